@@ -1,0 +1,1 @@
+"""Money: prices, and choosing within a budget."""

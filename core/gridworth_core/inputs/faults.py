@@ -1,0 +1,64 @@
+"""What is wrong with a study, and where."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal, Protocol
+
+Location = tuple[str | int, ...]
+Code = Literal["invalid", "missing", "unknown_field", "duplicate", "unknown_reference", "unconnected", "unreadable"]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing to put right in a study."""
+
+    location: Location
+    message: str
+    code: Code = "invalid"
+
+    @property
+    def pointer(self) -> str:
+        """The location as a JSON pointer (RFC 6901)."""
+        return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in self.location)
+
+
+class InvalidStudyError(ValueError):
+    """A study was refused; `faults` holds every reason."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{fault.pointer or '/'}: {fault.message}" for fault in self.faults)
+
+
+class Identified(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
+def duplicate_ids(*tables: tuple[Location, str, Sequence[Identified]]) -> Iterator[Fault]:
+    """Faults for repeated ids across tables, each given as (location, noun for a row, rows)."""
+    seen: dict[str, str] = {}
+    for location, noun, rows in tables:
+        for index, row in enumerate(rows):
+            if row.id in seen:
+                owner = "another" if seen[row.id] == noun else "a"
+                message = f"{noun} {row.id}: duplicate id; {owner} {seen[row.id]} already has it"
+                yield Fault((*location, index, "id"), message, "duplicate")
+            seen.setdefault(row.id, noun)
+
+
+def at_most_one(model: object, fields: Sequence[str], location: Location, label: str = "") -> Iterator[Fault]:
+    """A fault if several fields that say the same thing in different ways are given."""
+    given = [field for field in fields if getattr(model, field) is not None]
+    if len(given) > 1:
+        yield Fault((*location, given[1]), f"{label}{': ' if label else ''}give only one of {' and '.join(given)}")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A 'did you mean' clause, or nothing."""
+    matches = get_close_matches(word, list(known), n=1, cutoff=0.75)
+    return f"; did you mean '{matches[0]}'?" if matches else ""

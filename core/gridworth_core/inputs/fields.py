@@ -1,0 +1,40 @@
+"""Field types from which study models are built."""
+
+from typing import Annotated, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+
+from gridworth_core.inputs.files import FromFile
+
+HOURS_PER_YEAR = 8760
+# Far above any real quantity, and low enough that products of a few inputs cannot overflow.
+LARGEST = 1e15
+
+
+class InputModel(BaseModel):
+    """Base of every input: unknown fields, NaN and infinities are errors."""
+
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
+    )
+
+
+def _whole(value: object) -> object:
+    # JSON writers spell whole numbers 1e5 or 3.0.
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")
+]
+Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
+Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
+Years = Annotated[float, Field(strict=True, ge=0, le=1000)]
+CalendarYear = Annotated[float, Field(strict=True, ge=0, le=9999)]
+Count = Annotated[int, Field(strict=True, ge=0, le=2**53), BeforeValidator(_whole)]
+
+
+Row = TypeVar("Row")
+Table = Annotated[list[Row], FromFile()]

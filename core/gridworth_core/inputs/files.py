@@ -1,0 +1,24 @@
+"""How a study points to a file. The file is read, and its rows put in its place, before the engine sees the study."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler
+
+
+class FileReference(BaseModel):
+    """A file beside the study, or an uploaded part of that name."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+    file: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, for a file whose numbers leave it in doubt."""
+    encoding: str | None = Field(default=None, pattern=r"^[\w.-]{1,40}$")
+    """Such as `cp1250`. Default: UTF-8 or UTF-16, else Windows-1252."""
+
+
+class FromFile:
+    """Marks a field that may be given as a FileReference."""
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        return {"anyOf": [handler(schema), handler(FileReference.__pydantic_core_schema__)]}

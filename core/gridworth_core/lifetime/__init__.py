@@ -1,0 +1,1 @@
+"""How long assets live: distributions, and fitting them to a fleet."""

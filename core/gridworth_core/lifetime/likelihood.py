@@ -1,0 +1,94 @@
+"""Maximum likelihood with right censoring and late entry, and profile-likelihood intervals."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from gridworth_core.arrays import Floats
+from gridworth_core.lifetime.fleet import Lifetimes
+from gridworth_core.lifetime.survival import Family, LifeCurve
+
+# Half the 95 % point of chi-square with one degree of freedom.
+_DROP_95 = 3.841458820694124 / 2
+# The search box, on axes scaled to the data. A best value on its wall means that the data do not fix the parameter.
+_LOCATION_WALLS = (-30.0, 30.0)
+_LOG_SPREAD_WALLS = (-9.0, 3.0)
+_IMPOSSIBLE = -1e100
+
+Interval = tuple[float | None, float | None]
+
+
+def _peak(function: Callable[[float], float], walls: tuple[float, float]) -> tuple[float, float]:
+    """Where a function is greatest, and its value there. A coarse scan first, since late entry flattens the tails."""
+    grid = np.linspace(*walls, 13)
+    best = int(np.argmax([function(x) for x in grid]))
+    bounds = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
+    # asinh tames the cliffs on which the parabolic steps would otherwise overflow.
+    found = minimize_scalar(lambda x: -math.asinh(function(x)), bounds=bounds, options={"xatol": 1e-10})
+    return float(found.x), function(float(found.x))
+
+
+class Likelihood:
+    """The likelihood of one family for a fleet with at least one retirement."""
+
+    def __init__(self, family: Family, lifetimes: Lifetimes) -> None:
+        self._family = family
+        self._deaths = lifetimes.retirements()
+        watched = lifetimes.exit_years > lifetimes.entry_years
+        self._survivors = self._distinct(lifetimes.exit_years[watched & ~lifetimes.retired])
+        self._late = self._distinct(lifetimes.entry_years[watched & (lifetimes.entry_years > 0)])
+        self._typical_years = float(np.average(self._deaths[0], weights=self._deaths[1]))
+        self._log_spread, self.maximum = _peak(lambda x: self._best_location(x)[1], _LOG_SPREAD_WALLS)
+        self._location = self._best_location(self._log_spread)[0]
+
+    @staticmethod
+    def _distinct(ages: Floats) -> tuple[Floats, Floats]:
+        values, counts = np.unique(ages, return_counts=True)
+        return values, counts.astype(float)
+
+    def _curve(self, location: float, log_spread: float) -> LifeCurve:
+        if self._family == "normal":
+            return LifeCurve("normal", self._typical_years * (1 + location), self._typical_years * math.exp(log_spread))
+        return LifeCurve(self._family, math.log(self._typical_years) + location, math.exp(log_spread))
+
+    def _value(self, location: float, log_spread: float) -> float:
+        curve = self._curve(location, log_spread)
+        with np.errstate(invalid="ignore", over="ignore"):
+            total = float(
+                curve.log_density(self._deaths[0]) @ self._deaths[1]
+                + curve.log_survival(self._survivors[0]) @ self._survivors[1]
+                - curve.log_survival(self._late[0]) @ self._late[1]
+            )
+        # Where the terms overflow, still slope towards the data.
+        return total if _IMPOSSIBLE < total < math.inf else _IMPOSSIBLE * (2 + abs(location) - log_spread / 10)
+
+    def _best_location(self, log_spread: float) -> tuple[float, float]:
+        return _peak(lambda location: self._value(location, log_spread), _LOCATION_WALLS)
+
+    def best(self) -> LifeCurve | None:
+        """The most likely curve; None if the likelihood keeps rising towards a degenerate one."""
+        for value, (low, high) in ((self._location, _LOCATION_WALLS), (self._log_spread, _LOG_SPREAD_WALLS)):
+            if not low + 1e-2 < value < high - 1e-2:
+                return None
+        return self._curve(self._location, self._log_spread)
+
+    def intervals(self) -> dict[str, Interval]:
+        """95 % intervals by parameter name. An end that the data do not bound is None."""
+        locations = self._ends(
+            lambda x: _peak(lambda log_spread: self._value(x, log_spread), _LOG_SPREAD_WALLS)[1],
+            self._location,
+            _LOCATION_WALLS,
+        )
+        spreads = self._ends(lambda x: self._best_location(x)[1], self._log_spread, _LOG_SPREAD_WALLS)
+        first, second = self._curve(0, 0).parameters()
+        low, high = (None if x is None else self._curve(x, 0).parameters()[first] for x in locations)
+        narrow, wide = (None if x is None else self._curve(0, x).parameters()[second] for x in spreads)
+        return {first: (low, high), second: (wide, narrow) if self._family == "weibull" else (narrow, wide)}
+
+    def _ends(self, profile: Callable[[float], float], best: float, walls: tuple[float, float]) -> list[float | None]:
+        def above_cut(x: float) -> float:
+            return math.asinh(profile(x) - self.maximum + _DROP_95)
+
+        return [None if above_cut(wall) >= 0 else brentq(above_cut, best, wall, xtol=1e-8) for wall in walls]

@@ -1,0 +1,32 @@
+"""Branch impedances in per unit, however they were given."""
+
+import math
+
+from gridworth_core.network.model import Branch, Network
+
+REACTANCE_FIELDS = ("x_pu", "x_ohm", "x_ohm_per_km", "impedance_percent")
+RESISTANCE_FIELDS = ("r_pu", "r_ohm", "r_ohm_per_km", "load_loss_kw")
+
+
+class Impedances:
+    def __init__(self, network: Network) -> None:
+        self._base_mva = network.base_mva
+        self.base_kv = {bus.id: bus.base_kv for bus in network.buses if bus.base_kv}
+
+    def resistance_pu(self, branch: Branch) -> float | None:
+        if branch.load_loss_kw is not None and branch.rating_mva:
+            return branch.load_loss_kw / 1000 / branch.rating_mva * self._base_mva / branch.rating_mva
+        return self._per_unit(branch, branch.r_pu, branch.r_ohm, branch.r_ohm_per_km)
+
+    def reactance_pu(self, branch: Branch) -> float | None:
+        if branch.impedance_percent is not None and branch.rating_mva:
+            magnitude = branch.impedance_percent / 100 * self._base_mva / branch.rating_mva
+            resistance = self.resistance_pu(branch) or 0.0
+            return math.sqrt(max((magnitude - resistance) * (magnitude + resistance), 0.0))
+        return self._per_unit(branch, branch.x_pu, branch.x_ohm, branch.x_ohm_per_km)
+
+    def _per_unit(self, branch: Branch, pu: float | None, ohm: float | None, per_km: float | None) -> float | None:
+        if per_km is not None and branch.length_km is not None:
+            ohm = per_km * branch.length_km
+        base_kv = self.base_kv.get(branch.from_bus)
+        return pu if ohm is None or base_kv is None else ohm * self._base_mva / base_kv / base_kv

@@ -1,0 +1,136 @@
+"""The network's tables."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from gridworth_core.inputs.fields import HOURS_PER_YEAR, Count, InputModel, Name, NonNegative, Number, Positive, Table
+
+NetworkModel = Literal["connectivity", "capacity", "dc"]
+
+
+class Equipment(InputModel):
+    """Something that can fail. Without outage data it never does."""
+
+    id: Name
+    """Unique among sources, generators and branches."""
+    failure_rate_per_year: NonNegative | None = None
+    mttf_hours: Positive | None = None
+    """Mean time to failure, instead of a failure rate."""
+    repair_hours: NonNegative | None = None
+    """Mean time to repair; required with a failure rate."""
+
+    def failures_per_year(self) -> float:
+        return HOURS_PER_YEAR / self.mttf_hours if self.mttf_hours else self.failure_rate_per_year or 0.0
+
+    def repairable_unavailability(self) -> float:
+        down_hours = self.failures_per_year() * (self.repair_hours or 0.0)
+        return down_hours / (HOURS_PER_YEAR + down_hours)
+
+
+class Source(Equipment):
+    """An infeed from the grid above. It supplies power and never takes any."""
+
+    bus: Name
+    capacity_mw: NonNegative | None = None
+    """Leave out for no limit."""
+
+
+class Generator(Equipment):
+    """Generating units that can be dispatched anywhere from zero to their capacity."""
+
+    bus: Name
+    capacity_mw: NonNegative
+    """Of each unit."""
+    count: Annotated[Count, Field(ge=1, le=10_000)] = 1
+    """Identical units, which fail independently."""
+
+
+class Branch(Equipment):
+    """A line, cable or transformer. Give its impedance one way: per unit, in ohms, or from the nameplate."""
+
+    from_bus: Name
+    to_bus: Name
+    type: Literal["line", "cable", "transformer"] = "line"
+    length_km: NonNegative | None = None
+    rating_mva: Positive | None = None
+    """Leave out for no limit."""
+    x_pu: Number | None = None
+    """Reactance on the network's `base_mva`."""
+    r_pu: NonNegative | None = None
+    """Resistance on the network's `base_mva`."""
+    x_ohm: Number | None = None
+    """Reactance of the whole branch, at the `base_kv` of its `from_bus`."""
+    r_ohm: NonNegative | None = None
+    x_ohm_per_km: Number | None = None
+    r_ohm_per_km: NonNegative | None = None
+    impedance_percent: Annotated[float, Field(strict=True, gt=0, le=100)] | None = None
+    """Nameplate short-circuit voltage, on `rating_mva`."""
+    load_loss_kw: NonNegative | None = None
+    """Nameplate load loss; gives the resistive part of `impedance_percent`."""
+    failure_rate_per_km_year: NonNegative | None = None
+    """Needs `length_km`."""
+    protection: Literal["breaker", "recloser", "fuse"] | None = None
+    """A protective device at the from end; it also isolates."""
+    switch: Literal["from", "to", "both"] | None = None
+    """Where isolating switches stand."""
+    normally_open: bool = False
+    """A tie, which carries nothing in normal running."""
+
+    def failures_per_year(self) -> float:
+        if self.failure_rate_per_km_year is not None:
+            return self.failure_rate_per_km_year * (self.length_km or 0.0)
+        return super().failures_per_year()
+
+
+class Load(InputModel):
+    """A load point."""
+
+    id: Name
+    bus: Name
+    peak_mw: NonNegative
+    peak_mvar: Number | None = None
+    average_mw: NonNegative | None = None
+    """Default: the study's `load_factor` times `peak_mw`."""
+    customers: Count | None = None
+    installed_kva: NonNegative | None = None
+
+    def mean_mw(self, load_factor: float | None) -> float:
+        return self.peak_mw * (load_factor or 1.0) if self.average_mw is None else self.average_mw
+
+
+class Bus(InputModel):
+    """A node of the network."""
+
+    id: Name
+    base_kv: Positive | None = None
+    """Needed where impedances are given in ohms."""
+
+
+class Network(InputModel):
+    """The network, as tables."""
+
+    base_mva: Positive = 100.0
+    """The base of `x_pu` and `r_pu`."""
+    buses: Table[Bus] = Field(default=[])
+    """Optional. If given, it lists every bus."""
+    sources: Table[Source] = Field(default=[])
+    generators: Table[Generator] = Field(default=[])
+    branches: Table[Branch] = Field(default=[])
+    loads: Table[Load] = Field(min_length=1)
+
+    def equipment(self) -> list[Source | Generator | Branch]:
+        return [*self.sources, *self.generators, *self.branches]
+
+    def closed_branches(self) -> list[Branch]:
+        return [branch for branch in self.branches if not branch.normally_open]
+
+    def bus_numbers(self) -> dict[str, int]:
+        """A number for every bus that anything is connected to."""
+        names = [
+            *(supply.bus for supply in self.sources),
+            *(supply.bus for supply in self.generators),
+            *(bus for branch in self.branches for bus in (branch.from_bus, branch.to_bus)),
+            *(load.bus for load in self.loads),
+        ]
+        return {name: number for number, name in enumerate(dict.fromkeys(names))}

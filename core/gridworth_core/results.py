@@ -1,0 +1,104 @@
+"""What every result has."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from gridworth_core.phrases import figure
+from gridworth_core.version import __version__
+
+
+class ResultModel(BaseModel):
+    """Base of every output. A NaN fails the study rather than reach a caller."""
+
+    model_config = ConfigDict(
+        allow_inf_nan=False, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
+    )
+
+
+class Estimate(ResultModel):
+    """A figure with its sampling error. The unit is in the name of the field that holds it."""
+
+    value: float
+    std_error: float
+    """Standard error of sampling; 0 when the figure is exact."""
+    ci95: tuple[float, float]
+    """95 % confidence interval."""
+
+    @classmethod
+    def exact(cls, value: float) -> Self:
+        return cls(value=value, std_error=0.0, ci95=(value, value))
+
+    def __str__(self) -> str:
+        """Only the digits that the error supports."""
+        if self.std_error <= 1e-6 * abs(self.value):
+            return figure(self.value)
+        decimals = 1 - math.floor(math.log10(self.std_error))
+        if decimals > 8:
+            return f"{self.value:.3g} ± {self.std_error:.1g}"
+        return " ± ".join(f"{round(x, decimals) + 0.0:,.{max(decimals, 0)}f}" for x in (self.value, self.std_error))
+
+
+class Provenance(ResultModel):
+    """How the figures were reached."""
+
+    version: str = __version__
+    """The release of Gridworth."""
+    method: Literal["exact", "monte_carlo"] = "exact"
+    """The method used; `monte_carlo` if any part was sampled."""
+    seed: int | None = None
+    """Null when nothing was sampled."""
+    samples: int = 0
+    converged: bool = True
+    """Whether the main figure met `target_relative_error` (5 % if there was none)."""
+
+
+class ConvergencePoint(ResultModel):
+    """The study's main figure after so many samples."""
+
+    samples: int
+    value: float
+    std_error: float
+
+
+class RankingEntry(ResultModel):
+    """One row of the stored ranking, in the same form for every kind of study."""
+
+    rank: int
+    """1 is the most urgent."""
+    id: str
+    measure: str
+    """The name of the figure by which the study ranks."""
+    score: Estimate | None
+    """That figure; null if it does not exist."""
+    details: dict[str, Any]
+    """The asset's whole row, as it stands in the result."""
+
+
+Cell = str | int | float | Estimate | None
+
+
+@dataclass(frozen=True)
+class SummaryTable:
+    """A table for people to read."""
+
+    title: str
+    columns: list[str]
+    rows: list[list[Cell]]
+
+
+class Result(ResultModel):
+    kind: str
+    summary: str
+    """The answer in a sentence or two."""
+    warnings: list[str]
+    """Whatever limits the figures. Read them before deciding."""
+    provenance: Provenance
+
+    def stored_ranking(self) -> list[RankingEntry]:
+        return []
+
+    def tables(self) -> list[SummaryTable]:
+        return []

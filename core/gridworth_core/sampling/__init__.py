@@ -1,0 +1,1 @@
+"""Monte Carlo ground: settings, random streams, network states, and errors."""

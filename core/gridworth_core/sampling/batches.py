@@ -1,0 +1,86 @@
+"""Standard errors by batch means.
+
+Sample s adds to batch s mod BATCHES. A figure carries each batch's pull on it, so sums, differences and ratios of
+figures from the same samples get their own errors, with every covariance counted, in fixed memory.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import stdtrit
+
+from gridworth_core.arrays import Floats
+from gridworth_core.results import Estimate
+
+BATCHES = 128
+
+
+def batch_sums(first_sample: int, weights: Floats, values: Floats) -> Floats:
+    """For each batch, the weighted sum of each column of `values`, then the sum of the weights."""
+    lead, count = first_sample % BATCHES, len(weights)
+    rows = np.zeros((-(-(lead + count) // BATCHES) * BATCHES, values.shape[1] + 1))
+    np.multiply(values, weights[:, None], out=rows[lead : lead + count, :-1])
+    rows[lead : lead + count, -1] = weights
+    return np.asarray(rows.reshape(-1, BATCHES, rows.shape[1]).sum(axis=0))
+
+
+@dataclass(frozen=True)
+class Figures:
+    """An array of figures; `pulls` has one more axis, last, with an entry for each batch."""
+
+    values: Floats
+    pulls: Floats
+
+    @classmethod
+    def exact(cls, values: Any) -> Self:
+        values = np.asarray(values, dtype=float)
+        return cls(values, np.zeros((*values.shape, BATCHES)))
+
+    @classmethod
+    def means(cls, sums: Floats) -> Self:
+        """The weighted mean of each column, from `batch_sums`."""
+        weights = sums[:, -1]
+        values = sums[:, :-1].sum(axis=0) / weights.sum()
+        return cls(values, (sums[:, :-1].T - np.outer(values, weights)) / weights.sum())
+
+    def __getitem__(self, index: Any) -> "Figures":
+        return Figures(np.asarray(self.values[index]), self.pulls[index])
+
+    def __add__(self, other: "Figures") -> "Figures":
+        return Figures(self.values + other.values, self.pulls + other.pulls)
+
+    def __sub__(self, other: "Figures") -> "Figures":
+        return Figures(self.values - other.values, self.pulls - other.pulls)
+
+    def __mul__(self, factor: Any) -> "Figures":
+        return Figures(self.values * factor, self.pulls * np.asarray(factor)[..., None])
+
+    def __truediv__(self, other: "Figures") -> "Figures":
+        ratio = np.asarray(self.values / other.values)
+        return Figures(ratio, (self.pulls - ratio[..., None] * other.pulls) / np.asarray(other.values)[..., None])
+
+    def put(self, index: Any, other: "Figures") -> None:
+        self.values[index], self.pulls[index] = other.values, other.pulls
+
+    def std_errors(self, samples: int) -> Floats:
+        used = max(min(samples, BATCHES), 2)
+        errors = np.sqrt(np.square(self.pulls).sum(axis=-1) * used / (used - 1))
+        # What is left of a figure that is the same in every sample is rounding, not sampling error.
+        return np.where(errors > 1e-13 * np.abs(self.values), errors, 0.0)
+
+    def half_widths(self, samples: int) -> Floats:
+        """Of the 95 % intervals, by Student's t."""
+        return np.asarray(self.std_errors(samples) * stdtrit(max(min(samples, BATCHES), 2) - 1, 0.975))
+
+    def estimates(self, samples: int, floor: float = -np.inf) -> list[Estimate]:
+        """`floor` is the least that the true figure can be."""
+        columns = (np.ravel(x).tolist() for x in (self.values, self.std_errors(samples), self.half_widths(samples)))
+        return [
+            Estimate(value=value, std_error=error, ci95=(max(value - half, min(floor, value)), value + half))
+            for value, error, half in zip(*columns, strict=True)
+        ]
+
+    def estimate(self, samples: int, floor: float = -np.inf) -> Estimate:
+        (only,) = self.estimates(samples, floor)
+        return only

@@ -1,0 +1,91 @@
+"""How many samples to draw next, and when to stop. Every sampled study follows this schedule."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gridworth_core.arrays import Array
+from gridworth_core.results import ConvergencePoint, Estimate, Provenance
+from gridworth_core.sampling.settings import Simulation
+
+CHUNK_SECONDS = 2.0
+MOST_CHUNKS_PER_ROUND = 64
+# An error worked out from a handful of events is itself unreliable, and stopping on it would bias the figure.
+_EVENTS_TO_TRUST = 100
+_SAMPLES_TO_STOP = 2000
+_GOOD_ENOUGH = 0.05
+_TRACE_SPACING = 1.2
+
+
+def split_evenly(first: int, end: int, seconds_each: float) -> list[tuple[int, int]]:
+    """One round's ranges, from `first` and not past `end`, each a few seconds long."""
+    longest = max(int(CHUNK_SECONDS / max(seconds_each, 1e-9)), 1)
+    end = min(end, first + longest * MOST_CHUNKS_PER_ROUND)
+    count = math.ceil((end - first) / longest)
+    if 1 < count < end - first:
+        count += count % 2  # an odd chunk would leave one of two workers idle
+    return list(pairwise(first + (end - first) * step // count for step in range(count + 1)))
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """Where sampling stands."""
+
+    simulation: Simulation
+    samples: int
+    main: Estimate
+    """The figure that the target applies to."""
+    events: int
+    """The samples that added to it."""
+
+    def relative_error(self) -> float:
+        return self.main.std_error / abs(self.main.value) if self.main.value else math.inf
+
+    def converged(self) -> bool:
+        target = self.simulation.target_relative_error or _GOOD_ENOUGH
+        return self.events >= _EVENTS_TO_TRUST and self.relative_error() <= target
+
+    def expected_samples(self) -> int:
+        """How many there will be at the end, as far as can be told."""
+        most, target = self.simulation.most_samples(), self.simulation.target_relative_error
+        if target is None or self.events < _EVENTS_TO_TRUST or not self.main.value:
+            return most
+        if self.converged():
+            return min(max(self.samples, _SAMPLES_TO_STOP), most)
+        return math.ceil(min(1.1 * self.samples * (self.relative_error() / target) ** 2, most))
+
+    def next_ranges(self, seconds_per_sample: float) -> list[tuple[int, int]]:
+        """The next round; none when it is time to stop. Rounds grow fourfold, so the trace has a point per step."""
+        end = min(self.expected_samples(), 4 * self.samples)
+        return split_evenly(self.samples, end, seconds_per_sample) if end > self.samples else []
+
+    def extend_trace(self, trace: Array | None) -> Array:
+        """Add this point. The last one goes if it is close to the one before it, so the trace stays short."""
+        rows = [] if trace is None else [row for row in trace.tolist() if row[0] < self.samples]
+        if len(rows) > 1 and rows[-1][0] < _TRACE_SPACING * rows[-2][0]:
+            rows.pop()
+        return np.array([*rows, [self.samples, self.main.value, self.main.std_error]], dtype=float)
+
+    def trace(self, earlier: Array | None) -> list[ConvergencePoint]:
+        rows = self.extend_trace(earlier)
+        return [ConvergencePoint(samples=int(count), value=value, std_error=error) for count, value, error in rows]
+
+    def provenance(self) -> Provenance:
+        seed = self.simulation.seed
+        return Provenance(method="monte_carlo", seed=seed, samples=self.samples, converged=self.converged())
+
+    def warnings(self, name: str) -> list[str]:
+        advice = "Raise simulation.samples."
+        if self.events < _EVENTS_TO_TRUST:
+            return [
+                f"Only {self.events} of {self.samples:,} samples added to {name}: the figures and their errors are "
+                f"unreliable, and a zero is no proof of zero. {advice}"
+            ]
+        if self.converged():
+            return []
+        target = self.simulation.target_relative_error
+        error = f"{self.relative_error():.2%} of it" if self.main.value else "unknown"
+        missed = f", above the target of {target:.2%}" if target else ""
+        return [f"After {self.samples:,} samples the standard error of {name} is {error}{missed}. {advice}"]

@@ -1,0 +1,1 @@
+"""Kinds of study, and the steps that they all run in."""

@@ -1,0 +1,85 @@
+"""The kinds of study. Routes, commands, schemas and storage all follow from this list."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from typing import Any
+
+from gridworth_core.inputs.faults import Fault, InvalidStudyError, suggestion
+from gridworth_core.inputs.study import Study
+from gridworth_core.inputs.validation import validate
+from gridworth_core.results import Result
+from gridworth_core.studies.steps import Calculation
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The folder `some_kind` holds study.SomeKindStudy, result.SomeKindResult and calculation.SomeKind.
+
+    They are imported when first needed, so that the API never loads what only workers use.
+    """
+
+    name: str
+
+    def _load(self, module: str, suffix: str) -> Any:
+        class_name = self.name.title().replace("_", "") + suffix
+        return getattr(import_module(f"gridworth_core.studies.{self.name}.{module}"), class_name)
+
+    @cached_property
+    def study_model(self) -> type[Study]:
+        model: type[Study] = self._load("study", "Study")
+        return model
+
+    @cached_property
+    def result_model(self) -> type[Result]:
+        model: type[Result] = self._load("result", "Result")
+        return model
+
+    @property
+    def ranks_assets(self) -> bool:
+        return self.result_model.stored_ranking is not Result.stored_ranking
+
+    def prepare(self, study: Study) -> Calculation:
+        calculation: Calculation = self._load("calculation", "")(study)
+        return calculation
+
+
+KINDS = {
+    name: Kind(name)
+    for name in (
+        "life_fit",
+        "replacement_ranking",
+    )
+}
+
+
+def kind_of(document: object) -> Kind:
+    if not isinstance(document, dict):
+        raise InvalidStudyError([Fault((), "a study should be an object with named fields, such as kind")])
+    name, choices = document.get("kind"), ", ".join(KINDS)
+    if name is None:
+        raise InvalidStudyError([Fault(("kind",), f"kind is required: one of {choices}", "missing")])
+    if not isinstance(name, str) or name not in KINDS:
+        message = f"kind {name!r:.60} is not one of {choices}{suggestion(str(name), KINDS)}"
+        raise InvalidStudyError([Fault(("kind",), message)])
+    return KINDS[name]
+
+
+def parse_study(document: Any, known: Sequence[Fault] = ()) -> Study:
+    """Check a study of any kind, with its tables inline."""
+    return validate(kind_of(document).study_model, document, known)
+
+
+def prepare(study: Study) -> Calculation:
+    return KINDS[study.kind].prepare(study)
+
+
+def definition_of(study: Study) -> str:
+    """The study as JSON, with its tables inline and its defaults filled in."""
+    return study.model_dump_json(exclude_none=True)
+
+
+def prepare_definition(kind: str, definition: str) -> Calculation:
+    """For a study that was checked when it was taken in."""
+    return prepare(KINDS[kind].study_model.model_validate_json(definition))

@@ -1,0 +1,1 @@
+"""Which ageing assets matter most, and how many should go now?"""

@@ -1,0 +1,156 @@
+"""The zones of a ranking study, each with its ageing assets, to be enumerated or sampled."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from gridworth_core.arrays import Floats, Ints, States
+from gridworth_core.inputs.faults import Fault
+from gridworth_core.network.demand import Demand, demand_of
+from gridworth_core.network.grid import Components, build_grid
+from gridworth_core.network.shedding.zone_loss import ZoneLoss
+from gridworth_core.network.zones import Zone, split_into_zones
+from gridworth_core.phrases import listed
+from gridworth_core.sampling.batches import BATCHES, batch_sums
+from gridworth_core.sampling.state_memo import StateMemo
+from gridworth_core.sampling.states import CauseSampler, chance_of_each, no_outages, numbered_states, pack
+from gridworth_core.studies.replacement_ranking.probes import Probe, probe_states
+from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
+
+# Enumeration keeps a figure for each set of a zone's assets, and visits each set of its components.
+MOST_EXACT_ASSETS, MOST_EXACT_COMPONENTS = 20, 26
+_MOST_AUTO_COMPONENTS = 18
+_SLICE_WORDS = 2**18
+
+
+def zones_of(study: ReplacementRankingStudy) -> tuple[list[Zone], Components, Demand]:
+    """Asset a is component a."""
+    grid, components = build_grid(study, [asset.id for asset in study.assets])
+    demand = demand_of(study)
+    return split_into_zones(grid, float(demand.levels[-1])), components, demand
+
+
+def enumeration_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
+    zones, components, _ = zones_of(study)
+    for zone in zones:
+        assets = int(np.sum(zone.components < len(study.assets)))
+        if assets > MOST_EXACT_ASSETS or len(zone.components) > MOST_EXACT_COMPONENTS:
+            yield Fault(
+                ("method",),
+                f"method exact can enumerate {MOST_EXACT_COMPONENTS} components that affect each other, "
+                f"{MOST_EXACT_ASSETS} of them ageing; here there are {len(zone.components):,}, {assets:,} ageing "
+                f"({listed((components.ids[number] for number in zone.components), 3)}); use auto",
+            )
+            return
+
+
+class AssetZone:
+    """Within a zone, assets are its first components and are numbered from 0."""
+
+    def __init__(
+        self,
+        study: ReplacementRankingStudy,
+        number: int,
+        zone: Zone,
+        demand: Demand,
+        ageing: Floats,
+        repairable: Floats,
+    ) -> None:
+        self.number, self._zone, self._demand, self._seed = number, zone, demand, study.simulation.seed
+        self.assets: Ints = zone.components[zone.components < len(ageing)]
+        self.ageing, self.repairable = ageing[self.assets], repairable[zone.components]
+        self.component_count = len(zone.components)
+        probes = study.simulation.most_samples() * (len(self.assets) + 1)
+        cheaper = self.component_count <= _MOST_AUTO_COMPONENTS and 2**self.component_count <= probes
+        self.exact = study.method == "exact" or (study.method == "auto" and cheaper) or not self.component_count
+        self._backgrounds: dict[int, tuple[States, Floats]] = {}
+        self._memo: StateMemo | None = None
+        self._probes = 0
+
+    @cached_property
+    def loss(self) -> ZoneLoss:
+        return ZoneLoss(self._zone, self._demand)
+
+    @property
+    def memo(self) -> StateMemo:
+        if self._memo is None:
+            self._memo = StateMemo(self.loss.mean_loss_mw, self.component_count)
+        return self._memo
+
+    def restart(self) -> None:
+        self.loss.restart()
+        self._memo, self._probes = None, 0
+
+    def seconds_spent(self) -> float:
+        return self.loss.seconds_spent + self._probes * (4e-8 + 4e-9 * (self.component_count // 64))
+
+    def intact_loss_mw(self) -> float:
+        self.restart()
+        return float(self.loss.mean_loss_mw(no_outages(1, self.component_count))[0])
+
+    @cached_property
+    def _sampler(self) -> CauseSampler:
+        """Causes: assets' deaths by age, then components' repairable failures. Each kind gets half the forcing."""
+        kinds = [(chance > 0) / max(int(np.count_nonzero(chance)), 1) for chance in (self.ageing, self.repairable)]
+        return CauseSampler(np.append(self.ageing, self.repairable), np.concatenate(kinds), self._seed, (self.number,))
+
+    def _draws(self, first: int, end: int) -> Iterator[tuple[int, np.ndarray, np.ndarray, Floats]]:
+        """In slices of bounded size: the first sample, who is dead of age, who is out for repair, and weights."""
+        count = len(self.assets)
+        step = max(_SLICE_WORDS // ((count + 1) * (self.component_count // 64 + 1) + self.component_count), 1)
+        for start in range(first, end, step):
+            present, weights = self._sampler.draw(start, min(step, end - start))
+            yield start, present[:, :count], present[:, count:], weights
+
+    def probe(
+        self, first: int, end: int, order: Sequence[int], probe: Probe, replaced: Sequence[int] = ()
+    ) -> tuple[Floats, int]:
+        """Batch sums of the probe's answers in MW over these samples, and how many samples lose load as drawn."""
+        sums, losing, assets = np.zeros((BATCHES, len(order) + 2)), 0, np.array(order, dtype=np.int64)
+        for start, aged, faulted, weights in self._draws(first, end):
+            aged[:, list(replaced)] = False
+            states = pack(aged, self.component_count), pack(faulted, self.component_count)
+            answers = probe_states(self.memo, *states, assets, probe)
+            sums += batch_sums(start, weights, answers)
+            losing += int(np.count_nonzero(answers[:, 0]))
+            self._probes += answers.size + len(weights) * self.component_count // 4
+        return sums, losing
+
+    def background_count(self, samples: int) -> int:
+        """How many states of the components that do not age a table averages over."""
+        others = self.component_count - len(self.assets)
+        return 2**others if self.exact else len(self._sampled_backgrounds(samples)[1])
+
+    def _sampled_backgrounds(self, samples: int) -> tuple[States, Floats]:
+        if samples not in self._backgrounds:
+            states, weights = [], []
+            for _, _, faulted, weight in self._draws(0, samples):
+                faulted[:, : len(self.assets)] = False
+                states.append(pack(faulted, self.component_count))
+                weights.append(weight)
+            distinct, which = np.unique(np.concatenate(states), axis=0, return_inverse=True)
+            totals = np.bincount(which.ravel(), np.concatenate(weights))
+            self._backgrounds[samples] = distinct, totals / totals.sum()
+        return self._backgrounds[samples]
+
+    def table_part(self, first: int, end: int, samples: int) -> tuple[int, Floats]:
+        """Part of the table of mean loss for each set of assets out: the first set touched, and the amounts.
+
+        The table's terms are numbered set by set, and within a set by background.
+        """
+        count, backgrounds = len(self.assets), self.background_count(samples)
+        first_set = first // backgrounds
+        part = np.zeros((end - 1) // backgrounds - first_set + 1)
+        step = max(_SLICE_WORDS // (self.component_count // 64 + 1), 1)
+        for start in range(first, end, step):
+            sets, background = np.divmod(np.arange(start, min(start + step, end)), backgrounds)
+            if self.exact:
+                states = numbered_states(sets | background << count, self.component_count)
+                terms = self.loss.mean_loss_mw(states) * chance_of_each(background, self.repairable[count:])
+            else:
+                patterns, weights = self._sampled_backgrounds(samples)
+                terms = self.memo(patterns[background] | numbered_states(sets, self.component_count))
+                terms *= weights[background]
+            part += np.bincount(sets - first_set, terms, len(part))
+        return first_set, part

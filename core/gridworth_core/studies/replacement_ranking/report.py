@@ -1,0 +1,186 @@
+"""Put the result of `replacement_ranking` together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridworth_core.economics.knapsack import fits
+from gridworth_core.phrases import counted, figure, listed
+from gridworth_core.results import Provenance
+from gridworth_core.studies.replacement_ranking.decision import Path
+from gridworth_core.studies.replacement_ranking.evidence import Evidence
+from gridworth_core.studies.replacement_ranking.result import (
+    BudgetChoice,
+    CloseRanks,
+    RankedAsset,
+    ReplacementRankingResult,
+    Reranking,
+)
+
+# Re-ranking is worth a warning when it removes this much more of the energy not supplied with as many assets.
+_NOTABLE_SHARE = 0.02
+
+
+def report(evidence: Evidence) -> ReplacementRankingResult:
+    problem, study = evidence.problem, evidence.problem.study
+    path, again = Path(evidence, "ranking"), Path(evidence, "reranked")
+    sampling = evidence.sampling() if problem.sampled_zones else None
+    ens = evidence.importance[0].estimate(evidence.samples, floor=0)
+    ranking, close, best = _ranking(evidence), _close_ranks(evidence), _budget_choice(evidence, path, again)
+    lives, life_warnings = problem.lives.report()
+    count, recommendation = path.recommended_count(), _recommendation(path, again)
+    headline = (
+        f"{ranking[0].id} matters most: replacing it saves {ranking[0].ens_saved_mwh} of the {ens} MWh not supplied."
+    )
+    if ranking[0].ens_saved_mwh.value <= 0:
+        headline = f"No single replacement reduces the {ens} MWh not supplied."
+    return ReplacementRankingResult(
+        summary=recommendation or headline,
+        warnings=[
+            *(sampling.warnings("the energy not supplied") if sampling else ()),
+            *_network_warnings(evidence, ranking),
+            *_decision_warnings(evidence, path, again),
+            *_choice_warnings(close, best),
+            *life_warnings,
+            *study.network_warnings(),
+        ],
+        provenance=sampling.provenance() if sampling else Provenance(),
+        recommended_count=count,
+        recommended_ids=None if count is None else path.ids[:count],
+        recommendation=recommendation,
+        least_cost_count=path.least_cost_count(),
+        pareto_count=path.pareto_count(),
+        ens_mwh=ens,
+        demand_mwh=problem.demand_mwh,
+        allowed_ens_mwh=path.terms.allowed_mwh if path.terms else None,
+        horizon_hours=problem.hours,
+        currency=study.economics.currency if study.economics else None,
+        ranking=ranking,
+        indistinguishable_ranks=close,
+        scenarios=path.scenarios(),
+        reranking=Reranking(
+            order=again.ids,
+            scenarios=again.scenarios(),
+            pareto_count=again.pareto_count(),
+            recommended_count=again.recommended_count(),
+        ),
+        best_within_budget=best,
+        lives=lives,
+        convergence=sampling.trace(evidence.done.notes.get("trace")) if sampling else [],
+    )
+
+
+def _recommendation(path: Path, again: Path) -> str | None:
+    count, sentence = path.recommended_count(), path.recommendation()
+    if count and len(as_good := np.flatnonzero(again.ens.values[:count] <= path.ens.values[count] * (1 + 1e-9))):
+        fewer = int(as_good[0])
+        if fewer and again.investment[fewer] < path.investment[count]:
+            return f"{sentence} Ranked again after each replacement, {fewer} do as much: {listed(again.ids[:fewer])}."
+    return sentence
+
+
+def _ranking(evidence: Evidence) -> list[RankedAsset]:
+    problem, samples, (total, structural) = evidence.problem, evidence.samples, evidence.importance
+    saved = structural * problem.ageing
+    importances, savings = structural.estimates(samples), saved.estimates(samples)
+    criticalities = (saved / total).estimates(samples) if total.values > 0 else None
+    rows = []
+    for rank, number in enumerate(evidence.ranking, 1):
+        asset, ageing, repairable = problem.study.assets[number], problem.ageing[number], problem.repairable[number]
+        rows.append(
+            RankedAsset(
+                rank=rank,
+                id=asset.id,
+                asset_class=asset.asset_class,
+                age_years=problem.study.age_years(asset),
+                replacement_cost=asset.replacement_cost,
+                ageing_unavailability=ageing,
+                repairable_unavailability=repairable,
+                unavailability=ageing + repairable - ageing * repairable,
+                structural_importance_mwh=importances[number],
+                ens_saved_mwh=savings[number],
+                criticality=criticalities[number] if criticalities else None,
+            )
+        )
+    return rows
+
+
+def _close_ranks(evidence: Evidence) -> list[CloseRanks]:
+    saved = (evidence.importance[1] * evidence.problem.ageing)[evidence.ranking]
+    ids = [evidence.problem.study.assets[number].id for number in evidence.ranking]
+    gaps = saved[:-1] - saved[1:]
+    # Assets that are tied in every sample differ by rounding alone.
+    rounding = 1e-10 * np.abs(saved.values[:-1])
+    gaps *= np.maximum(np.abs(gaps.values), gaps.std_errors(evidence.samples)) > rounding
+    return [
+        CloseRanks(ranks=(place + 1, place + 2), ids=(ids[place], ids[place + 1]), ens_saved_difference_mwh=gap)
+        for place, gap in enumerate(gaps.estimates(evidence.samples))
+        if gap.ci95[0] <= 0
+    ]
+
+
+def _budget_choice(evidence: Evidence, path: Path, again: Path) -> BudgetChoice | None:
+    budget, samples = evidence.problem.budget, evidence.samples
+    if budget is None:
+        return None
+    proven = bool(evidence.done.notes["budget_proven"])
+    found = Path(evidence, "budget")
+    rivals = [(order, int(fits(order.investment, budget).sum()) - 1) for order in (path, again)]
+    # A search must never lose to simply going down one of the two orders.
+    best, count = min([(found, len(found.ids)), *([] if proven else rivals)], key=lambda c: c[0].ens.values[c[1]])
+    return BudgetChoice(
+        budget=budget,
+        ids=best.ids[:count],
+        cost=best.investment[count],
+        ens_mwh=best.ens[count].estimate(samples, floor=0),
+        ens_saved_mwh=(best.ens[0] - best.ens[count]).estimate(samples),
+        ranking_ens_mwh=path.ens[rivals[0][1]].estimate(samples, floor=0),
+        method="exact" if proven else "search",
+    )
+
+
+def _network_warnings(evidence: Evidence, ranking: list[RankedAsset]) -> Iterator[str]:
+    problem = evidence.problem
+    if intact_mw := sum(zone.intact_loss_mw() for zone in problem.zones):
+        yield (
+            f"The network loses {figure(intact_mw * problem.hours)} MWh with everything in service, which no "
+            "replacement can mend: check ratings, capacities and loads."
+        )
+    if ranking[0].criticality is None:
+        yield "No energy goes unsupplied, so criticality does not exist."
+    if idle := [row.id for row in ranking if row.structural_importance_mwh.ci95 == (0, 0)]:
+        yield f"The loss of these assets made no difference to any load: {listed(idle)}."
+    if harmful := [row.id for row in ranking if row.structural_importance_mwh.ci95[1] < 0]:
+        yield f"Less load is lost with these assets out, because they draw flow onto weak paths: {listed(harmful)}."
+
+
+def _decision_warnings(evidence: Evidence, path: Path, again: Path) -> Iterator[str]:
+    if path.pareto_count() is None:
+        yield "Even replacing every asset does not remove 80 % of the energy not supplied, so there is no pareto_count."
+    gaps = path.ens - again.ens
+    sure_gaps = gaps.values - gaps.half_widths(evidence.samples)
+    if sure_gaps.max() > _NOTABLE_SHARE * path.ens.values[0]:
+        worst = int(np.argmax(sure_gaps))
+        yield (
+            f"Ranking once misleads here, because assets affect each other's worth: {counted(worst, 'replacement')} "
+            f"leave {figure(path.ens.values[worst])} MWh down the ranking, but {figure(again.ens.values[worst])} MWh "
+            f"in the re-ranked order ({listed(again.ids[:worst])}). See reranking."
+        )
+    if path.terms is None:
+        yield "There is no recommendation: it needs economics with ens_cost_per_mwh and interest_rate."
+        return
+    count, cheapest = path.recommended_count(), path.least_cost_count()
+    if not path.breaks_even():
+        yield "No deferral saving exceeds its unreliability cost, so the scenario of least net cost is recommended."
+    elif cheapest != count:
+        gain = path.terms.money(float(path.net.values[count] - path.net.values[cheapest]))
+        yield f"The recommendation is the count that breaks even. Replacing {cheapest} would cost {gain} less in all."
+    if (other := path.close_call()) is not None and other < len(path.investment):
+        yield f"Within the sampling error the recommended count could be {other}. Draw more samples to settle it."
+
+
+def _choice_warnings(close: list[CloseRanks], best: BudgetChoice | None) -> Iterator[str]:
+    if pairs := ["/".join(pair.ids) for pair in close if pair.ens_saved_difference_mwh.std_error]:
+        yield f"The sampling error cannot tell these neighbouring ranks apart: {listed(pairs)}."
+    if best and best.method == "search":
+        yield "best_within_budget comes from a search on sampled figures; a better set may exist."

@@ -1,0 +1,160 @@
+"""Result of `replacement_ranking`. Energies are over the whole horizon; money is in the study's currency."""
+
+from typing import Literal
+
+from gridworth_core.lifetime.fit_results import FitName, FleetFit
+from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+
+
+class LifeUsed(ResultModel):
+    """The life distribution of one class of assets."""
+
+    asset_class: str | None
+    """Null for the general life."""
+    distribution: FitName
+    parameters: dict[str, float]
+    fleet: FleetFit | None
+    """All fits to the fleet's records; null if the life was stated."""
+
+
+class RankedAsset(ResultModel):
+    """An asset's importance while all the others stay in service."""
+
+    rank: int
+    id: str
+    asset_class: str | None
+    age_years: float
+    replacement_cost: float | None
+    ageing_unavailability: float
+    """The expected share of the horizon after its death by age."""
+    repairable_unavailability: float
+    """From its outage data. Replacement does not change it."""
+    unavailability: float
+    """The two combined."""
+    structural_importance_mwh: Estimate
+    """Energy not supplied for each unit of ageing unavailability."""
+    ens_saved_mwh: Estimate
+    """What replacing this asset alone saves."""
+    criticality: Estimate | None
+    """That saving as a share of all energy not supplied; null if there is none."""
+
+
+class Scenario(ResultModel):
+    """The first `count` assets of an order replaced."""
+
+    count: int
+    last_replaced: str | None
+    """The asset that this scenario adds to the one before."""
+    ens_mwh: Estimate
+    investment: float | None
+    """The cost of the assets replaced."""
+    unreliability_cost: Estimate | None
+    """Price times the energy not supplied beyond the allowance; negative is an incentive."""
+    deferral_saving: float | None
+    """Interest saved on the assets left in service."""
+    net_cost: Estimate | None
+    """`unreliability_cost` less `deferral_saving`."""
+
+
+class Reranking(ResultModel):
+    """The order found by ranking again after each replacement."""
+
+    order: list[str]
+    scenarios: list[Scenario]
+    pareto_count: int | None
+    recommended_count: int | None
+    """By the same rule as the study's own, along this order."""
+
+
+class BudgetChoice(ResultModel):
+    """The affordable set of assets that leaves the least energy not supplied."""
+
+    budget: float
+    ids: list[str]
+    cost: float
+    ens_mwh: Estimate
+    ens_saved_mwh: Estimate
+    ranking_ens_mwh: Estimate
+    """For comparison: replacing down the ranking for as long as the budget lasts."""
+    method: Literal["exact", "search"]
+    """`exact`: no affordable set is better. `search`: the best found."""
+
+
+class CloseRanks(ResultModel):
+    """Two neighbours in the ranking whose order could be either way."""
+
+    ranks: tuple[int, int]
+    ids: tuple[str, str]
+    ens_saved_difference_mwh: Estimate
+    """Its interval includes zero; it is exactly zero for a true tie."""
+
+
+class ReplacementRankingResult(Result):
+    """Which assets to replace first, how many to replace now, and what that is worth."""
+
+    kind: Literal["replacement_ranking"] = "replacement_ranking"
+    recommended_count: int | None
+    """The fewest replacements at which the deferral saving exceeds the unreliability cost. Null without prices."""
+    recommended_ids: list[str] | None
+    recommendation: str | None
+    """The recommendation and its reason."""
+    least_cost_count: int | None
+    """The scenario with the lowest `net_cost`."""
+    pareto_count: int | None
+    """The fewest replacements that remove 80 % of the energy not supplied; null if all of them do not."""
+    ens_mwh: Estimate
+    """Expected energy not supplied over the horizon, with nothing replaced."""
+    demand_mwh: float
+    """Energy demanded over the horizon."""
+    allowed_ens_mwh: float | None
+    horizon_hours: float
+    currency: str | None
+    ranking: list[RankedAsset]
+    """By falling criticality."""
+    indistinguishable_ranks: list[CloseRanks]
+    scenarios: list[Scenario]
+    """From none replaced to all, down the ranking."""
+    reranking: Reranking
+    best_within_budget: BudgetChoice | None
+    """Null without `economics.budget`."""
+    lives: list[LifeUsed]
+    convergence: list[ConvergencePoint]
+    """`ens_mwh` as samples were added; empty when exact."""
+
+    def stored_ranking(self) -> list[RankingEntry]:
+        return [
+            RankingEntry(
+                rank=row.rank,
+                id=row.id,
+                measure="criticality",
+                score=row.criticality,
+                details=row.model_dump(mode="json"),
+            )
+            for row in self.ranking
+        ]
+
+    def tables(self) -> list[SummaryTable]:
+        tables = [
+            SummaryTable(
+                "Ranking",
+                ["Rank", "Asset", "Age (years)", "Unavailability", "Saves (MWh)", "Criticality"],
+                [[a.rank, a.id, a.age_years, a.unavailability, a.ens_saved_mwh, a.criticality] for a in self.ranking],
+            ),
+            self._scenario_table("Replacing down the ranking", self.scenarios),
+        ]
+        if self.reranking.order != [asset.id for asset in self.ranking]:
+            tables.append(self._scenario_table("Ranking again after each replacement", self.reranking.scenarios))
+        if best := self.best_within_budget:
+            columns = ["Replace", "Cost", "ENS (MWh)", "ENS by the ranking (MWh)"]
+            row: list[Cell] = [", ".join(best.ids) or "nothing", best.cost, best.ens_mwh, best.ranking_ens_mwh]
+            tables.append(SummaryTable(f"Best within the budget ({best.method})", columns, [row]))
+        return tables
+
+    def _scenario_table(self, title: str, scenarios: list[Scenario]) -> SummaryTable:
+        unit = f" ({self.currency})" if self.currency else ""
+        columns = ["Count", "Asset", "ENS (MWh)", f"Unreliability cost{unit}", f"Deferral saving{unit}"]
+        rows: list[list[Cell]] = [
+            [s.count, s.last_replaced, s.ens_mwh, s.unreliability_cost, s.deferral_saving] for s in scenarios
+        ]
+        shown = 3 if self.recommended_count is None else 5
+        return SummaryTable(title, columns[:shown], [row[:shown] for row in rows])

@@ -1,0 +1,18 @@
+"""The release number, and a fingerprint of the engine's code."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+__version__ = "0.1.0"
+
+
+@cache
+def source_fingerprint(containing: bytes = b"") -> str:
+    """Digest of the engine's source files that hold the given text (by default, all of them)."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes().replace(b"\r\n", b"\n")
+        if containing in source:
+            digest.update(source)
+    return digest.hexdigest()[:16]

@@ -1,0 +1,144 @@
+"""Faulty studies are refused with every fault named, and with nothing but faults."""
+
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gridworth_api import examples
+from gridworth_core import InvalidStudyError, run_study
+from gridworth_core.studies.registry import definition_of, parse_study
+from tests.support.studies import example, faults_of
+
+
+def test_faults_in_fields_and_between_tables_come_at_once():
+    study = example("parallel-pair", horizon_year=2)
+    network = study["network"]
+    network["loads"][0]["peak_mw"] = -1
+    network["loads"][1]["bus"] = "B99"
+    network["branches"][4]["id"] = "A1"
+    del network["branches"][2]["x_pu"]
+    study["assets"][3]["id"] = "Z"
+    study["life"]["shape"] = "six"
+    study["economics"]["interest_rate"] = 8
+    assert faults_of(study) == {
+        "/horizon_year": "horizon_year is not a known field; did you mean 'horizon_years'?",
+        "/network/loads/0/peak_mw": "load LA: peak_mw should be greater than or equal to 0, not -1",
+        "/network/loads/1/bus": "load LB: bus 'B99' is not connected to any source",
+        "/network/branches/4/id": "branch A1: duplicate id; another branch already has it",
+        "/network/branches/2/x_pu": (
+            "branch B1: network_model dc needs its reactance: one of x_pu, x_ohm, x_ohm_per_km, impedance_percent"
+        ),
+        "/assets/3/id": "asset Z: the network has no branch, generator or source with this id",
+        "/life/shape": "life.shape should be a number, not 'six'",
+        "/economics/interest_rate": "economics.interest_rate should be less than or equal to 1, not 8",
+    }
+
+
+@pytest.mark.parametrize(
+    ("change", "field", "words"),
+    [
+        ({"to_bus": "HV"}, "to_bus", "both ends"),
+        ({"from_bus": None}, "from_bus", "should be text"),
+        ({"rating_mva": 0}, "rating_mva", "greater than 0"),
+        ({"rating_mva": float("nan")}, "rating_mva", "finite"),
+        ({"rating_mva": True}, "rating_mva", "should be a number"),
+        ({"x_pu": 0}, "x_pu", "reactance comes to 0"),
+        ({"x_pu": "high"}, "x_pu", "should be a number"),
+        ({"x_ohm": 3}, "x_ohm", "only one of x_pu and x_ohm"),
+        ({"x_pu": None, "x_ohm": 3}, "x_ohm", "base_kv of bus 'HV'"),
+        ({"failure_rate_per_year": 1}, "repair_hours", "required with a failure rate"),
+        ({"repair_hours": 5}, "failure_rate_per_year", "needs one of"),
+        ({"failure_rate_per_km_year": 1, "repair_hours": 5}, "length_km", "required with"),
+        ({"failure_rate_per_year": 1, "mttf_hours": 9, "repair_hours": 5}, "mttf_hours", "only one"),
+    ],
+)
+def test_one_mistake_in_a_branch_is_one_fault(change, field, words):
+    study = example("parallel-pair")
+    study["network"]["branches"][0] |= change
+    ((pointer, message),) = faults_of(study).items()
+    assert pointer == f"/network/branches/0/{field}"
+    assert message.startswith("branch A1: ")
+    assert words in message
+
+
+@pytest.mark.parametrize(
+    ("change", "pointer", "words"),
+    [
+        ({"kind": "replacment_ranking"}, "/kind", "did you mean 'replacement_ranking'"),
+        ({"kind": None}, "/kind", "required"),
+        ({"network_model": "capacity"}, "/network/branches", "needs rating_mva"),
+        ({"load_levels": [{"load_pu": 1, "probability": 0.5}]}, "/load_levels", "add up to 0.5"),
+        ({"load_profile": [{"load_pu": 1}]}, "/load_profile", "only one"),
+        ({"life": None}, "/life", "give the assets' life"),
+        ({"life": {"distribution": "gamma"}}, "/life", "'weibull', 'normal', 'lognormal'"),
+        ({"assets": []}, "/assets", "1 or more"),
+        ({"economics": {"interest_rate": 0.1}}, "/economics/ens_cost_per_mwh", "required"),
+        ({"simulation": {"samples": 1e99}}, "/simulation/samples", "less than or equal"),
+    ],
+)
+def test_one_mistake_in_a_study_is_one_fault(change, pointer, words):
+    faults = faults_of(example(**change))
+    assert list(faults) == [pointer]
+    assert words in faults[pointer]
+
+
+def test_a_bus_table_must_list_every_bus():
+    study = example("parallel-pair")
+    study["network"]["buses"] = [{"id": name} for name in ("HV", "A", "B")]
+    assert faults_of(study)["/network/loads/2/bus"] == "load LC: bus 'C' is not among the buses"
+
+
+def test_a_load_behind_an_open_tie_is_not_fed():
+    study = example()
+    study["network"]["branches"][0]["normally_open"] = True
+    assert faults_of(study)["/network/branches/0/to_bus"] == "branch T1: to_bus 'MV1' is not connected to any source"
+
+
+def test_a_misspelt_bus_that_leaves_a_dead_end_is_warned_of():
+    study = example("parallel-pair")
+    study["network"]["branches"][1]["to_bus"] = "a"
+    assert any("'a' (A2)" in warning for warning in run_study(study)["warnings"])
+
+
+@pytest.mark.parametrize(
+    "impedance",
+    [{"x_ohm": 0.5 * 110**2 / 100}, {"x_ohm_per_km": 6.05, "length_km": 10}, {"impedance_percent": 12.5}],
+)
+def test_impedance_may_be_given_in_ohms_or_from_the_nameplate(impedance):
+    study = example("parallel-pair")
+    study["network"]["branches"][4]["rating_mva"] = 0.1  # so that the loss depends on how flows divide
+    study["network"]["buses"] = [{"id": name, "base_kv": 110} for name in ("HV", "A", "B", "C")]
+    expected = run_study(study)["ens_mwh"]["value"]
+    study["network"]["branches"][2] |= {"x_pu": None, **impedance}
+    assert run_study(study)["ens_mwh"]["value"] == pytest.approx(expected)
+    study["network"]["branches"][3]["x_pu"] = 0.3
+    assert run_study(study)["ens_mwh"]["value"] != pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", examples.names())
+def test_a_definition_is_a_study_that_defines_itself(name):
+    definition = definition_of(parse_study(example(name)))
+    assert definition_of(parse_study(json.loads(definition))) == definition
+
+
+ODD_VALUES = [None, True, -1, 0, 1e-300, 1e15, 1e308, 10**400, float("inf"), "", "x", "\0", [], [[]], {}, {"a": 1}]
+
+
+@given(st.sampled_from(examples.names()), st.randoms(use_true_random=False))
+def test_any_damage_to_a_study_gives_faults_or_a_result(name, rng):
+    study = example(name)
+    for _ in range(rng.randint(1, 2)):
+        node = study
+        while True:
+            key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
+            if not isinstance(node[key], dict | list) or not node[key] or rng.random() < 0.15:
+                break
+            node = node[key]
+        node[key] = json.loads(json.dumps(rng.choice(ODD_VALUES)))
+    try:
+        answer = run_study(study)["summary"]
+    except InvalidStudyError as refusal:
+        answer = refusal.faults[0].message
+    assert answer

@@ -1,0 +1,92 @@
+"""The real commands, as real processes."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+
+GRIDWORTH = str(Path(sys.executable).with_name("gridworth"))
+ROOT = Path(__file__).parents[2]
+
+
+def environment(**settings):
+    return os.environ | {f"GRIDWORTH_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def gridworth(*arguments, stdin=None, **settings):
+    command = [GRIDWORTH, *map(str, arguments)]
+    return subprocess.run(
+        command, input=stdin, env=environment(**settings), capture_output=True, text=True, timeout=300
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    """The condition's first true value. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.03)
+    return value
+
+
+@contextmanager
+def started(*arguments, **settings):
+    with subprocess.Popen([GRIDWORTH, *map(str, arguments)], env=environment(**settings)) as process:
+        try:
+            yield process
+        finally:
+            family = []
+            with suppress(psutil.NoSuchProcess):
+                family = psutil.Process(process.pid).children(recursive=True)
+            process.kill()
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
+
+
+def client_of(process, port):
+    client = httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=130)
+
+    def answers():
+        assert process.poll() is None, "the service stopped"
+        with suppress(httpx.TransportError):
+            return client.get("/healthz").is_success
+
+    wait_for(answers)
+    return client
+
+
+@contextmanager
+def serving(workers=1, **settings):
+    port = free_port()
+    with started("serve", "--port", port, "--workers", workers, **settings) as process:
+        client = client_of(process, port)
+        yield process, client
+        client.close()
+
+
+def submit(client, study):
+    response = client.post("/v1/studies", json=study)
+    assert response.status_code == 202, response.text
+    return response.headers["Location"]
+
+
+def outcome(client, location):
+    return wait_for(lambda: (study := client.get(location).json())["finished_at"] and study)
+
+
+def result_at(client, location):
+    study = outcome(client, location)
+    assert study["status"] == "succeeded", study
+    return client.get(study["links"]["result"]).json()
