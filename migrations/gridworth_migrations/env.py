@@ -1,0 +1,11 @@
+"""Alembic runs this, on the connection that `gridworth_worker.storage.schema` hands it."""
+
+from alembic import context
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    version_table=context.config.attributes["version_table"],
+    transactional_ddl=True,
+)
+with context.begin_transaction():
+    context.run_migrations()

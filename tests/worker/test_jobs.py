@@ -1,0 +1,206 @@
+"""The life cycle of a study, on SQLite and on PostgreSQL."""
+
+import threading
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from sqlalchemy import func, select, text, update
+
+from gridworth_core import run_study
+from gridworth_core.sampling import schedule
+from gridworth_core.studies.life_fit.calculation import LifeFit
+from gridworth_core.studies.registry import KINDS, parse_study
+from gridworth_core.studies.steps import Tally
+from gridworth_worker.jobs.studies import KeyReusedError, Studies, UnknownStudyError
+from gridworth_worker.jobs.working import Worker
+from gridworth_worker.settings import WorkerSettings
+from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.schema import migrate
+from gridworth_worker.storage.tables import Base, ChunkRow, StudyRow
+from gridworth_worker.storage.tallies import from_bytes, to_bytes
+from tests.support.processes import wait_for
+from tests.support.studies import example, ring_study, sampled
+
+LONG_AGO = datetime(2001, 1, 1, tzinfo=UTC)
+
+
+@pytest.fixture
+def database(database_url, monkeypatch):
+    monkeypatch.setattr(schedule, "CHUNK_SECONDS", 0.05)  # many chunks from small studies
+    database = Database(database_url)
+    migrate(database)
+    yield database
+    database.engine.dispose()
+
+
+def worker_on(database, **settings):
+    return Worker(database, WorkerSettings(**settings))
+
+
+def submit(database, study, **options):
+    return Studies(database).submit(parse_study(study), **options).id
+
+
+def drain(worker):
+    while worker.work_once() is not None:
+        pass
+
+
+def result_of(database, study_id):
+    row = Studies(database).get(study_id)
+    assert (row.status, row.progress, row.error) == ("succeeded", 1, None)
+    return KINDS[row.kind].result_model.model_validate_json(Studies(database).result(study_id)).model_dump(mode="json")
+
+
+def change(database, statement):
+    with database.writing() as session:
+        session.execute(statement)
+
+
+def row_counts(database):
+    with database.reading() as session:
+        return {name: session.scalar(select(func.count()).select_from(t)) for name, t in Base.metadata.tables.items()}
+
+
+def test_chunks_run_backwards_by_three_workers_give_the_same_figures(database):
+    study = ring_study(6, samples=3000)
+    study_id, workers = submit(database, study), [worker_on(database) for _ in range(3)]
+    progress, widest = [0.0], 0
+    while claims := list(iter(workers[0].leases.claim, None)):
+        widest = max(widest, len(claims))
+        for turn, claim in enumerate(reversed(claims)):
+            workers[turn % 3].work_on(claim)
+            progress.append(Studies(database).get(study_id).progress)
+    assert widest > 2
+    assert progress == sorted(progress)
+    assert len(set(progress)) > 5
+    assert result_of(database, study_id) == run_study(study)
+
+
+def test_the_ranking_can_be_queried_in_sql_and_only_the_outcome_is_kept(database):
+    study_id = submit(database, example())
+    drain(worker_on(database))
+    with database.reading() as session:
+        rows = session.execute(text("SELECT asset_id, score FROM rankings WHERE rank <= 2 ORDER BY rank")).all()
+    assert rows == [("T5", pytest.approx(0.28971309)), ("T6", pytest.approx(0.2297, abs=1e-4))]
+    assert {name for name, count in row_counts(database).items() if count} == {
+        "studies",
+        "definitions",
+        "results",
+        "rankings",
+    }
+    Studies(database).delete(study_id)
+    assert not any(row_counts(database).values())
+
+
+def test_no_chunk_is_claimed_twice_by_racing_workers(database):
+    submitted, claims = {submit(database, example()) for _ in range(12)}, []
+    threads = [
+        threading.Thread(target=lambda: claims.extend(list(iter(worker_on(database).leases.claim, None))))
+        for _ in range(4)
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert sorted(claim.study_id for claim in claims) == sorted(submitted)
+
+
+def test_a_worker_that_wakes_after_losing_its_lease_commits_nothing(database):
+    study = sampled(samples=5000)
+    study_id, stalled, other = submit(database, study), worker_on(database), worker_on(database)
+    other.work_once()
+    claim = stalled.leases.claim()
+    other.leases.take_back_expired()
+    assert other.leases.claim() is None
+    change(database, update(ChunkRow).values(lease_expires_at=LONG_AGO))
+    other.leases.take_back_expired()
+    second = other.leases.claim()
+    assert stalled.work_on(claim) == 0
+    assert other.work_on(second) == 1
+    drain(other)
+    assert result_of(database, study_id) == run_study(study)
+
+
+def test_a_lease_is_renewed_while_its_chunk_runs(database):
+    submit(database, example())
+    leases = worker_on(database, lease_seconds=0.5).leases
+
+    def expiry():
+        with database.reading() as session:
+            return session.scalar(select(ChunkRow.lease_expires_at))
+
+    claim = leases.claim()
+    first = expiry()
+    with leases.renewing(claim):
+        assert wait_for(lambda: expiry() > first)
+
+
+def test_a_chunk_that_keeps_losing_its_worker_fails_its_study(database):
+    study_id, leases = submit(database, example()), worker_on(database, max_attempts=2).leases
+    for _ in range(2):
+        assert leases.claim()
+        change(database, update(ChunkRow).values(lease_expires_at=LONG_AGO))
+        leases.take_back_expired()
+    row = Studies(database).get(study_id)
+    assert (row.status, leases.claim()) == ("failed", None)
+    assert "tried 2 times" in row.error
+
+
+def test_a_study_that_fails_says_why_and_harms_no_other(database, monkeypatch):
+    monkeypatch.setattr(LifeFit, "finish", lambda *_: 1 / 0)
+    broken, sound = submit(database, example("fleet-life")), submit(database, example())
+    drain(worker_on(database))
+    assert Studies(database).get(broken).error == "the calculation stopped with ZeroDivisionError: division by zero"
+    assert result_of(database, sound)["recommended_count"] == 4
+
+
+@pytest.mark.parametrize("stop", [Studies.cancel, Studies.delete])
+def test_work_in_hand_is_dropped_when_its_study_is_stopped(database, stop):
+    study_id, worker = submit(database, example()), worker_on(database)
+    claim = worker.leases.claim()
+    stop(Studies(database), study_id)
+    assert (worker.work_on(claim), worker.work_once()) == (0, None)
+    assert row_counts(database)["chunks"] == row_counts(database)["results"] == 0
+
+
+def test_a_small_study_does_not_wait_for_a_large_one(database):
+    large, worker = submit(database, sampled(samples=10**9)), worker_on(database)
+    for _ in range(10):
+        worker.work_once()
+    small = submit(database, example())
+    for _ in range(5):
+        worker.work_once()
+    assert [Studies(database).get(each).status for each in (small, large)] == ["succeeded", "running"]
+
+
+def test_partials_of_another_release_are_never_merged(database):
+    study = sampled(samples=5000)
+    study_id, worker = submit(database, study), worker_on(database)
+    for _ in range(2):
+        worker.work_once()
+    change(database, update(ChunkRow).filter_by(status="done").values(partial=b"of another format"))
+    change(database, update(StudyRow).values(engine="another"))
+    assert worker.work_once() is None
+    change(database, update(StudyRow).values(served_at=LONG_AGO))
+    drain(worker)
+    assert result_of(database, study_id) == run_study(study)
+
+
+def test_idempotency_keys_and_studies_belong_to_their_owner(database):
+    first = submit(database, example(), idempotency_key="k")
+    assert submit(database, example(), idempotency_key="k") == first
+    with pytest.raises(KeyReusedError):
+        submit(database, example(horizon_years=2), idempotency_key="k")
+    assert Studies(database, "other").submit(parse_study(example()), idempotency_key="k").id != first
+    with pytest.raises(UnknownStudyError):
+        Studies(database, "other").get(first)
+
+
+def test_a_tally_comes_back_from_bytes_as_it_was():
+    tally = Tally({"a/1": np.array(3), "b": np.arange(6.0).reshape(2, 3).T}, {"none": np.zeros((0, 2), np.uint64)})
+    back = from_bytes(to_bytes(tally))
+    for ours, theirs in ((tally.sums, back.sums), (tally.notes, back.notes)):
+        for name, array in ours.items():
+            np.testing.assert_array_equal(theirs[name], array, strict=True)

@@ -1,0 +1,62 @@
+"""Telling Celery workers that there is work. A message says nothing more, so losing or repeating one is harmless."""
+
+import logging
+from typing import Any
+
+from celery import Celery
+from kombu.exceptions import ChannelError
+
+from gridworth_worker.jobs.leases import Leases
+from gridworth_worker.settings import SetupError, WorkerSettings
+
+log = logging.getLogger(__name__)
+TASK = "gridworth.work"
+_MOST_MESSAGES_AT_ONCE = 1000
+
+
+class Broker:
+    def __init__(self, settings: WorkerSettings) -> None:
+        if not settings.broker_url or not settings.broker_url.startswith(("redis://", "rediss://", "redis+socket://")):
+            raise SetupError("GRIDWORTH_BROKER_URL should name a Redis server, such as redis://localhost:6379/0")
+        self._queue = settings.broker_queue
+        self.app = Celery("gridworth", broker=settings.broker_url, set_as_current=False)
+        self.app.conf.update(
+            task_default_queue=self._queue,
+            task_ignore_result=True,
+            task_acks_late=True,  # with a prefetch of 1, a busy process then holds no second message
+            worker_prefetch_multiplier=1,
+            worker_enable_remote_control=False,
+            worker_hijack_root_logger=False,
+            broker_connection_retry_on_startup=True,
+            broker_connection_max_retries=None,
+            broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5, "socket_keepalive": True},
+        )
+
+    def _connect(self) -> Any:
+        return self.app.connection_for_write(transport_options={"max_retries": 0})
+
+    def announce(self, count: int = 1) -> None:
+        """Never fails: the work is in the database, and the reconciler will announce it again."""
+        try:
+            with self._connect() as connection:
+                for _ in range(min(count, _MOST_MESSAGES_AT_ONCE)):
+                    self.app.send_task(TASK, connection=connection, retry=False, ignore_result=True)
+        except Exception as error:  # kombu and redis raise many unrelated types
+            log.warning("the broker took no message; the work waits in the database: %s", error)
+
+    def queued(self) -> int | None:
+        """How many messages wait; None if the broker does not answer."""
+        try:
+            with self._connect() as connection:
+                return int(connection.default_channel.queue_declare(self._queue, passive=True).message_count)
+        except ChannelError:  # Redis has no empty lists
+            return 0
+        except Exception as error:
+            log.warning("the broker does not answer: %s", error)
+            return None
+
+    def reconcile(self, leases: Leases) -> None:
+        """Take back the work of vanished workers, and see that every waiting chunk has a message."""
+        leases.take_back_expired()
+        if (waiting := leases.waiting_count()) and (queued := self.queued()) is not None and queued < waiting:
+            self.announce(waiting - queued)

@@ -1,0 +1,71 @@
+"""What the API runs in the background to get stored work to workers."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+
+from gridworth_worker.hosts.embedded import EmbeddedWorkers
+from gridworth_worker.jobs.leases import Leases
+from gridworth_worker.settings import WorkerSettings
+from gridworth_worker.storage.database import Database
+
+log = logging.getLogger(__name__)
+_SUPERVISE_SECONDS = 0.25
+
+
+class Dispatcher:
+    """With a broker it announces work; without one it keeps embedded workers. Either way it reconciles."""
+
+    def __init__(self, database: Database, settings: WorkerSettings, worker_count: int) -> None:
+        self._settings, self._leases = settings, Leases(database, settings)
+        self._worker_count = 0 if settings.broker_url else worker_count
+        self._submitted: SimpleQueue[None] = SimpleQueue()
+        self._stopping = False
+        self.broker = None
+        if settings.broker_url:
+            from gridworth_worker.hosts.broker import Broker  # noqa: PLC0415
+
+            self.broker = Broker(settings)
+
+    def study_submitted(self) -> None:
+        """Returns at once, so that a slow broker never holds up a caller."""
+        self._submitted.put(None)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        workers = EmbeddedWorkers(self._settings, self._leases, self._worker_count)
+        thread = threading.Thread(target=self._loop, args=(workers,), name="dispatcher", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            self._stopping = True
+            thread.join()
+            workers.stop()
+
+    def _take_submitted(self) -> int:
+        try:
+            self._submitted.get(timeout=_SUPERVISE_SECONDS)
+        except Empty:
+            return 0
+        return 1 + len([self._submitted.get() for _ in range(self._submitted.qsize())])
+
+    def _loop(self, workers: EmbeddedWorkers) -> None:
+        reconcile_at = 0.0
+        while not self._stopping:
+            try:
+                if (submitted := self._take_submitted()) and self.broker:
+                    self.broker.announce(submitted)
+                if not self._stopping:
+                    workers.supervise()
+                if time.monotonic() >= reconcile_at:
+                    reconcile_at = time.monotonic() + self._settings.reconcile_seconds
+                    if self.broker:
+                        self.broker.reconcile(self._leases)
+                    else:
+                        self._leases.take_back_expired()
+            except Exception:  # this thread must outlive any outage
+                log.exception("could not look after the workers; trying again")

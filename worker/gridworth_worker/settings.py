@@ -1,0 +1,27 @@
+"""Settings, from GRIDWORTH_* environment variables."""
+
+from pathlib import Path
+
+from platformdirs import user_data_path
+from pydantic import Field
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class SetupError(Exception):
+    """The service cannot start as it is set up. The message says what to change."""
+
+
+def _default_database_url() -> str:
+    return f"sqlite:///{user_data_path('gridworth') / 'gridworth.db'}"
+
+
+class WorkerSettings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="GRIDWORTH_", env_ignore_empty=True, hide_input_in_errors=True)
+
+    database_url: str = Field(default_factory=_default_database_url, repr=False)
+    broker_url: str | None = Field(default=None, repr=False)
+    broker_queue: str = "gridworth"
+    lease_seconds: float = Field(default=30.0, ge=0.5, le=86_400)
+    max_attempts: int = Field(default=3, ge=1)
+    reconcile_seconds: float = Field(default=5.0, ge=0.1, le=3600)
+    heartbeat_file: Path | None = None

@@ -1,0 +1,74 @@
+"""Connections and transactions that behave alike on SQLite and PostgreSQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError
+from sqlalchemy.orm import Session
+
+from gridworth_worker.settings import SetupError
+
+
+def _parse(address: str) -> URL:
+    advice = "GRIDWORTH_DATABASE_URL should be sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
+    try:
+        url = make_url(address)
+    except (ArgumentError, ValueError):
+        raise SetupError(advice) from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise SetupError(advice)
+    return url
+
+
+def _prepare_sqlite(connection: Any, _record: Any) -> None:
+    connection.isolation_level = None  # transactions begin in _begin_sqlite
+    connection.execute("PRAGMA journal_mode=WAL")
+    connection.execute("PRAGMA foreign_keys=ON")
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    # A writer takes the lock at once. Upgrading a read lock later would fail rather than wait.
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+
+
+class Database:
+    def __init__(self, address: str) -> None:
+        url = _parse(address)
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.label = url.set(query={}).render_as_string(hide_password=True)
+        if self.is_sqlite:
+            try:
+                Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise SetupError(f"cannot make the folder for {self.label}: {error.strerror}") from None
+            self.engine = create_engine(url, connect_args={"timeout": 60}, hide_parameters=True)
+            event.listen(self.engine, "connect", _prepare_sqlite)
+            event.listen(self.engine, "begin", _begin_sqlite)
+        else:
+            options = {"connect_timeout": 5}
+            self.engine = create_engine(url, connect_args=options, pool_pre_ping=True, hide_parameters=True)
+        self._writer = self.engine.execution_options(writes=True)
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        with Session(self.engine, expire_on_commit=False) as session:
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        """Commits at the end, unless there was an exception."""
+        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def now(self, session: Session) -> datetime:
+        """The database's time, so that leases do not depend on the clocks of the workers' machines."""
+        if self.is_sqlite:
+            return datetime.now(UTC)
+        moment: datetime = session.execute(select(func.clock_timestamp())).scalar_one()
+        return moment.astimezone(UTC)

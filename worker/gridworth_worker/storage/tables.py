@@ -1,0 +1,136 @@
+"""The SQL tables. A change here needs a migration."""
+
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from sqlalchemy import (
+    JSON,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    LargeBinary,
+    MetaData,
+    String,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ChunkStatus = Literal["waiting", "running", "done"]
+UNFINISHED: tuple[Status, ...] = ("queued", "running")
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """SQLite forgets time zones, and PostgreSQL answers in the session's."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_N_name)s",
+            "pk": "pk_%(table_name)s",
+        }
+    )
+    type_annotation_map = {datetime: UtcTime, float: Double, str: Text, bytes: LargeBinary}  # noqa: RUF012
+
+
+class StudyRow(Base):
+    """Small, because it is polled and locked all the time."""
+
+    __tablename__ = "studies"
+    __table_args__ = (
+        UniqueConstraint("owner", "idempotency_key"),
+        Index(None, "owner", "created_at", "id"),
+        Index(None, "status", "served_at"),
+    )
+
+    id: Mapped[str] = mapped_column(String(36), primary_key=True)
+    owner: Mapped[str]
+    """The name of the API key; empty without keys."""
+    kind: Mapped[str]
+    name: Mapped[str | None]
+    status: Mapped[Status] = mapped_column(String(16))
+    progress: Mapped[float] = mapped_column(default=0.0)
+    error: Mapped[str | None]
+    created_at: Mapped[datetime]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    served_at: Mapped[datetime]
+    """When a worker last took one of its chunks. The longest unserved study goes next."""
+    idempotency_key: Mapped[str | None]
+    definition_digest: Mapped[str]
+    engine: Mapped[str | None]
+    """Fingerprint of the code that made its partials."""
+    round: Mapped[int] = mapped_column(default=0)
+    progress_per_chunk: Mapped[float] = mapped_column(default=0.0)
+
+
+class _OfStudy:
+    study_id: Mapped[str] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), primary_key=True, sort_order=-1)
+
+
+class DefinitionRow(_OfStudy, Base):
+    __tablename__ = "definitions"
+
+    body: Mapped[str]
+    reading_warnings: Mapped[list[str]] = mapped_column(JSON)
+
+
+class TallyRow(_OfStudy, Base):
+    """The merged partials of an unfinished study's past rounds."""
+
+    __tablename__ = "tallies"
+
+    body: Mapped[bytes]
+
+
+class ChunkRow(_OfStudy, Base):
+    """A piece of the present round."""
+
+    __tablename__ = "chunks"
+    __table_args__ = (Index(None, "status", "lease_expires_at"),)
+
+    position: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    task: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    """Null for the step that merges a round and plans the next."""
+    status: Mapped[ChunkStatus] = mapped_column(String(16), default="waiting")
+    attempts: Mapped[int] = mapped_column(default=0)
+    lease: Mapped[str | None]
+    """New for each attempt; only its holder may commit."""
+    lease_expires_at: Mapped[datetime | None]
+    worker: Mapped[str | None]
+    partial: Mapped[bytes | None] = mapped_column(deferred=True)
+
+
+class ResultRow(_OfStudy, Base):
+    __tablename__ = "results"
+
+    body: Mapped[str]
+
+
+class RankingRow(_OfStudy, Base):
+    __tablename__ = "rankings"
+
+    rank: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    asset_id: Mapped[str] = mapped_column(index=True)
+    measure: Mapped[str]
+    score: Mapped[float | None]
+    std_error: Mapped[float | None]
+    ci95_low: Mapped[float | None]
+    ci95_high: Mapped[float | None]
+    details: Mapped[dict[str, Any]] = mapped_column(JSON)
