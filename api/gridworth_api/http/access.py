@@ -1,0 +1,51 @@
+"""Who is calling."""
+
+import hashlib
+import hmac
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from gridworth_worker.jobs.studies import Studies
+from gridworth_worker.settings import SetupError
+
+_bearer = HTTPBearer(auto_error=False, description="One of GRIDWORTH_API_KEYS. Not needed if the service has none.")
+
+
+def _digest(key: str) -> bytes:
+    return hashlib.sha256(key.encode()).digest()
+
+
+class Keys:
+    def __init__(self, setting: str) -> None:
+        self._owners: dict[bytes, str] = {}
+        for number, entry in enumerate(setting.split(",") if setting else [], 1):
+            name, _, key = (part.strip() for part in entry.partition(":"))
+            if not name or not key or not key.isascii():
+                raise SetupError(f"entry {number} of GRIDWORTH_API_KEYS should be name:key, the key in ASCII")
+            if self._owners.setdefault(_digest(key), name) != name:
+                raise SetupError(f"entry {number} of GRIDWORTH_API_KEYS repeats the key of another name")
+
+    def __bool__(self) -> bool:
+        return bool(self._owners)
+
+    def owner(self, key: str) -> str | None:
+        """Compares with every key, each in constant time."""
+        offered = _digest(key)
+        matches = [name for digest, name in self._owners.items() if hmac.compare_digest(digest, offered)]
+        return matches[0] if matches else None
+
+
+async def _own_studies(
+    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> Studies:
+    keys: Keys = request.app.state.keys
+    owner = keys.owner(credentials.credentials if credentials else "") if keys else ""
+    if owner is None:
+        cause = "This API key is not known." if credentials else "Send an API key as Authorization: Bearer KEY."
+        raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+    return Studies(request.app.state.database, owner)
+
+
+OwnStudies = Annotated[Studies, Depends(_own_studies)]

@@ -1,0 +1,150 @@
+"""The routes under /v1/studies."""
+
+import asyncio
+import re
+import time
+from datetime import UTC, datetime, timedelta
+from typing import Annotated
+
+from fastapi import APIRouter, Header, HTTPException, Path, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from gridworth_api.http.access import OwnStudies
+from gridworth_api.http.description import KindName, any_of_kinds, study_body
+from gridworth_api.http.problems import documented
+from gridworth_api.http.resources import RankingPage, StudyPage, StudyResource, Validation
+from gridworth_api.http.uploads import posted_study
+from gridworth_core.studies.registry import KINDS
+from gridworth_worker.storage.tables import UNFINISHED, Status, StudyRow
+
+router = APIRouter(prefix="/v1/studies", tags=["studies"], responses=documented(401, 422, 503))
+
+_LONGEST_WAIT_SECONDS = 120
+_RETRY = {"Retry-After": "1"}
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+_ACCEPTED_HEADERS = {
+    "Location": {"description": "Where to poll.", "schema": {"type": "string"}},
+    "Retry-After": {"description": "Seconds to wait before polling.", "schema": {"type": "integer"}},
+}
+
+StudyId = Annotated[str, Path(alias="id", description="The id given when the study was submitted.")]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
+_CURSOR = "The `next_cursor` of the page before."
+
+
+@router.post(
+    "",
+    status_code=202,
+    responses={202: {"headers": _ACCEPTED_HEADERS}, **documented(400, 413, 415)},
+    openapi_extra=study_body(),
+)
+async def submit_study(
+    request: Request,
+    response: Response,
+    studies: OwnStudies,
+    idempotency_key: Annotated[
+        str | None,
+        Header(pattern=r"^[ -~]{1,255}$", description="Sent again with the same study, it returns the first one."),
+    ] = None,
+    prefer: Annotated[
+        str | None, Header(description="`wait=N` holds the answer up to N seconds (at most 120).")
+    ] = None,
+) -> StudyResource:
+    """Check a study and queue it. Poll `Location` until its status is no longer `queued` or `running`."""
+    read = await posted_study(request)
+    row = await run_in_threadpool(studies.submit, read.study, read.warnings, idempotency_key)
+    request.app.state.dispatcher.study_submitted()
+    if wanted := re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer or "", re.IGNORECASE):
+        seconds = min(int(wanted[1]), _LONGEST_WAIT_SECONDS)
+        response.headers["Preference-Applied"] = f"wait={seconds}"
+        deadline, pause = time.monotonic() + seconds, 0.02
+        while row.status in UNFINISHED and (left := deadline - time.monotonic()) > 0:
+            await asyncio.sleep(min(pause, left))
+            row, pause = await run_in_threadpool(studies.get, row.id), min(pause * 1.3, 0.5)
+    resource = StudyResource.of(row)
+    response.headers.update({"Location": resource.links.self, **_RETRY})
+    return resource
+
+
+@router.post("/validate", responses=documented(400, 413, 415), openapi_extra=study_body())
+async def validate_study(request: Request, _studies: OwnStudies) -> Validation:
+    """Make the checks of a submission, and store nothing."""
+    read = await posted_study(request)
+    return Validation(kind=read.study.kind, warnings=read.warnings)
+
+
+@router.get("")
+def list_studies(
+    studies: OwnStudies,
+    kind: Annotated[KindName | None, Query(description="Only studies of this kind.")] = None,
+    status: Annotated[Status | None, Query(description="Only studies in this state.")] = None,
+    limit: Limit = 50,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,17}_[0-9a-f-]{36}$", description=_CURSOR)] = None,
+) -> StudyPage:
+    """Your studies, newest first."""
+    moment, _, last_id = (cursor or "").partition("_")
+    rows = studies.newest(limit + 1, (_EPOCH + int(moment) * _MICROSECOND, last_id) if cursor else None, kind, status)
+    last = rows[limit - 1] if len(rows) > limit else None
+    return StudyPage(
+        items=[StudyResource.of(row) for row in rows[:limit]],
+        next_cursor=f"{(last.created_at - _EPOCH) // _MICROSECOND}_{last.id}" if last else None,
+    )
+
+
+@router.get("/{id}", responses=documented(404))
+def get_study(study_id: StudyId, studies: OwnStudies, response: Response) -> StudyResource:
+    """A study's status and progress."""
+    row = studies.get(study_id)
+    response.headers.update(_RETRY if row.status in UNFINISHED else {})
+    return StudyResource.of(row)
+
+
+def _require_success(row: StudyRow) -> None:
+    if row.status in UNFINISHED:
+        raise HTTPException(409, f"The study is {row.status} and has no result yet.", _RETRY)
+    if row.status != "succeeded":
+        raise HTTPException(409, f"The study failed: {row.error}" if row.error else "The study was cancelled.")
+
+
+@router.get("/{id}/result", responses={200: any_of_kinds("Result"), **documented(404, 409)})
+def get_result(study_id: StudyId, studies: OwnStudies) -> Response:
+    """The result, as `gridworth run --json` prints it."""
+    _require_success(studies.get(study_id))
+    return Response(studies.result(study_id), media_type="application/json")
+
+
+@router.get("/{id}/ranking", responses=documented(404, 409))
+def get_ranking(
+    study_id: StudyId,
+    studies: OwnStudies,
+    limit: Limit = 100,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,9}$", description=_CURSOR)] = None,
+) -> RankingPage:
+    """The stored ranking. A kind of study that ranks no assets answers 404."""
+    row = studies.get(study_id)
+    if not KINDS[row.kind].ranks_assets:
+        raise HTTPException(404, f"A study of kind {row.kind} ranks no assets; see its result.")
+    _require_success(row)
+    entries = studies.ranking(study_id, limit + 1, int(cursor or 0))
+    return RankingPage(items=entries[:limit], next_cursor=str(entries[limit - 1].rank) if entries[limit:] else None)
+
+
+@router.get("/{id}/definition", responses={200: any_of_kinds("Study"), **documented(404)})
+def get_definition(study_id: StudyId, studies: OwnStudies) -> Response:
+    """The study as it was run, with tables inline and defaults filled in. Posting it again repeats the figures."""
+    return Response(studies.definition(study_id), media_type="application/json")
+
+
+@router.post("/{id}/cancel", responses=documented(404, 409))
+def cancel_study(study_id: StudyId, studies: OwnStudies) -> StudyResource:
+    """Stop a study that is queued or running. Cancelling twice is no error."""
+    row = studies.cancel(study_id)
+    if row.status != "cancelled":
+        raise HTTPException(409, f"The study has already {row.status}.")
+    return StudyResource.of(row)
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404))
+def delete_study(study_id: StudyId, studies: OwnStudies) -> None:
+    """Remove a study with its result and ranking, stopping it first if need be."""
+    studies.delete(study_id)

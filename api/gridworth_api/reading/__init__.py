@@ -1,0 +1,1 @@
+"""From the bytes of a study and its files to a checked study."""

@@ -1,0 +1,40 @@
+"""Numbers as people type them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+Mark = Literal[".", ","]
+_SPACES = " \u00a0\u202f\u2009'\u2019"
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?:[{_SPACES}]\d{{3}})+)"
+    return re.compile(rf"[-+\u2212]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_PATTERNS: dict[Mark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_CLEANERS = {
+    ".": str.maketrans("\u2212", "-", "," + _SPACES),
+    ",": str.maketrans("\u2212,", "-.", "." + _SPACES),
+}
+
+
+def parse_number(text: str, decimal: Mark) -> float | None:
+    return float(text.translate(_CLEANERS[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
+
+
+def is_ambiguous(text: str) -> bool:
+    """Such as 1,234, which either decimal mark reads, differently."""
+    return ("." in text or "," in text) and all(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+
+
+def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
+    """The decimal marks that some cell leaves no doubt about, each with such a cell."""
+    shown: dict[Mark, str] = {}
+    for cell in cells:
+        if "." in cell or "," in cell:
+            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
+            if len(fitting) == 1:
+                shown.setdefault(fitting[0], cell)
+    return shown

@@ -1,0 +1,102 @@
+"""Turn a file into the rows of one of a study's tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_origin
+
+from pydantic import BaseModel
+
+from gridworth_api.reading.numbers import Mark, is_ambiguous, marks_shown, parse_number
+from gridworth_api.reading.sheets import Sheet, column_key, read_delimited
+from gridworth_api.reading.text import UnreadableError, decode
+from gridworth_core.inputs.faults import Location, suggestion
+from gridworth_core.inputs.files import FileReference
+from gridworth_core.inputs.structure import alternatives
+from gridworth_core.phrases import listed
+
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+
+
+@dataclass
+class ReadTable:
+    """A cell that cannot be converted stays text, so that validation reports it with all the other faults."""
+
+    file: str
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    headers: dict[str, str] = field(default_factory=dict)
+    """The file's own heading for each field."""
+    warnings: list[str] = field(default_factory=list)
+
+    def place(self, location: Location) -> str:
+        """Where in the file a location within the table is."""
+        parts = [self.file]
+        if location and isinstance(location[0], int):
+            parts.append(f"row {self.row_numbers[location[0]]}")
+        if location[1:] and location[1] in self.headers:
+            parts.append(f"column {self.headers[str(location[1])]}")
+        return ", ".join(parts)
+
+
+def read_table(reference: FileReference, content: bytes, row_model: type[BaseModel]) -> ReadTable:
+    text, doubt = decode(content, reference.encoding)
+    table, sheet = ReadTable(reference.file), read_delimited(text, row_model.model_fields)
+    if doubt:
+        table.warnings.append(f'{table.file}: {doubt}; if names look wrong, add "encoding" beside "file".')
+    positions = _match_columns(sheet, row_model, table)
+    types = {name: next(alternatives(row_model.model_fields[name].annotation)) for name in positions}
+    numeric = {name: position for name, position in positions.items() if types[name] in (int, float)}
+    decimal = reference.decimal or _decimal_mark(sheet, numeric, table)
+    converters = [(name, position, _converter(types[name], decimal)) for name, position in positions.items()]
+    width = max(position for position, heading in enumerate(sheet.header, 1) if heading)
+    for number, cells in sheet.rows:
+        if any(cells[width:]):
+            advice = "with decimal commas, separate cells by semicolons or quote them"
+            raise UnreadableError(f"row {number} has more cells than the header has columns; {advice}")
+        table.rows.append({name: read(cells[at]) for name, at, read in converters if at < len(cells) and cells[at]})
+        table.row_numbers.append(number)
+    return table
+
+
+def _match_columns(sheet: Sheet, row_model: type[BaseModel], table: ReadTable) -> dict[str, int]:
+    names = {column_key(name): name for name in row_model.model_fields}
+    positions: dict[str, int] = {}
+    for position, heading in enumerate(sheet.header):
+        if (name := names.get(column_key(heading))) in positions:
+            raise UnreadableError(f"the column {name} appears twice")
+        if name:
+            positions[name], table.headers[name] = position, heading
+    absent = [name for name in row_model.model_fields if name not in positions]
+    extra = [heading for heading in sheet.header if heading and column_key(heading) not in names]
+    if lacking := [name for name in absent if row_model.model_fields[name].is_required()]:
+        raise UnreadableError(
+            f"it has no column {listed(lacking)}; its header has {listed(filter(None, sheet.header), 30)}"
+        )
+    table.warnings += [
+        f"{table.file}: the column '{heading}' is not known and was ignored{suggestion(heading.lower(), absent) or '.'}"
+        for heading in extra
+    ]
+    return positions
+
+
+def _decimal_mark(sheet: Sheet, numeric: dict[str, int], table: ReadTable) -> Mark:
+    cells = [(number, name, row[at]) for number, row in sheet.rows for name, at in numeric.items() if at < len(row)]
+    shown, option = marks_shown(cell for _, _, cell in cells), 'add "decimal": "." or "decimal": "," beside "file"'
+    if len(shown) > 1:
+        raise UnreadableError(f"it mixes decimal points ({shown['.']}) and decimal commas ({shown[',']}); use one")
+    if shown:
+        return next(iter(shown))
+    for number, name, cell in cells:
+        # Where commas separate cells (or nothing does), the point is the decimal mark by custom.
+        if is_ambiguous(cell) and (sheet.delimiter != "," or "," in cell):
+            place = f"row {number}, column {table.headers[name]}"
+            raise UnreadableError(f"{place}: {cell} could be a decimal or a number of thousands; {option}")
+    return "."
+
+
+def _converter(kind: Any, decimal: Mark) -> Callable[[str], Any]:
+    if kind is bool:
+        return lambda cell: _TRUTHS.get(cell.lower(), cell)
+    if kind in (int, float):
+        return lambda cell: cell if (number := parse_number(cell, decimal)) is None else number
+    return str.lower if get_origin(kind) is Literal else str
