@@ -1,0 +1,17 @@
+FROM python:3.11-slim AS build
+RUN python -m venv /opt/gridworth
+COPY requirements/run.lock /source/requirements/
+RUN /opt/gridworth/bin/pip install --no-cache-dir --no-deps --requirement /source/requirements/run.lock
+COPY . /source
+RUN /opt/gridworth/bin/pip install --no-cache-dir --no-deps /source
+
+FROM python:3.11-slim
+RUN useradd --create-home --uid 10001 gridworth && install --directory --owner gridworth /data /cache
+COPY --from=build /opt/gridworth /opt/gridworth
+ENV PATH=/opt/gridworth/bin:$PATH \
+    NUMBA_CACHE_DIR=/cache \
+    GRIDWORTH_DATABASE_URL=sqlite:////data/gridworth.db
+USER gridworth
+WORKDIR /home/gridworth
+EXPOSE 8000
+CMD ["gridworth", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -1,0 +1,74 @@
+"""Start the service, have it rank six transformers over HTTP, print the answer, and stop it.
+
+It is also a complete client, written with the standard library alone.
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+from typing import Any
+
+GRIDWORTH = str(Path(sys.executable).with_name("gridworth"))
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def call(url: str, body: bytes | None = None) -> Any:
+    with DIRECT.open(urllib.request.Request(url, body, {"Content-Type": "application/json"}), timeout=30) as response:
+        return json.load(response)
+
+
+def wait_until_ready(address: str, service: subprocess.Popen[bytes]) -> bool:
+    deadline = time.monotonic() + 60
+    while service.poll() is None and time.monotonic() < deadline:
+        try:
+            return bool(call(f"{address}/readyz"))
+        except OSError:
+            time.sleep(0.1)
+    return False
+
+
+def rank_transformers(address: str) -> str:
+    study = call(f"{address}/v1/studies", subprocess.check_output([GRIDWORTH, "example", "six-transformers"]))
+    print(f"Submitted '{study['name']}'. The first study on a machine also compiles the engine.", flush=True)
+    while study["status"] in ("queued", "running"):
+        time.sleep(0.2)
+        study = call(address + study["links"]["self"])
+    if study["status"] != "succeeded":
+        sys.exit(f"The study {study['status']}: {study['error']}")
+    print("\nRank  Asset  Age  Criticality  Replacing it saves")
+    for entry in call(address + study["links"]["ranking"])["items"]:
+        age, saved = entry["details"]["age_years"], entry["details"]["ens_saved_mwh"]["value"]
+        print(
+            f"{entry['rank']:>4}  {entry['id']:<5}  {age:>3.0f}  {entry['score']['value']:>11.1%}  {saved:>14,.0f} MWh"
+        )
+    result = call(address + study["links"]["result"])
+    print("", *(f"Warning: {warning}" for warning in result["warnings"]), sep="\n")
+    return str(result["recommendation"])
+
+
+def main() -> None:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("wb") as log:
+        # A database of its own, whatever the shell has set.
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("GRIDWORTH_")}
+        environment["GRIDWORTH_DATABASE_URL"] = f"sqlite:///{folder}/demo.db"
+        command = [GRIDWORTH, "serve", "--port", str(port), "--workers", "1"]
+        with subprocess.Popen(command, env=environment, stderr=log) as service:
+            try:
+                if not wait_until_ready(f"http://127.0.0.1:{port}", service):
+                    sys.exit(f"The service did not start:\n{Path(folder, 'log').read_text()}")
+                recommendation = rank_transformers(f"http://127.0.0.1:{port}")
+            finally:
+                service.terminate()
+    print(f"\n{recommendation}")
+
+
+if __name__ == "__main__":
+    main()
