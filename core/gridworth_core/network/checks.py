@@ -82,6 +82,8 @@ def _branch_faults(branch: Branch, at: Location, impedances: Impedances, model: 
         return
     field = next((field for field in REACTANCE_FIELDS if getattr(branch, field) is not None), None)
     reactance = impedances.reactance_pu(branch)
+    if field is None and reactance is not None:
+        return
     if field is None:
         message = f"{label}: network_model {model} needs its reactance: one of {', '.join(REACTANCE_FIELDS)}"
         yield Fault((*at, "x_pu"), message, "missing")

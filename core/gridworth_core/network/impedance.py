@@ -6,6 +6,8 @@ from gridworth_core.network.model import Branch, Network
 
 REACTANCE_FIELDS = ("x_pu", "x_ohm", "x_ohm_per_km", "impedance_percent")
 RESISTANCE_FIELDS = ("r_pu", "r_ohm", "r_ohm_per_km", "load_loss_kw")
+# Too small to matter beside any line, yet large enough to keep the equations well conditioned.
+_SWITCH_PU_ON_100_MVA = 1e-6
 
 
 class Impedances:
@@ -23,7 +25,8 @@ class Impedances:
             magnitude = branch.impedance_percent / 100 * self._base_mva / branch.rating_mva
             resistance = self.resistance_pu(branch) or 0.0
             return math.sqrt(max((magnitude - resistance) * (magnitude + resistance), 0.0))
-        return self._per_unit(branch, branch.x_pu, branch.x_ohm, branch.x_ohm_per_km)
+        given = self._per_unit(branch, branch.x_pu, branch.x_ohm, branch.x_ohm_per_km)
+        return _SWITCH_PU_ON_100_MVA * self._base_mva / 100 if branch.type == "switch" and not given else given
 
     def _per_unit(self, branch: Branch, pu: float | None, ohm: float | None, per_km: float | None) -> float | None:
         if per_km is not None and branch.length_km is not None:

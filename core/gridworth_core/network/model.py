@@ -6,7 +6,9 @@ from pydantic import Field
 
 from gridworth_core.inputs.fields import HOURS_PER_YEAR, Count, InputModel, Name, NonNegative, Number, Positive, Table
 
-NetworkModel = Literal["connectivity", "capacity", "dc"]
+NetworkModel = Literal["connectivity", "capacity", "dc", "ac"]
+Voltage = Annotated[float, Field(strict=True, ge=0.1, le=2)]
+Degrees = Annotated[float, Field(strict=True, ge=-360, le=360)]
 
 
 class Equipment(InputModel):
@@ -29,11 +31,14 @@ class Equipment(InputModel):
 
 
 class Source(Equipment):
-    """An infeed from the grid above. It supplies power and never takes any."""
+    """An infeed from the grid above."""
 
     bus: Name
     capacity_mw: NonNegative | None = None
     """Leave out for no limit."""
+    voltage_pu: Voltage | None = None
+    """Held at its bus under `ac`. Default: 1."""
+    angle_degrees: Degrees | None = None
 
 
 class Generator(Equipment):
@@ -44,6 +49,12 @@ class Generator(Equipment):
     """Of each unit."""
     count: Annotated[Count, Field(ge=1, le=10_000)] = 1
     """Identical units, which fail independently."""
+    grid_following: bool = False
+    """A static generator, such as solar: it runs only where a source or another generator holds the voltage."""
+    reactive_mvar: Number | None = None
+    """Given by each unit at full output under `ac`, and in proportion below it."""
+    voltage_pu: Voltage | None = None
+    """The voltage that it controls. Under `ac` it must then be the only one in its island to do so."""
 
 
 class Branch(Equipment):
@@ -51,14 +62,23 @@ class Branch(Equipment):
 
     from_bus: Name
     to_bus: Name
-    type: Literal["line", "cable", "transformer"] = "line"
+    type: Literal["line", "cable", "transformer", "switch"] = "line"
+    """A `switch` joins two buses and needs no impedance."""
     length_km: NonNegative | None = None
     rating_mva: Positive | None = None
     """Leave out for no limit."""
     x_pu: Number | None = None
     """Reactance on the network's `base_mva`."""
-    r_pu: NonNegative | None = None
-    """Resistance on the network's `base_mva`."""
+    r_pu: Number | None = None
+    """Resistance on the network's `base_mva`. Only network equivalents have a negative one."""
+    g_pu: Number | None = None
+    """Shunt conductance, half at each end."""
+    b_pu: Number | None = None
+    """Shunt susceptance, half at each end; positive for line charging."""
+    tap_ratio: Annotated[float, Field(strict=True, ge=0.01, le=100)] | None = None
+    """Off-nominal ratio of an ideal transformer at the from end, before the impedance and both shunts."""
+    shift_degrees: Degrees | None = None
+    """By how much that transformer makes the to end lag. Only `ac` uses it."""
     x_ohm: Number | None = None
     """Reactance of the whole branch, at the `base_kv` of its `from_bus`."""
     r_ohm: NonNegative | None = None
@@ -75,7 +95,9 @@ class Branch(Equipment):
     switch: Literal["from", "to", "both"] | None = None
     """Where isolating switches stand."""
     normally_open: bool = False
-    """A tie, which carries nothing in normal running."""
+    """A tie, which carries nothing in normal running. If its `switch` is `from` or `to`, only that end is open."""
+    out_with: Name | None = None
+    """Another branch, with which this one is always out: the windings of a three-winding transformer name the first."""
 
     def failures_per_year(self) -> float:
         if self.failure_rate_per_km_year is not None:
@@ -94,6 +116,8 @@ class Load(InputModel):
     """Default: the study's `load_factor` times `peak_mw`."""
     customers: Count | None = None
     installed_kva: NonNegative | None = None
+    value_of_lost_load_per_mwh: Positive | None = None
+    """Cheaper load is shed first, and lost energy is priced at this."""
 
     def mean_mw(self, load_factor: float | None) -> float:
         return self.peak_mw * (load_factor or 1.0) if self.average_mw is None else self.average_mw
@@ -107,6 +131,17 @@ class Bus(InputModel):
     """Needed where impedances are given in ohms."""
 
 
+class Shunt(InputModel):
+    """A capacitor, reactor or other fixed admittance. Only `ac` uses it."""
+
+    id: Name
+    bus: Name
+    consumed_mw: Number = 0.0
+    """At 1 pu."""
+    consumed_mvar: Number = 0.0
+    """At 1 pu; negative for a capacitor."""
+
+
 class Network(InputModel):
     """The network, as tables."""
 
@@ -118,6 +153,7 @@ class Network(InputModel):
     generators: Table[Generator] = Field(default=[])
     branches: Table[Branch] = Field(default=[])
     loads: Table[Load] = Field(min_length=1)
+    shunts: Table[Shunt] = Field(default=[])
 
     def equipment(self) -> list[Source | Generator | Branch]:
         return [*self.sources, *self.generators, *self.branches]

@@ -6,13 +6,15 @@ from typing import Annotated
 from pydantic import Field
 
 from gridworth_core.inputs.faults import Fault
+from gridworth_core.inputs.files import FromFile
 from gridworth_core.network.checks import network_faults, network_warnings
 from gridworth_core.network.load_shape import LoadShapedStudy
 from gridworth_core.network.model import Network, NetworkModel
 
 
 class NetworkStudy(LoadShapedStudy):
-    network: Network
+    network: Annotated[Network, FromFile()]
+    """Tables, or a file: pandapower JSON, a MATPOWER case, or what `gridworth convert` wrote."""
     network_model: NetworkModel = "connectivity"
     """What loses load: being cut off; also ratings and capacities; or those under DC load flow."""
     load_factor: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
