@@ -76,6 +76,13 @@ class RankingEntry(ResultModel):
     details: dict[str, Any]
     """The asset's whole row, as it stands in the result."""
 
+    @classmethod
+    def of(cls, row: ResultModel, measure: str) -> Self:
+        """From a result's row that has a rank, an id and a field called `measure`."""
+        details, score = row.model_dump(mode="json"), getattr(row, measure)
+        score = Estimate.exact(score) if isinstance(score, int | float) else score
+        return cls(rank=details["rank"], id=details["id"], measure=measure, score=score, details=details)
+
 
 Cell = str | int | float | Estimate | None
 

@@ -5,25 +5,26 @@ import random
 import numpy as np
 import pytest
 
-from gridworth_core.network.demand import demand_of
-from gridworth_core.network.grid import build_grid
 from gridworth_core.network.shedding.curtailment import Curtailment
-from gridworth_core.network.shedding.zone_loss import ZoneLoss
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.network.zones import split_into_zones
+from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.states import pack
 from tests.support.brute_force import equipment, load_not_served_mw, random_network
 from tests.support.studies import example
 
 
-def engine_losses(network, model, failing, outages, **shape):
-    study = NetworkStudy(kind="test", network=network, network_model=model, **shape)
-    (grid, components), demand = build_grid(study, failing), demand_of(study)
-    out = np.array([[name in outage for name in components.ids] for outage in outages])
-    total = np.zeros(len(outages))
-    for zone in split_into_zones(grid, demand.levels[-1]):
-        total += ZoneLoss(zone, demand).mean_loss_mw(pack(out[:, zone.components], len(zone.components)))
-    return total
+def zone_by_zone(network, model, failing, outages, **options):
+    """Each zone, its evaluator, and its states."""
+    zoned = ZonedNetwork(NetworkStudy(kind="test", network=network, network_model=model, **options), failing)
+    out = np.array([[name in outage for name in zoned.components.ids] for outage in outages])
+    for zone in zoned.zones:
+        yield zone, ZoneLoss(zoned, zone, by_load=True), pack(out[:, zone.components], len(zone.components))
+
+
+def engine_losses(*arguments, **options):
+    return sum(
+        (loss.losses(s)[:, 0] for _, loss, s in zone_by_zone(*arguments, **options)), np.zeros(len(arguments[3]))
+    )
 
 
 def random_outages(rng, network, count):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridworth_core import run_study
-from gridworth_core.network.shedding.zone_loss import ZoneLoss
+from gridworth_core.network.zone_loss import ZoneLoss
 from gridworth_core.sampling import schedule
 from gridworth_core.studies.replacement_ranking import calculation
 from tests.support.studies import assert_within_error, by_id, example, faults_of, ring_study, sampled
@@ -72,8 +72,8 @@ def test_the_samples_do_not_depend_on_the_size_of_chunks(monkeypatch):
 
 
 def test_each_distinct_state_is_evaluated_once_for_all_importances_and_scenarios(monkeypatch):
-    seen, original = [], ZoneLoss.mean_loss_mw
-    monkeypatch.setattr(ZoneLoss, "mean_loss_mw", lambda z, s: seen.extend(s[:, 0].tolist()) or original(z, s))
+    seen, original = [], ZoneLoss.losses
+    monkeypatch.setattr(ZoneLoss, "losses", lambda z, s: seen.extend(s[:, 0].tolist()) or original(z, s))
     run_study(sampled(samples=30_000))
     # Two zones of two assets, and a last look at each with nothing out.
     assert sorted(seen) == [0, 0, 0, 0, 1, 1, 2, 2, 3, 3]

@@ -9,7 +9,7 @@ from gridworth_core.economics.knapsack import choose
 from gridworth_core.results import Estimate
 from gridworth_core.sampling import state_memo
 from gridworth_core.sampling.batches import Figures, batch_sums
-from gridworth_core.sampling.states import CauseSampler
+from gridworth_core.sampling.causes import CauseSampler, Forcing, KnownCuts
 from gridworth_core.sampling.streams import uniforms
 
 
@@ -18,10 +18,15 @@ def test_a_sample_is_the_same_wherever_its_chunk_begins():
     assert not np.array_equal(uniforms(7, (1,), 0, 1, 5), uniforms(7, (2,), 0, 1, 5))
 
 
-def test_weights_give_every_state_its_true_probability():
+@pytest.mark.parametrize("tuned", [False, True])
+def test_weights_give_every_state_its_true_probability(tuned):
     probability = np.array([0.3, 1e-3, 1e-6, 0.0, 1.0])
-    present, weights = CauseSampler(probability, np.array([1.0, 2, 3, 1, 1]), 1, (0,)).draw(0, 200_000)
-    assert weights.max() <= 2
+    attention, tilt, cuts = np.array([1.0, 2, 3, 1, 1]), np.array([0.6, 0.2, 1e-6, 0, 1]), np.array([[2, 2], [1, 0]])
+    others = [(0.5, Forcing(probability, attention, tilt)), (0.5, KnownCuts(probability, cuts, np.array([1.0, 3])))]
+    present, weights = CauseSampler(5, [(1, Forcing(probability, attention)), *others[: 2 * tuned]], 1, 0).draw(
+        0, 200_000
+    )
+    assert weights.max() <= (4 if tuned else 2)
     for state in itertools.product([False, True], [False, True], [False, True], [False], [True]):
         terms = weights * (present == state).all(axis=1)
         expected = np.prod(np.where(state, probability, 1 - probability))
@@ -41,9 +46,9 @@ def test_batch_errors_match_the_textbook_ones_and_count_covariance():
 
 def test_a_full_memo_forgets_but_never_errs(monkeypatch):
     monkeypatch.setattr(state_memo, "_MOST_BYTES", 5000)
-    memo = state_memo.StateMemo(lambda states: states[:, 0] * 100.0 + states[:, 1], 100)
+    memo = state_memo.StateMemo(lambda states: states * 0.5, 100, 2)
     for states in np.random.default_rng(1).integers(0, 30, (50, 40, 2), dtype=np.uint64):
-        assert np.array_equal(memo(states), states[:, 0] * 100.0 + states[:, 1])
+        assert np.array_equal(memo(states), states * 0.5)
     assert len(memo.export(10**9)) < 150
 
 

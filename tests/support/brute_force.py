@@ -44,8 +44,8 @@ def repairable_unavailability(element):
     return down_hours / (8760 + down_hours)
 
 
-def load_not_served_mw(network, model, out, level):
-    """One linear programme over the whole network, built anew."""
+def _programme(network, model, out, level):
+    """The equations and bounds of the whole network, built anew. The loads served come first."""
     branches = [branch for branch in network["branches"] if branch["id"] not in out]
     supplies = [s for s in network.get("sources", []) + network.get("generators", []) if s["id"] not in out]
     loads, limited = network["loads"], model != "connectivity"
@@ -67,10 +67,47 @@ def load_not_served_mw(network, model, out, level):
         if model == "dc":
             columns = [first_flow + number, first_angle + one, first_angle + other]
             balance[len(buses) + number, columns] = branch["x_pu"], -1, 1
-    cost = -1.0 * (np.arange(balance.shape[1]) < len(loads))
-    found = linprog(cost, A_eq=balance, b_eq=np.zeros(len(balance)), bounds=bounds + [(None, None)] * len(buses))
+    return balance, bounds + [(None, None)] * len(buses)
+
+
+def _most(gains, balance, bounds, **inequalities):
+    cost = -np.pad(np.array(gains, dtype=float), (0, len(bounds) - len(gains)))
+    found = linprog(
+        cost, A_eq=balance, b_eq=np.zeros(len(balance)), bounds=bounds, options={"presolve": False}, **inequalities
+    )
     assert found.success
-    return level * sum(load["peak_mw"] for load in loads) + found.fun
+    return -found.fun
+
+
+def load_not_served_mw(network, model, out, level):
+    loads = network["loads"]
+    return level * sum(load["peak_mw"] for load in loads) - _most(
+        [1] * len(loads), *_programme(network, model, out, level)
+    )
+
+
+def fair_shed_mw(network, model, out, level):
+    """Each load's loss: the least cost, then the worst-served as well off as can be, found load by load."""
+    balance, bounds = _programme(network, model, out, level)
+    peaks = np.array([load["peak_mw"] for load in network["loads"]])
+    values = [load.get("value_of_lost_load_per_mwh", 1) for load in network["loads"]]
+    keep_cost = np.pad(-np.array(values, dtype=float), (0, len(bounds) + 1 - len(values)))
+    least = -_most(values, balance, bounds) + 1e-9
+    balance, rising, served = np.pad(balance, ((0, 0), (0, 1))), set(range(len(peaks))), np.zeros(len(peaks))
+    unit = np.eye(len(bounds) + 1)
+    while rising:
+        rows = {
+            "A_ub": [keep_cost, *(peaks[j] * unit[-1] - unit[j] for j in rising)],
+            "b_ub": [least] + [0] * len(rising),
+        }
+        common = _most(unit[-1], balance, [*bounds, (0, level)], **rows)
+        held = [*bounds, (max(common - 1e-10, 0), level)]
+        stuck = {j for j in rising if _most(unit[j], balance, held, **rows) < peaks[j] * common + 1e-5}
+        assert stuck
+        for j in stuck:
+            served[j], bounds[j] = peaks[j] * common, (max(peaks[j] * common - 1e-9, 0), bounds[j][1])
+        rising -= stuck
+    return peaks * level - served
 
 
 class BruteForceRanking:

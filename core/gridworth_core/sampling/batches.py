@@ -25,6 +25,17 @@ def batch_sums(first_sample: int, weights: Floats, values: Floats) -> Floats:
     return np.asarray(rows.reshape(-1, BATCHES, rows.shape[1]).sum(axis=0))
 
 
+def estimates_from(values: Floats, errors: Floats, independent_count: int, floor: float) -> list[Estimate]:
+    """With intervals by Student's t, for errors worked out from so many independent terms."""
+    factor = float(stdtrit(max(independent_count, 2) - 1, 0.975))
+    return [
+        Estimate(
+            value=value, std_error=error, ci95=(max(value - factor * error, min(floor, value)), value + factor * error)
+        )
+        for value, error in zip(np.ravel(values).tolist(), np.ravel(errors).tolist(), strict=True)
+    ]
+
+
 @dataclass(frozen=True)
 class Figures:
     """An array of figures; `pulls` has one more axis, last, with an entry for each batch."""
@@ -75,11 +86,7 @@ class Figures:
 
     def estimates(self, samples: int, floor: float = -np.inf) -> list[Estimate]:
         """`floor` is the least that the true figure can be."""
-        columns = (np.ravel(x).tolist() for x in (self.values, self.std_errors(samples), self.half_widths(samples)))
-        return [
-            Estimate(value=value, std_error=error, ci95=(max(value - half, min(floor, value)), value + half))
-            for value, error, half in zip(*columns, strict=True)
-        ]
+        return estimates_from(self.values, self.std_errors(samples), min(samples, BATCHES), floor)
 
     def estimate(self, samples: int, floor: float = -np.inf) -> Estimate:
         (only,) = self.estimates(samples, floor)

@@ -41,13 +41,15 @@ def _find_or_add(table: Ints, known: States, known_count: int, states: States, p
 class StateMemo:
     """A function of states that remembers its answers, within bounded memory."""
 
-    def __init__(self, evaluate: Callable[[States], Floats], component_count: int) -> None:
+    def __init__(self, evaluate: Callable[[States], Floats], component_count: int, width: int) -> None:
+        """`evaluate` gives a row of `width` values for each state."""
+        self._width = width
         self._evaluate = evaluate
         self._words = component_count // 64 + 1
         self._possible = 2 ** min(component_count, 62)
         self._most = _MOST_BYTES // (8 * self._words + 32)
         self._states = np.empty((0, self._words), dtype=np.uint64)
-        self._values = np.empty(0)
+        self._values = np.empty((0, width))
         self._table = np.full(1, -1, dtype=np.int64)
         self._count = 0
         self.evaluations = 0
@@ -60,7 +62,7 @@ class StateMemo:
         if new.stop > new.start:
             self._values[new] = self._evaluate(self._states[new])
             self.evaluations += new.stop - new.start
-        return self._values[places]
+        return np.take(self._values, places, axis=0)
 
     def _place(self, states: States) -> tuple[Ints, slice]:
         if min(self._count + len(states), self._possible) > len(self._states):
@@ -74,16 +76,16 @@ class StateMemo:
 
     def _resize(self, room: int) -> None:
         states, values = self._states[: self._count], self._values[: self._count]
-        self._states, self._values = np.empty((room, self._words), dtype=np.uint64), np.empty(room)
+        self._states, self._values = np.empty((room, self._words), dtype=np.uint64), np.empty((room, self._width))
         self._table = np.full(1 << (2 * room).bit_length(), -1, dtype=np.int64)
         _find_or_add(self._table, self._states, 0, states, np.empty(len(states), dtype=np.int64))
         self._values[: self._count] = values
 
     def export(self, most_bytes: int) -> States:
-        """The earliest states, each followed by the bits of its value."""
-        count = min(self._count, most_bytes // (8 * self._words + 8))
+        """The earliest states, each followed by the bits of its values."""
+        count = min(self._count, most_bytes // (8 * (self._words + self._width)))
         return np.column_stack([self._states[:count], self._values[:count].view(np.uint64)])
 
     def learn(self, exported: States) -> None:
-        places, _ = self._place(np.ascontiguousarray(exported[:, :-1]))
-        self._values[places] = exported[:, -1].copy().view(np.float64)
+        places, _ = self._place(np.ascontiguousarray(exported[:, : self._words]))
+        self._values[places] = exported[:, self._words :].copy().view(np.float64)

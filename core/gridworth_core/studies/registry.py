@@ -50,6 +50,7 @@ KINDS = {
     for name in (
         "life_fit",
         "replacement_ranking",
+        "network_adequacy",
     )
 }
 

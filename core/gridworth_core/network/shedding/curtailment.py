@@ -1,40 +1,23 @@
 """Least curtailment in a mesh, by one linear programme that stays warm from state to state."""
 
 import numpy as np
-from scipy.sparse import block_array, coo_array, diags_array, eye_array
 
 from gridworth_core.arrays import Floats
 from gridworth_core.network.demand import Demand, mean_excess
+from gridworth_core.network.shedding.flow_programme import FlowProgramme
 from gridworth_core.network.shedding.mesh import Mesh
 from gridworth_core.network.shedding.spur_loads import Pieces
-from gridworth_core.programmes import build_programme, solve_programme
 
-# As shares of the load asked for: below the solver's own accuracy.
+# As a share of the load asked for: below the solver's own accuracy.
 _NEGLIGIBLE = 1e-9
 
 
-class Curtailment:
-    """Columns: load served at each bus, supply at each bus, branch flows, and under DC flow the angles."""
+class Curtailment(FlowProgramme):
+    """Its loads are the mesh's buses."""
 
     def __init__(self, mesh: Mesh, obeys_impedance: bool, demand: Demand, typical_mw: float) -> None:
-        self._mesh, self._demand, self._obeys_impedance = mesh, demand, obeys_impedance
-        # The solver's tolerances are absolute, so work in a unit that makes the whole load about a thousand.
-        self._unit_mw = typical_mw / 1000
-        self.solves = 0
-        buses, branches = len(mesh.island), len(mesh.from_bus)
-        ends = (np.concatenate([mesh.from_bus, mesh.to_bus]), np.tile(np.arange(branches), 2))
-        inflow = coo_array((np.repeat([-1.0, 1.0], branches), ends), shape=(buses, branches))
-        blocks = [[-eye_array(buses), eye_array(buses), inflow]]
-        if obeys_impedance:
-            reactance = np.median(np.abs(mesh.susceptance)) / mesh.susceptance
-            blocks = [[*blocks[0], None], [None, None, diags_array(reactance), inflow.T]]
-        matrix = block_array(blocks)
-        rows, columns = matrix.shape
-        cost, free = np.where(np.arange(columns) < buses, -1.0, 0.0), np.full(columns, np.inf)
-        self._solver = build_programme(cost, (-free, free), matrix, (np.zeros(rows), np.zeros(rows)))
-        self._solver.setOptionValue("presolve", "off")
-        self._load_columns = np.arange(buses, dtype=np.int32)
-        self._live: Floats | None = None
+        super().__init__(mesh, obeys_impedance, np.arange(len(mesh.island)), typical_mw)
+        self._demand = demand
 
     def mean_shed_mw(self, pieces: Pieces, end: int) -> float:
         """The mean load that the mesh, in its present state, cannot deliver of the first `end` pieces."""
@@ -51,26 +34,12 @@ class Curtailment:
         shed_mw = float(mean_asked_mw - mean_served_mw)
         return shed_mw if shed_mw > _NEGLIGIBLE * mean_asked_mw else 0.0
 
-    def _take_state(self) -> None:
-        mesh, solver = self._mesh, self._solver
-        buses, live = len(mesh.island), mesh.live_susceptance
-        solver.changeColsBounds(buses, self._load_columns + buses, np.zeros(buses), mesh.bus_supply_mw / self._unit_mw)
-        changed = (np.arange(len(live)) if self._live is None else np.flatnonzero(live != self._live)).astype(np.int32)
-        if len(changed):
-            limit = np.where(live[changed] != 0, mesh.rating_mw[changed] / self._unit_mw, 0.0)
-            solver.changeColsBounds(len(changed), changed + 2 * buses, -limit, limit)
-            if self._obeys_impedance:
-                slack = np.where(live[changed] != 0, 0.0, np.inf)  # an open branch ties no angles together
-                solver.changeRowsBounds(len(changed), changed + buses, -slack, slack)
-            self._live = live.copy()
-
     def _served_at(self, asked: Pieces, level: float) -> tuple[float, float]:
         """The most that can be served at a level, and the slope of a tangent to that curve."""
         buses = len(self._load_columns)
         load_mw = np.bincount(asked.bus, asked.mw * np.minimum(level, asked.ceiling), buses)
         self._solver.changeColsBounds(buses, self._load_columns, np.zeros(buses), load_mw / self._unit_mw)
-        solve_programme(self._solver, "load curtailment")
-        self.solves += 1
+        self._solve()
         worth = np.maximum(-np.array(self._solver.getSolution().col_dual[:buses]), 0.0)
         slope = worth[asked.bus] @ (asked.mw * (asked.ceiling >= level))
         return -self._solver.getObjectiveValue() * self._unit_mw, float(slope)

@@ -1,16 +1,15 @@
-"""The meshed part of a zone: its islands, and a cheap proof that its branches can carry a load."""
+"""The meshed part of a zone: its islands and their supply in a given state."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, Ints, States
+from gridworth_core.arrays import Bools, Floats, Ints, States
 from gridworth_core.compiled import kernel
 from gridworth_core.network.grid import Grid
-from gridworth_core.network.shedding.elimination import Elimination, factorise, solve
-from gridworth_core.network.shedding.spur_loads import is_out
-
-_TOLERANCE = 1e-9
+from gridworth_core.network.islands import join
+from gridworth_core.network.shedding.elimination import Elimination, factorise
+from gridworth_core.sampling.states import is_out
 
 
 class Mesh(NamedTuple):
@@ -18,10 +17,11 @@ class Mesh(NamedTuple):
     to_bus: Ints
     susceptance: Floats
     rating_mw: Floats
-    branch_component: Ints
+    branch_bit: Ints
     supply_bus: Ints
     supply_mw: Floats
-    supply_component: Ints
+    supply_bit: Ints
+    supply_follows: Bools
     rated: bool
     """Whether any branch has a limit."""
     ground: float
@@ -32,8 +32,6 @@ class Mesh(NamedTuple):
     """For each bus, the lowest-numbered bus of its island."""
     bus_supply_mw: Floats
     island_supply_mw: Floats
-    angle: Floats
-    balance_mw: Floats
 
 
 def build_mesh(grid: Grid) -> Mesh:
@@ -44,18 +42,17 @@ def build_mesh(grid: Grid) -> Mesh:
         grid.to_bus,
         susceptance,
         grid.rating_mw,
-        grid.branch_component,
+        grid.branch_bit,
         grid.supply_bus,
         grid.supply_mw,
-        grid.supply_component,
+        grid.supply_bit,
+        grid.supply_follows,
         rated=bool(np.isfinite(grid.rating_mw).any()),
         ground=1e3 * float(np.abs(susceptance).max(initial=1.0)),
         live_susceptance=np.zeros_like(susceptance),
         island=np.zeros(count, dtype=np.int64),
         bus_supply_mw=np.zeros(count),
         island_supply_mw=np.zeros(count),
-        angle=np.zeros(count),
-        balance_mw=np.zeros(count),
     )
 
 
@@ -66,21 +63,19 @@ def set_state(mesh: Mesh, matrix: Elimination, state: States) -> None:
     for bus in range(len(island)):
         island[bus], mesh.bus_supply_mw[bus], mesh.island_supply_mw[bus] = bus, 0.0, 0.0
     for branch in range(len(mesh.from_bus)):
-        out = is_out(state, mesh.branch_component[branch])
+        out = is_out(state, mesh.branch_bit[branch])
         mesh.live_susceptance[branch] = 0.0 if out else mesh.susceptance[branch]
         if not out:
-            one, other = mesh.from_bus[branch], mesh.to_bus[branch]
-            while island[one] != island[other]:  # Rem's union: climb from the higher side, splicing on the way
-                if island[one] < island[other]:
-                    one, other = other, one
-                above, island[one] = island[one], island[other]
-                one = above
+            join(island, mesh.from_bus[branch], mesh.to_bus[branch])
     for bus in range(len(island)):
         island[bus] = island[island[bus]]
-    for supply in range(len(mesh.supply_bus)):
-        if not is_out(state, mesh.supply_component[supply]):
-            mesh.bus_supply_mw[mesh.supply_bus[supply]] += mesh.supply_mw[supply]
-            mesh.island_supply_mw[island[mesh.supply_bus[supply]]] += mesh.supply_mw[supply]
+    for following in (False, True):
+        for supply in range(len(mesh.supply_bus)):
+            bus = mesh.supply_bus[supply]
+            runs = mesh.supply_follows[supply] == following and not is_out(state, mesh.supply_bit[supply])
+            if runs and (not following or mesh.island_supply_mw[island[bus]] > 0):
+                mesh.bus_supply_mw[bus] += mesh.supply_mw[supply]
+                mesh.island_supply_mw[island[bus]] += mesh.supply_mw[supply]
     if mesh.rated:
         for entry in range(len(matrix.coupling)):
             matrix.coupling[entry] = 0.0
@@ -91,36 +86,3 @@ def set_state(mesh: Mesh, matrix: Elimination, state: States) -> None:
             reference = island[bus] == bus and mesh.island_supply_mw[bus] < np.inf
             matrix.pivot[bus] = mesh.ground if reference or mesh.bus_supply_mw[bus] == np.inf else 0.0
         factorise(matrix)
-
-
-@kernel
-def carries(mesh: Mesh, matrix: Elimination, load_mw: Floats) -> bool:
-    """Whether one plain dispatch delivers these bus loads within ratings. False proves nothing.
-
-    Unlimited sources feed their islands alone; elsewhere every supply runs at the same share of its capacity.
-    """
-    balance, angle, total_mw = mesh.balance_mw, mesh.angle, 0.0
-    for bus in range(len(balance)):
-        balance[bus] = 0.0
-        balance[mesh.island[bus]] += load_mw[bus]
-        total_mw += load_mw[bus]
-    for bus in range(len(balance)):
-        island_mw = mesh.island_supply_mw[mesh.island[bus]]
-        share = mesh.bus_supply_mw[bus] / island_mw if 0 < island_mw < np.inf else 0.0
-        angle[bus] = share * balance[mesh.island[bus]] - load_mw[bus]
-    for bus in range(len(balance)):
-        balance[bus] = angle[bus]
-    solve(matrix, angle)
-    for branch in range(len(mesh.from_bus)):
-        one, other = mesh.from_bus[branch], mesh.to_bus[branch]
-        flow_mw = mesh.live_susceptance[branch] * (angle[one] - angle[other])
-        if not abs(flow_mw) <= mesh.rating_mw[branch] * (1 + _TOLERANCE):
-            return False
-        balance[one] -= flow_mw
-        balance[other] += flow_mw
-    # Checking the balance makes this a proof even where series capacitors upset the elimination.
-    for bus in range(len(balance)):
-        surplus_mw = balance[bus] if mesh.bus_supply_mw[bus] == np.inf else abs(balance[bus])
-        if not surplus_mw <= _TOLERANCE * total_mw:
-            return False
-    return True

@@ -8,7 +8,8 @@ from gridworth_core.arrays import Floats, States
 from gridworth_core.compiled import kernel
 from gridworth_core.network.demand import Demand
 from gridworth_core.network.shedding.elimination import Elimination
-from gridworth_core.network.shedding.mesh import Mesh, carries, set_state
+from gridworth_core.network.shedding.mesh import Mesh, set_state
+from gridworth_core.network.shedding.proof import ASKED, SERVED, carries
 from gridworth_core.network.shedding.spur_loads import (
     CONNECTED_MW,
     FITS,
@@ -27,7 +28,8 @@ class Scratch(NamedTuple):
     """The state that the tree and the mesh are in."""
     island_top_mw: Floats
     island_ceiling: Floats
-    load_mw: Floats
+    dispatch: Floats
+    """The table on which `carries` works."""
 
 
 @kernel
@@ -56,15 +58,16 @@ def _deliverable(mesh: Mesh, matrix: Elimination, pieces: Pieces, end: int, dema
     level = demand.levels[-1]
     while True:
         next_level = 0.0
-        for bus in range(len(scratch.load_mw)):
-            scratch.load_mw[bus] = 0.0
+        for bus in range(len(mesh.island)):
+            scratch.dispatch[SERVED, bus] = scratch.dispatch[ASKED, bus] = 0.0
         for piece in range(end):
             bus = pieces.bus[piece]
             ceiling = min(pieces.ceiling[piece], scratch.island_ceiling[mesh.island[bus]])
-            scratch.load_mw[bus] += pieces.mw[piece] * min(level, ceiling)
+            scratch.dispatch[SERVED, bus] += pieces.mw[piece] * min(level, ceiling)
+            scratch.dispatch[ASKED, bus] += pieces.mw[piece] * min(level, pieces.ceiling[piece])
             if next_level < ceiling < level:
                 next_level = ceiling
-        if not carries(mesh, matrix, scratch.load_mw):
+        if not carries(mesh, matrix, scratch.dispatch, True):
             return False
         if next_level == 0 or level <= demand.levels[0]:
             return True

@@ -9,11 +9,12 @@ from gridworth_core.compiled import kernel
 from gridworth_core.network.demand import Demand, mean_excess
 from gridworth_core.network.grid import Grid
 from gridworth_core.network.spurs import IN_MESH, Spurs
+from gridworth_core.sampling.states import is_out
 
 # A load that equals a rating fits, whatever rounding did to their sums.
 FITS = 1 + 1e-11
 # Columns of Tree.figures. All are as seen from the bus's parent, beyond the link that feeds the bus.
-CONNECTED_MW, TOP_MW, LOST_MW, CEILING = range(4)
+CONNECTED_MW, TOP_MW, LOST_MW, CEILING, LIMIT_MW = range(5)
 
 
 class Tree(NamedTuple):
@@ -27,12 +28,12 @@ class Tree(NamedTuple):
     link_start: Ints
     link_rating_mw: Floats
     link_susceptance: Floats
-    link_component: Ints
+    link_bit: Ints
     obeys_impedance: bool
-    component_bus: Ints
-    """The spur bus that each component feeds, or IN_MESH."""
+    bit_bus: Ints
+    """The spur bus that each bit's branch feeds, or IN_MESH."""
     figures: Floats
-    """For each bus: peak load still connected, load served at the top level, mean load lost, its link's ceiling."""
+    """For each bus: peak load still connected, load served at the top level, mean load lost, ceiling and limit."""
     capped: Bools
     """Whether any ceiling binds at or beyond each bus."""
     stale: Bools
@@ -45,15 +46,15 @@ class Pieces(NamedTuple):
     ceiling: Floats
 
 
-def build_tree(grid: Grid, spurs: Spurs, number: Ints, component_count: int) -> Tree:
+def build_tree(grid: Grid, spurs: Spurs, number: Ints, bit_count: int) -> Tree:
     """`number` gives each of the grid's buses its place in the tree."""
     count, bus_at = grid.bus_count, np.argsort(number)
     parent = np.where(spurs.parent == IN_MESH, IN_MESH, number[spurs.parent])[bus_at]
     feeds = np.where(spurs.branch_feeds == IN_MESH, IN_MESH, number[spurs.branch_feeds])
     link_start, links = group_by(feeds, count)
-    component_bus = np.full(component_count, IN_MESH, dtype=np.int64)
-    failing = grid.branch_component >= 0
-    component_bus[grid.branch_component[failing]] = feeds[failing]
+    bit_bus = np.full(bit_count, IN_MESH, dtype=np.int64)
+    failing = grid.branch_bit >= 0
+    bit_bus[grid.branch_bit[failing]] = feeds[failing]
     return Tree(
         parent,
         *group_by(parent, count),
@@ -62,19 +63,14 @@ def build_tree(grid: Grid, spurs: Spurs, number: Ints, component_count: int) -> 
         link_start=link_start,
         link_rating_mw=grid.rating_mw[links],
         link_susceptance=1 / grid.x_pu[links],
-        link_component=grid.branch_component[links],
+        link_bit=grid.branch_bit[links],
         obeys_impedance=grid.obeys_impedance,
-        component_bus=component_bus,
-        figures=np.zeros((count, 4)),
+        bit_bus=bit_bus,
+        figures=np.zeros((count, 5)),
         capped=np.zeros(count, dtype=bool),
         stale=np.zeros(count, dtype=bool),
         pending=np.zeros(count, dtype=np.int64),
     )
-
-
-@kernel
-def is_out(state: States, component: int) -> bool:
-    return component >= 0 and bool((state[component >> 6] >> np.uint64(component & 63)) & np.uint64(1))
 
 
 @kernel
@@ -132,7 +128,7 @@ def refresh_stale(tree: Tree, pieces: Pieces, demand: Demand, state: States, pen
         if tree.parent[bus] != IN_MESH:
             ratings_mw, susceptance, angle = 0.0, 0.0, np.inf
             for link in range(tree.link_start[bus], tree.link_start[bus + 1]):
-                if not is_out(state, tree.link_component[link]):
+                if not is_out(state, tree.link_bit[link]):
                     ratings_mw += tree.link_rating_mw[link]
                     susceptance += tree.link_susceptance[link]
                     angle = min(angle, tree.link_rating_mw[link] / abs(tree.link_susceptance[link]))
@@ -150,7 +146,7 @@ def refresh_stale(tree: Tree, pieces: Pieces, demand: Demand, state: States, pen
             if top_mw > limit_mw * FITS:
                 ceiling, shed_mw = share_out(pieces, 0, add_pieces(tree, pieces, 0, bus), limit_mw, demand)
                 top_mw, lost_mw, capped = limit_mw, lost_mw + shed_mw, True
-        figures[bus, CONNECTED_MW], figures[bus, TOP_MW] = connected_mw, top_mw
+        figures[bus, CONNECTED_MW], figures[bus, TOP_MW], figures[bus, LIMIT_MW] = connected_mw, top_mw, limit_mw
         figures[bus, LOST_MW], figures[bus, CEILING], tree.capped[bus] = lost_mw, ceiling, capped
 
 
@@ -168,7 +164,7 @@ def move_to(tree: Tree, pieces: Pieces, demand: Demand, current: States, wanted:
                 component += 8
                 continue
             if changed & np.uint64(1):
-                bus, first = tree.component_bus[component], pending_count
+                bus, first = tree.bit_bus[component], pending_count
                 mesh_changed |= bus == IN_MESH
                 while bus != IN_MESH and not tree.stale[bus]:
                     tree.stale[bus], tree.pending[pending_count] = True, bus

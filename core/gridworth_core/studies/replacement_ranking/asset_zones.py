@@ -7,14 +7,12 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints, States
 from gridworth_core.inputs.faults import Fault
-from gridworth_core.network.demand import Demand, demand_of
-from gridworth_core.network.grid import Components, build_grid
-from gridworth_core.network.shedding.zone_loss import ZoneLoss
-from gridworth_core.network.zones import Zone, split_into_zones
+from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.phrases import listed
 from gridworth_core.sampling.batches import BATCHES, batch_sums
+from gridworth_core.sampling.causes import CauseSampler, Forcing
 from gridworth_core.sampling.state_memo import StateMemo
-from gridworth_core.sampling.states import CauseSampler, chance_of_each, no_outages, numbered_states, pack
+from gridworth_core.sampling.states import chance_of_each, no_outages, numbered_states, pack
 from gridworth_core.studies.replacement_ranking.probes import Probe, probe_states
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
 
@@ -24,23 +22,21 @@ _MOST_AUTO_COMPONENTS = 18
 _SLICE_WORDS = 2**18
 
 
-def zones_of(study: ReplacementRankingStudy) -> tuple[list[Zone], Components, Demand]:
+def network_of(study: ReplacementRankingStudy) -> ZonedNetwork:
     """Asset a is component a."""
-    grid, components = build_grid(study, [asset.id for asset in study.assets])
-    demand = demand_of(study)
-    return split_into_zones(grid, float(demand.levels[-1])), components, demand
+    return ZonedNetwork(study, [asset.id for asset in study.assets])
 
 
 def enumeration_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
-    zones, components, _ = zones_of(study)
-    for zone in zones:
+    network = network_of(study)
+    for zone in network.zones:
         assets = int(np.sum(zone.components < len(study.assets)))
         if assets > MOST_EXACT_ASSETS or len(zone.components) > MOST_EXACT_COMPONENTS:
             yield Fault(
                 ("method",),
                 f"method exact can enumerate {MOST_EXACT_COMPONENTS} components that affect each other, "
                 f"{MOST_EXACT_ASSETS} of them ageing; here there are {len(zone.components):,}, {assets:,} ageing "
-                f"({listed((components.ids[number] for number in zone.components), 3)}); use auto",
+                f"({listed((network.components.ids[number] for number in zone.components), 3)}); use auto",
             )
             return
 
@@ -48,18 +44,14 @@ def enumeration_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
 class AssetZone:
     """Within a zone, assets are its first components and are numbered from 0."""
 
-    def __init__(
-        self,
-        study: ReplacementRankingStudy,
-        number: int,
-        zone: Zone,
-        demand: Demand,
-        ageing: Floats,
-        repairable: Floats,
-    ) -> None:
-        self.number, self._zone, self._demand, self._seed = number, zone, demand, study.simulation.seed
+    def __init__(self, study: ReplacementRankingStudy, network: ZonedNetwork, number: int, ageing: Floats) -> None:
+        zone = network.zones[number]
+        self.number, self._network, self._seed = number, network, study.simulation.seed
         self.assets: Ints = zone.components[zone.components < len(ageing)]
-        self.ageing, self.repairable = ageing[self.assets], repairable[zone.components]
+        self.ageing, self.repairable = (
+            ageing[self.assets],
+            network.components.repairable_unavailability[zone.components],
+        )
         self.component_count = len(zone.components)
         probes = study.simulation.most_samples() * (len(self.assets) + 1)
         cheaper = self.component_count <= _MOST_AUTO_COMPONENTS and 2**self.component_count <= probes
@@ -70,12 +62,12 @@ class AssetZone:
 
     @cached_property
     def loss(self) -> ZoneLoss:
-        return ZoneLoss(self._zone, self._demand)
+        return ZoneLoss(self._network, self._network.zones[self.number])
 
     @property
     def memo(self) -> StateMemo:
         if self._memo is None:
-            self._memo = StateMemo(self.loss.mean_loss_mw, self.component_count)
+            self._memo = StateMemo(self.loss.losses, self.component_count, self._network.measure_count)
         return self._memo
 
     def restart(self) -> None:
@@ -87,13 +79,14 @@ class AssetZone:
 
     def intact_loss_mw(self) -> float:
         self.restart()
-        return float(self.loss.mean_loss_mw(no_outages(1, self.component_count))[0])
+        return float(self.loss.losses(no_outages(1, self.component_count))[0, 0])
 
     @cached_property
     def _sampler(self) -> CauseSampler:
         """Causes: assets' deaths by age, then components' repairable failures. Each kind gets half the forcing."""
         kinds = [(chance > 0) / max(int(np.count_nonzero(chance)), 1) for chance in (self.ageing, self.repairable)]
-        return CauseSampler(np.append(self.ageing, self.repairable), np.concatenate(kinds), self._seed, (self.number,))
+        causes = np.append(self.ageing, self.repairable)
+        return CauseSampler(len(causes), [(1.0, Forcing(causes, np.concatenate(kinds)))], self._seed, self.number)
 
     def _draws(self, first: int, end: int) -> Iterator[tuple[int, np.ndarray, np.ndarray, Floats]]:
         """In slices of bounded size: the first sample, who is dead of age, who is out for repair, and weights."""
@@ -106,14 +99,18 @@ class AssetZone:
     def probe(
         self, first: int, end: int, order: Sequence[int], probe: Probe, replaced: Sequence[int] = ()
     ) -> tuple[Floats, int]:
-        """Batch sums of the probe's answers in MW over these samples, and how many samples lose load as drawn."""
-        sums, losing, assets = np.zeros((BATCHES, len(order) + 2)), 0, np.array(order, dtype=np.int64)
+        """For each measure, batch sums of the probe's answers; and how many samples lose load as drawn."""
+        sums, losing, assets = (
+            np.zeros((self._network.measure_count, BATCHES, len(order) + 2)),
+            0,
+            np.array(order, dtype=np.int64),
+        )
         for start, aged, faulted, weights in self._draws(first, end):
             aged[:, list(replaced)] = False
             states = pack(aged, self.component_count), pack(faulted, self.component_count)
             answers = probe_states(self.memo, *states, assets, probe)
-            sums += batch_sums(start, weights, answers)
-            losing += int(np.count_nonzero(answers[:, 0]))
+            sums += [batch_sums(start, weights, measure) for measure in answers]
+            losing += int(np.count_nonzero(answers[0, :, 0]))
             self._probes += answers.size + len(weights) * self.component_count // 4
         return sums, losing
 
@@ -135,22 +132,22 @@ class AssetZone:
         return self._backgrounds[samples]
 
     def table_part(self, first: int, end: int, samples: int) -> tuple[int, Floats]:
-        """Part of the table of mean loss for each set of assets out: the first set touched, and the amounts.
+        """Part of the table of mean loss for each set of assets out: the first set touched, and a row by measure.
 
         The table's terms are numbered set by set, and within a set by background.
         """
         count, backgrounds = len(self.assets), self.background_count(samples)
         first_set = first // backgrounds
-        part = np.zeros((end - 1) // backgrounds - first_set + 1)
+        part = np.zeros((self._network.measure_count, (end - 1) // backgrounds - first_set + 1))
         step = max(_SLICE_WORDS // (self.component_count // 64 + 1), 1)
         for start in range(first, end, step):
             sets, background = np.divmod(np.arange(start, min(start + step, end)), backgrounds)
             if self.exact:
                 states = numbered_states(sets | background << count, self.component_count)
-                terms = self.loss.mean_loss_mw(states) * chance_of_each(background, self.repairable[count:])
+                terms = self.loss.losses(states).T * chance_of_each(background, self.repairable[count:])
             else:
                 patterns, weights = self._sampled_backgrounds(samples)
-                terms = self.memo(patterns[background] | numbered_states(sets, self.component_count))
+                terms = self.memo(patterns[background] | numbered_states(sets, self.component_count)).T
                 terms *= weights[background]
-            part += np.bincount(sets - first_set, terms, len(part))
+            part += [np.bincount(sets - first_set, measure, part.shape[1]) for measure in terms]
         return first_set, part

@@ -20,9 +20,9 @@ from gridworth_core.studies.replacement_ranking.report import report
 from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
 from gridworth_core.studies.replacement_ranking.selection import best_set, open_questions, reranked_order
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
+from gridworth_core.studies.sample_rounds import plan_samples, round_of, seconds_per_sample
 from gridworth_core.studies.steps import Chunk, Round, Tally
 
-_FIRST_SAMPLES = 1024
 _FEWEST_SEARCH_SAMPLES, _MOST_SEARCH_SAMPLES = 256, 4096
 _MOST_TABULATED_ASSETS, _MOST_TABULATING_SECONDS = 14, 10.0
 _SHARED_MEMO_BYTES = 4 * 2**20
@@ -32,17 +32,6 @@ def _search_samples(done: Tally) -> int:
     """So many that the search costs about as much as the importances did."""
     samples = done.count("samples")
     return min(max(samples // 8, _FEWEST_SEARCH_SAMPLES), _MOST_SEARCH_SAMPLES, samples)
-
-
-def _seconds_per_sample(done: Tally) -> float:
-    return float(done.sums["seconds"]) / done.count("samples")
-
-
-def _round(stage: str, ranges: list[tuple[int, int]], progress: float, notes: dict[str, Array] | None = None) -> Round:
-    chunks: list[Chunk] = [{"stage": stage, "first": first, "end": end} for first, end in ranges]
-    # One chunk hands on the states that it knows, so that later rounds need not evaluate them again.
-    chunks[0]["share"] = True
-    return Round(chunks, progress, notes or {})
 
 
 class ReplacementRanking:
@@ -79,7 +68,8 @@ class ReplacementRanking:
             work(chunk["first"], chunk["end"], done, partial)
         partial.add(stage, np.array(1 if parts else chunk["end"] - chunk["first"]))
         for zone in zones:
-            if chunk.get("share"):
+            partial.add("troubles", zone.loss.troubles)
+            if chunk.get("share"):  # so that later rounds need not evaluate these states again
                 share_bytes = _SHARED_MEMO_BYTES // len(self._problem.sampled_zones)
                 partial.notes[f"memo/{zone.number}"] = zone.memo.export(share_bytes)
             zone.restart()
@@ -118,17 +108,10 @@ class ReplacementRanking:
             yield parts
 
     def _plan_samples(self, evidence: Evidence) -> Round | None:
-        most = self._problem.study.simulation.most_samples()
-        if evidence.samples == 0:
-            worst = sum(z.loss.worst_seconds_per_state * (len(z.assets) + 1) for z in self._problem.sampled_zones)
-            # Few states need the worst, and the rounds after this one are sized by what it took.
-            count = min(max(int(4 * CHUNK_SECONDS / worst), 2), _FIRST_SAMPLES, most)
-            return _round("samples", [(0, count)], 0.1 + 0.5 * count / most)
-        sampling = evidence.sampling()
-        if not (ranges := sampling.next_ranges(_seconds_per_sample(evidence.done))):
-            return None
-        trace = sampling.extend_trace(evidence.done.notes.get("trace"))
-        return _round("samples", ranges, 0.1 + 0.5 * ranges[-1][1] / sampling.expected_samples(), {"trace": trace})
+        def worst_seconds() -> float:
+            return sum(z.loss.worst_seconds_per_state * (len(z.assets) + 1) for z in self._problem.sampled_zones)
+
+        return plan_samples(evidence.done, self._problem.study.simulation, evidence.sampling, worst_seconds, (0.1, 0.6))
 
     def _run_samples(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         for zone in self._problem.sampled_zones:
@@ -159,14 +142,14 @@ class ReplacementRanking:
         share = sum(len(question.order) + 1 for question in questions) / (len(self._problem.ageing) + 1)
         samples, ranges = _search_samples(evidence.done), [(0, 0)]
         while ranges[-1][1] < samples:  # a step is always one round, however many chunks that takes
-            ranges += split_evenly(ranges[-1][1], samples, share * _seconds_per_sample(evidence.done))
-        return _round("search", ranges[1:], 0.9 - 0.25 * left**2)
+            ranges += split_evenly(ranges[-1][1], samples, share * seconds_per_sample(evidence.done))
+        return round_of("search", ranges[1:], 0.9 - 0.25 * left**2)
 
     def _run_search(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         evidence = Evidence(self._problem, done)
         for zone, question in open_questions(evidence, self._searched(evidence)):
             sums, _ = zone.probe(first, end, question.order, question.probe, question.replaced)
-            partial.add(question.key, sums.sum(axis=0))
+            partial.add(question.key, sums[-1].sum(axis=0))
 
     def _orders(self, evidence: Evidence) -> dict[str, Array]:
         orders: dict[str, Array] = {"order/ranking": evidence.ranking, "order/reranked": reranked_order(evidence)}
@@ -179,8 +162,8 @@ class ReplacementRanking:
         first, samples = done.count("scenarios"), done.count("samples")
         if first == samples:
             return None
-        ranges = split_evenly(first, samples, _seconds_per_sample(done))
-        return _round("scenarios", ranges, 0.9 + 0.1 * ranges[-1][1] / samples, notes)
+        ranges = split_evenly(first, samples, seconds_per_sample(done))
+        return round_of("scenarios", ranges, 0.9 + 0.1 * ranges[-1][1] / samples, notes)
 
     def _run_scenarios(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         for zone in self._problem.sampled_zones:

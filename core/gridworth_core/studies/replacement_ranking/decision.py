@@ -41,7 +41,8 @@ class Path:
         problem, self._samples = evidence.problem, evidence.samples
         self.order: Ints = evidence.done.notes[f"order/{name}"]
         self.ids = [problem.study.assets[asset].id for asset in self.order]
-        self.ens = evidence.ens_along(name)
+        self.loss, self.ens = evidence.loss_along(name), evidence.in_mwh.loss_along(name)
+        self._priced = problem.priced
         self._costs = problem.costs[self.order]
         self.investment: Floats = np.concatenate([[0.0], np.cumsum(self._costs)])
         self._costed = all(asset.replacement_cost is not None for asset in problem.study.assets)
@@ -54,6 +55,8 @@ class Path:
     @cached_property
     def _unreliability(self) -> Figures:
         assert self.terms is not None
+        if self._priced:
+            return self.loss - Figures.exact(self.terms.allowed_mwh * self.terms.price_per_mwh)
         return (self.ens - Figures.exact(self.terms.allowed_mwh)) * self.terms.price_per_mwh
 
     @cached_property
@@ -93,6 +96,7 @@ class Path:
             "count": range(len(self.investment)),
             "last_replaced": [None, *self.ids],
             "ens_mwh": self.ens.estimates(self._samples, floor=0),
+            "ens_cost": self.loss.estimates(self._samples, floor=0) if self._priced else nothing,
             "investment": self.investment if self._costed else nothing,
             "unreliability_cost": self._unreliability.estimates(self._samples) if self.terms else nothing,
             "deferral_saving": self._saving if self.terms else nothing,

@@ -9,7 +9,7 @@ import numpy as np
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
-from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone, zones_of
+from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone, network_of
 from gridworth_core.studies.replacement_ranking.lives import Lives
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
 from gridworth_core.studies.replacement_ranking.subsets import SubsetTable, best_first
@@ -21,14 +21,13 @@ class Problem:
 
     def __init__(self, study: ReplacementRankingStudy) -> None:
         self.study, self.lives = study, Lives(study)
-        zones, components, demand = zones_of(study)
-        self.ageing = self.lives.ageing_unavailability()
-        repairable = components.repairable_unavailability
-        self.repairable = repairable[: len(self.ageing)]
-        self.zones = [AssetZone(study, n, zone, demand, self.ageing, repairable) for n, zone in enumerate(zones)]
+        self.network, self.ageing = network_of(study), self.lives.ageing_unavailability()
+        self.repairable = self.network.components.repairable_unavailability[: len(self.ageing)]
+        self.zones = [AssetZone(study, self.network, number, self.ageing) for number in range(len(self.network.zones))]
+        self.priced = self.network.values_per_mwh is not None
         self.sampled_zones = [zone for zone in self.zones if not zone.exact]
         self.hours = study.horizon_years * study.year_hours()
-        self.demand_mwh = self.hours * demand.mean * sum(study.reference_loads_mw())
+        self.demand_mwh = self.hours * self.network.demand.mean * sum(study.reference_loads_mw())
         self.costs = np.array([asset.replacement_cost or 0.0 for asset in study.assets], dtype=float)
         self.budget = study.economics.budget if study.economics else None
 
@@ -40,10 +39,16 @@ def local_order(zone: AssetZone, order: Ints) -> list[int]:
 
 @dataclass
 class Evidence:
-    """Reads figures, in MWh over the horizon, from a tally. It is good for that one tally."""
+    """Reads one measure of loss over the horizon from a tally. It is good for that one tally."""
 
     problem: Problem
     done: Tally
+    measure: int = -1
+    """By default the one that decides: cost if loads have values, else MWh."""
+
+    @cached_property
+    def in_mwh(self) -> "Evidence":
+        return Evidence(self.problem, self.done, 0) if self.problem.priced else self
 
     @property
     def samples(self) -> int:
@@ -56,7 +61,8 @@ class Evidence:
         for key in sorted(key for key in self.done.sums if key.startswith("table/")):
             number, first = map(int, key.split("/")[1:])
             table = losses.setdefault(number, np.zeros(2 ** len(self.problem.zones[number].assets)))
-            table[first : first + len(self.done.sums[key])] += self.done.sums[key]
+            part = self.done.sums[key][self.measure]
+            table[first : first + len(part)] += part
         zones = self.problem.zones
         return {
             n: SubsetTable(t, zones[n].ageing, zones[n].repairable[: len(zones[n].assets)]) for n, t in losses.items()
@@ -64,14 +70,14 @@ class Evidence:
 
     @cached_property
     def importance(self) -> tuple[Figures, Figures]:
-        """The energy not supplied, and each asset's structural importance."""
+        """The loss, and each asset's structural importance."""
         total, structural = Figures.exact(0.0), Figures.exact(np.zeros(len(self.problem.ageing)))
         for zone in self.problem.zones:
             if zone.exact:
                 table = self.tables[zone.number]
                 figures = Figures.exact([table.loss_mw[0], *table.structural_mw()])
             else:
-                figures = Figures.means(self.done.sums[f"importance/{zone.number}"])
+                figures = Figures.means(self.done.sums[f"importance/{zone.number}"][self.measure])
             total += figures[0]
             structural.put(zone.assets, figures[1:])
         return total * self.problem.hours, structural * self.problem.hours
@@ -89,16 +95,16 @@ class Evidence:
         return np.argsort(self.ranking)
 
     def sampling(self) -> Sampled:
-        ens = self.importance[0].estimate(self.samples, floor=0)
+        ens = self.in_mwh.importance[0].estimate(self.samples, floor=0)
         return Sampled(self.problem.study.simulation, self.samples, ens, min(self.done.count("events"), self.samples))
 
     def _zone_curve(self, zone: AssetZone, name: str, order: Sequence[int]) -> Figures:
         if zone.exact:
             return Figures.exact(self.tables[zone.number].along(order))
-        return Figures.means(self.done.sums[f"after/{name}/{zone.number}"])
+        return Figures.means(self.done.sums[f"after/{name}/{zone.number}"][self.measure])
 
-    def ens_along(self, name: str) -> Figures:
-        """Energy not supplied with none replaced, then after each replacement of the order noted under this name."""
+    def loss_along(self, name: str) -> Figures:
+        """The loss with none replaced, then after each replacement of the order noted under this name."""
         order = self.done.notes[f"order/{name}"]
         position = np.zeros(len(self.problem.ageing), dtype=np.int64)
         position[order] = np.arange(len(order))

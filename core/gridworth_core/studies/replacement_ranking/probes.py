@@ -49,14 +49,14 @@ def _variants(aged: States, faulted: States, order: Ints, probe: int, states: St
 def probe_states(
     loss_mw: Callable[[States], Floats], aged: States, faulted: States, order: Ints, probe: Probe
 ) -> Floats:
-    """A row for each sample: its loss as drawn, then the answer for each asset in `order`."""
+    """For each measure, a row for each sample: its loss as drawn, then the answer for each asset in `order`."""
     shape = (len(aged), len(order) + 1)
     states = np.empty((shape[0] * shape[1], aged.shape[1]), dtype=np.uint64)
     dead, new = np.empty(shape, dtype=np.int64), np.empty(shape, dtype=np.int64)
     losses = loss_mw(states[: _variants(aged, faulted, order, int(probe), states, dead, new)])
-    answers = losses[new]
+    answers = np.take(losses.T, new, axis=1)
     if probe != Probe.AFTER:
-        change = losses[dead[:, 1:]] - answers[:, 1:]
+        change = np.take(losses.T, dead[:, 1:], axis=1) - answers[..., 1:]
         # Two sums of the same losses in another order differ in their last digits; that is no importance.
-        answers[:, 1:] = np.where(np.abs(change) > 1e-12 * answers[:, 1:], change, 0.0)
+        answers[..., 1:] = np.where(np.abs(change) > 1e-12 * answers[..., 1:], change, 0.0)
     return answers

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gridworth_core.arrays import Ints
 from gridworth_core.economics.knapsack import fits
+from gridworth_core.network.troubles import LoadFlowReport, intact_loss_warnings
 from gridworth_core.phrases import counted, figure, listed
-from gridworth_core.results import Provenance
+from gridworth_core.results import Estimate, Provenance
 from gridworth_core.studies.replacement_ranking.decision import Path
 from gridworth_core.studies.replacement_ranking.evidence import Evidence
 from gridworth_core.studies.replacement_ranking.result import (
@@ -25,7 +27,8 @@ def report(evidence: Evidence) -> ReplacementRankingResult:
     problem, study = evidence.problem, evidence.problem.study
     path, again = Path(evidence, "ranking"), Path(evidence, "reranked")
     sampling = evidence.sampling() if problem.sampled_zones else None
-    ens = evidence.importance[0].estimate(evidence.samples, floor=0)
+    ens, cost = (each.importance[0].estimate(evidence.samples, floor=0) for each in (evidence.in_mwh, evidence))
+    load_flow = LoadFlowReport.of(study, evidence.done.sums.get("troubles"))
     ranking, close, best = _ranking(evidence), _close_ranks(evidence), _budget_choice(evidence, path, again)
     lives, life_warnings = problem.lives.report()
     count, recommendation = path.recommended_count(), _recommendation(path, again)
@@ -38,6 +41,7 @@ def report(evidence: Evidence) -> ReplacementRankingResult:
         summary=recommendation or headline,
         warnings=[
             *(sampling.warnings("the energy not supplied") if sampling else ()),
+            *(load_flow.warnings() if load_flow else ()),
             *_network_warnings(evidence, ranking),
             *_decision_warnings(evidence, path, again),
             *_choice_warnings(close, best),
@@ -51,6 +55,8 @@ def report(evidence: Evidence) -> ReplacementRankingResult:
         least_cost_count=path.least_cost_count(),
         pareto_count=path.pareto_count(),
         ens_mwh=ens,
+        ens_cost=cost if problem.priced else None,
+        ranked_by="cost" if problem.priced else "energy",
         demand_mwh=problem.demand_mwh,
         allowed_ens_mwh=path.terms.allowed_mwh if path.terms else None,
         horizon_hours=problem.hours,
@@ -66,13 +72,14 @@ def report(evidence: Evidence) -> ReplacementRankingResult:
         ),
         best_within_budget=best,
         lives=lives,
+        load_flow=load_flow,
         convergence=sampling.trace(evidence.done.notes.get("trace")) if sampling else [],
     )
 
 
 def _recommendation(path: Path, again: Path) -> str | None:
     count, sentence = path.recommended_count(), path.recommendation()
-    if count and len(as_good := np.flatnonzero(again.ens.values[:count] <= path.ens.values[count] * (1 + 1e-9))):
+    if count and len(as_good := np.flatnonzero(again.loss.values[:count] <= path.loss.values[count] * (1 + 1e-9))):
         fewer = int(as_good[0])
         if fewer and again.investment[fewer] < path.investment[count]:
             return f"{sentence} Ranked again after each replacement, {fewer} do as much: {listed(again.ids[:fewer])}."
@@ -82,7 +89,8 @@ def _recommendation(path: Path, again: Path) -> str | None:
 def _ranking(evidence: Evidence) -> list[RankedAsset]:
     problem, samples, (total, structural) = evidence.problem, evidence.samples, evidence.importance
     saved = structural * problem.ageing
-    importances, savings = structural.estimates(samples), saved.estimates(samples)
+    in_mwh, costs = evidence.in_mwh.importance[1], saved.estimates(samples)
+    importances, savings = in_mwh.estimates(samples), (in_mwh * problem.ageing).estimates(samples)
     criticalities = (saved / total).estimates(samples) if total.values > 0 else None
     rows = []
     for rank, number in enumerate(evidence.ranking, 1):
@@ -99,23 +107,34 @@ def _ranking(evidence: Evidence) -> list[RankedAsset]:
                 unavailability=ageing + repairable - ageing * repairable,
                 structural_importance_mwh=importances[number],
                 ens_saved_mwh=savings[number],
+                ens_cost_saved=costs[number] if problem.priced else None,
                 criticality=criticalities[number] if criticalities else None,
             )
         )
     return rows
 
 
-def _close_ranks(evidence: Evidence) -> list[CloseRanks]:
-    saved = (evidence.importance[1] * evidence.problem.ageing)[evidence.ranking]
-    ids = [evidence.problem.study.assets[number].id for number in evidence.ranking]
+def _gaps(evidence: Evidence, ranking: Ints) -> list[Estimate]:
+    saved = (evidence.importance[1] * evidence.problem.ageing)[ranking]
     gaps = saved[:-1] - saved[1:]
     # Assets that are tied in every sample differ by rounding alone.
     rounding = 1e-10 * np.abs(saved.values[:-1])
     gaps *= np.maximum(np.abs(gaps.values), gaps.std_errors(evidence.samples)) > rounding
+    return gaps.estimates(evidence.samples)
+
+
+def _close_ranks(evidence: Evidence) -> list[CloseRanks]:
+    ids = [evidence.problem.study.assets[number].id for number in evidence.ranking]
+    gaps = zip(_gaps(evidence, evidence.ranking), _gaps(evidence.in_mwh, evidence.ranking), strict=True)
     return [
-        CloseRanks(ranks=(place + 1, place + 2), ids=(ids[place], ids[place + 1]), ens_saved_difference_mwh=gap)
-        for place, gap in enumerate(gaps.estimates(evidence.samples))
-        if gap.ci95[0] <= 0
+        CloseRanks(
+            ranks=(place + 1, place + 2),
+            ids=(ids[place], ids[place + 1]),
+            ens_saved_difference_mwh=in_mwh,
+            ens_cost_saved_difference=deciding if evidence.problem.priced else None,
+        )
+        for place, (deciding, in_mwh) in enumerate(gaps)
+        if deciding.ci95[0] <= 0
     ]
 
 
@@ -127,12 +146,13 @@ def _budget_choice(evidence: Evidence, path: Path, again: Path) -> BudgetChoice 
     found = Path(evidence, "budget")
     rivals = [(order, int(fits(order.investment, budget).sum()) - 1) for order in (path, again)]
     # A search must never lose to simply going down one of the two orders.
-    best, count = min([(found, len(found.ids)), *([] if proven else rivals)], key=lambda c: c[0].ens.values[c[1]])
+    best, count = min([(found, len(found.ids)), *([] if proven else rivals)], key=lambda c: c[0].loss.values[c[1]])
     return BudgetChoice(
         budget=budget,
         ids=best.ids[:count],
         cost=best.investment[count],
         ens_mwh=best.ens[count].estimate(samples, floor=0),
+        ens_cost=best.loss[count].estimate(samples, floor=0) if evidence.problem.priced else None,
         ens_saved_mwh=(best.ens[0] - best.ens[count]).estimate(samples),
         ranking_ens_mwh=path.ens[rivals[0][1]].estimate(samples, floor=0),
         method="exact" if proven else "search",
@@ -141,11 +161,7 @@ def _budget_choice(evidence: Evidence, path: Path, again: Path) -> BudgetChoice 
 
 def _network_warnings(evidence: Evidence, ranking: list[RankedAsset]) -> Iterator[str]:
     problem = evidence.problem
-    if intact_mw := sum(zone.intact_loss_mw() for zone in problem.zones):
-        yield (
-            f"The network loses {figure(intact_mw * problem.hours)} MWh with everything in service, which no "
-            "replacement can mend: check ratings, capacities and loads."
-        )
+    yield from intact_loss_warnings(problem.hours * sum(zone.intact_loss_mw() for zone in problem.zones))
     if ranking[0].criticality is None:
         yield "No energy goes unsupplied, so criticality does not exist."
     if idle := [row.id for row in ranking if row.structural_importance_mwh.ci95 == (0, 0)]:
@@ -157,9 +173,9 @@ def _network_warnings(evidence: Evidence, ranking: list[RankedAsset]) -> Iterato
 def _decision_warnings(evidence: Evidence, path: Path, again: Path) -> Iterator[str]:
     if path.pareto_count() is None:
         yield "Even replacing every asset does not remove 80 % of the energy not supplied, so there is no pareto_count."
-    gaps = path.ens - again.ens
+    gaps = path.loss - again.loss
     sure_gaps = gaps.values - gaps.half_widths(evidence.samples)
-    if sure_gaps.max() > _NOTABLE_SHARE * path.ens.values[0]:
+    if sure_gaps.max() > _NOTABLE_SHARE * path.loss.values[0]:
         worst = int(np.argmax(sure_gaps))
         yield (
             f"Ranking once misleads here, because assets affect each other's worth: {counted(worst, 'replacement')} "

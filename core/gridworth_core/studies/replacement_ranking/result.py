@@ -3,6 +3,7 @@
 from typing import Literal
 
 from gridworth_core.lifetime.fit_results import FitName, FleetFit
+from gridworth_core.network.troubles import LoadFlowReport
 from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
 
 
@@ -35,8 +36,10 @@ class RankedAsset(ResultModel):
     """Energy not supplied for each unit of ageing unavailability."""
     ens_saved_mwh: Estimate
     """What replacing this asset alone saves."""
+    ens_cost_saved: Estimate | None
+    """The same in money; null without values of lost load."""
     criticality: Estimate | None
-    """That saving as a share of all energy not supplied; null if there is none."""
+    """The saving as a share of the whole, by `ranked_by`; null if nothing is lost."""
 
 
 class Scenario(ResultModel):
@@ -46,10 +49,12 @@ class Scenario(ResultModel):
     last_replaced: str | None
     """The asset that this scenario adds to the one before."""
     ens_mwh: Estimate
+    ens_cost: Estimate | None
+    """Null without values of lost load."""
     investment: float | None
     """The cost of the assets replaced."""
     unreliability_cost: Estimate | None
-    """Price times the energy not supplied beyond the allowance; negative is an incentive."""
+    """The cost of the energy not supplied, less that of the allowance; negative is an incentive."""
     deferral_saving: float | None
     """Interest saved on the assets left in service."""
     net_cost: Estimate | None
@@ -67,12 +72,13 @@ class Reranking(ResultModel):
 
 
 class BudgetChoice(ResultModel):
-    """The affordable set of assets that leaves the least energy not supplied."""
+    """The affordable set of assets that leaves the least loss, by `ranked_by`."""
 
     budget: float
     ids: list[str]
     cost: float
     ens_mwh: Estimate
+    ens_cost: Estimate | None
     ens_saved_mwh: Estimate
     ranking_ens_mwh: Estimate
     """For comparison: replacing down the ranking for as long as the budget lasts."""
@@ -87,6 +93,8 @@ class CloseRanks(ResultModel):
     ids: tuple[str, str]
     ens_saved_difference_mwh: Estimate
     """Its interval includes zero; it is exactly zero for a true tie."""
+    ens_cost_saved_difference: Estimate | None
+    """With values of lost load, it is this interval that includes zero."""
 
 
 class ReplacementRankingResult(Result):
@@ -104,6 +112,10 @@ class ReplacementRankingResult(Result):
     """The fewest replacements that remove 80 % of the energy not supplied; null if all of them do not."""
     ens_mwh: Estimate
     """Expected energy not supplied over the horizon, with nothing replaced."""
+    ens_cost: Estimate | None
+    """That energy at each load's value of lost load; null without such values."""
+    ranked_by: Literal["energy", "cost"]
+    """`cost` if loads have values of lost load."""
     demand_mwh: float
     """Energy demanded over the horizon."""
     allowed_ens_mwh: float | None
@@ -118,20 +130,13 @@ class ReplacementRankingResult(Result):
     best_within_budget: BudgetChoice | None
     """Null without `economics.budget`."""
     lives: list[LifeUsed]
+    load_flow: LoadFlowReport | None
+    """Null unless the network model is `ac`."""
     convergence: list[ConvergencePoint]
     """`ens_mwh` as samples were added; empty when exact."""
 
     def stored_ranking(self) -> list[RankingEntry]:
-        return [
-            RankingEntry(
-                rank=row.rank,
-                id=row.id,
-                measure="criticality",
-                score=row.criticality,
-                details=row.model_dump(mode="json"),
-            )
-            for row in self.ranking
-        ]
+        return [RankingEntry.of(row, "criticality") for row in self.ranking]
 
     def tables(self) -> list[SummaryTable]:
         tables = [

@@ -71,6 +71,9 @@ class ReplacementRankingStudy(SampledStudy, NetworkStudy):
             self.economics.deferral_years = self.horizon_years
         return self
 
+    def general_value_per_mwh(self) -> float | None:
+        return self.value_of_lost_load_per_mwh or (self.economics.ens_cost_per_mwh if self.economics else None)
+
     def fleet_records(self) -> Fleet:
         return Fleet(self.fleet or [], self.observed_year, self.observed_from_year)
 

@@ -1,0 +1,93 @@
+"""Draw which independent causes of outage are present, with weights that undo any bias in the drawing."""
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.sampling.streams import uniforms
+
+# The shares of samples in which no cause, one cause and two causes are forced.
+_PLAIN, _ONE_FORCED, _TWO_FORCED = 0.5, 0.25, 0.25
+# Rarer causes than this are never forced: their weights would underflow, and they add nothing.
+_RAREST = 1e-100
+
+
+def _chosen(shares: Floats, numbers: Floats) -> Ints:
+    edges = np.cumsum(shares)
+    return np.searchsorted(edges / edges[-1], numbers, side="right")
+
+
+class Forcing:
+    """Causes come with the chances in `tilt`, and in half of the samples one or two more are forced.
+
+    Plain sampling misses rare outages and then reports zero with no error. Untilted, no weight here exceeds 2, so
+    the worst case, with any number of causes, is about the error of half the samples.
+    """
+
+    def __init__(self, probability: Floats, attention: Floats, tilt: Floats | None = None) -> None:
+        """`attention` says how often each cause is the forced one, in any scale."""
+        self._tilt = probability if tilt is None else tilt
+        attention = np.where(probability > _RAREST, attention, 0.0)
+        self._pick = attention / attention.sum() if attention.any() else attention
+        self._boost = self._pick / np.maximum(self._tilt, _RAREST)
+        moved = self._tilt != probability
+        absent = np.log1p(-self._tilt[moved]) - np.log1p(-probability[moved])
+        self._log_ratio_of_none, self._log_ratio = absent.sum(), np.zeros(len(probability))
+        self._log_ratio[moved] = np.log(self._tilt[moved]) - np.log(probability[moved]) - absent
+
+    def draw(self, numbers: Floats, choices: Floats) -> Bools:
+        present = numbers < self._tilt
+        for pick, share in enumerate((_ONE_FORCED + _TWO_FORCED, _TWO_FORCED) if self._pick.any() else (), 1):
+            forced = np.flatnonzero(choices[:, 0] < share)
+            present[forced, _chosen(self._pick, choices[forced, pick])] = True
+        return present
+
+    def likelihood_ratio(self, count: int, sample: Ints, cause: Ints) -> Floats:
+        """How much likelier than in truth this way of drawing makes each sample, given the causes present."""
+        boost = self._boost[cause]
+        single = np.bincount(sample, boost, count)
+        # Two picks land on two present causes, or twice on the same one.
+        double = np.bincount(sample, boost * (single[sample] - boost + self._pick[cause]), count)
+        forcing = _PLAIN + _ONE_FORCED * single + _TWO_FORCED * double if self._pick.any() else 1.0
+        tilting = self._log_ratio_of_none + np.bincount(sample, self._log_ratio[cause], count)
+        return np.asarray(np.exp(np.minimum(tilting + np.log(forcing), 600)))
+
+
+class KnownCuts:
+    """One of some pairs of causes is forced, and the rest come as in truth. A single cause is paired with itself."""
+
+    def __init__(self, probability: Floats, cuts: Ints, attention: Floats) -> None:
+        self._probability, self._cuts, self._pick = probability, cuts, attention / attention.sum()
+        boost = self._pick / np.maximum(chance_of_cuts(probability, cuts), _RAREST**2)
+        self._boost = coo_array((boost, tuple(cuts.T)), shape=(len(probability),) * 2).tocsr()
+
+    def draw(self, numbers: Floats, choices: Floats) -> Bools:
+        present = numbers < self._probability
+        present[np.arange(len(present))[:, None], self._cuts[_chosen(self._pick, choices[:, 0])]] = True
+        return present
+
+    def likelihood_ratio(self, count: int, sample: Ints, cause: Ints) -> Floats:
+        present = csr_array((np.ones(len(sample)), (sample, cause)), shape=(count, len(self._probability)))
+        return np.asarray((present @ self._boost).multiply(present).sum(axis=1))
+
+
+def chance_of_cuts(probability: Floats, cuts: Ints) -> Floats:
+    return np.asarray(probability[cuts[:, 0]] * np.where(cuts[:, 0] == cuts[:, 1], 1.0, probability[cuts[:, 1]]))
+
+
+class CauseSampler:
+    """A mixture of ways to draw. A sample's weight is its true probability over that under the whole mixture."""
+
+    def __init__(self, cause_count: int, ways: list[tuple[float, Forcing | KnownCuts]], seed: int, stream: int) -> None:
+        self._cause_count, self._ways, self._seed, self._stream = cause_count, [way for _, way in ways], seed, stream
+        self._shares = np.array([share for share, _ in ways]) / sum(share for share, _ in ways)
+
+    def draw(self, first_sample: int, count: int) -> tuple[Bools, Floats]:
+        """Which causes are present in each sample, and the samples' weights."""
+        numbers = uniforms(self._seed, (self._stream,), first_sample, count, self._cause_count + 4)
+        present, drawn_by = np.empty((count, self._cause_count), dtype=bool), _chosen(self._shares, numbers[:, -1])
+        for number, way in enumerate(self._ways):
+            rows = slice(None) if len(self._ways) == 1 else np.flatnonzero(drawn_by == number)
+            present[rows] = way.draw(numbers[rows, :-4], numbers[rows, -4:-1])
+        sample, cause = np.nonzero(present)
+        return present, 1 / (self._shares @ [way.likelihood_ratio(count, sample, cause) for way in self._ways])

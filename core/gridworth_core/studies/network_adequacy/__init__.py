@@ -1,0 +1,1 @@
+"""How much load does the network lose, and where?"""

@@ -1,0 +1,121 @@
+"""What a set of weighted states adds to each figure."""
+
+from functools import cached_property
+
+import numpy as np
+
+from gridworth_core.arrays import Array, Bools, Floats
+from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
+from gridworth_core.sampling.state_memo import StateMemo
+from gridworth_core.sampling.states import no_outages, pack
+from gridworth_core.studies.network_adequacy.study import NetworkAdequacyStudy
+from gridworth_core.studies.steps import Tally
+
+_SLICE_FIGURES = 2**19
+
+
+class AdequacyModel:
+    """States have a column for each component that can affect a load, zone after zone."""
+
+    def __init__(self, study: NetworkAdequacyStudy) -> None:
+        self.study, self.network = study, ZonedNetwork(study, [])
+        zones, components = self.network.zones, self.network.components
+        numbers = np.concatenate([np.arange(0), *(zone.components for zone in zones)])
+        self.probability = components.repairable_unavailability[numbers]
+        self._first_column = np.cumsum([0, *(len(zone.components) for zone in zones)])
+        self.zone_of_column = np.repeat(np.arange(len(zones)), np.diff(self._first_column))
+        row_of = {name: row for row, name in enumerate(dict.fromkeys(components.ids[number] for number in numbers))}
+        self.ids = list(row_of)
+        self.row_of_column = np.array([row_of[components.ids[number]] for number in numbers], dtype=np.int64)
+        self.slice_length = max(_SLICE_FIGURES // (len(numbers) + 1), 16)
+        self._memos: list[StateMemo] = []
+        self._states_seen = 0
+
+    @cached_property
+    def losses(self) -> list[ZoneLoss]:
+        return [ZoneLoss(self.network, zone, by_load=True) for zone in self.network.zones]
+
+    @cached_property
+    def intact_mw(self) -> list[float]:
+        found = []
+        for zone, loss in zip(self.network.zones, self.losses, strict=True):
+            loss.restart()
+            found.append(float(loss.losses(no_outages(1, len(zone.components)))[0, 0]))
+        return found
+
+    def restart(self) -> None:
+        self._memos, self._states_seen = [], 0
+        for zone, loss, _ in zip(self.network.zones, self.losses, self.intact_mw, strict=True):
+            loss.restart()
+            self._memos.append(StateMemo(loss.losses, len(zone.components), self.network.measure_count))
+            self._memos[-1](no_outages(1, len(zone.components)))  # no sample asks for it, but its troubles count
+
+    def seconds_spent(self) -> float:
+        return sum(loss.seconds_spent for loss in self.losses) + self._states_seen * (
+            3e-6 + 2e-8 * len(self.probability)
+        )
+
+    def add(self, present: Bools, weights: Floats, partial: Tally) -> Floats:
+        """Add these states to the tally. Returns each one's chance of loss, MW lost and hourly cost."""
+        self._states_seen += len(weights)
+        system = np.zeros((len(weights), 3))
+        by_load, blame = np.zeros((2, 2, len(self.study.network.loads))), [np.zeros((4, 0))]
+        for number, zone in enumerate(self.network.zones):
+            out = present[:, self._first_column[number] : self._first_column[number + 1]]
+            rows = np.arange(len(out)) if self.intact_mw[number] else np.flatnonzero(out.any(axis=1))
+            if len(rows):
+                states = pack(out[rows], len(zone.components))
+                losses = self._memos[number](states)
+                system[rows, 1:] += losses  # without values of lost load the cost repeats the MW, and is not shown
+                losing = np.flatnonzero(losses[:, 0])
+                chance, by_load[:, :, zone.grid.load_index] = self._split(number, states[losing], weights[rows[losing]])
+                # Load is lost from some level upwards, so the times at which zones lose it lie within each other.
+                system[rows[losing], 0] = np.maximum(system[rows[losing], 0], chance)
+                blame.append(self._blame(number, rows, out[rows], states, losses[:, 0]))
+        terms = system * weights[:, None]
+        partial.add("system", np.array([terms.sum(axis=0), np.square(terms).sum(axis=0)]))
+        partial.add("loads", by_load)
+        partial.add("components", self._by_component(np.hstack(blame), weights, terms[:, 1]))
+        partial.add("events", np.array(np.count_nonzero(system[:, 1])))
+        return system
+
+    def _split(self, number: int, states: Array, weights: Floats) -> tuple[Floats, Floats]:
+        """Each state's chance of loss; and the moments of each load's chance and MW lost."""
+        keys = states.view(f"V{states.shape[1] * 8}").ravel()
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        weight, squared = np.bincount(which, weights), np.bincount(which, weights**2)
+        load_count = len(self.network.zones[number].grid.load_mw)
+        chance, moments, step = (
+            np.empty(len(first)),
+            np.zeros((2, 2, load_count)),
+            max(_SLICE_FIGURES // 8 // load_count, 1),
+        )
+        for start in range(0, len(first), step):
+            some = slice(start, start + step)
+            split = self.losses[number].split(states[first[some]])
+            chance[some] = split.chance[:, -1]
+            for figures, sums in zip((split.chance[:, :-1], split.mean_mw), moments, strict=True):
+                sums += [weight[some] @ figures, squared[some] @ figures**2]
+        return chance[which], moments
+
+    def _blame(self, number: int, rows: Array, out: Bools, states: Array, loss_mw: Floats) -> Floats:
+        """For each component out in a state: the state, the column, the MW blamed on it and its return's gain."""
+        state, bit = np.nonzero(out)
+        restored = states[state]
+        restored[np.arange(len(bit)), bit >> 6] ^= np.uint64(1) << (bit & 63).astype(np.uint64)
+        gain_mw = loss_mw[state] - self._memos[number](restored)[:, 0]
+        gain_mw[np.abs(gain_mw) <= 1e-9 * loss_mw[state]] = 0.0
+        # Where no single return helps, as with two faults in series, all that are out share equally.
+        claim = np.where(np.bincount(state, gain_mw > 0)[state] > 0, np.maximum(gain_mw, 0.0), 1.0)
+        blamed_mw = (loss_mw[state] - self.intact_mw[number]) * claim / np.bincount(state, claim)[state]
+        return np.array([rows[state], bit + self._first_column[number], blamed_mw, gain_mw])
+
+    def _by_component(self, blame: Floats, weights: Floats, totals: Floats) -> Floats:
+        """Moments of the MW blamed, and of the gain. A generator's units are added up within each state first."""
+        count, (state, column) = len(self.ids), blame[:2].astype(np.int64)
+        pairs, which = np.unique(state * count + self.row_of_column[column], return_inverse=True)
+        state, row = np.divmod(pairs, max(count, 1))
+        terms = [np.bincount(which, amounts) * weights[state] for amounts in blame[2:]]
+        return np.array(
+            [[np.bincount(row, x * factor, count) for factor in (1, x, totals[state])] for x in terms], float
+        )

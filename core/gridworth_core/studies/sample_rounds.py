@@ -1,0 +1,50 @@
+"""Rounds of chunks that are ranges of samples.
+
+A chunk of the stage `samples` adds its length to the tally's `samples`, its counted work to `seconds`, and the
+number of its samples that add to the main figure to `events`.
+"""
+
+from collections.abc import Callable
+
+from gridworth_core.arrays import Array
+from gridworth_core.sampling.schedule import CHUNK_SECONDS, Sampled
+from gridworth_core.sampling.settings import Simulation
+from gridworth_core.studies.steps import Chunk, Round, Tally
+
+_FIRST_SAMPLES = 1024
+
+
+def round_of(
+    stage: str, ranges: list[tuple[int, int]], progress: float, notes: dict[str, Array] | None = None
+) -> Round:
+    chunks: list[Chunk] = [{"stage": stage, "first": first, "end": end} for first, end in ranges]
+    # If a study has something to hand on to later rounds, one chunk is enough to do it.
+    chunks[0]["share"] = True
+    return Round(chunks, progress, notes or {})
+
+
+def first_count(worst_seconds: float, most: int) -> int:
+    """Few samples need the worst, and later rounds are sized by what this one took."""
+    return min(max(int(4 * CHUNK_SECONDS / worst_seconds), 2), most)
+
+
+def seconds_per_sample(done: Tally) -> float:
+    return float(done.sums["seconds"]) / done.count("samples")
+
+
+def plan_samples(
+    done: Tally,
+    simulation: Simulation,
+    standing: Callable[[], Sampled],
+    worst_seconds: Callable[[], float],
+    span: tuple[float, float] = (0.0, 1.0),
+) -> Round | None:
+    """The next round of the stage `samples`, which takes up `span` of the study's progress."""
+    most, notes = simulation.most_samples(), {}
+    if done.count("samples") == 0:
+        ranges = [(0, first_count(worst_seconds(), min(most, _FIRST_SAMPLES)))]
+    else:
+        sampling = standing()
+        ranges, most = sampling.next_ranges(seconds_per_sample(done)), sampling.expected_samples()
+        notes["trace"] = sampling.extend_trace(done.notes.get("trace"))
+    return round_of("samples", ranges, span[0] + (span[1] - span[0]) * ranges[-1][1] / most, notes) if ranges else None
