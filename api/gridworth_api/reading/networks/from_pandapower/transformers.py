@@ -1,0 +1,129 @@
+"""Two- and three-winding transformers as branches: an ideal ratio at the from end, then a symmetric pi."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+from gridworth_api.reading.networks.from_pandapower.branches import Branches, power_rating
+from gridworth_api.reading.networks.from_pandapower.taps import tabled_step, tap_factors
+from gridworth_api.reading.networks.records import Record
+from gridworth_api.reading.text import UnreadableError
+
+_SIDES = ("hv", "mv", "lv")
+
+
+@dataclass
+class _Unit:
+    """A two-winding transformer, or one leg of a three-winding one."""
+
+    ends: tuple[str, str]
+    rated_kv: list[complex]
+    """At each end; a tap multiplies it."""
+    rated_mva: float
+    impedance: complex
+    """In per unit on 1 MVA, at the tapped voltage."""
+    no_load_mva: complex
+    shift_degrees: float
+
+
+def _short_circuit(branches: Branches, record: Record, side: str = "") -> complex:
+    """In per unit on the rating."""
+    values = tabled_step(record, branches.frames) or record
+    whole, resistive = values.number(f"vk{side}_percent"), values.number(f"vkr{side}_percent")
+    if abs(resistive) > abs(whole):
+        raise UnreadableError(f"vkr{side}_percent is greater than vk{side}_percent")
+    return complex(resistive, math.copysign(math.sqrt(whole**2 - resistive**2), whole)) / 100
+
+
+def _no_load_mva(record: Record, rated_mva: float) -> complex:
+    loss, apparent = record.number("pfe_kw", 0) / 1000, record.number("i0_percent", 0) / 100 * rated_mva
+    return complex(loss, math.sqrt(max(apparent**2 - loss**2, 0)))
+
+
+def _note_approximations(branches: Branches, record: Record) -> None:
+    if record.flag("tap_dependent_impedance"):
+        branches.draft.note("Impedances that follow a tap characteristic, taken at their rated values", record.id)
+    if any(record.number(f"leakage_{part}_ratio_hv", 0.5) != 0.5 for part in ("resistance", "reactance")):
+        branches.draft.note("Transformers whose leakage is taken as split equally between the windings", record.id)
+
+
+def _add_unit(branches: Branches, record: Record, unit: _Unit, suffix: str = "") -> None:
+    high, low = (kv / branches.base_kv(bus) for kv, bus in zip(unit.rated_kv, unit.ends, strict=True))
+    scale = abs(low) ** 2 * branches.draft.base_mva
+    series, shunt = unit.impedance * scale, unit.no_load_mva.conjugate() / scale
+    if branches.frames.options.word("trafo_model") != "pi":
+        # The pi that behaves exactly as a T with the magnetising branch in its middle.
+        factor = 1 + series * shunt / 4
+        series, shunt = series * factor, shunt / factor
+    rating = power_rating(unit.rated_mva)
+    branches.add(
+        record,
+        unit.ends,
+        series,
+        shunt,
+        suffix,
+        type="transformer",
+        rating_mva=rating and rating * record.positive("df", 1),
+        tap_ratio=abs(high / low),
+        shift_degrees=math.fmod(unit.shift_degrees + math.degrees(cmath.phase(high / low)), 360) or None,
+        out_with=record.id if suffix else None,
+    )
+
+
+def add_two_winding(branches: Branches, record: Record) -> None:
+    draft, rated_mva, sides = branches.draft, record.positive("sn_mva"), ("hv", "lv")
+    unit = _Unit(
+        (draft.bus(record, "hv_bus"), draft.bus(record, "lv_bus")),
+        [record.positive("vn_hv_kv"), record.positive("vn_lv_kv")],
+        rated_mva,
+        _short_circuit(branches, record) / rated_mva,
+        _no_load_mva(record, rated_mva),
+        record.number("shift_degree", 0),
+    )
+    for side, factor in tap_factors(record, sides, branches.frames, draft):
+        unit.rated_kv[sides.index(side)] *= factor
+    _note_approximations(branches, record)
+    _add_unit(branches, record, unit)
+
+
+def _star_impedances(branches: Branches, record: Record) -> dict[str, complex]:
+    """vk_hv is between hv and mv, vk_mv between mv and lv, vk_lv between lv and hv; each on the smaller rating."""
+    pairs = [
+        _short_circuit(branches, record, f"_{side}") / min(record.positive(f"sn_{s}_mva") for s in (side, following))
+        for side, following in zip(_SIDES, (*_SIDES[1:], _SIDES[0]), strict=True)
+    ]
+    return {side: (pairs[at] + pairs[at - 1] - pairs[at - 2]) / 2 for at, side in enumerate(_SIDES)}
+
+
+def add_three_winding(branches: Branches, record: Record) -> None:
+    draft, star, star_kv = branches.draft, f"{record.id}_star", record.positive("vn_hv_kv")
+    buses = {side: draft.bus(record, f"{side}_bus") for side in _SIDES}
+    draft.add_bus(star, branches.base_kv(buses["hv"]))
+    legs = {
+        side: _Unit(
+            (buses[side], star) if side == "hv" else (star, buses[side]),
+            [star_kv, record.positive(f"vn_{side}_kv")],
+            record.positive(f"sn_{side}_mva"),
+            impedance,
+            0,
+            record.number(f"shift_{side}_degree", 0),
+        )
+        for side, impedance in _star_impedances(branches, record).items()
+    }
+    loss_side = record.word("loss_side") or branches.frames.options.word("trafo3w_losses") or "hv"
+    if loss_side in legs:
+        legs[loss_side].no_load_mva = _no_load_mva(record, legs[loss_side].rated_mva)
+    else:
+        at_rated_voltage = _no_load_mva(record, legs["hv"].rated_mva)
+        draft.add_shunt(f"{record.id}_core", star, at_rated_voltage * (branches.base_kv(star) / star_kv) ** 2)
+    for side, factor in tap_factors(record, _SIDES, branches.frames, draft):
+        terminal = int(side != "hv")
+        if not record.flag("tap_at_star_point"):
+            legs[side].rated_kv[terminal] *= factor
+            continue
+        legs[side].rated_kv[1 - terminal] /= factor
+        if record.optional("tap_step_degree") is None and not record.flag("tap_dependency_table"):
+            draft.note("Star-point taps with no tap_step_degree, applied although pandapower ignores them", record.id)
+    _note_approximations(branches, record)
+    for side, leg in legs.items():
+        _add_unit(branches, record, leg, "" if side == "hv" else f"_{side}")
