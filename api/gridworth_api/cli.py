@@ -68,6 +68,18 @@ def run(
 
 
 @app.command()
+def convert(
+    file: Annotated[Path, typer.Argument(help="A pandapower JSON file or a MATPOWER case.", show_default=False)],
+    out: Annotated[Path, typer.Option(help="The folder for the tables; made if need be.", show_default=False)],
+    force: Annotated[bool, typer.Option("--force", help="Replace files that are already there.")] = False,
+) -> None:
+    """Write a network from another tool as CSV tables that can be edited."""
+    from gridworth_api.commands.convert import convert_file
+
+    raise typer.Exit(convert_file(file, out, force=force))
+
+
+@app.command()
 def example(name: Annotated[str | None, typer.Argument(help="The example to print.")] = None) -> None:
     """List the bundled examples, or print one."""
     if name is None:
