@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.error
 import urllib.request
 from pathlib import Path
 from typing import Any
@@ -19,8 +20,14 @@ DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def call(url: str, body: bytes | None = None) -> Any:
-    with DIRECT.open(urllib.request.Request(url, body, {"Content-Type": "application/json"}), timeout=30) as response:
-        return json.load(response)
+    request = urllib.request.Request(url, body, {"Content-Type": "application/json"})
+    try:
+        with DIRECT.open(request, timeout=30) as response:
+            return json.load(response)
+    except urllib.error.HTTPError as refusal:
+        if refusal.code == 503:  # not ready yet
+            raise
+        sys.exit(f"The service answered {refusal.code}: {refusal.read().decode()}")
 
 
 def wait_until_ready(address: str, service: subprocess.Popen[bytes]) -> bool:

@@ -3,34 +3,42 @@
 from typing import Any
 
 import highspy
+import numpy as np
 from scipy.sparse import csc_array
 
 from gridworth_core.arrays import Floats
 
 Bounds = tuple[Floats, Floats]
+_FALLBACKS = (("presolve", "off"), ("simplex_strategy", 4), ("presolve", "on"), ("solver", "ipm"))
 
 
 class SolverError(RuntimeError):
     """The solver gave no answer. The study fails rather than go on without the figure."""
 
 
-def build_programme(cost: Floats, columns: Bounds, matrix: Any, rows: Bounds, *, whole: bool = False) -> Any:
+def build_programme(
+    cost: Floats, columns: Bounds, matrix: Any, rows: Bounds, *, whole: bool = False, reuse: Any = None
+) -> Any:
     """A quiet, single-threaded solver that minimises `cost` within the bounds; in whole numbers if asked."""
-    matrix = csc_array(matrix)
-    programme = highspy.HighsLp()
-    programme.num_row_, programme.num_col_ = matrix.shape
-    programme.col_cost_ = cost
-    programme.col_lower_, programme.col_upper_ = columns
-    programme.row_lower_, programme.row_upper_ = rows
-    programme.a_matrix_.start_ = matrix.indptr
-    programme.a_matrix_.index_ = matrix.indices
-    programme.a_matrix_.value_ = matrix.data
-    if whole:
-        programme.integrality_ = [highspy.HighsVarType.kInteger] * len(cost)
-    solver: Any = highspy.Highs()
+    row_count, column_count = matrix.shape
+    if isinstance(matrix, np.ndarray):
+        column, index = np.nonzero(matrix.T)
+        entries = np.searchsorted(column, np.arange(column_count + 1)), index, matrix[index, column]
+    else:
+        matrix = csc_array(matrix)
+        entries = matrix.indptr, matrix.indices, matrix.data
+    solver: Any = reuse or highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
-    if solver.passModel(programme) == highspy.HighsStatus.kError:
+    layout = (
+        column_count,
+        row_count,
+        len(entries[2]),
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+    )
+    integrality = np.full(column_count, whole, dtype=np.int32)
+    if solver.passModel(*layout, 0.0, cost, *columns, *rows, *entries, integrality) == highspy.HighsStatus.kError:
         raise SolverError("the solver refused its programme; look for impedances or costs of extreme size")
     return solver
 
@@ -40,11 +48,16 @@ def is_optimal(solver: Any) -> bool:
 
 
 def solve_programme(solver: Any, purpose: str) -> None:
-    """Solve from the last basis; if that stalls, from scratch."""
+    """Solve from the last basis; if that stalls, from scratch, and then by other methods."""
     solver.run()
-    if not is_optimal(solver):
+    for option, value in _FALLBACKS:
+        if is_optimal(solver):
+            return
+        _, usual = solver.getOptionValue(option)
+        solver.setOptionValue(option, value)
         solver.clearSolver()
         solver.run()
+        solver.setOptionValue(option, usual)
     if not is_optimal(solver):
         status = solver.modelStatusToString(solver.getModelStatus())
         raise SolverError(f"the programme for {purpose} was not solved ({status}); look for values of extreme size")

@@ -119,28 +119,65 @@ def test_an_idle_bystander_takes_no_blame_and_a_pair_shares_it():
     assert result["lolp"]["value"] == pytest.approx(1 - 0.99 * 0.9)
 
 
-def rare_losses(seed):
-    """Load is lost when 6 of 30 units are out, or both of two lines: about three times in a million."""
-    units = {"id": "G", "bus": "S", "capacity_mw": 10, "count": 30, "mttf_hours": 990, "repair_hours": 10}
-    line = {"mttf_hours": 99_950, "repair_hours": 50}
-    network = radial(
-        ("L1", "S", "A", line), ("L2", "S", "A", line), loads={"S": 235, "A": 10}, sources=[], generators=[units]
-    )
-    return run_study(adequacy(network, simulation={"seed": seed, "samples": 4000}))
+def units(bus, count, out=0.01, mw=10):
+    """Listed one by one, so that nothing tells the sampler that they are alike."""
+    rates = {"mttf_hours": 1000 * (1 - out), "repair_hours": 1000 * out}
+    return [{"id": f"{bus}{n}", "bus": bus, "capacity_mw": mw, **rates} for n in range(count)]
+
+
+def shortfall(count, load_mw, out=0.01):
+    """The chance of each number of 10 MW units being out, and the MW then lacking."""
+    down = np.arange(count + 1)
+    return binom.pmf(down, count, out), np.maximum(load_mw - 10 * (count - down), 0)
+
+
+def units_or_parallel_lines(line_count, line_out):
+    rates = {"mttf_hours": 1000 * (1 - line_out), "repair_hours": 1000 * line_out}
+    lines = [(f"L{n}", "S", "A", rates) for n in range(line_count)]
+    (chance, short), cut = shortfall(30, 245), line_out**line_count
+    network = radial(*lines, loads={"S": 235, "A": 10}, sources=[], generators=units("S", 30))
+    return network, cut + (1 - cut) * chance @ (short > 0), chance @ ((1 - cut) * short + cut * np.maximum(short, 10))
+
+
+def two_areas(other_count, other_mw, other_out):
+    (chance, short), (other, lacking) = shortfall(30, 245), shortfall(other_count, other_mw, other_out)
+    generators = units("S", 30) + units("A", other_count, other_out)
+    network = radial(loads={"S": 245, "A": other_mw}, sources=[], generators=generators)
+    return network, 1 - (chance @ (short == 0)) * (other @ (lacking == 0)), chance @ short + other @ lacking
+
+
+def an_infeed_and_units(needed):
+    """Nothing is lost until the line and so many units are out."""
+    (chance, short), out = shortfall(20, 205 - 10 * needed), 1e-3
+    line = ("L", "S", "A", {"mttf_hours": 999, "repair_hours": 1})
+    network = radial(line, loads={"A": 205 - 10 * needed}, generators=units("A", 20))
+    return network, out * chance @ (short > 0), out * chance @ short
+
+
+RARE_LOSSES = {
+    "six units, or two lines": units_or_parallel_lines(2, 5e-4),
+    "six units, or three lines": units_or_parallel_lines(3, 4e-3),
+    "six units, or four lines": units_or_parallel_lines(4, 0.015),
+    "two areas, one minor": two_areas(20, 145, 0.008),
+    "two areas, unlike": two_areas(12, 85, 0.004),
+    "a line and four units": an_infeed_and_units(4),
+}
 
 
 def test_rare_losses_converge_quickly_and_their_intervals_stay_honest():
-    out, cut = np.arange(31), 0.0005**2
-    chance, short = binom.pmf(out, 30, 0.01), np.maximum(245 - 10 * (30 - out), 0)
-    lolp = cut + (1 - cut) * chance @ (short > 0)
-    eens = 8760 * chance @ ((1 - cut) * short + cut * np.maximum(short, 10))
-    runs = [rare_losses(seed) for seed in range(200)]
-    for name, truth in (("lolp", lolp), ("eens_mwh_per_year", eens)):
-        covered = np.mean([run[name]["ci95"][0] <= truth <= run[name]["ci95"][1] for run in runs])
-        assert abs(covered - 0.95) < 3 * math.sqrt(0.95 * 0.05 / 200), name
-    # Plain sampling would need about a hundred million samples for this.
-    assert lolp < 1e-6
-    assert np.median([run["lolp"]["std_error"] for run in runs]) < 0.1 * lolp
+    covered = []
+    for name, (network, lolp, mean_mw) in RARE_LOSSES.items():
+        runs = [run_study(adequacy(network, simulation={"seed": seed, "samples": 4000})) for seed in range(100)]
+        for field, truth in (("lolp", lolp), ("eens_mwh_per_year", 8760 * mean_mw)):
+            covered.append(np.mean([run[field]["ci95"][0] <= truth <= run[field]["ci95"][1] for run in runs]))
+            spread = np.std([run[field]["value"] for run in runs])
+            assert np.mean([run[field]["std_error"] for run in runs]) == pytest.approx(spread, rel=0.3), name
+        # Plain sampling would need about a hundred million samples for this.
+        assert lolp < 1e-6
+        assert np.median([run["lolp"]["std_error"] for run in runs]) < 0.1 * lolp
+    deviation = math.sqrt(0.95 * 0.05 / 100)
+    assert min(covered) > 0.95 - 4 * deviation
+    assert np.mean(covered) == pytest.approx(0.95, abs=3 * deviation / math.sqrt(len(RARE_LOSSES)))
 
 
 def test_a_common_mode_outage_defeats_a_parallel_pair_and_takes_the_blame():
@@ -160,6 +197,9 @@ def test_a_common_mode_outage_defeats_a_parallel_pair_and_takes_the_blame():
 def test_the_windings_of_one_transformer_are_out_together():
     windings = [("T", "S", "X", {}), ("Tm", "X", "A", {"out_with": "T"}), ("Tl", "X", "B", {"out_with": "T"})]
     network = radial(*windings, ("spare", "S", "A", {}), loads={"A": 10, "B": 3})
+    result = run_study(adequacy(network, "connectivity", outage_data=[{"id": "T", **TENTH}]))
+    assert lost_mw(result) == pytest.approx([0, 0.3])
+    network["branches"][0]["normally_open"] = True
     result = run_study(adequacy(network, "connectivity", outage_data=[{"id": "T", **TENTH}]))
     assert lost_mw(result) == pytest.approx([0, 0.3])
 

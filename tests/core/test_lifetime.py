@@ -152,3 +152,8 @@ def test_impossible_records_are_all_named():
         "/assets/3/installed_year": "asset D: installed_year 85 gives an impossible age; write the year in full",
         "/assets/4/entry_age_years": "asset E: entry_age_years is greater than age_years",
     }
+
+
+def test_records_that_do_not_bound_the_life_give_no_mean_in_the_summary():
+    units = [{"id": n, "installed_year": 1980, "retired_year": {0: 1981, 1: 1995}.get(n)} for n in range(300)]
+    assert "do not bound the life" in run_study({"kind": "life_fit", "observed_year": 2020, "assets": units})["summary"]

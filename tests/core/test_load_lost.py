@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from gridworth_core.network.shedding.curtailment import Curtailment
+from gridworth_core.network.shedding.screening import ROOMY
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.states import pack
@@ -114,3 +115,27 @@ def test_states_of_several_words_are_followed_bit_by_bit():
     outages = [rng.sample(names, 3) for _ in range(8)]
     expected = [load_not_served_mw(network, "capacity", out, 1) for out in outages]
     assert engine_losses(network, "capacity", names, outages) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("model", ["capacity", "dc"])
+def test_a_mesh_proven_roomy_once_stays_right_for_every_outage_on_its_spurs(model):
+    roomy = 0
+    for seed in range(400, 460):
+        rng = random.Random(seed)
+        network = random_network(rng, most_failing=0)
+        for branch in network["branches"]:
+            branch["rating_mva"] = rng.uniform(10, 90)
+        names = [f"T{load['id']}{side}" for load in network["loads"] for side in "ab"]
+        for load in network["loads"]:
+            ends = {"from_bus": load["bus"], "to_bus": load["id"], "x_pu": 0.2, "rating_mva": 0.7 * load["peak_mw"]}
+            network["branches"] += [{"id": f"T{load['id']}{side}", **ends} for side in "ab"]
+            load["bus"] = load["id"]
+        # The last two change the mesh, after which the proof no longer holds.
+        outages = [[name for name in names if rng.random() < 0.3] for _ in range(8)] + [["L0"], ["L1"]]
+        found = np.zeros(len(outages))
+        for _, loss, states in zone_by_zone(network, model, [*names, "L0", "L1"], outages):
+            found[:8] += loss.losses(states[:8])[:, 0]
+            roomy += loss._shedding._streak[0] == ROOMY
+            found[8:] += loss.losses(states[8:])[:, 0]
+        assert found == pytest.approx([load_not_served_mw(network, model, out, 1) for out in outages], abs=1e-6), seed
+    assert roomy > 10

@@ -185,3 +185,16 @@ def test_each_class_has_its_own_life():
 def test_a_fleet_that_cannot_be_fitted_is_refused():
     study = example(life=None, fleet=example("fleet-life")["assets"][:3], observed_year=2000)
     assert "1 retirement cannot fix" in faults_of(study)["/fleet"]
+
+
+def test_a_recommendation_beyond_the_budget_says_so():
+    study = example("parallel-pair")
+    assert any("more than the budget of 2,000,000 USD" in warning for warning in run_study(study)["warnings"])
+    study["economics"]["budget"] = 4e6
+    assert not any("than the budget" in warning for warning in run_study(study)["warnings"])
+
+
+def test_a_small_generator_that_connectivity_credits_with_everything_is_named():
+    study = example("parallel-pair", network_model="connectivity")
+    study["network"]["generators"] = [{"id": "diesel", "bus": "A", "capacity_mw": 0.1}]
+    assert any("whatever their size: diesel" in warning for warning in run_study(study)["warnings"])

@@ -9,6 +9,7 @@ from gridworth_core import run_study
 from gridworth_core.network.zone_loss import ZoneLoss
 from gridworth_core.sampling import schedule
 from gridworth_core.studies.replacement_ranking import calculation
+from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
 from tests.support.studies import assert_within_error, by_id, example, faults_of, ring_study, sampled
 
 
@@ -74,6 +75,7 @@ def test_the_samples_do_not_depend_on_the_size_of_chunks(monkeypatch):
 def test_each_distinct_state_is_evaluated_once_for_all_importances_and_scenarios(monkeypatch):
     seen, original = [], ZoneLoss.losses
     monkeypatch.setattr(ZoneLoss, "losses", lambda z, s: seen.extend(s[:, 0].tolist()) or original(z, s))
+    monkeypatch.setattr(AssetZone, "can_lose", lambda zone, order, counts: counts < 0)
     run_study(sampled(samples=30_000))
     # Two zones of two assets, and a last look at each with nothing out.
     assert sorted(seen) == [0, 0, 0, 0, 1, 1, 2, 2, 3, 3]
@@ -135,3 +137,17 @@ def test_taking_several_assets_a_step_still_takes_one_of_each_pair_first():
     result = run_study(study)
     assert len({name[:-1] for name in result["reranking"]["order"][:40]}) == 40
     assert len({row["id"][:-1] for row in result["ranking"][:40]}) < 30
+
+
+def test_a_zero_that_only_reflects_too_few_samples_is_flagged():
+    def warnings(backups):
+        lines = [{"id": f"T{n}", "from_bus": "S", "to_bus": "A"} for n in range(backups)]
+        lines.append({"id": "F", "from_bus": "A", "to_bus": "B"})
+        network = {"sources": [{"id": "grid", "bus": "S"}], "branches": lines}
+        network["loads"] = [{"id": "D", "bus": "B", "peak_mw": 5}]
+        assets = [{"id": line["id"], "age_years": 45 if line["id"] == "F" else 15} for line in lines]
+        study = sampled(samples=3000) | {"network": network, "assets": assets, "network_model": "connectivity"}
+        return " ".join(run_study(study | {"economics": None})["warnings"])
+
+    assert "In scenarios from count 1 on, some outages that lose load are too rare" in warnings(5)
+    assert "too rare" not in warnings(2)

@@ -142,3 +142,10 @@ def test_any_damage_to_a_study_gives_faults_or_a_result(name, rng):
     except InvalidStudyError as refusal:
         answer = refusal.faults[0].message
     assert answer
+
+
+def test_a_missing_id_hides_no_fault_about_buses():
+    study = example("parallel-pair")
+    del study["network"]["branches"][0]["id"]
+    study["network"]["loads"][1]["bus"] = "B99"
+    assert set(faults_of(study)) == {"/network/branches/0/id", "/network/loads/1/bus"}

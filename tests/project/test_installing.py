@@ -56,3 +56,24 @@ def test_installed_outside_the_checkout_it_runs_the_main_job(origin, repository,
 
 def test_the_demo_ends_with_the_recommendation():
     assert output(sys.executable, ROOT / "scripts/demo.py").splitlines()[-1].startswith("Replace 4 assets now")
+
+
+def test_the_run_lock_holds_every_library_that_the_service_imports():
+    program = """
+import json, sys
+from importlib.metadata import packages_distributions
+import gridworth_api.http.app, gridworth_worker.hosts.celery_worker, kombu.transport.redis
+import gridworth_core.network.ac.shedding
+owners = packages_distributions()
+print(json.dumps({name: owners[name] for name in sys.modules if name in owners}))
+"""
+    # Libraries import these only if they happen to be there.
+    optional = {"gridworth", "setuptools", "pandas", "pytz", "yaml", "httpx", "psutil", "certifi", "cffi"}
+    locked = (ROOT / "requirements/run.lock").read_text()
+    missing = [
+        module
+        for module, owners in json.loads(output(sys.executable, "-c", program)).items()
+        if not optional & {module, *owners}
+        and not any(f"{o.lower().replace('_', '-').replace('.', '-')}==" in locked for o in owners)
+    ]
+    assert missing == []

@@ -14,7 +14,7 @@ from gridworth_core.inputs.study import Study
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
-_NAMING_FIELDS = {"id", "bus", "from_bus", "to_bus", "asset_class"}
+_NAMING_FIELDS = {"id": "id", "bus": "bus", "from_bus": "bus", "to_bus": "bus", "asset_class": "class"}
 _ROW_NOUNS = {"branches": "branch", "buses": "bus", "fleet": "fleet unit"}
 _COMPLAINTS = {
     "model_type": "should be an object with named fields",
@@ -120,19 +120,26 @@ def _independent(later: list[Fault], earlier: list[Fault]) -> list[Fault]:
     exact = {fault.location for fault in earlier}
     around = {prefix for location in exact for prefix in _prefixes(location)}
     patched_objects = {fault.location[:-1] for fault in earlier if fault.code != "missing" and fault.location[1:]}
-    names_damaged = any(
-        fault.code == "unreadable"
-        or not fault.location
-        or fault.location[-1] in _NAMING_FIELDS
-        or isinstance(fault.location[-1], int)
-        or (fault.location[0] == "network" and len(fault.location) == 2)
-        for fault in earlier
-    )
+    damaged = {_what_it_names(fault) for fault in earlier}
     return [
         fault
         for fault in later
         if fault.location not in around
         and exact.isdisjoint(_prefixes(fault.location))
         and not (fault.code == "missing" and fault.location[:-1] in patched_objects)
-        and not (fault.code in ("unconnected", "unknown_reference") and names_damaged)
+        and not (fault.code in ("unconnected", "unknown_reference") and damaged & {"anything", _refers_to(fault)})
     ]
+
+
+def _what_it_names(fault: Fault) -> str | None:
+    """What others may refer to that this fault has made unknown."""
+    at = fault.location
+    if fault.code == "unreadable" or not at or isinstance(at[-1], int) or (at[0] == "network" and len(at) == 2):
+        return "anything"
+    if at[-1] == "id":
+        return "bus" if "buses" in at else None if "loads" in at else "id"
+    return None if "loads" in at else _NAMING_FIELDS.get(str(at[-1]))
+
+
+def _refers_to(fault: Fault) -> str:
+    return _NAMING_FIELDS.get(str(fault.location[-1]), "id")

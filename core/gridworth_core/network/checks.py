@@ -33,6 +33,7 @@ def network_faults(network: Network) -> Iterator[Fault]:
     tables = _tables(network)
     yield from duplicate_ids(*tables[:3])
     yield from duplicate_ids(tables[3])
+    yield from duplicate_ids(tables[4])
     yield from duplicate_ids((("network", "buses"), "bus", network.buses))
     listed_buses, fed = {bus.id for bus in network.buses}, islands(network)
     leaders = {branch.id for branch in network.branches if branch.out_with is None}

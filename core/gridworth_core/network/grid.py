@@ -105,6 +105,10 @@ def _number_components(
     by_id, first = {element.id: element for element in study.rated_network.equipment()}, set(leading)
     members: list[tuple[Equipment, list[int]]] = [(by_id[name], places[name]) for name in leading]
     members += [(e, [place]) for place, e in enumerate(elements) if e.id not in first and e.repairable_unavailability()]
+    # An open winding is not in the grid, but its failures still take the other windings out.
+    absent = dict.fromkeys(e.out_with for e in elements if isinstance(e, Branch) and e.out_with)
+    absent_leaders = [by_id[name] for name in absent if name not in first and not places[name]]
+    members += [(leader, []) for leader in absent_leaders if leader.repairable_unavailability()]
     own_count = len(members)
     members += [
         (group, [place for name in group.members for place in places[name]]) for group in study.common_mode_outages

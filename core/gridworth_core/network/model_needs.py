@@ -1,5 +1,6 @@
 """Data that a network model needs, and what it cannot represent."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -86,12 +87,25 @@ def _voltage_faults(study: "NetworkStudy") -> Iterator[Fault]:
         yield Fault(("network", "generators"), message)
 
 
+def _small_generators(network: Network) -> list[str]:
+    island, load_mw = islands(network), defaultdict[str | None, float](float)
+    for load in network.loads:
+        load_mw[island.get(load.bus)] += load.peak_mw
+    forming = [generator for generator in network.generators if not generator.grid_following]
+    return [g.id for g in forming if 0 < g.capacity_mw * g.count < load_mw[island.get(g.bus)]]
+
+
 def model_warnings(study: "NetworkStudy") -> Iterator[str]:
     network, model = study.network, study.network_model
     branches = network.branches if study.close_ties else network.closed_branches()
     if model == "connectivity":
         if _has_limit(network):
             yield "network_model connectivity ignores ratings and capacities: load counts as served if a path exists."
+        if small := _small_generators(network):
+            yield (
+                f"Under connectivity these generators keep any load that they reach supplied, whatever their size: "
+                f"{listed(small)}. Use capacity, or mark them grid_following."
+            )
         return
     if unrated := [branch.id for branch in branches if branch.rating_mva is None and branch.type != "switch"]:
         yield f"These branches have no rating_mva and are taken as unlimited: {listed(unrated)}."

@@ -1,9 +1,10 @@
 """Draw which independent causes of outage are present, with weights that undo any bias in the drawing."""
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
-from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.arrays import Bools, Floats, Ints, group_by
+from gridworth_core.compiled import kernel
 from gridworth_core.sampling.streams import uniforms
 
 # The shares of samples in which no cause, one cause and two causes are forced.
@@ -15,6 +16,11 @@ _RAREST = 1e-100
 def _chosen(shares: Floats, numbers: Floats) -> Ints:
     edges = np.cumsum(shares)
     return np.searchsorted(edges / edges[-1], numbers, side="right")
+
+
+def causes_present(present: Bools) -> tuple[Ints, Ints]:
+    """The sample and the cause of each true entry."""
+    return np.divmod(np.flatnonzero(present), max(present.shape[1], 1))
 
 
 class Forcing:
@@ -42,9 +48,9 @@ class Forcing:
             present[forced, _chosen(self._pick, choices[forced, pick])] = True
         return present
 
-    def likelihood_ratio(self, count: int, sample: Ints, cause: Ints) -> Floats:
+    def likelihood_ratio(self, present: Bools, sample: Ints, cause: Ints) -> Floats:
         """How much likelier than in truth this way of drawing makes each sample, given the causes present."""
-        boost = self._boost[cause]
+        count, boost = len(present), self._boost[cause]
         single = np.bincount(sample, boost, count)
         # Two picks land on two present causes, or twice on the same one.
         double = np.bincount(sample, boost * (single[sample] - boost + self._pick[cause]), count)
@@ -53,32 +59,69 @@ class Forcing:
         return np.asarray(np.exp(np.minimum(tilting + np.log(forcing), 600)))
 
 
+@kernel
+def _sum_over_cuts(present: Bools, sample: Ints, cause: Ints, start: Ints, cuts: Ints, boost: Floats) -> Floats:
+    sums = np.zeros(len(present))
+    for row, first in zip(sample, cause):  # noqa: B905
+        for cut in range(start[first], start[first + 1]):
+            if present[row, cuts[cut, 1]] and present[row, cuts[cut, 2]]:
+                sums[row] += boost[cut]
+    return sums
+
+
 class KnownCuts:
-    """One of some pairs of causes is forced, and the rest come as in truth. A single cause is paired with itself."""
+    """One of some cuts is forced, and the rest come as in truth. A cut is a row of three causes, with repeats
+    side by side where it has fewer."""
 
     def __init__(self, probability: Floats, cuts: Ints, attention: Floats) -> None:
-        self._probability, self._cuts, self._pick = probability, cuts, attention / attention.sum()
-        boost = self._pick / np.maximum(chance_of_cuts(probability, cuts), _RAREST**2)
-        self._boost = coo_array((boost, tuple(cuts.T)), shape=(len(probability),) * 2).tocsr()
+        self._start, order = group_by(cuts[:, 0], len(probability))
+        self._probability, self._cuts, self._pick = probability, cuts[order], attention[order] / attention.sum()
+        self._boost = self._pick / np.maximum(chance_of_cuts(probability, self._cuts), _RAREST**2)
 
     def draw(self, numbers: Floats, choices: Floats) -> Bools:
         present = numbers < self._probability
         present[np.arange(len(present))[:, None], self._cuts[_chosen(self._pick, choices[:, 0])]] = True
         return present
 
-    def likelihood_ratio(self, count: int, sample: Ints, cause: Ints) -> Floats:
-        present = csr_array((np.ones(len(sample)), (sample, cause)), shape=(count, len(self._probability)))
-        return np.asarray((present @ self._boost).multiply(present).sum(axis=1))
+    def likelihood_ratio(self, present: Bools, sample: Ints, cause: Ints) -> Floats:
+        return _sum_over_cuts(present, sample, cause, self._start, self._cuts, self._boost)
 
 
 def chance_of_cuts(probability: Floats, cuts: Ints) -> Floats:
-    return np.asarray(probability[cuts[:, 0]] * np.where(cuts[:, 0] == cuts[:, 1], 1.0, probability[cuts[:, 1]]))
+    return np.asarray(np.where(np.diff(cuts, prepend=-1) == 0, 1.0, probability[cuts]).prod(axis=1))
+
+
+class BoldGroups:
+    """One of some groups of causes is chosen, and each of its members is present with a high chance."""
+
+    def __init__(self, probability: Floats, groups: list[Ints], chance: float) -> None:
+        self._probability, self._chance = probability, chance
+        group, cause = np.repeat(np.arange(len(groups)), list(map(len, groups))), np.concatenate(groups)
+        self._members = csr_array((np.ones(len(cause), dtype=bool), (group, cause)), (len(groups), len(probability)))
+        true = np.clip(probability[cause], _RAREST, chance)
+        absent = np.log1p(-chance) - np.log1p(-true)
+        self._log_ratio_of_none = np.bincount(group, absent)
+        self._log_ratio = csr_array((np.log(chance / true) - absent, (cause, group)), self._members.shape[::-1])
+
+    def draw(self, numbers: Floats, choices: Floats) -> Bools:
+        bold = self._members[(choices[:, 0] * self._members.shape[0]).astype(np.int64)].toarray()
+        return np.asarray((numbers < self._probability) | (bold & (numbers < self._chance)))
+
+    def likelihood_ratio(self, present: Bools, sample: Ints, cause: Ints) -> Floats:
+        touched = (csr_array((np.ones(len(sample)), (sample, cause)), present.shape) @ self._log_ratio).tocoo()
+        of_none = self._log_ratio_of_none[touched.col]
+        more = np.exp(np.minimum(of_none + touched.data, 600)) - np.exp(of_none)
+        total = np.exp(self._log_ratio_of_none).sum() + np.bincount(touched.row, more, len(present))
+        return np.asarray(total / self._members.shape[0])
+
+
+Way = Forcing | KnownCuts | BoldGroups
 
 
 class CauseSampler:
     """A mixture of ways to draw. A sample's weight is its true probability over that under the whole mixture."""
 
-    def __init__(self, cause_count: int, ways: list[tuple[float, Forcing | KnownCuts]], seed: int, stream: int) -> None:
+    def __init__(self, cause_count: int, ways: list[tuple[float, Way]], seed: int, stream: int) -> None:
         self._cause_count, self._ways, self._seed, self._stream = cause_count, [way for _, way in ways], seed, stream
         self._shares = np.array([share for share, _ in ways]) / sum(share for share, _ in ways)
 
@@ -89,5 +132,5 @@ class CauseSampler:
         for number, way in enumerate(self._ways):
             rows = slice(None) if len(self._ways) == 1 else np.flatnonzero(drawn_by == number)
             present[rows] = way.draw(numbers[rows, :-4], numbers[rows, -4:-1])
-        sample, cause = np.nonzero(present)
-        return present, 1 / (self._shares @ [way.likelihood_ratio(count, sample, cause) for way in self._ways])
+        sample, cause = causes_present(present)
+        return present, 1 / (self._shares @ [way.likelihood_ratio(present, sample, cause) for way in self._ways])

@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, logit
+from scipy.special import expit, log_expit, logit
 
-from gridworth_core.arrays import Bools, Floats
+from gridworth_core.arrays import Bools, Floats, Ints
 
-_LIKELIEST = 0.9
+_LIKELIEST, _MOST_MODES = 0.9, 8
 
 
 def bolder(probability: Floats) -> Floats:
@@ -23,14 +23,60 @@ def _effective_count(scores: Floats) -> float:
     return float(scores.sum() ** 2 / np.square(scores).sum())
 
 
-def closest_tilt(probability: Floats, present: Bools, scores: Floats) -> tuple[Floats, bool]:
-    """How often each cause is present, weighing samples by their score; and whether the scores counted in full."""
-    scores, enough, power = scores / scores.max(), min(len(scores) / 4, 60), 1.0
-    # A few dominant samples would make the tilt fit them alone, so their lead is softened until others count.
-    while _effective_count(scores**power) < enough:
-        power *= 0.8
-    scores = scores**power
-    seen = scores @ present / scores.sum()
-    # Among many causes, tilting each by its noise would spread the weights for nothing.
-    clear = seen - probability > 2 * np.sqrt(probability * (1 - probability) / _effective_count(scores))
-    return np.where(clear, np.maximum(np.minimum(seen, _LIKELIEST), probability), probability), power == 1
+def _softened(scores: Floats) -> Floats:
+    """A few dominant samples would make a fit suit them alone, so their lead is cut until others count."""
+    scores, enough = scores / scores.max(), min(len(scores) / 10, 30)
+    while _effective_count(scores) < enough:
+        scores = scores**0.8
+    return scores
+
+
+def _group_into_modes(culprits: Floats) -> Ints:
+    """Fit a mixture of independent causes by expectation-maximisation, adding modes while they earn their keep.
+
+    Samples count equally here: by their scores, each heavy one would become a mode of its own.
+    """
+
+    def refit(belonging: Floats) -> tuple[Floats, Floats, int]:
+        for _ in range(12):
+            mass = belonging.sum(axis=0) + 1e-9
+            seen = belonging.T @ culprits
+            odds = logit(np.clip(seen / mass[:, None], 1e-4, 0.99))
+            logs = culprits @ odds.T + log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
+            fit = np.logaddexp.reduce(logs, axis=1)
+            belonging = np.exp(logs - fit[:, None])
+        return belonging, fit, int(np.sum(seen > 0.5))
+
+    belonging, fit, terms = refit(np.ones((len(culprits), 1)))
+    tried = np.zeros(len(culprits), dtype=bool)
+    for _ in range(_MOST_MODES):
+        seed = np.argmax(-fit / culprits.sum(axis=1) * ~tried)
+        # The new mode starts from the worst-fitted sample and those that share most of its culprits.
+        overlap = culprits @ culprits[seed] / np.sqrt(culprits.sum(axis=1) * culprits[seed].sum())
+        near = overlap >= min(0.5, np.sort(overlap[overlap > 0])[-8:][0])
+        tried |= near
+        more, better, more_terms = refit(np.column_stack([belonging * ~near[:, None], near]))
+        if (better - fit).sum() > np.log(len(fit)) * max(more_terms - terms, 1):
+            belonging, fit, terms = more, better, more_terms
+    return np.asarray(belonging.argmax(axis=1))
+
+
+def closest_tilts(probability: Floats, culprits: Bools, scores: Floats) -> tuple[Floats, Floats]:
+    """A tilt for each way in which the samples lose load, and each one's share of their scores.
+
+    `culprits` are the causes that mattered in each sample; the others were present by chance and are not tilted.
+    """
+    used = np.flatnonzero(culprits.any(axis=0))
+    matrix = culprits[:, used].astype(float)
+    modes = _group_into_modes(matrix)
+    tilts, shares = [], []
+    for mode in np.unique(modes):
+        own, tilt = modes == mode, probability.copy()
+        weights = _softened(scores[own])
+        # A cause that is a culprit only in light samples is still part of the mode.
+        seen, plain = weights @ matrix[own] / weights.sum(), matrix[own].mean(axis=0)
+        seen = (seen + plain * seen.sum() / plain.sum()) / 2
+        tilt[used] = np.maximum(np.minimum(seen, _LIKELIEST), probability[used])
+        tilts.append(tilt)
+        shares.append(scores[own].sum() / scores.sum())
+    return np.array(tilts), np.array(shares)

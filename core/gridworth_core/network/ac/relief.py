@@ -16,7 +16,10 @@ from gridworth_core.programmes import build_programme, solve_programme
 
 # A limit holds within this share of it, and the search ends once a step changes the cost by this share of all load.
 TOLERANCE = 1e-4
+# It also ends once the limits hold and another step would save only this share of the cost.
+_GOOD_ENOUGH = 3e-4
 _FREE_STEPS, _MOST_STEPS, _MOST_HALVINGS = 8, 30, 8
+_SHORTENING, _FAR = 0.5, 0.05
 # Per MW, where the cheapest load is worth 1. Generators run if they can, and among equals later loads go first.
 _GENERATION_WORTH, _LISTING_PREFERENCE = 1e-5, 1e-4
 # Per unit of excess, as shares of all load. A high voltage is worth turning generators down for, but not load.
@@ -33,6 +36,7 @@ class Relief:
         self._worth = np.append(worth, np.full(len(circuit.generator_mw), _GENERATION_WORTH))
         self.troubles: set[Trouble] = set()
         self.programmes = 0
+        self._solver = None
 
     def shed_mw(self, levels: Floats) -> Floats:
         """A row for each level: what each load loses."""
@@ -65,27 +69,35 @@ class Relief:
             self.troubles.add(Trouble.ABANDONED)
             return 0 * controls
         watched, best, whole = limits.of_slacks, None, float(self._worth @ most)
+        reach, moved = most.copy(), np.zeros(len(most))
         for step in range(_MOST_STEPS):
             injection = circuit.injection(controls, level)
             excess = limits.excess(voltage, injection)
             if excess.max() <= TOLERANCE and (controls[loads] == most[loads]).all():
                 return controls
-            holds = np.delete(excess, limits.high_voltages).max() <= TOLERANCE
-            if holds and (best is None or self._worth @ controls > self._worth @ best[0] - TOLERANCE * whole):
+            pressing = np.delete(excess, limits.high_voltages).max()
+            if pressing <= TOLERANCE and (
+                best is None or self._worth @ controls > self._worth @ best[0] - TOLERANCE * whole
+            ):
                 best = controls, excess.max() <= TOLERANCE
             watched = np.union1d(watched, limits.worst(excess))
             slopes = limits.slopes(watched, voltage, injection)
-            # Later steps are ever shorter, so that two answers of nearly equal cost cannot take turns for ever.
-            reach = most * 0.5 ** max(step - _FREE_STEPS, 0)
-            bounds = np.maximum(controls - reach, 0), np.minimum(controls + reach, most)
+            # While a limit is far from holding, any load may still go.
+            near = pressing < _FAR
+            bounds = np.maximum(controls - reach, 0) * near, np.minimum(controls + reach, most)
             better = self._least_cost(watched, slopes, slopes @ controls - excess[watched], bounds, whole)
             mended = np.minimum(excess[watched], -slopes @ (better - controls)).max(initial=0)
-            if mended <= TOLERANCE and self._worth @ (better - controls) <= TOLERANCE * whole:
+            negligible = max(TOLERANCE * whole, _GOOD_ENOUGH * float(whole - self._worth @ controls))
+            if mended <= TOLERANCE and self._worth @ (better - controls) <= negligible:
                 break
             if (new_voltage := (yield better)) is None:
                 better, new_voltage = yield from self._back_off(controls, better)
             if new_voltage is None:
                 break
+            # Answers of nearly equal cost would take turns for ever, so each turn shortens the steps that follow.
+            if step >= _FREE_STEPS or ((better - controls) * moved < 0).any():
+                reach *= _SHORTENING
+            moved = (better - controls) * (step > 0)
             controls, voltage = better, new_voltage
         if best is None or not best[1]:
             self.troubles.add(Trouble.LIMITS_NOT_MET)
@@ -109,11 +121,12 @@ class Relief:
             return bounds[1]
         unit_mw = bounds[1].sum() / 1000 or 1.0
         price = np.where((high.start <= watched) & (watched < high.stop), _HIGH_VOLTAGE_COST, _BROKEN_LIMIT_COST)
-        solver = build_programme(
+        solver = self._solver = build_programme(
             np.append(-self._worth, price * whole / unit_mw / 1000),
             (np.append(bounds[0] / unit_mw, np.zeros(count)), np.append(bounds[1] / unit_mw, np.full(count, np.inf))),
             np.hstack([1000 * unit_mw * slopes, -np.eye(count)]),
             (np.full(count, -np.inf), 1000 * room),
+            reuse=self._solver,
         )
         solver.setOptionValue("presolve", "off")
         solve_programme(solver, "load shedding under ac")

@@ -45,7 +45,8 @@ class LinearShedding:
         )
         self._pieces = Pieces(np.zeros(grid.bus_count, np.int64), np.zeros(grid.bus_count), np.zeros(grid.bus_count))
         state = no_outages(1, bit_count)[0]
-        scratch = Scratch(state, np.zeros(len(meshed)), np.zeros(len(meshed)), np.zeros((DISPATCH_ROWS, len(meshed))))
+        top_mw, ceiling, self._streak = np.zeros(len(meshed)), np.zeros(len(meshed)), np.zeros(1, np.int64)
+        scratch = Scratch(state, top_mw, ceiling, np.zeros((DISPATCH_ROWS, len(meshed))), self._streak)
         self._parts = (self._tree, mesh, matrix, self._pieces, demand, scratch)
         self._tree.pending[:] = np.arange(grid.bus_count)
         refresh_stale(self._tree, self._pieces, demand, state, grid.bus_count)
@@ -67,7 +68,7 @@ class LinearShedding:
         """Forget the solvers' bases, so that a chunk's last digits do not depend on which chunk ran before it."""
         self._curtailment: Curtailment | None = None
         self._fair: FairProgramme | None = None
-        self.seconds_spent = 0.0
+        self.seconds_spent, self._streak[0] = 0.0, 0
 
     def losses(self, states: States) -> Floats:
         """A row for each state: the mean MW lost and, if loads have values, the mean cost of an hour."""

@@ -100,3 +100,30 @@ def carries(mesh: Mesh, matrix: Elimination, table: Floats, may_move_load: bool)
         if not relief_mw > 0:
             return False
     return False
+
+
+@kernel
+def carries_any_load(mesh: Mesh, matrix: Elimination, bus_load_mw: Floats, level: float) -> bool:
+    """Whether the plain dispatch is within ratings for every way of serving part of these loads at this level.
+
+    It costs a load flow for each bus, and then no outage on a spur needs a proof of its own.
+    """
+    count, flows_mw = len(mesh.island), np.zeros((len(mesh.from_bus), 2))
+    angle = np.empty(count)
+    for loaded in range(count):
+        island = mesh.island[loaded]
+        supply_mw = mesh.island_supply_mw[island]
+        if bus_load_mw[loaded] == 0 or supply_mw == 0:
+            continue
+        for bus in range(count):
+            angle[bus] = mesh.bus_supply_mw[bus] / supply_mw if mesh.island[bus] == island and supply_mw < np.inf else 0
+        angle[loaded] -= 1
+        solve(matrix, angle)
+        for branch in range(len(mesh.from_bus)):
+            share = mesh.live_susceptance[branch] * (angle[mesh.from_bus[branch]] - angle[mesh.to_bus[branch]])
+            side = int(share > 0)
+            flows_mw[branch, side] += abs(share) * bus_load_mw[loaded] * level
+            # With a series capacitor, a source might have to take power back.
+            if mesh.live_susceptance[branch] < 0 or not flows_mw[branch, side] <= mesh.rating_mw[branch]:
+                return False
+    return True

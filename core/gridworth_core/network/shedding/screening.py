@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, States
+from gridworth_core.arrays import Floats, Ints, States
 from gridworth_core.compiled import kernel
 from gridworth_core.network.demand import Demand
 from gridworth_core.network.shedding.elimination import Elimination
 from gridworth_core.network.shedding.mesh import Mesh, set_state
-from gridworth_core.network.shedding.proof import ASKED, SERVED, carries
+from gridworth_core.network.shedding.proof import ASKED, SERVED, carries, carries_any_load
 from gridworth_core.network.shedding.spur_loads import (
     CONNECTED_MW,
     FITS,
@@ -30,6 +30,11 @@ class Scratch(NamedTuple):
     island_ceiling: Floats
     dispatch: Floats
     """The table on which `carries` works."""
+    streak: Ints
+    """One number: the states seen since the mesh changed, or ROOMY once it is known to carry any of them."""
+
+
+ROOMY = -1
 
 
 @kernel
@@ -71,6 +76,8 @@ def _deliverable(mesh: Mesh, matrix: Elimination, pieces: Pieces, end: int, dema
             return False
         if next_level == 0 or level <= demand.levels[0]:
             return True
+        if not demand.straight:  # between two levels that occur, nothing needs proving
+            next_level = min(next_level, demand.levels[np.searchsorted(demand.levels, level) - 1])
         level = max(next_level, demand.levels[0])
 
 
@@ -94,6 +101,13 @@ def screen(
     for row in range(first, len(states)):
         if move_to(tree, pieces, demand, scratch.state, states[row]):
             set_state(mesh, matrix, scratch.state)
+            scratch.streak[0] = 0
+        if mesh.rated and scratch.streak[0] != ROOMY:
+            scratch.streak[0] += 1
+            worth_trying = scratch.streak[0] == 4 + len(mesh.island) // 16
+            if worth_trying and carries_any_load(mesh, matrix, tree.beyond_mw, demand.levels[-1]):
+                scratch.streak[0] = ROOMY
+        doubtful = mesh.rated and scratch.streak[0] != ROOMY
         shortfall_mw = _island_shortfall(tree, mesh, pieces, demand, scratch)
         lost_mw, end = 0.0, 0
         for bus in range(len(mesh.island)):
@@ -101,12 +115,12 @@ def screen(
                 lost_mw += tree.beyond_mw[bus] * demand.mean
             else:
                 lost_mw += tree.figures[bus, LOST_MW]
-                if mesh.rated and tree.capped[bus]:
+                if doubtful and tree.capped[bus]:
                     end = add_pieces(tree, pieces, end, bus)
-                elif mesh.rated:
+                elif doubtful:
                     pieces.bus[end], pieces.mw[end], pieces.ceiling[end] = bus, tree.figures[bus, CONNECTED_MW], np.inf
                     end += 1
-        if mesh.rated and not _deliverable(mesh, matrix, pieces, end, demand, scratch):
+        if doubtful and not _deliverable(mesh, matrix, pieces, end, demand, scratch):
             loss_mw[row] = lost_mw
             return row, end
         loss_mw[row] = lost_mw + shortfall_mw

@@ -129,6 +129,7 @@ def share_shedding(
     for row, level in enumerate(levels):
         if move_to(tree, pieces, demand, scratch.state, states[row]):
             set_state(mesh, matrix, scratch.state)
+            scratch.streak[0] = 0
         for load in range(len(loads.mw)):
             loads.served[load], loads.floor[load] = level, 0.0
         for bus in range(len(tree.parent) - 1, count - 1, -1):

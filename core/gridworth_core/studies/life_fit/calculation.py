@@ -8,6 +8,8 @@ from gridworth_core.studies.life_fit.result import ClassFit, LifeFitResult
 from gridworth_core.studies.life_fit.study import LifeFitStudy
 from gridworth_core.studies.steps import Tally, Unsplit
 
+_LONGEST_CREDIBLE_YEARS = 300
+
 
 class LifeFit(Unsplit):
     def __init__(self, study: LifeFitStudy) -> None:
@@ -32,6 +34,10 @@ def _summary(fleet: FleetFit) -> str:
     if best is not None:
         if best.mean_years is None or best.sd_years is None:
             return f"With {records}, the best fit is {best.id}, but it is too wide to give a mean life."
+        if any(None in ends for ends in best.intervals.values()) or best.mean_years > _LONGEST_CREDIBLE_YEARS:
+            return (
+                f"With {records}, the best fit is {best.id}, but the records do not bound the life: do not rely on it."
+            )
         return (
             f"With {records}, the best fit is {best.id}: a mean life of {figure(best.mean_years, 3)} years "
             f"with a standard deviation of {figure(best.sd_years, 3)}."

@@ -34,7 +34,7 @@ class NetworkAdequacy:
             if first:
                 ranges = split_evenly(first, count, float(done.sums["seconds"]) / first)
             return round_of("enumerate", ranges, ranges[-1][1] / count)
-        pilot, settled = (None, {}) if "tilted_share" in done.notes else self._pilots.plan(done, self._worst_seconds())
+        pilot, settled = (None, {}) if "shares" in done.notes else self._pilots.plan(done, self._worst_seconds())
         planned = pilot or plan_samples(
             done, self._study.simulation, lambda: sampling_of(self._study, done), self._worst_seconds, (PROGRESS, 1.0)
         )
@@ -47,10 +47,10 @@ class NetworkAdequacy:
         model.restart()
         partial.add(stage, np.array(end - first))
         if stage in ("cuts", "pilots"):
-            (self._pilots.try_cuts if stage == "cuts" else self._pilots.draw)(first, end, done, partial)
+            (self._pilots.cuts.run if stage == "cuts" else self._pilots.draw)(first, end, done, partial)
             partial.add("pilot_seconds", np.array(model.seconds_spent()))
             return partial
-        sampler = None if self._exact else self._pilots.sampler(done, 0, float(done.notes["tilted_share"]))
+        sampler = None if self._exact else self._pilots.sampler(done)
         for start in range(first, end, model.slice_length):
             numbers = np.arange(start, min(start + model.slice_length, end))
             if sampler:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridworth_core.arrays import Array, Bools, Floats
+from gridworth_core.arrays import Array, Bools, Floats, Ints, group_by
 from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.state_memo import StateMemo
 from gridworth_core.sampling.states import no_outages, pack
@@ -43,6 +43,17 @@ class AdequacyModel:
             found.append(float(loss.losses(no_outages(1, len(zone.components)))[0, 0]))
         return found
 
+    def groups_at_buses(self) -> list[Ints]:
+        """Columns that back each other up: those of a bus's branches, and those of its supplies."""
+        groups = []
+        for first, zone in zip(self._first_column, self.network.zones, strict=False):
+            grid = zone.grid
+            ends = np.append(grid.from_bus, grid.to_bus), np.tile(grid.branch_bit, 2)
+            for bus, bit in (ends, (grid.supply_bus, grid.supply_bit)):
+                start, members = group_by(np.where((bit >= 0) & (bit < len(zone.components)), bus, -1), grid.bus_count)
+                groups += [first + bit[members[start[b] : start[b + 1]]] for b in np.flatnonzero(np.diff(start) > 2)]
+        return groups
+
     def restart(self) -> None:
         self._memos, self._states_seen = [], 0
         for zone, loss, _ in zip(self.network.zones, self.losses, self.intact_mw, strict=True):
@@ -55,8 +66,23 @@ class AdequacyModel:
             3e-6 + 2e-8 * len(self.probability)
         )
 
-    def add(self, present: Bools, weights: Floats, partial: Tally) -> Floats:
-        """Add these states to the tally. Returns each one's chance of loss, MW lost and hourly cost."""
+    def beyond_intact_mw(self, loss_mw: Floats) -> Floats:
+        intact_mw = sum(self.intact_mw)
+        return np.where(loss_mw > intact_mw * (1 + 1e-6), loss_mw - intact_mw, 0.0)
+
+    def added_loss_mw(self, present: Bools) -> Floats:
+        """What each state loses beyond what the intact network does."""
+        self._states_seen += len(present)
+        loss_mw = np.full(len(present), sum(self.intact_mw), dtype=float)
+        for number, memo in enumerate(self._memos):
+            out = present[:, self._first_column[number] : self._first_column[number + 1]]
+            rows = np.flatnonzero(out.any(axis=1))
+            loss_mw[rows] += memo(pack(out[rows], out.shape[1]))[:, 0] - self.intact_mw[number]
+        return self.beyond_intact_mw(loss_mw)
+
+    def add(self, present: Bools, weights: Floats, partial: Tally) -> tuple[Floats, Bools]:
+        """Add these states to the tally. Returns each one's chance of loss, MW lost and hourly cost; and who is
+        blamed in it."""
         self._states_seen += len(weights)
         system = np.zeros((len(weights), 3))
         by_load, blame = np.zeros((2, 2, len(self.study.network.loads))), [np.zeros((4, 0))]
@@ -75,9 +101,11 @@ class AdequacyModel:
         terms = system * weights[:, None]
         partial.add("system", np.array([terms.sum(axis=0), np.square(terms).sum(axis=0)]))
         partial.add("loads", by_load)
-        partial.add("components", self._by_component(np.hstack(blame), weights, terms[:, 1]))
+        blamed, culprits = np.hstack(blame), np.zeros_like(present)
+        culprits[tuple(blamed[:2, blamed[2] > 0].astype(np.int64))] = True
+        partial.add("components", self._by_component(blamed, weights, terms[:, 1]))
         partial.add("events", np.array(np.count_nonzero(system[:, 1])))
-        return system
+        return system, culprits
 
     def _split(self, number: int, states: Array, weights: Floats) -> tuple[Floats, Floats]:
         """Each state's chance of loss; and the moments of each load's chance and MW lost."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, Ints, States
+from gridworth_core.arrays import Bools, Floats, Ints, States
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.phrases import listed
@@ -20,6 +20,7 @@ from gridworth_core.studies.replacement_ranking.study import ReplacementRankingS
 MOST_EXACT_ASSETS, MOST_EXACT_COMPONENTS = 20, 26
 _MOST_AUTO_COMPONENTS = 18
 _SLICE_WORDS = 2**18
+_LEAST_FORCING = 0.15
 
 
 def network_of(study: ReplacementRankingStudy) -> ZonedNetwork:
@@ -81,10 +82,28 @@ class AssetZone:
         self.restart()
         return float(self.loss.losses(no_outages(1, self.component_count))[0, 0])
 
+    def can_lose(self, order: Sequence[int], counts: Ints) -> Bools:
+        """For each count replaced along the order: whether more is lost with all that can still fail out."""
+        turn = np.full(len(self.assets), len(order))
+        turn[list(order)] = np.arange(len(order))
+        out = np.tile(self.repairable > 0, (len(counts), 1))
+        out[:, : len(turn)] |= (turn >= counts[:, None]) & (self.ageing > 0)
+        losing = out.any(axis=1)
+        if losing.any():
+            intact_mw = self.intact_loss_mw()
+            losing[losing] = self.loss.losses(pack(out[losing], self.component_count))[:, 0] > intact_mw * (1 + 1e-9)
+        return np.asarray(losing)
+
     @cached_property
     def _sampler(self) -> CauseSampler:
-        """Causes: assets' deaths by age, then components' repairable failures. Each kind gets half the forcing."""
-        kinds = [(chance > 0) / max(int(np.count_nonzero(chance)), 1) for chance in (self.ageing, self.repairable)]
+        """Causes: assets' deaths by age, then components' repairable failures.
+
+        The two kinds share the forcing by the root of how often they occur, within bounds.
+        """
+        chances = (self.ageing, self.repairable)
+        roots = np.sqrt([chance.sum() for chance in chances])
+        shares = np.maximum(roots / (roots.sum() or 1.0), _LEAST_FORCING)
+        kinds = [share * (c > 0) / max(int(np.count_nonzero(c)), 1) for share, c in zip(shares, chances, strict=True)]
         causes = np.append(self.ageing, self.repairable)
         return CauseSampler(len(causes), [(1.0, Forcing(causes, np.concatenate(kinds)))], self._seed, self.number)
 

@@ -103,6 +103,17 @@ class Evidence:
             return Figures.exact(self.tables[zone.number].along(order))
         return Figures.means(self.done.sums[f"after/{name}/{zone.number}"][self.measure])
 
+    def counts_with_unseen_loss(self, name: str) -> list[int]:
+        """The counts along an order at which a zone can still lose load to outages, but did in no sample."""
+        order, counts = self.done.notes[f"order/{name}"], set()
+        for zone in self.problem.sampled_zones:
+            own = local_order(zone, order)
+            steps = np.flatnonzero(self._zone_curve(zone, name, own).std_errors(self.samples) == 0)
+            unseen = steps[zone.can_lose(own, steps)]
+            step_at_count = np.append(0, np.cumsum(np.isin(order, zone.assets)))
+            counts.update(np.flatnonzero(np.isin(step_at_count, unseen)).tolist())
+        return sorted(counts)
+
     def loss_along(self, name: str) -> Figures:
         """The loss with none replaced, then after each replacement of the order noted under this name."""
         order = self.done.notes[f"order/{name}"]

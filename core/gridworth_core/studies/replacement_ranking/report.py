@@ -42,6 +42,7 @@ def report(evidence: Evidence) -> ReplacementRankingResult:
         warnings=[
             *(sampling.warnings("the energy not supplied") if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
+            *_unseen_loss_warnings(evidence),
             *_network_warnings(evidence, ranking),
             *_decision_warnings(evidence, path, again),
             *_choice_warnings(close, best),
@@ -159,13 +160,26 @@ def _budget_choice(evidence: Evidence, path: Path, again: Path) -> BudgetChoice 
     )
 
 
+def _unseen_loss_warnings(evidence: Evidence) -> Iterator[str]:
+    for name, field in (("ranking", "scenarios"), ("reranked", "reranking.scenarios"), ("budget", None)):
+        counts = evidence.counts_with_unseen_loss(name) if f"order/{name}" in evidence.done.notes else []
+        if field and counts:
+            subject = f"In {field} from count {counts[0]} on,"
+        elif counts and counts[-1] == len(evidence.done.notes["order/budget"]):
+            subject = "With best_within_budget replaced,"
+        else:
+            continue
+        yield f"{subject} some outages that lose load are too rare to have been sampled: ens_mwh and its error are low."
+
+
 def _network_warnings(evidence: Evidence, ranking: list[RankedAsset]) -> Iterator[str]:
     problem = evidence.problem
     yield from intact_loss_warnings(problem.hours * sum(zone.intact_loss_mw() for zone in problem.zones))
     if ranking[0].criticality is None:
         yield "No energy goes unsupplied, so criticality does not exist."
     if idle := [row.id for row in ranking if row.structural_importance_mwh.ci95 == (0, 0)]:
-        yield f"The loss of these assets made no difference to any load: {listed(idle)}."
+        doubt = " in any sample, which is no proof that it never does" if problem.sampled_zones else ""
+        yield f"The loss of these assets made no difference to any load{doubt}: {listed(idle)}."
     if harmful := [row.id for row in ranking if row.structural_importance_mwh.ci95[1] < 0]:
         yield f"Less load is lost with these assets out, because they draw flow onto weak paths: {listed(harmful)}."
 
@@ -191,12 +205,18 @@ def _decision_warnings(evidence: Evidence, path: Path, again: Path) -> Iterator[
     elif cheapest != count:
         gain = path.terms.money(float(path.net.values[count] - path.net.values[cheapest]))
         yield f"The recommendation is the count that breaks even. Replacing {cheapest} would cost {gain} less in all."
+    if (budget := evidence.problem.budget) is not None and not fits(path.investment[count], budget):
+        yield (
+            f"The recommendation costs {path.terms.money(float(path.investment[count]))}, more than the budget of "
+            f"{path.terms.money(budget)}. See best_within_budget for what the budget buys."
+        )
     if (other := path.close_call()) is not None and other < len(path.investment):
         yield f"Within the sampling error the recommended count could be {other}. Draw more samples to settle it."
 
 
 def _choice_warnings(close: list[CloseRanks], best: BudgetChoice | None) -> Iterator[str]:
-    if pairs := ["/".join(pair.ids) for pair in close if pair.ens_saved_difference_mwh.std_error]:
+    gaps = [(pair.ids, pair.ens_cost_saved_difference or pair.ens_saved_difference_mwh) for pair in close]
+    if pairs := ["/".join(ids) for ids, gap in gaps if gap.std_error]:
         yield f"The sampling error cannot tell these neighbouring ranks apart: {listed(pairs)}."
     if best and best.method == "search":
         yield "best_within_budget comes from a search on sampled figures; a better set may exist."

@@ -1,0 +1,56 @@
+"""Clocks and memory gauges."""
+
+import multiprocessing
+import re
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from gridworth_core import run_study
+from gridworth_core.phrases import figure
+
+Row = tuple[str, str, str, str]
+Study = dict[str, Any]
+
+
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    """The best of some runs, so that compiling and importing do not count."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def _measure(make: Callable[..., Study], warm_up: tuple[Any, ...], arguments: tuple[Any, ...]) -> tuple[float, float]:
+    run_study(make(*warm_up))
+    study = make(*arguments)
+    taken = seconds(lambda: run_study(study), 1)
+    # Unlike getrusage, this peak is not inherited from the parent process.
+    (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return taken, int(peak_kb) / 1024
+
+
+def seconds_and_megabytes(make: Callable[..., Study], warm_up: tuple[Any, ...], *arguments: Any) -> tuple[float, float]:
+    """Of the study `make(*arguments)` in a new process, after a small one. The memory is the process's peak."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, make, warm_up, arguments).result()
+
+
+def duration(taken: float) -> str:
+    for unit, size in (("h", 3600), ("s", 1), ("ms", 1e-3)):
+        if taken >= size:
+            return f"{figure(taken / size, 3)} {unit}"
+    return f"{figure(taken * 1e6, 3)} µs"
+
+
+def faster(work: str, ours: float, peer: str, theirs: float) -> Row:
+    return work, duration(ours), f"{peer}: {duration(theirs)}", f"{figure(theirs / ours, 3)}x"
+
+
+def growth(work: str, large: tuple[float, float], smaller: str, small: tuple[float, float]) -> Row:
+    ours, beside = (f"{duration(taken)}, {megabytes:,.0f} MB" for taken, megabytes in (large, small))
+    return work, ours, f"{smaller}: {beside}", f"{large[0] / small[0]:.1f}x the time"

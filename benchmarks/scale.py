@@ -1,0 +1,35 @@
+"""How ranking grows with assets, and a long study on two workers."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from benchmarks.grids import ranking, town, transformers
+from benchmarks.measuring import Row, Study, faster, growth, seconds, seconds_and_megabytes
+from gridworth_api import examples
+
+
+def large(model: str, ring: bool, stations: int, buses: int, assets: int) -> Study:
+    network = town(stations, buses - stations * (1 + ring), ring=ring)
+    return ranking(network, transformers(network)[:assets], model, 10_000)
+
+
+def command_seconds(study: Study, workers: int) -> float:
+    command = [str(Path(sys.executable).with_name("gridworth")), "run", "-", "--json", "--workers", str(workers)]
+    text = json.dumps(study).encode()
+    return seconds(lambda: subprocess.run(command, input=text, stdout=subprocess.DEVNULL, check=True), 1)
+
+
+def rows() -> Iterator[Row]:
+    for model, ring in (("dc", False), ("ac", False), ("dc", True)):
+        measure = partial(seconds_and_megabytes, large, (model, ring, 10, 100, 4), model, ring, 250, 10_000)
+        work = f"Ranking, `{model}`, 500 assets, 10,000 buses, {'meshed' if ring else 'radial'}"
+        yield growth(work, measure(500), "125 assets", measure(125))
+    if (os.cpu_count() or 1) > 1:
+        study = examples.document("rts79-network") | {"simulation": {"samples": 15_000_000}}
+        work = "`gridworth run`, 15 million states of RTS-79, two workers"
+        yield faster(work, command_seconds(study, 2), "one worker", command_seconds(study, 1))
