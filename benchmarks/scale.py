@@ -30,6 +30,6 @@ def rows() -> Iterator[Row]:
         work = f"Ranking, `{model}`, 500 assets, 10,000 buses, {'meshed' if ring else 'radial'}"
         yield growth(work, measure(500), "125 assets", measure(125))
     if (os.cpu_count() or 1) > 1:
-        study = examples.document("rts79-network") | {"simulation": {"samples": 15_000_000}}
-        work = "`gridworth run`, 15 million states of RTS-79, two workers"
+        study = examples.document("rts79-network") | {"simulation": {"samples": 5_000_000}}
+        work = "`gridworth run`, 5 million states of RTS-79, two workers"
         yield faster(work, command_seconds(study, 2), "one worker", command_seconds(study, 1))

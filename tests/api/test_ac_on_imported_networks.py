@@ -71,7 +71,9 @@ def test_a_pandapower_file_posted_over_http_comes_back_ranked(client):
         "network": {"file": "grid.json"},
         "network_model": "ac",
         "life": {"distribution": "weibull", "shape": 5, "scale_years": 45},
-        "assets": [{"id": name, "age_years": age} for name, age in (("trafo_114", 45), ("trafo_142", 45), ("line_7", 5))],
+        "assets": [
+            {"id": name, "age_years": age} for name, age in (("trafo_114", 45), ("trafo_142", 45), ("line_7", 5))
+        ],
     }
 
     def ranking(**options):

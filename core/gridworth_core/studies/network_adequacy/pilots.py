@@ -42,8 +42,8 @@ class Pilots:
         shares = np.full(len(tilts), 0.5 / max(len(tilts), 1)) if pilot else done.notes["shares"]
         ways: list[tuple[float, Way]] = [
             (_LEAST_SHARE, Forcing(probability, attention)),
-            (0.25 if pilot else _LEAST_SHARE / 2, Forcing(probability, attention, done.notes["explorer"])),
-            *((0.12 if pilot else _LEAST_SHARE / 4, way) for way in self._bold_buses),
+            (0.25 if pilot else _LEAST_SHARE, Forcing(probability, attention, done.notes["explorer"])),
+            *((0.12, way) for way in (self._bold_buses if pilot else ())),
             *((share, Forcing(probability, 0 * attention, tilt)) for share, tilt in zip(shares, tilts, strict=True)),
         ]
         if not pilot and (known := self.cuts.found(done)[0]):
@@ -78,7 +78,7 @@ class Pilots:
 
     def _shares(self, done: Tally, of_scores: Array, unexplained_mw: float) -> Array:
         """Minor modes get more than their due, since the pilots may have underrated them."""
-        known_mw, lifted = self.cuts.found(done)[1], np.sqrt(of_scores) + 0.03
+        known_mw, lifted = self.cuts.found(done)[1], np.sqrt(of_scores) + 0.01
         rest = unexplained_mw / (unexplained_mw + known_mw) if known_mw else 1.0
         return np.asarray((_LEAST_SHARE + (1 - 4 * _LEAST_SHARE) * rest) * lifted / (lifted.sum() or 1.0))
 

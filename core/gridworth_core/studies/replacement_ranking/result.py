@@ -147,6 +147,10 @@ class ReplacementRankingResult(Result):
             ),
             self._scenario_table("Replacing down the ranking", self.scenarios),
         ]
+        if self.ranked_by == "cost":
+            tables[0].columns.insert(-1, f"Saves ({self.currency or 'money'})")
+            for cells, asset in zip(tables[0].rows, self.ranking, strict=True):
+                cells.insert(-1, asset.ens_cost_saved)
         if self.reranking.order != [asset.id for asset in self.ranking]:
             tables.append(self._scenario_table("Ranking again after each replacement", self.reranking.scenarios))
         if best := self.best_within_budget:
