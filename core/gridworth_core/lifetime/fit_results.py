@@ -59,3 +59,14 @@ class FleetFit(ResultModel):
     best_fit: FitName | None
     """The likelihood fit with the lowest AIC."""
     kaplan_meier: list[SurvivalStep]
+
+
+class LifeUsed(ResultModel):
+    """The life distribution of one class of assets."""
+
+    asset_class: str | None
+    """Null for the general life."""
+    distribution: FitName
+    parameters: dict[str, float]
+    fleet: FleetFit | None
+    """All fits to the fleet's records; null if the life was stated."""

@@ -64,6 +64,11 @@ class LifeCurve:
             standard = z - np.exp(z) if self.family == "weibull" else -(z**2 + math.log(2 * math.pi)) / 2
         return np.asarray(standard - math.log(self.spread) - (0 if self.family == "normal" else np.log(age_years)))
 
+    def chance_of_death(self, age_years: float, horizon_years: float) -> float:
+        """Within the horizon, for a unit that is alive at this age."""
+        now, then = self.log_survival(np.array([age_years, age_years + horizon_years])).tolist()
+        return -math.expm1(then - now) if math.isfinite(now) else 1.0
+
     def ageing_unavailability(self, age_years: float, horizon_years: float) -> float:
         """The expected share of the horizon after the death of a unit that is alive at this age."""
         from scipy.integrate import quad  # noqa: PLC0415

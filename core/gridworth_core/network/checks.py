@@ -35,6 +35,7 @@ def network_faults(network: Network) -> Iterator[Fault]:
     yield from duplicate_ids(tables[3])
     yield from duplicate_ids(tables[4])
     yield from duplicate_ids((("network", "buses"), "bus", network.buses))
+    yield from _coordinate_faults(network)
     listed_buses, fed = {bus.id for bus in network.buses}, islands(network)
     leaders = {branch.id for branch in network.branches if branch.out_with is None}
     if not fed:
@@ -52,8 +53,26 @@ def network_faults(network: Network) -> Iterator[Fault]:
                 yield from outage_data_faults(row, at, label)
             elif isinstance(row, Load) and (row.average_mw or 0) > row.peak_mw:
                 yield Fault((*at, "average_mw"), f"{label}: average_mw is greater than peak_mw")
+            if isinstance(row, Branch | Source) and row.planned_outages_per_year and row.planned_hours is None:
+                yield Fault(
+                    (*at, "planned_hours"), f"{label}: planned_hours is required with planned outages", "missing"
+                )
             if isinstance(row, Branch):
-                yield from _branch_faults(row, at, leaders)
+                yield from branch_faults(row, at, leaders, label)
+
+
+def _coordinate_faults(network: Network) -> Iterator[Fault]:
+    first_pair: tuple[str, ...] = ()
+    for index, bus in enumerate(network.buses):
+        for pair in (("x_km", "y_km"), ("latitude", "longitude")):
+            given, at = [field for field in pair if getattr(bus, field) is not None], ("network", "buses", index)
+            if len(given) == 1:
+                yield Fault((*at, given[0]), f"bus {bus.id}: give both {listed(pair)}, or neither")
+            elif given and (first_pair := first_pair or pair) != pair:
+                yield Fault(
+                    (*at, pair[0]), f"bus {bus.id}: other buses have {listed(first_pair)}; use one kind for all"
+                )
+                return
 
 
 def outage_data_faults(element: HasOutageData, at: Location, label: str) -> Iterator[Fault]:
@@ -69,14 +88,14 @@ def outage_data_faults(element: HasOutageData, at: Location, label: str) -> Iter
         yield Fault((*at, "mttf_hours"), f"{label}: mttf_hours is impossibly short")
 
 
-def _branch_faults(branch: Branch, at: Location, leaders: set[str]) -> Iterator[Fault]:
-    label = f"branch {branch.id}"
+def branch_faults(branch: Branch, at: Location, leaders: set[str], label: str) -> Iterator[Fault]:
     if branch.from_bus == branch.to_bus:
         yield Fault((*at, "to_bus"), f"{label}: both ends are at bus '{branch.to_bus}'")
     yield from at_most_one(branch, REACTANCE_FIELDS, at, label)
     yield from at_most_one(branch, RESISTANCE_FIELDS, at, label)
+    yield from at_most_one(branch, ("temporary_faults_per_year", "temporary_faults_per_km_year"), at, label)
     for needed, users in (
-        ("length_km", ("failure_rate_per_km_year", "x_ohm_per_km", "r_ohm_per_km")),
+        ("length_km", ("failure_rate_per_km_year", "temporary_faults_per_km_year", "x_ohm_per_km", "r_ohm_per_km")),
         ("rating_mva", ("impedance_percent", "load_loss_kw")),
     ):
         if getattr(branch, needed) is None and (given := [f for f in users if getattr(branch, f) is not None]):

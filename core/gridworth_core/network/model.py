@@ -30,7 +30,17 @@ class Equipment(InputModel):
         return down_hours / (HOURS_PER_YEAR + down_hours)
 
 
-class Source(Equipment):
+class Operated(Equipment):
+    """What only feeder studies read."""
+
+    switching_hours: NonNegative | None = None
+    """How long its switches, its protection or, for a tie, its closing take. Default: the study's."""
+    planned_outages_per_year: NonNegative | None = None
+    planned_hours: NonNegative | None = None
+    """The length of each planned outage."""
+
+
+class Source(Operated):
     """An infeed from the grid above."""
 
     bus: Name
@@ -57,7 +67,7 @@ class Generator(Equipment):
     """The voltage that it controls. Under `ac` it must then be the only one in its island to do so."""
 
 
-class Branch(Equipment):
+class Branch(Operated):
     """A line, cable or transformer. Give its impedance one way: per unit, in ohms, or from the nameplate."""
 
     from_bus: Name
@@ -90,6 +100,9 @@ class Branch(Equipment):
     """Nameplate load loss; gives the resistive part of `impedance_percent`."""
     failure_rate_per_km_year: NonNegative | None = None
     """Needs `length_km`."""
+    temporary_faults_per_year: NonNegative | None = None
+    """Faults that clear once the branch is de-energised. Only feeder studies count them."""
+    temporary_faults_per_km_year: NonNegative | None = None
     protection: Literal["breaker", "recloser", "fuse"] | None = None
     """A protective device at the from end; it also isolates."""
     switch: Literal["from", "to", "both"] | None = None
@@ -104,6 +117,14 @@ class Branch(Equipment):
             return self.failure_rate_per_km_year * (self.length_km or 0.0)
         return super().failures_per_year()
 
+    def operable(self) -> bool:
+        """Whether it has anything that can be opened or closed."""
+        return bool(self.normally_open or self.switch or self.protection or self.type == "switch")
+
+    def temporary_faults(self) -> float:
+        """In a year."""
+        return self.temporary_faults_per_year or (self.temporary_faults_per_km_year or 0.0) * (self.length_km or 0.0)
+
 
 class Load(InputModel):
     """A load point."""
@@ -116,6 +137,8 @@ class Load(InputModel):
     """Default: the study's `load_factor` times `peak_mw`."""
     customers: Count | None = None
     installed_kva: NonNegative | None = None
+    category: Name | None = None
+    """Chooses the regulatory limits that apply to it, such as `lv_rural`."""
     value_of_lost_load_per_mwh: Positive | None = None
     """Cheaper load is shed first, and lost energy is priced at this."""
 
@@ -129,6 +152,12 @@ class Bus(InputModel):
     id: Name
     base_kv: Positive | None = None
     """Needed where impedances are given in ohms."""
+    x_km: Number | None = None
+    """With `y_km`, its place on a map; for proposing ties and drawing feeders."""
+    y_km: Number | None = None
+    latitude: Annotated[float, Field(strict=True, ge=-90, le=90)] | None = None
+    """With `longitude`, in degrees, instead of `x_km` and `y_km`."""
+    longitude: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
 
 
 class Shunt(InputModel):

@@ -16,6 +16,11 @@ from gridworth_core.network.model import Branch, Equipment, Generator, Network, 
 from gridworth_core.phrases import listed
 
 _RATES = ("failure_rate_per_year", "failure_rate_per_km_year", "mttf_hours", "repair_hours")
+# The fields in which an element states a rate itself, and those that a row then leaves alone.
+_FEEDER_RATES = (
+    (("temporary_faults_per_year", "temporary_faults_per_km_year"), ("temporary_faults_per_km_year",)),
+    (("planned_outages_per_year",), ("planned_outages_per_year", "planned_hours")),
+)
 
 
 class OutageData(InputModel):
@@ -27,6 +32,15 @@ class OutageData(InputModel):
     failure_rate_per_km_year: NonNegative | None = None
     mttf_hours: Positive | None = None
     repair_hours: NonNegative
+    temporary_faults_per_km_year: NonNegative | None = None
+    """This and the next two are for feeder studies, and serve only elements with none of their own."""
+    planned_outages_per_year: NonNegative | None = None
+    planned_hours: NonNegative | None = None
+
+
+def _per_km_field(row: OutageData) -> str | None:
+    fields = ("failure_rate_per_km_year", "temporary_faults_per_km_year")
+    return next((field for field in fields if getattr(row, field) is not None), None)
 
 
 def _split(names: object) -> object:
@@ -53,6 +67,10 @@ def with_outage_data(network: Network, rows: Sequence[OutageData]) -> Network:
         bare = element.repair_hours is None and not (isinstance(element, Branch) and element.out_with)
         row = by_id.get(element.id) or (by_type.get(_type_of(element)) if bare else None)
         rates = {field: getattr(row, field) for field in _RATES if hasattr(element, field)} if row else None
+        if row := row or by_type.get(_type_of(element)):
+            for own, fields in _FEEDER_RATES:
+                if all(getattr(element, field, 0) is None for field in own) and getattr(row, fields[0]) is not None:
+                    rates = (rates or {}) | {field: getattr(row, field) for field in fields}
         return element.model_copy(update=rates) if rates else element
 
     tables = {name: list(map(filled, getattr(network, name))) for name in ("sources", "generators", "branches")}
@@ -82,8 +100,12 @@ class OutageDataStudy(Study):
                 yield Fault((*at, "id" if row.id else "type"), f"{label}: it is given twice", "duplicate")
             elif row.id and row.id not in known:
                 yield Fault((*at, "id"), f"{label}: the network has no element with this id", "unknown_reference")
-            elif row.failure_rate_per_km_year is not None and (short := self._without_length(row)):
-                yield Fault((*at, "failure_rate_per_km_year"), f"{label}: there is no length_km for {listed(short)}")
+            elif (per_km := _per_km_field(row)) and (short := self._without_length(row)):
+                yield Fault((*at, per_km), f"{label}: there is no length_km for {listed(short)}")
+            if row.planned_outages_per_year and row.planned_hours is None:
+                yield Fault(
+                    (*at, "planned_hours"), f"{label}: planned_hours is required with planned outages", "missing"
+                )
             seen.add((row.id, row.type))
             yield from outage_data_faults(row, at, label)
 

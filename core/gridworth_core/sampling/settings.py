@@ -8,6 +8,7 @@ from gridworth_core.inputs.fields import Count, InputModel
 from gridworth_core.inputs.study import Study
 
 Method = Literal["auto", "exact", "monte_carlo"]
+Percents = Annotated[list[Annotated[float, Field(strict=True, gt=0, lt=100)]], Field(max_length=20)]
 
 
 class Simulation(InputModel):

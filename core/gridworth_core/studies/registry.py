@@ -51,6 +51,8 @@ KINDS = {
         "life_fit",
         "replacement_ranking",
         "network_adequacy",
+        "feeder_reliability",
+        "tie_appraisal",
     )
 }
 

@@ -88,11 +88,11 @@ class AssetZone:
         turn[list(order)] = np.arange(len(order))
         out = np.tile(self.repairable > 0, (len(counts), 1))
         out[:, : len(turn)] |= (turn >= counts[:, None]) & (self.ageing > 0)
-        losing = out.any(axis=1)
+        losing = np.asarray(out.any(axis=1))
         if losing.any():
             intact_mw = self.intact_loss_mw()
             losing[losing] = self.loss.losses(pack(out[losing], self.component_count))[:, 0] > intact_mw * (1 + 1e-9)
-        return np.asarray(losing)
+        return losing
 
     @cached_property
     def _sampler(self) -> CauseSampler:

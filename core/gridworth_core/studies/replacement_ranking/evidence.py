@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.lifetime.lives import Lives
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone, network_of
-from gridworth_core.studies.replacement_ranking.lives import Lives
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
 from gridworth_core.studies.replacement_ranking.subsets import SubsetTable, best_first
 from gridworth_core.studies.steps import Tally
@@ -21,7 +21,7 @@ class Problem:
 
     def __init__(self, study: ReplacementRankingStudy) -> None:
         self.study, self.lives = study, Lives(study)
-        self.network, self.ageing = network_of(study), self.lives.ageing_unavailability()
+        self.network, self.ageing = network_of(study), self.lives.ageing_unavailability(study.horizon_years)
         self.repairable = self.network.components.repairable_unavailability[: len(self.ageing)]
         self.zones = [AssetZone(study, self.network, number, self.ageing) for number in range(len(self.network.zones))]
         self.priced = self.network.values_per_mwh is not None

@@ -2,20 +2,9 @@
 
 from typing import Literal
 
-from gridworth_core.lifetime.fit_results import FitName, FleetFit
+from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.network.troubles import LoadFlowReport
 from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
-
-
-class LifeUsed(ResultModel):
-    """The life distribution of one class of assets."""
-
-    asset_class: str | None
-    """Null for the general life."""
-    distribution: FitName
-    parameters: dict[str, float]
-    fleet: FleetFit | None
-    """All fits to the fleet's records; null if the life was stated."""
 
 
 class RankedAsset(ResultModel):

@@ -7,12 +7,11 @@ import numpy as np
 
 from gridworth_core.arrays import Floats
 from gridworth_core.inputs.faults import Fault
-from gridworth_core.lifetime.fit_results import FitName
+from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy
+from gridworth_core.lifetime.fit_results import FitName, LifeUsed
 from gridworth_core.lifetime.fitting import FleetFitter
 from gridworth_core.lifetime.survival import LifeCurve
 from gridworth_core.phrases import counted, listed
-from gridworth_core.studies.replacement_ranking.result import LifeUsed
-from gridworth_core.studies.replacement_ranking.study import AgeingAsset, ReplacementRankingStudy
 
 _IMPLAUSIBLE_SURVIVAL = 1e-4
 
@@ -27,7 +26,7 @@ class _Source:
 class Lives:
     """Lives by asset class; the class None is the general life."""
 
-    def __init__(self, study: ReplacementRankingStudy) -> None:
+    def __init__(self, study: AgeingStudy) -> None:
         self._study = study
         self.stated = {name: life for name, life in [(None, study.life), *study.life_by_class.items()] if life}
         self.fleets = study.fleet_records().classes()
@@ -54,10 +53,15 @@ class Lives:
         assert curve is not None
         return curve
 
-    def ageing_unavailability(self) -> Floats:
+    def ageing_unavailability(self, horizon_years: float) -> Floats:
         keys = [(self._curve(asset), self._study.age_years(asset)) for asset in self._study.assets]
-        known = {(curve, age): curve.ageing_unavailability(age, self._study.horizon_years) for curve, age in set(keys)}
+        known = {(curve, age): curve.ageing_unavailability(age, horizon_years) for curve, age in set(keys)}
         return np.array([known[key] for key in keys])
+
+    def chance_of_death(self, horizon_years: float) -> Floats:
+        """Of each asset, within the horizon."""
+        assets = self._study.assets
+        return np.array([self._curve(a).chance_of_death(self._study.age_years(a), horizon_years) for a in assets])
 
     def report(self) -> tuple[list[LifeUsed], list[str]]:
         """The lives used, and warnings about them."""
@@ -91,7 +95,7 @@ class Lives:
             )
 
 
-def life_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
+def life_faults(study: AgeingStudy) -> Iterator[Fault]:
     lives, record_faults = Lives(study), list(study.fleet_records().faults("fleet", "fleet unit"))
     yield from record_faults
     if not lives.stated and not lives.fleets:

@@ -1,0 +1,142 @@
+"""Feeder reliability: how the exact method grows, beside OpenDSS; and sampling beside a plain graph search."""
+
+import csv
+import json
+import math
+import random
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.measuring import Row, Study, faster, growth, seconds, seconds_and_megabytes
+from gridworth_api.reading.studies import files_in, read_study
+from gridworth_core import run_study
+from gridworth_core.studies.registry import prepare
+from gridworth_core.studies.runner import run_rounds
+
+RATE_PER_KM, REPAIR_HOURS = 0.1, 4.0
+
+
+def feeders(sections: int, each: int, *, switched: bool = True) -> Study:
+    """Trunks with a fused lateral at every other bus. If `switched`, the trunks have switches, every tenth of them
+    remote, and end in a tie to the next feeder that can carry 40 % of the load."""
+    rng, branches, loads, ends = random.Random(1), list[dict[str, Any]](), list[dict[str, Any]](), []
+    for first in range(0, sections, each):
+        trunk = "source"
+        for number in range(first, first + each):
+            own, lateral = {"id": f"L{number}", "from_bus": trunk, "to_bus": f"B{number}"}, (number - first) % 3 == 2
+            device: dict[str, Any] = {"protection": "fuse" if lateral else "breaker"}
+            if not lateral and number > first:
+                device = {"switch": "from", "switching_hours": 1 if number % 10 else 0.1} if switched else {}
+            outages = {"failure_rate_per_km_year": RATE_PER_KM, "repair_hours": REPAIR_HOURS}
+            branches.append({**own, "length_km": round(rng.uniform(5, 35) / each, 6), **outages, **device})
+            if lateral:
+                size = {"peak_mw": round(rng.uniform(3, 27) / each, 6), "customers": rng.randint(1, 50)}
+                loads.append({"id": f"D{number}", "bus": f"B{number}", **size})
+            else:
+                trunk = f"B{number}"
+        ends.append(trunk)
+    for end, other in zip(ends, [*ends[1:], "source"], strict=True) if switched else ():
+        tie = {"normally_open": True, "rating_mva": 2, "switching_hours": 0.1}
+        branches.append({"id": f"T{end}", "from_bus": end, "to_bus": other, **tie})
+    network = {"sources": [{"id": "grid", "bus": "source"}], "branches": branches, "loads": loads}
+    return {"kind": "feeder_reliability", "switching_hours": 1, "load_factor": 0.6, "network": network}
+
+
+def write_for_us(study: Study, folder: Path) -> None:
+    for name, table in study["network"].items():
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(column for row in table for column in row)))
+            writer.writeheader()
+            writer.writerows(table)
+    tables = {name: {"file": f"{name}.csv"} for name in study["network"]}
+    (folder / "study.json").write_text(json.dumps(study | {"network": tables}))
+
+
+def write_for_opendss(study: Study, folder: Path) -> None:
+    """Its meter needs one line at the head of all the feeders; that line never fails."""
+    lines = ["clear", "new circuit.grid basekv=20 bus1=grid", "new line.head bus1=grid bus2=source faultrate=0"]
+    for b in [{"id": "head", "protection": "breaker"}, *study["network"]["branches"]]:
+        if "length_km" in b:
+            rates = f"faultrate={RATE_PER_KM} pctperm=100 repair={REPAIR_HOURS}"
+            lines.append(f"new line.{b['id']} bus1={b['from_bus']} bus2={b['to_bus']} length={b['length_km']} {rates}")
+        if "protection" in b:
+            device = "fuse" if b["protection"] == "fuse" else "relay"
+            lines.append(f"new {device}.{b['id']} monitoredobj=line.{b['id']} monitoredterm=1")
+    for d in study["network"]["loads"]:
+        lines.append(f"new load.{d['id']} bus1={d['bus']} kv=20 kw={1000 * d['peak_mw']} numcust={d['customers']}")
+    (folder / "study.dss").write_text("\n".join([*lines, "new energymeter.meter element=line.head", "makebuslist", ""]))
+
+
+def our_indices(folder: Path) -> tuple[float, float]:
+    result: Any = run_rounds(
+        prepare(read_study((folder / "study.json").read_bytes(), "study.json", files_in(folder)).study)
+    )
+    return result.indices.saifi.value, result.indices.saidi_hours.value
+
+
+def opendss_indices(folder: Path) -> tuple[float, float]:
+    from opendssdirect import dss  # noqa: PLC0415  (not wanted in the processes whose memory is measured)
+
+    dss.Basic.AllowChangeDir(False)
+    for command in (f"compile {folder / 'study.dss'}", "set controlmode=off", "solve", "relcalc"):
+        dss.Text.Command(command)
+    dss.Meters.First()
+    return dss.Meters.SAIFI(), dss.Meters.SAIDI()
+
+
+def searched_fault(network: dict[str, Any], fault: dict[str, Any]) -> tuple[set[str], set[str]]:
+    """The source's way: search the network for who is cut off, and again once the fault is isolated and ties closed."""
+
+    def reached(without: dict[str, Any], *, ties: bool) -> dict[str, Any]:
+        near = defaultdict(list)
+        for branch in network["branches"]:
+            if branch is not without and (ties or not branch.get("normally_open")):
+                near[branch["from_bus"]].append((branch["to_bus"], branch))
+                near[branch["to_bus"]].append((branch["from_bus"], branch))
+        found, waiting = dict[str, Any](source=None), ["source"]
+        while waiting:
+            for bus, branch in near[waiting.pop()]:
+                if bus not in found:
+                    found[bus] = branch
+                    waiting.append(bus)
+        return found
+
+    tripped, normal = fault, reached(fault, ties=False)
+    while "protection" not in tripped:
+        tripped = normal[tripped["from_bus"]]
+    return set(normal) - set(reached(tripped, ties=False)), set(reached(fault, ties=True))
+
+
+def rows() -> Iterator[Row]:
+    measure = partial(seconds_and_megabytes, feeders, (30, 15))
+    yield growth("Exact, 100,000 sections in 200 feeders", measure(100_000, 500), "10,000", measure(10_000, 500))
+    deep, shallow = measure(30_000, 30_000), measure(3000, 3000)
+    yield growth("Exact, one feeder 20,000 sections deep", deep, "2,000 deep", shallow)
+
+    with tempfile.TemporaryDirectory() as name:
+        folder, study = Path(name), feeders(10_000, 500, switched=False)
+        write_for_us(study, folder)
+        write_for_opendss(study, folder)
+        ours, theirs = our_indices(folder), opendss_indices(folder)
+        if not all(map(partial(math.isclose, rel_tol=1e-6), ours, theirs)):
+            raise AssertionError(f"SAIFI and SAIDI are {ours}, and by OpenDSS {theirs}")
+        work = "Exact, from files to indices, 10,000 sections; SAIFI and SAIDI agree"
+        yield faster(
+            work, seconds(partial(our_indices, folder), 5), "OpenDSS", seconds(partial(opendss_indices, folder), 5)
+        )
+
+    each_fault = []
+    for sections, years in ((1000, 500_000), (10_000, 50_000)):
+        study = feeders(sections, 500) | {"method": "monte_carlo", "simulation": {"samples": years}, "percentiles": []}
+        lines = [branch for branch in study["network"]["branches"] if "length_km" in branch]
+        each_fault.append(
+            seconds(partial(run_study, study), 2) / years / sum(RATE_PER_KM * b["length_km"] for b in lines)
+        )
+    faults = random.Random(2).sample(lines, 100)
+    search = seconds(lambda: [searched_fault(study["network"], fault) for fault in faults], 1) / len(faults)
+    yield faster("Sampling, a fault, 10,000 sections", each_fault[1], "Python graph search", search)
+    yield faster("The same", each_fault[1], "1,000 sections", each_fault[0])

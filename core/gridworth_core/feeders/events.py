@@ -1,0 +1,101 @@
+"""What can happen on the feeders, how often, and what each event does to the loads."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.feeders.ranges import spans
+from gridworth_core.feeders.restoration import darkness_of, loads_beyond
+from gridworth_core.feeders.study import FeederStudy
+from gridworth_core.feeders.tree import BREAKER, FUSE, RECLOSER, Gear, Tree, nearest
+from gridworth_core.network.model import Branch, Source
+
+# A temporary fault becomes MOMENTARY where a recloser clears it.
+PERMANENT, AGEING, TEMPORARY, PLANNED, MOMENTARY = range(5)
+
+
+class Events(NamedTuple):
+    """A row for each way in which an element goes out."""
+
+    element: Ints
+    node: Ints
+    kind: Ints
+    per_year: Floats
+    mean_hours: Floats
+
+
+class Effects(NamedTuple):
+    """By event; then rows first[e] to first[e + 1] - 1 are its ranges of dark loads."""
+
+    kind: Ints
+    mean_hours: Floats
+    """For a temporary fault, the time to reset the device."""
+    tripped: Ints
+    first: Ints
+    loads: Ints
+    from_hours: Floats
+    until_hours: Floats
+    interrupts: Bools
+    """Whether the row is the start of an interruption, rather than part of it going on."""
+
+
+def fault_node(study: FeederStudy, element: Branch | Source) -> int | None:
+    """A tie that is open at one end only is live from the other; any other is dead, and its faults harm nobody."""
+    if not (isinstance(element, Branch) and element.normally_open):
+        return study.layout.element_node.get(element.id)
+    if element.switch == "to" and not element.protection:
+        return study.layout.bus_node.get(element.from_bus)
+    return study.layout.bus_node.get(element.to_bus) if element.switch == "from" else None
+
+
+def events_of(study: FeederStudy, elements: Sequence[Branch | Source], deaths_per_year: dict[str, float]) -> Events:
+    rows, replacement_hours = [], {asset.id: asset.replacement_hours for asset in study.assets}
+    for number, element in enumerate(elements):
+        if (node := fault_node(study, element)) is None:
+            continue
+        if rate := element.failures_per_year():
+            rows.append((number, node, PERMANENT, rate, element.repair_hours or 0.0))
+        if rate := deaths_per_year.get(element.id, 0.0):
+            rows.append((number, node, AGEING, rate, replacement_hours[element.id] or element.repair_hours or 0.0))
+        if rate := element.planned_outages_per_year or 0.0:
+            rows.append((number, node, PLANNED, rate, element.planned_hours or 0.0))
+        if isinstance(element, Branch) and (rate := element.temporary_faults()):
+            rows.append((number, node, TEMPORARY, rate, 0.0))
+    table = np.array(rows, dtype=float).reshape(-1, 5).T.copy()
+    return Events(*table[:3].astype(np.int64), *table[3:])
+
+
+def effects_of(tree: Tree, gear: Gear, events: Events, present: Bools, *, fuse_saving: bool) -> Effects:
+    """Events that are not `present` get no rows."""
+    protection, kind = gear.protection, events.kind.copy()
+    tripped, temporary = nearest(tree.parent, protection > 0)[events.node], kind == TEMPORARY
+    if fuse_saving:
+        saver = nearest(tree.parent, (protection == RECLOSER) | (protection == BREAKER))[events.node]
+        tripped = np.where(temporary & (protection[tripped] == FUSE) & (protection[saver] == RECLOSER), saver, tripped)
+    kind[temporary & (protection[tripped] == RECLOSER)] = MOMENTARY
+
+    switched = np.flatnonzero(present & ~temporary)
+    sections = nearest(tree.parent, (protection > 0) | (gear.open_hours < np.inf))[events.node[switched]]
+    places, place_of = np.unique(sections, return_inverse=True)
+    dark = darkness_of(tree, gear, places)
+    start = np.searchsorted(dark.place, np.arange(len(places) + 1))
+    row, owner = spans(start[place_of], start[place_of + 1])
+    # Switching for a planned outage is done beforehand, so only those who cannot be fed at all notice it.
+    kept = (kind[switched[owner]] != PLANNED) | (dark.until_hours[row] == np.inf)
+    row, event, brief = row[kept], switched[owner[kept]], np.flatnonzero(present & temporary)
+    from_hours = np.append(np.where(kind[event] == PLANNED, -1.0, dark.from_hours[row]), np.full(len(brief), -1.0))
+    until_hours = np.append(dark.until_hours[row], np.full(len(brief), np.inf))
+    loads, event = np.concatenate([dark.loads[row], loads_beyond(tree, tripped[brief])]), np.append(event, brief)
+    order = np.argsort(event, kind="stable")
+    return Effects(
+        kind,
+        np.where(kind == TEMPORARY, gear.open_hours[tripped], events.mean_hours),
+        tripped,
+        np.searchsorted(event[order], np.arange(len(kind) + 1)),
+        loads[order],
+        np.maximum(from_hours, 0.0)[order],
+        until_hours[order],
+        from_hours[order] < 0,
+    )

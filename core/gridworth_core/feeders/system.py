@@ -1,0 +1,90 @@
+"""A feeder study made ready for either method."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.feeders.events import PLANNED, Effects, effects_of, events_of, fault_node
+from gridworth_core.feeders.expectation import by_load, row_figures
+from gridworth_core.feeders.quantities import CUSTOMERS, KVA, Factors
+from gridworth_core.feeders.study import FeederStudy
+from gridworth_core.feeders.tree import Gear, build_tree, fit_gear, nearest, topmost
+from gridworth_core.lifetime.fit_results import LifeUsed
+from gridworth_core.lifetime.lives import Lives
+from gridworth_core.network.demand import demand_of
+from gridworth_core.network.model import Branch, Source
+from gridworth_core.phrases import listed
+
+
+class FeederSystem:
+    """Loads are in the tree's order throughout; `load_rows` gives their rows in the network."""
+
+    def __init__(self, study: FeederStudy, new_ties: Sequence[Branch] = ()) -> None:
+        """The events of `new_ties` are listed too, but are not present until a tie is built."""
+        self.study, network = study, study.rated_network
+        self.tree, self.load_rows, self._rating_mw = build_tree(study)
+        self.gear = fit_gear(study, network.branches)
+        self.elements: list[Source | Branch] = [*network.sources, *network.branches, *new_ties]
+        self._lives = Lives(study)
+        deaths = self._lives.chance_of_death(study.horizon_years) / study.horizon_years
+        self.events = events_of(study, self.elements, dict(zip([a.id for a in study.assets], deaths, strict=True)))
+        self.present: Bools = self.events.element < len(self.elements) - len(new_ties)
+        mean_mw, values = np.array(study.reference_loads_mw()) * demand_of(study).mean, study.load_values_per_mwh()
+        counts = [(load.customers or 0, load.installed_kva or 0) for load in network.loads]
+        self.priced = values is not None
+        self.weights: Floats = np.vstack([np.array(counts).T, mean_mw, mean_mw * (values or 0)])[:, self.load_rows]
+
+    def effects_with(self, gear: Gear, present: Bools) -> Effects:
+        return effects_of(self.tree, gear, self.events, present, fuse_saving=self.study.fuse_saving)
+
+    @cached_property
+    def effects(self) -> Effects:
+        return self.effects_with(self.gear, self.present)
+
+    def expected(self, effects: Effects, factors: Factors) -> Floats:
+        """For each load, its yearly figures from COUNT to AFFECTED."""
+        _, figures = row_figures(self.study, self.events.per_year, effects, factors)
+        return by_load(effects.loads, figures, len(self.load_rows))
+
+    @cached_property
+    def domain(self) -> Ints:
+        """For each node, the topmost one above it that has a rating or that a fault can trip; else itself.
+
+        Nothing that happens under one such node affects another, except through a tie between them.
+        """
+        parent, marked = self.tree.parent, np.isfinite(self._rating_mw)
+        marked[nearest(parent, self.gear.protection > 0)[self.events.node]] = True
+        found = topmost(parent, marked)
+        return np.where(found < 0, np.arange(len(parent)), found)
+
+    def lives(self) -> tuple[list[LifeUsed], list[str]]:
+        return self._lives.report() if self.study.assets else ([], [])
+
+    def warnings(self) -> Iterator[str]:
+        network, layout, tree = self.study.rated_network, self.study.layout, self.tree
+        if not self.present.any():
+            yield "Nothing has outage data, so nothing fails: give rates, or an outage_data table."
+        tripped = nearest(tree.parent, self.gear.protection > 0)[self.events.node]
+        at_source = (
+            (tree.parent[tripped] >= 0) & (tree.parent[tree.parent[tripped]] < 0) & (self.events.kind != PLANNED)
+        )
+        if bare := dict.fromkeys(self.elements[number].id for number in self.events.element[at_source & self.present]):
+            yield f"No protective device stands before these branches, so their faults trip the source: {listed(bare)}."
+        protected = [b for b in network.branches if b.protection and b.id in layout.element_node]
+        if turned := [b.id for b in protected if layout.bus_node[b.from_bus] > layout.bus_node[b.to_bus]]:
+            yield (
+                "Protection stands at from_bus, which for these branches is the end far from the source, so it does "
+                f"not clear their own faults; swap the ends if it should: {listed(turned)}."
+            )
+        if nodes := set(np.flatnonzero(tree.beyond_mw > self._rating_mw * (1 + 1e-9) + 1e-9).tolist()):
+            names = listed(name for name, node in layout.element_node.items() if node in nodes)
+            yield f"These are over their rating at peak load already, and may carry no more than that: {names}."
+        ties = [b for b in network.branches if b.normally_open and (b.failures_per_year() or b.temporary_faults())]
+        if dead := [tie.id for tie in ties if fault_node(self.study, tie) is None]:
+            yield f"Faults on these ties are left out; to count them, let switch name the one open end: {listed(dead)}."
+        for field, weight, indices in (("customers", CUSTOMERS, "customer"), ("installed_kva", KVA, "kVA")):
+            if self.weights[weight].any() and (bare_ids := [d.id for d in network.loads if getattr(d, field) is None]):
+                yield f"These loads have no {field}, so the {indices} indices leave them out: {listed(bare_ids)}."
+        yield from self.study.network_warnings()

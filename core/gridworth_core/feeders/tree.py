@@ -1,0 +1,129 @@
+"""The feeders as arrays, by the nodes of their layout."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.compiled import kernel
+from gridworth_core.feeders.study import FeederStudy
+from gridworth_core.network.model import Branch
+
+UNPROTECTED, BREAKER, RECLOSER, FUSE = range(4)
+_PROTECTION = {"breaker": BREAKER, "recloser": RECLOSER, "fuse": FUSE}
+# So that a load of no MW still counts as something to restore.
+_LEAST_MW = 1e-12
+
+
+class Tree(NamedTuple):
+    parent: Ints
+    end: Ints
+    """Node n and all beyond it are the nodes n to end[n] - 1."""
+    first_load: Ints
+    """Loads are numbered in the order of their nodes; those of n and beyond start here and stop at end[n]'s."""
+    peak_mw: Floats
+    beyond_mw: Floats
+    limit_mw: Floats
+    """The rating, or the normal peak flow if that is greater."""
+
+
+class Gear(NamedTuple):
+    """The device, if any, between each node and its parent; and the ties, each once for either direction."""
+
+    open_hours: Floats
+    """Infinite where there is no device."""
+    protection: Ints
+    reclose_hours: Floats
+    tie_near: Ints
+    """The end to be fed. Ascending."""
+    tie_far: Ints
+    tie_mw: Floats
+    tie_hours: Floats
+
+
+@kernel
+def sum_beyond(parent: Ints, amounts: Floats) -> Floats:
+    sums = amounts.copy()
+    for node in range(len(parent) - 1, -1, -1):
+        if parent[node] >= 0:
+            sums[parent[node]] += sums[node]
+    return sums
+
+
+@kernel
+def sum_towards_source(parent: Ints, amounts: Floats) -> Floats:
+    sums = amounts.copy()
+    for node in range(len(parent)):
+        if parent[node] >= 0:
+            sums[node] += sums[parent[node]]
+    return sums
+
+
+@kernel
+def nearest(parent: Ints, marked: Bools) -> Ints:
+    """For each node, the first marked one on its way to the source, itself included; else -1."""
+    found = np.full(len(parent), -1)
+    for node in range(len(parent)):
+        if marked[node]:
+            found[node] = node
+        elif parent[node] >= 0:
+            found[node] = found[parent[node]]
+    return found
+
+
+def topmost(parent: Ints, marked: Bools) -> Ints:
+    """For each node, the last marked one on its way to the source; else -1."""
+    return nearest(parent, marked & (sum_towards_source(parent, marked.astype(float)) == 1))
+
+
+def build_tree(study: FeederStudy) -> tuple[Tree, Ints, Floats]:
+    """The tree, the network's row for each of its loads, and each node's rating."""
+    network, layout = study.network, study.layout
+    parent = np.array(layout.parent, dtype=np.int64)
+    count, node_of = len(parent), layout.element_node
+    load_node = np.array([layout.bus_node[load.bus] for load in network.loads], dtype=np.int64)
+    load_rows = np.argsort(load_node, kind="stable")
+    peak_mw = np.bincount(load_node, [max(load.peak_mw, _LEAST_MW) for load in network.loads], count).astype(float)
+    ratings = {node_of[b.id]: b.rating_mva for b in network.branches if b.rating_mva and b.id in node_of}
+    ratings |= {node_of[s.id]: s.capacity_mw for s in network.sources if s.capacity_mw is not None}
+    rating_mw, beyond_mw = np.full(count, np.inf), sum_beyond(parent, peak_mw)
+    rating_mw[list(ratings)] = list(ratings.values())
+    end = np.arange(count) + sum_beyond(parent, np.ones(count)).astype(np.int64)
+    first_load = np.searchsorted(load_node[load_rows], np.arange(count + 1))
+    return Tree(parent, end, first_load, peak_mw, beyond_mw, np.maximum(rating_mw, beyond_mw)), load_rows, rating_mw
+
+
+def fit_gear(study: FeederStudy, branches: Sequence[Branch], gear: Gear | None = None) -> Gear:
+    """Add these branches' devices and ties to the gear; by default to the sources' own breakers."""
+    layout, usual_hours = study.layout, study.usual_switching_hours()
+    if gear is None:
+        count, no_ties = len(layout.parent), (np.arange(0), np.arange(0), np.zeros(0), np.zeros(0))
+        gear = Gear(np.full(count, np.inf), np.zeros(count, np.int64), np.zeros(count), *no_ties)
+        for source in study.network.sources:
+            node = layout.element_node[source.id]
+            gear.protection[node : node + 2], gear.reclose_hours[node + 1] = BREAKER, source.switching_hours or 0.0
+            gear.open_hours[node + 1] = usual_hours if source.switching_hours is None else source.switching_hours
+    open_hours, protection, reclose_hours = gear.open_hours.copy(), gear.protection.copy(), gear.reclose_hours.copy()
+    ties = list(zip(*gear[3:], strict=True))
+    for branch in branches:
+        if not branch.operable():
+            continue
+        hours = usual_hours if branch.switching_hours is None else branch.switching_hours
+        one, other = layout.bus_node.get(branch.from_bus), layout.bus_node.get(branch.to_bus)
+        if one is None or other is None:
+            continue
+        if branch.normally_open:
+            ties += [(near, far, branch.rating_mva or np.inf, hours) for near, far in ((one, other), (other, one))]
+            continue
+        node = layout.element_node[branch.id]
+        at_from, at_to = (node, node + 1) if one < other else (node + 1, node)
+        if branch.protection or branch.switch in ("from", "both") or (branch.type == "switch" and not branch.switch):
+            open_hours[at_from] = min(open_hours[at_from], hours)
+        if branch.switch in ("to", "both"):
+            open_hours[at_to] = min(open_hours[at_to], hours)
+        if branch.protection:
+            protection[at_from] = _PROTECTION[branch.protection]
+            reclose_hours[at_from] = hours if branch.protection == "fuse" else branch.switching_hours or 0.0
+    near, far, tie_mw, tie_hours = np.array(sorted(ties), dtype=float).reshape(-1, 4).T.copy()
+    return Gear(open_hours, protection, reclose_hours, near.astype(np.int64), far.astype(np.int64), tie_mw, tie_hours)

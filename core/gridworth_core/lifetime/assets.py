@@ -1,0 +1,70 @@
+"""What every study with ageing assets takes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids
+from gridworth_core.inputs.fields import CalendarYear, InputModel, Name, NonNegative, Table, Years
+from gridworth_core.inputs.study import Study
+from gridworth_core.lifetime.fit_results import FitName
+from gridworth_core.lifetime.fleet import Fleet, FleetUnit
+from gridworth_core.lifetime.model import Life
+
+Period = Annotated[float, Field(strict=True, ge=1e-3, le=200)]
+
+
+class AgeingAsset(InputModel):
+    """A branch, generator or source that may die of age, and could be replaced."""
+
+    id: Name
+    """Its id in the network."""
+    age_years: Years | None = None
+    """Age at the start of the horizon."""
+    installed_year: CalendarYear | None = None
+    """Instead of `age_years`; needs the study's `observed_year`."""
+    asset_class: Name | None = None
+    """Chooses its life from `life_by_class` or from the fleet."""
+    replacement_cost: NonNegative | None = None
+    """Required with `economics`."""
+
+
+class AgeingStudy(Study):
+    if TYPE_CHECKING:  # each kind declares this table, with columns of its own
+
+        @property
+        def assets(self) -> Sequence[AgeingAsset]: ...
+
+    life: Life | None = None
+    """The life of every asset whose class has none of its own."""
+    life_by_class: dict[Name, Life] = Field(default={})
+    fleet: Table[FleetUnit] | None = None
+    """Records to fit lives from: one life for each `asset_class` in it, and a general one from rows with none."""
+    fleet_distribution: Literal["best"] | FitName = "best"
+    """Which fit to use; `best` is the likelihood fit with the lowest AIC."""
+    observed_year: CalendarYear | None = None
+    """The present: when the fleet's records end and the horizon starts."""
+    observed_from_year: CalendarYear | None = None
+    """When the fleet's records began, if units that retired before then are missing from them."""
+
+    def fleet_records(self) -> Fleet:
+        return Fleet(self.fleet or [], self.observed_year, self.observed_from_year)
+
+    def age_years(self, asset: AgeingAsset) -> float:
+        return (self.observed_year or 0) - (asset.installed_year or 0) if asset.age_years is None else asset.age_years
+
+    def asset_faults(self, equipment: Mapping[str, object], nouns: str) -> Iterator[Fault]:
+        """`equipment` is what may age, by id, and `nouns` say what that is."""
+        yield from duplicate_ids((("assets",), "asset", self.assets))
+        for index, asset in enumerate(self.assets):
+            at, label = ("assets", index), f"asset {asset.id}"
+            if asset.id not in equipment:
+                yield Fault((*at, "id"), f"{label}: the network has no {nouns} with this id", "unknown_reference")
+            yield from at_most_one(asset, ("age_years", "installed_year"), at, label)
+            if asset.age_years is None and asset.installed_year is None:
+                yield Fault((*at, "age_years"), f"{label}: give age_years or installed_year", "missing")
+            elif asset.age_years is None and self.observed_year and not 0 <= (age := self.age_years(asset)) <= 1000:
+                yield Fault((*at, "installed_year"), f"{label}: installed_year makes it {age:g} years old")
+        if not self.observed_year and any(asset.installed_year is not None for asset in self.assets):
+            yield Fault(("observed_year",), "observed_year is required where assets have an installed_year", "missing")

@@ -1,0 +1,1 @@
+"""How often, and for how long, do the customers of radial feeders lose supply?"""

@@ -1,0 +1,46 @@
+"""What each component's outages add to the system's indices."""
+
+from typing import Literal
+
+import numpy as np
+
+from gridworth_core.feeders.events import AGEING
+from gridworth_core.feeders.expectation import row_figures, weighted
+from gridworth_core.feeders.quantities import COUNT, CUSTOMERS, HOURS, MEAN_MW, Factors
+from gridworth_core.studies.feeder_reliability.model import FeederModel
+from gridworth_core.studies.feeder_reliability.result import Contribution, ReplacementWorth
+
+
+def contributions(model: FeederModel) -> tuple[Literal["saidi", "ens"], list[Contribution]]:
+    """What they are ranked by, and the components."""
+    study, system, events = model.study, model.system, model.system.events
+    event, figures = row_figures(study, events.per_year, system.effects, Factors())
+    reach, customers = weighted(system.effects.loads, system.weights), system.weights[CUSTOMERS].sum()
+    terms = figures[[COUNT, HOURS, HOURS]] * reach[[CUSTOMERS, CUSTOMERS, MEAN_MW]]
+    terms[:2] /= customers or 1
+    by_event = np.array([np.bincount(event, row, len(events.kind)) for row in terms])
+    saifi, saidi, ens = (np.bincount(events.element, row, len(system.elements)) for row in by_event)
+    assets, worth = {asset.id: asset for asset in study.assets}, {}
+    for number in np.flatnonzero(events.kind == AGEING).tolist():
+        worth[events.element[number]] = ReplacementWorth(
+            deaths_per_year=events.per_year[number],
+            saidi_saved_hours=by_event[1, number] if customers else None,
+            ens_saved_mwh_per_year=by_event[2, number],
+            replacement_cost=assets[system.elements[events.element[number]].id].replacement_cost,
+        )
+    ranked_by = study.ranked_by if customers else "ens"
+    score, failing = saidi if ranked_by == "saidi" else ens, np.unique(events.element)
+    order, total = failing[np.argsort(-score[failing], kind="stable")], float(score.sum())
+    rows = zip(order.tolist(), *(column[order].tolist() for column in (saifi, saidi, ens, score)), strict=True)
+    return ranked_by, [
+        Contribution(
+            rank=rank,
+            id=system.elements[element].id,
+            saifi=count if customers else None,
+            saidi_hours=hours if customers else None,
+            ens_mwh_per_year=mwh,
+            share=own / total if total else None,
+            ageing=worth.get(element),
+        )
+        for rank, (element, count, hours, mwh, own) in enumerate(rows, 1)
+    ]

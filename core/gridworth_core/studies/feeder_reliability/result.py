@@ -1,0 +1,145 @@
+"""Result of `feeder_reliability`."""
+
+from typing import Literal
+
+from gridworth_core.feeders.indices import Indices
+from gridworth_core.lifetime.fit_results import LifeUsed
+from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.sampling.spread import Percentile
+
+Spread = dict[str, list[Percentile]]
+
+
+class FeederIndices(ResultModel):
+    id: str
+    category: str | None
+    customers: int
+    indices: Indices
+    percentiles: Spread | None
+    """By index, over the simulated years; null under the exact method."""
+
+
+class LoadPoint(ResultModel):
+    id: str
+    feeder: str
+    interruptions_per_year: Estimate
+    outage_hours_per_year: Estimate
+    hours_per_interruption: Estimate | None
+    """Null if it is never interrupted."""
+    ens_mwh_per_year: Estimate
+    momentary_interruptions_per_year: Estimate
+    faic: Estimate
+    """Its interruptions, under the regulator's name."""
+    daic_hours: Estimate
+    """Its hours, planned ones counting half."""
+    percentiles: Spread | None
+    """Of `faic`, `outage_hours_per_year` and `daic_hours`."""
+
+
+class ReplacementWorth(ResultModel):
+    """The part of a component's contribution that is due to age, and that replacing it would remove."""
+
+    deaths_per_year: float
+    saidi_saved_hours: float | None
+    ens_saved_mwh_per_year: float
+    replacement_cost: float | None
+
+
+class Contribution(ResultModel):
+    """What one component's outages add to the system's indices. Always by the exact method."""
+
+    rank: int
+    id: str
+    saifi: float | None
+    saidi_hours: float | None
+    ens_mwh_per_year: float
+    share: float | None
+    """Of the figure that ranks; null if that is zero for the system."""
+    ageing: ReplacementWorth | None
+    """Null unless it is among the study's `assets`."""
+
+
+class LimitCheck(ResultModel):
+    applies_to: Literal["system", "feeder", "load"]
+    id: str | None
+    """Null for the system."""
+    index: str
+    most: float
+    mean: Estimate
+    chance_of_breach: Estimate | None
+    """The share of years above the limit; null under the exact method."""
+
+
+class SensitivityPoint(ResultModel):
+    varied: Literal["switching_time", "failure_rate", "repair_time"]
+    factor: float
+    indices: Indices
+    saifi_change: Estimate | None
+    """From the study's own figure, on the same simulated faults."""
+    saidi_change_hours: Estimate | None
+    ens_change_mwh_per_year: Estimate
+
+
+class FeederReliabilityResult(Result):
+    """The indices of the system, each feeder and each load point."""
+
+    kind: Literal["feeder_reliability"] = "feeder_reliability"
+    indices: Indices
+    percentiles: Spread | None
+    """By index, over the simulated years; null under the exact method. Those of ratios such as CAIDI are over the
+    years with an interruption."""
+    customers: int
+    feeders: list[FeederIndices]
+    load_points: list[LoadPoint]
+    ranked_by: Literal["saidi", "ens"]
+    components: list[Contribution]
+    """Those that have outages, by falling contribution."""
+    limits: list[LimitCheck]
+    """The likeliest to be broken first."""
+    sensitivity: list[SensitivityPoint]
+    lives: list[LifeUsed]
+    convergence: list[ConvergencePoint]
+    """`ens_mwh_per_year` as years were added; empty when exact."""
+
+    def stored_ranking(self) -> list[RankingEntry]:
+        measure = "saidi_hours" if self.ranked_by == "saidi" else "ens_mwh_per_year"
+        return [RankingEntry.of(row, measure) for row in self.components]
+
+    def tables(self) -> list[SummaryTable]:
+        headings = ["SAIFI", "SAIDI (h)", "CAIDI (h)", "ENS (MWh/year)"]
+
+        def main(of: Indices) -> list[Cell]:
+            return [of.saifi, of.saidi_hours, of.caidi_hours, of.ens_mwh_per_year]
+
+        groups = [("System", self.indices), *((feeder.id, feeder.indices) for feeder in self.feeders)]
+        loads = sorted(self.load_points, key=lambda load: -load.outage_hours_per_year.value)
+        return [
+            SummaryTable(
+                "Load points, worst first",
+                ["Load", "Feeder", "Interruptions a year", "Hours a year", "ENS (MWh/year)"],
+                [
+                    [p.id, p.feeder, p.interruptions_per_year, p.outage_hours_per_year, p.ens_mwh_per_year]
+                    for p in loads
+                ],
+            ),
+            SummaryTable(
+                "Components, by contribution",
+                ["Rank", "Component", "SAIDI (h)", "ENS (MWh/year)", "Share"],
+                [[c.rank, c.id, c.saidi_hours, c.ens_mwh_per_year, c.share] for c in self.components],
+            ),
+            SummaryTable(
+                "Limits",
+                ["Applies to", "Index", "Limit", "Mean", "Chance of a breach"],
+                [[c.id or "System", c.index, c.most, c.mean, c.chance_of_breach] for c in self.limits],
+            ),
+            SummaryTable(
+                "Sensitivity",
+                ["Varied", "Factor", *headings],
+                [[point.varied, point.factor, *main(point.indices)] for point in self.sensitivity],
+            ),
+            SummaryTable(
+                "Indices",
+                ["Feeder", *headings, "FMIK", "TTIK (h)"],
+                [[name, *main(each), each.fmik, each.ttik_hours] for name, each in groups],
+            ),
+        ]

@@ -1,0 +1,1 @@
+"""Which tie line, switch or recloser pays?"""
