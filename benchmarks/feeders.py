@@ -57,8 +57,8 @@ def write_for_us(study: Study, folder: Path) -> None:
 
 
 def write_for_opendss(study: Study, folder: Path) -> None:
-    """Its meter needs one line at the head of all the feeders; that line never fails."""
-    lines = ["clear", "new circuit.grid basekv=20 bus1=grid", "new line.head bus1=grid bus2=source faultrate=0"]
+    """Its meter needs one line ahead of all the feeders. That all but never fails: at zero, its SAIDI is NaN."""
+    lines = ["clear", "new circuit.grid basekv=20 bus1=grid", "new line.head bus1=grid bus2=source faultrate=1e-12"]
     for b in [{"id": "head", "protection": "breaker"}, *study["network"]["branches"]]:
         if "length_km" in b:
             rates = f"faultrate={RATE_PER_KM} pctperm=100 repair={REPAIR_HOURS}"
@@ -66,8 +66,10 @@ def write_for_opendss(study: Study, folder: Path) -> None:
         if "protection" in b:
             device = "fuse" if b["protection"] == "fuse" else "relay"
             lines.append(f"new {device}.{b['id']} monitoredobj=line.{b['id']} monitoredterm=1")
-    for d in study["network"]["loads"]:
-        lines.append(f"new load.{d['id']} bus1={d['bus']} kv=20 kw={1000 * d['peak_mw']} numcust={d['customers']}")
+    lines += [
+        f"new load.{d['id']} bus1={d['bus']} kv=20 kw={1000 * d['peak_mw']} numcust={d['customers']}"
+        for d in study["network"]["loads"]
+    ]
     (folder / "study.dss").write_text("\n".join([*lines, "new energymeter.meter element=line.head", "makebuslist", ""]))
 
 
@@ -82,33 +84,37 @@ def opendss_indices(folder: Path) -> tuple[float, float]:
     from opendssdirect import dss  # noqa: PLC0415  (not wanted in the processes whose memory is measured)
 
     dss.Basic.AllowChangeDir(False)
-    for command in (f"compile {folder / 'study.dss'}", "set controlmode=off", "solve", "relcalc"):
+    for command in (f"compile {folder / 'study.dss'}", "relcalc"):
         dss.Text.Command(command)
     dss.Meters.First()
     return dss.Meters.SAIFI(), dss.Meters.SAIDI()
 
 
-def searched_fault(network: dict[str, Any], fault: dict[str, Any]) -> tuple[set[str], set[str]]:
-    """The source's way: search the network for who is cut off, and again once the fault is isolated and ties closed."""
+def search_seconds(branches: list[dict[str, Any]], faults: list[dict[str, Any]]) -> float:
+    """The source's way, for each fault: search for who is cut off, and again with it isolated and the ties closed."""
+    near = defaultdict(list)
+    for branch in branches:
+        near[branch["from_bus"]].append((branch["to_bus"], branch))
+        near[branch["to_bus"]].append((branch["from_bus"], branch))
 
-    def reached(without: dict[str, Any], *, ties: bool) -> dict[str, Any]:
-        near = defaultdict(list)
-        for branch in network["branches"]:
-            if branch is not without and (ties or not branch.get("normally_open")):
-                near[branch["from_bus"]].append((branch["to_bus"], branch))
-                near[branch["to_bus"]].append((branch["from_bus"], branch))
+    def reached(without: object, *, ties: bool) -> dict[str, Any]:
         found, waiting = dict[str, Any](source=None), ["source"]
         while waiting:
             for bus, branch in near[waiting.pop()]:
-                if bus not in found:
+                if bus not in found and branch is not without and (ties or "normally_open" not in branch):
                     found[bus] = branch
                     waiting.append(bus)
         return found
 
-    tripped, normal = fault, reached(fault, ties=False)
-    while "protection" not in tripped:
-        tripped = normal[tripped["from_bus"]]
-    return set(normal) - set(reached(tripped, ties=False)), set(reached(fault, ties=True))
+    def search(fault: dict[str, Any]) -> None:
+        tripped = fault
+        while "protection" not in tripped:
+            tripped = normal[tripped["from_bus"]]
+        reached(tripped, ties=False)
+        reached(fault, ties=True)
+
+    normal = reached(None, ties=False)
+    return seconds(lambda: list(map(search, faults)), 1) / len(faults)
 
 
 def rows() -> Iterator[Row]:
@@ -136,7 +142,6 @@ def rows() -> Iterator[Row]:
         each_fault.append(
             seconds(partial(run_study, study), 2) / years / sum(RATE_PER_KM * b["length_km"] for b in lines)
         )
-    faults = random.Random(2).sample(lines, 100)
-    search = seconds(lambda: [searched_fault(study["network"], fault) for fault in faults], 1) / len(faults)
+    search = search_seconds(study["network"]["branches"], random.Random(2).sample(lines, 100))
     yield faster("Sampling, a fault, 10,000 sections", each_fault[1], "Python graph search", search)
     yield faster("The same", each_fault[1], "1,000 sections", each_fault[0])

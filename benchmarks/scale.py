@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -32,4 +33,9 @@ def rows() -> Iterator[Row]:
     if (os.cpu_count() or 1) > 1:
         study = examples.document("rts79-network") | {"simulation": {"samples": 5_000_000}}
         work = "`gridworth run`, 5 million states of RTS-79, two workers"
-        yield faster(work, command_seconds(study, 2), "one worker", command_seconds(study, 1))
+        alone = command_seconds(study, 1)
+        yield faster(work, command_seconds(study, 2), "one worker", alone)
+        with ThreadPoolExecutor(2) as pool:
+            side_by_side = max(pool.map(command_seconds, [study] * 2, [1] * 2))
+        work = "The machine's own limit: two such one-worker runs at once, for each"
+        yield faster(work, side_by_side / 2, "one by itself", alone)

@@ -1,10 +1,13 @@
 """What every result has."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from functools import cache
+from itertools import repeat
+from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, TypeAdapter
 
 from gridworth_core.phrases import figure
 from gridworth_core.version import __version__
@@ -16,6 +19,20 @@ class ResultModel(BaseModel):
     model_config = ConfigDict(
         allow_inf_nan=False, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
     )
+
+
+Model = TypeVar("Model", bound=ResultModel)
+
+
+def rows_of(model: type[Model], columns: Mapping[str, Iterable[Any]]) -> list[Model]:
+    """A table from its columns; quicker than making each row."""
+    rows = zip(*columns.values(), strict=True)
+    return _list_adapter(model).validate_python(map(dict, map(zip, repeat(list(columns)), rows)))
+
+
+@cache
+def _list_adapter(model: type[Model]) -> TypeAdapter[list[Model]]:
+    return TypeAdapter(list[model])  # type: ignore[valid-type]
 
 
 class Estimate(ResultModel):

@@ -113,12 +113,9 @@ class Graph:
 
     def faulted(self, fault, hours):
         """What is still joined to the fault when the devices that take no longer than this have been operated."""
-        tripped = self.tripped(fault)
-        stuck = {link for link, time in self.hours.items() if time > hours}
-        around = set(self.reach([fault], stuck - {tripped}))
-        if self.reclose.get(tripped, 0) > hours and around.isdisjoint(tripped):  # all beyond it waits for it
-            return set(self.reach([fault], set(self.hours) - {tripped}))
-        return around
+        return set(
+            self.reach([fault], {link for link, time in self.hours.items() if time > hours} - {self.tripped(fault)})
+        )
 
     def dark_without_ratings(self, faults, hours):
         dead = {vertex for fault in faults for vertex in self.faulted(fault, hours)}
@@ -128,7 +125,9 @@ class Graph:
         """For each load interrupted, the hours until switching restores it; infinite if it never does."""
         waits = dict.fromkeys(self.interrupted(fault), math.inf)
         for hours in sorted({*self.hours.values(), *self.ties.values(), *self.reclose.values()} - {math.inf})[::-1]:
-            waits |= dict.fromkeys(waits.keys() - self.dark_without_ratings([fault], hours), hours)
+            tripped = self.tripped(fault)
+            if self.reclose.get(tripped, 0) <= hours or self.faulted(fault, hours) & set(tripped):
+                waits |= dict.fromkeys(waits.keys() - self.dark_without_ratings([fault], hours), hours)
         return waits
 
     def feasible_dark_sets(self, fault):

@@ -21,6 +21,8 @@ _CLEANERS = {
 
 
 def parse_number(text: str, decimal: Mark) -> float | None:
+    if text.isascii() and (text if decimal == "," else text.replace(".", "", 1)).isdigit():
+        return float(text)
     return float(text.translate(_CLEANERS[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
 
 

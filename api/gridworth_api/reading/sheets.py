@@ -52,7 +52,7 @@ def read_delimited(text: str, columns: Collection[str]) -> Sheet:
     try:
         # Blanks between a closing quote and the delimiter are padding, which the strict reader would refuse.
         for row in _records(re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), delimiter, strict=True):
-            rows.append([cell.strip() for cell in row])  # noqa: PERF401  (the count so far locates an error)
+            rows.append(list(map(str.strip, row)))  # noqa: PERF401  (the count so far locates an error)
     except csv.Error as error:
         raise UnreadableError(f"row {len(rows) + 1} is not valid CSV ({error}); look for a stray quote") from None
     numbered = islice(enumerate(rows, 1), header_number, None)

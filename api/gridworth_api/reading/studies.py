@@ -12,6 +12,7 @@ from gridworth_api.reading.networks.draft import Draft, UnreadableElementsError
 from gridworth_api.reading.networks.formats import read_network_file
 from gridworth_api.reading.tables import ReadTable, read_table
 from gridworth_api.reading.text import UnreadableError, decode
+from gridworth_core.garbage import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError, Location
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.inputs.structure import models_in, takes_file
@@ -68,6 +69,7 @@ def uploaded(parts: Mapping[str, bytes]) -> Files:
     return read
 
 
+@collector_paused()
 def read_study(content: bytes, name: str, files: Files) -> ReadStudy:
     """`name` is the study's file name or media type. Raises InvalidStudyError with every fault."""
     try:

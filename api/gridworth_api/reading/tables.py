@@ -1,7 +1,10 @@
 """Turn a file into the rows of one of a study's tables."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain, compress, zip_longest
 from typing import Any, Literal, get_origin
 
 from pydantic import BaseModel
@@ -14,6 +17,7 @@ from gridworth_core.inputs.files import FileReference
 from gridworth_core.inputs.structure import alternatives
 from gridworth_core.phrases import listed
 
+_PLAIN_NUMBERS = re.compile(r"(?:\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 
 
@@ -45,16 +49,25 @@ def read_table(reference: FileReference, content: bytes, row_model: type[BaseMod
         table.warnings.append(f'{table.file}: {doubt}; if names look wrong, add "encoding" beside "file".')
     positions = _match_columns(sheet, row_model, table)
     types = {name: next(alternatives(row_model.model_fields[name].annotation)) for name in positions}
-    numeric = {name: position for name, position in positions.items() if types[name] in (int, float)}
-    decimal = reference.decimal or _decimal_mark(sheet, numeric, table)
-    converters = [(name, position, _converter(types[name], decimal)) for name, position in positions.items()]
     width = max(position for position, heading in enumerate(sheet.header, 1) if heading)
     for number, cells in sheet.rows:
-        if any(cells[width:]):
+        if len(cells) > width and any(cells[width:]):
             advice = "with decimal commas, separate cells by semicolons or quote them"
             raise UnreadableError(f"row {number} has more cells than the header has columns; {advice}")
-        table.rows.append({name: read(cells[at]) for name, at, read in converters if at < len(cells) and cells[at]})
-        table.row_numbers.append(number)
+    table.row_numbers = [number for number, _ in sheet.rows]
+    padded = list(zip_longest(sheet.header, *(cells for _, cells in sheet.rows), fillvalue=""))
+    columns = {name: padded[position][1:] for name, position in positions.items()}
+    numeric = {name: cells for name, cells in columns.items() if types[name] in (int, float)}
+    decimal = reference.decimal or _decimal_mark(sheet, numeric, table)
+    table.rows = [{} for _ in sheet.rows]
+    for name, column in columns.items():
+        values: Iterable[Any] = filter(None, column)
+        if name in numeric and decimal == "." and _PLAIN_NUMBERS.fullmatch("\0".join(column)):
+            values = map(float, values)
+        elif types[name] is not str:
+            values = map(cache(_converter(types[name], decimal)), values)  # most cells repeat
+        for row, value in zip(compress(table.rows, column), values, strict=True):
+            row[name] = value
     return table
 
 
@@ -79,18 +92,21 @@ def _match_columns(sheet: Sheet, row_model: type[BaseModel], table: ReadTable) -
     return positions
 
 
-def _decimal_mark(sheet: Sheet, numeric: dict[str, int], table: ReadTable) -> Mark:
-    cells = [(number, name, row[at]) for number, row in sheet.rows for name, at in numeric.items() if at < len(row)]
-    shown, option = marks_shown(cell for _, _, cell in cells), 'add "decimal": "." or "decimal": "," beside "file"'
+def _decimal_mark(sheet: Sheet, numeric: dict[str, tuple[str, ...]], table: ReadTable) -> Mark:
+    distinct = dict.fromkeys(chain(*numeric.values()))
+    if sheet.delimiter == "," and "," not in "".join(distinct):
+        return "."
+    shown, option = marks_shown(distinct), 'add "decimal": "." or "decimal": "," beside "file"'
     if len(shown) > 1:
         raise UnreadableError(f"it mixes decimal points ({shown['.']}) and decimal commas ({shown[',']}); use one")
     if shown:
         return next(iter(shown))
-    for number, name, cell in cells:
-        # Where commas separate cells (or nothing does), the point is the decimal mark by custom.
-        if is_ambiguous(cell) and (sheet.delimiter != "," or "," in cell):
-            place = f"row {number}, column {table.headers[name]}"
-            raise UnreadableError(f"{place}: {cell} could be a decimal or a number of thousands; {option}")
+    for name, cells in numeric.items():
+        for number, cell in zip(table.row_numbers, cells, strict=True):
+            # Where commas separate cells (or nothing does), the point is the decimal mark by custom.
+            if is_ambiguous(cell) and (sheet.delimiter != "," or "," in cell):
+                place = f"row {number}, column {table.headers[name]}"
+                raise UnreadableError(f"{place}: {cell} could be a decimal or a number of thousands; {option}")
     return "."
 
 

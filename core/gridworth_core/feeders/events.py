@@ -7,6 +7,7 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.feeders.ranges import spans
+from gridworth_core.feeders.rates import rates_of
 from gridworth_core.feeders.restoration import darkness_of, loads_beyond
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.feeders.tree import BREAKER, FUSE, RECLOSER, Gear, Tree, nearest
@@ -50,21 +51,24 @@ def fault_node(study: FeederStudy, element: Branch | Source) -> int | None:
     return study.layout.bus_node.get(element.to_bus) if element.switch == "from" else None
 
 
-def events_of(study: FeederStudy, elements: Sequence[Branch | Source], deaths_per_year: dict[str, float]) -> Events:
-    rows, replacement_hours = [], {asset.id: asset.replacement_hours for asset in study.assets}
-    for number, element in enumerate(elements):
-        if (node := fault_node(study, element)) is None:
-            continue
-        if rate := element.failures_per_year():
-            rows.append((number, node, PERMANENT, rate, element.repair_hours or 0.0))
-        if rate := deaths_per_year.get(element.id, 0.0):
-            rows.append((number, node, AGEING, rate, replacement_hours[element.id] or element.repair_hours or 0.0))
-        if rate := element.planned_outages_per_year or 0.0:
-            rows.append((number, node, PLANNED, rate, element.planned_hours or 0.0))
-        if isinstance(element, Branch) and (rate := element.temporary_faults()):
-            rows.append((number, node, TEMPORARY, rate, 0.0))
-    table = np.array(rows, dtype=float).reshape(-1, 5).T.copy()
-    return Events(*table[:3].astype(np.int64), *table[3:])
+def events_of(study: FeederStudy, new_ties: Sequence[Branch], deaths_per_year: dict[str, float]) -> Events:
+    """Elements are numbered sources first, then branches, then new ties."""
+    elements: list[Source | Branch] = [*study.network.sources, *study.network.branches, *new_ties]
+    number_of = {elements[number].id: number for number in reversed(range(len(elements) if study.assets else 0))}
+    nodes = np.array([study.layout.element_node.get(element.id, -1) for element in elements], dtype=np.int64)
+    nodes[len(elements) - len(new_ties) :] = -1  # a new tie may bear an old branch's id
+    for number in np.flatnonzero(nodes < 0).tolist():
+        node = fault_node(study, elements[number])
+        nodes[number] = -1 if node is None else node
+    per_year, mean_hours = np.zeros((2, MOMENTARY, len(elements)))
+    rates = np.hstack([study.rates, rates_of([], new_ties)])
+    per_year[[PERMANENT, TEMPORARY, PLANNED]], mean_hours[[PERMANENT, PLANNED]] = rates[:3], rates[3:]
+    for asset in study.assets:
+        number = number_of[asset.id]
+        per_year[AGEING, number] = deaths_per_year[asset.id]
+        mean_hours[AGEING, number] = asset.replacement_hours or mean_hours[PERMANENT, number]
+    element, kind = np.nonzero((per_year > 0).T & (nodes >= 0)[:, None])
+    return Events(element.copy(), nodes[element], kind.copy(), per_year[kind, element], mean_hours[kind, element])
 
 
 def effects_of(tree: Tree, gear: Gear, events: Events, present: Bools, *, fuse_saving: bool) -> Effects:

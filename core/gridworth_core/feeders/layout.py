@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.network.model import Network
@@ -26,32 +27,38 @@ class Layout:
 
 
 def lay_out(network: Network) -> Layout:
-    onward: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
-    for row, branch in reversed(list(enumerate(network.branches))):
-        if not branch.normally_open and branch.from_bus != branch.to_bus:
-            onward[branch.from_bus].append((row, branch.id, branch.to_bus))
-            onward[branch.to_bus].append((row, branch.id, branch.from_bus))
-    layout, walked = Layout(), set[int]()
-    parent, bus_node = layout.parent, layout.bus_node
+    branches = list(map(attrgetter("id", "from_bus", "to_bus", "normally_open"), network.branches))
+    at_bus: dict[str, list[int]] = defaultdict(list)
+    for row in range(len(branches) - 1, -1, -1):
+        _, one, other, is_open = branches[row]
+        if not is_open and one != other:
+            at_bus[one].append(row)
+            at_bus[other].append(row)
+    layout, walked = Layout(), bytearray(len(branches))
+    parent, bus_node, element_node = layout.parent, layout.bus_node, layout.element_node
     for source in network.sources:
-        waiting = [] if source.bus in bus_node else [(-1, (-1, source.id, source.bus))]
+        if source.bus in bus_node:
+            continue
+        element_node[source.id], bus_node[source.bus] = len(parent), len(parent) + 1
+        parent += (-1, len(parent))
+        waiting = at_bus[source.bus].copy()
         while waiting:
-            above, (row, name, bus) = waiting.pop()
-            if row >= 0 and row in walked:
+            if walked[row := waiting.pop()]:
                 continue
-            walked.add(row)
-            if bus in bus_node:
-                layout.loops.append((row, above, bus_node[bus]))
+            walked[row], (name, near, far, _), node = True, branches[row], len(parent)
+            if near not in bus_node:
+                near, far = far, near
+            if far in bus_node:
+                layout.loops.append((row, bus_node[near], bus_node[far]))
                 continue
-            node = layout.element_node[name] = len(parent)
-            bus_node[bus] = node + 1
-            parent += (above, node)
-            waiting += [(node + 1, step) for step in onward[bus] if step[0] != row]
+            element_node[name], bus_node[far] = node, node + 1
+            parent += (bus_node[near], node)
+            waiting += at_bus[far]
     return layout
 
 
 def layout_faults(network: Network, layout: Layout) -> Iterator[Fault]:
-    name_of = {node: name for name, node in layout.element_node.items()}
+    name_of = dict(zip(layout.element_node.values(), layout.element_node, strict=True))
 
     def between(one: int, other: int) -> list[str]:
         up, down = [], []

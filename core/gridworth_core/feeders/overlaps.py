@@ -83,11 +83,16 @@ def _dark_at(scene: Scene, events: Ints, age_hours: Floats) -> Ints:
         for row in range(effects.first[event], effects.first[event + 1]):
             if effects.from_hours[row] <= stage < effects.until_hours[row]:
                 dark = union(dark, effects.loads[row : row + 1])
-        top = scene.node[event]
-        while not gear.protection[top] and gear.open_hours[top] > stage:
-            top = scene.tree.parent[top]
-        held = effects.kind[event] == TEMPORARY or (top != tops[place] and stage < gear.reclose_hours[tops[place]])
-        tops[place], stage_hours[place] = (tops[place], -1.0) if held else (top, stage)
+        top, quickest = scene.node[event], np.inf
+        while top != effects.tripped[event]:
+            if gear.open_hours[top] <= stage < quickest:
+                tops[place] = top
+            top, quickest = scene.tree.parent[top], min(quickest, gear.open_hours[top])
+        if effects.kind[event] == TEMPORARY:
+            tops[place], stage = top, -1.0
+        elif quickest <= stage < gear.reclose_hours[top]:  # waiting for the tripped device, as things stood before
+            tops[place], stage = top, quickest - 1e-9
+        stage_hours[place] = stage
     if len(events) > 1 and scene.uses_ties[events].any():
         dark = union(dark, dark_loads(scene.tree, gear, scene.supply, tops, stage_hours)[0])
     return dark

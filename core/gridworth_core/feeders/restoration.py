@@ -81,11 +81,11 @@ def _one_stage(tree: Tree, gear: Gear, supply: Supply, tops: Ints, hours: float)
 
 @kernel
 def _widen(start: Ints, table: Ints, which: Ints, more_start: Ints, more: Ints) -> tuple[Ints, Ints, Bools]:
-    """Add the set which[p] of a second table to each place's set; also say which sets grew."""
+    """Add the set which[p] of a second table, unless that is -1, to each place's set; also say which sets grew."""
     new_start, new, grew = np.zeros_like(start), np.empty_like(table), np.zeros(len(which), np.bool_)
     for place, other in enumerate(which):
         old = table[start[place] : start[place + 1]]
-        both = union(old, more[more_start[other] : more_start[other + 1]])
+        both = union(old, more[more_start[other] : more_start[other + 1]] if other >= 0 else more[:0])
         new, new_start[place + 1] = appended(new, new_start[place], both), new_start[place] + len(both)
         grew[place] = size(both) > size(old)
     return new_start, new, grew
@@ -102,25 +102,22 @@ def darkness_of(tree: Tree, gear: Gear, places: Ints) -> Darkness:
     times = gear.open_hours[gear.open_hours < np.inf], gear.reclose_hours[gear.reclose_hours > 0], gear.tie_hours
     stages = np.unique(np.concatenate(times))
     start, table = np.zeros(len(places) + 1, np.int64), np.empty((0, 2), np.int64)
-    until, later, rows = np.full(len(places), np.inf), np.inf, []
+    until, later, rows = np.full(len(places), np.inf), np.full(len(places), np.inf), []
 
-    def close(which: Ints, from_hours: float) -> None:
+    def close(which: Ints) -> None:
         row, owner = spans(start[which], start[which + 1])
-        rows.append((which[owner], table[row], np.full(len(row), from_hours), until[which[owner]]))
-        until[which] = from_hours
+        rows.append((which[owner], table[row], later[which[owner]], until[which[owner]]))
+        until[which] = later[which]
 
     for hours in [*stages[::-1].tolist(), -1.0]:  # last of all, what the protection alone cuts off
         tops = nearest(tree.parent, protected | (gear.open_hours <= hours))[places]
-        # A switch beyond the tripped device achieves nothing until that device can be closed again.
+        # Once a switch beyond the tripped device is open, the next step is to close that device, however slow it is.
         held = (tops != tripped) & (gear.reclose_hours[tripped] > hours)
         tops, which = np.unique(tops, return_inverse=True)
-        more_start, more = _one_stage(tree, gear, supply, tops, hours)
-        which[held] = len(tops) + np.arange(held.sum())
-        more = np.concatenate([more[: more_start[-1]], loads_beyond(tree, tripped[held])])
-        more_start = np.append(more_start, more_start[-1] + 1 + np.arange(held.sum()))
-        new_start, new_table, grew = _widen(start, table, which, more_start, more)
-        close(np.flatnonzero(grew), later)
-        start, table, later = new_start, new_table, hours
-    close(np.arange(len(places)), -1.0)
+        stage = _one_stage(tree, gear, supply, tops, hours)
+        new_start, new_table, grew = _widen(start, table, np.where(held, -1, which), *stage)
+        close(np.flatnonzero(grew))
+        start, table, later[~held] = new_start, new_table, hours
+    close(np.arange(len(places)))
     columns = [np.concatenate(column) for column in zip(*rows, strict=True)]
     return Darkness(*(column[np.argsort(columns[0], kind="stable")] for column in columns))

@@ -1,25 +1,22 @@
 """What all studies of radial feeders take."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from gridworth_core.feeders.layout import Layout, lay_out, layout_faults
+from gridworth_core.feeders.rates import Rates, rates_of
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import HOURS_PER_YEAR, NonNegative, Positive, Table
 from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy, Period
-from gridworth_core.network.model import Branch, Operated
+from gridworth_core.network.model import Operated
 from gridworth_core.network.study import LoadedNetworkStudy
 from gridworth_core.phrases import listed
 
 RepairDistribution = Literal["fixed", "exponential", "lognormal"]
-
-
-def _outages_per_year(element: Operated) -> float:
-    temporary = element.temporary_faults() if isinstance(element, Branch) else 0.0
-    return element.failures_per_year() + temporary + (element.planned_outages_per_year or 0.0)
 
 
 class FeederAsset(AgeingAsset):
@@ -47,6 +44,14 @@ class FeederStudy(AgeingStudy, LoadedNetworkStudy):
     def layout(self) -> Layout:
         return lay_out(self.network)
 
+    @cached_property
+    def rates(self) -> Rates:
+        """Of the sources, then the branches."""
+        return rates_of(self.rated_network.sources, self.rated_network.branches)
+
+    def fed_buses(self) -> Collection[str]:
+        return super().fed_buses() if self.network.generators else self.layout.bus_node
+
     def usual_switching_hours(self) -> float:
         return 1.0 if self.switching_hours is None else self.switching_hours
 
@@ -56,9 +61,11 @@ class FeederStudy(AgeingStudy, LoadedNetworkStudy):
         places = {fault.location for fault in found}
         if not any(fault.code == "duplicate" for fault in found):
             yield from (f for f in layout_faults(self.network, self.layout) if f.location not in places)
-        busiest = max((*self.rated_network.sources, *self.rated_network.branches), key=_outages_per_year, default=None)
-        if busiest and _outages_per_year(busiest) > HOURS_PER_YEAR:
-            yield Fault(("network",), f"{busiest.id} goes out more than once an hour; check the units of its rates")
+        elements: list[Operated] = [*self.rated_network.sources, *self.rated_network.branches]
+        if busy := [elements[row].id for row in np.flatnonzero(np.sum(self.rates[:3], axis=0) > HOURS_PER_YEAR)]:
+            yield Fault(
+                ("network",), f"these go out more than once an hour; check the units of their rates: {listed(busy)}"
+            )
         if self.assets:
             from gridworth_core.lifetime.lives import life_faults  # noqa: PLC0415  (it needs the numerical libraries)
 

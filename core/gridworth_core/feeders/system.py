@@ -9,6 +9,7 @@ from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.feeders.events import PLANNED, Effects, effects_of, events_of, fault_node
 from gridworth_core.feeders.expectation import by_load, row_figures
 from gridworth_core.feeders.quantities import CUSTOMERS, KVA, Factors
+from gridworth_core.feeders.rates import rates_of
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.feeders.tree import Gear, build_tree, fit_gear, nearest, topmost
 from gridworth_core.lifetime.fit_results import LifeUsed
@@ -29,7 +30,7 @@ class FeederSystem:
         self.elements: list[Source | Branch] = [*network.sources, *network.branches, *new_ties]
         self._lives = Lives(study)
         deaths = self._lives.chance_of_death(study.horizon_years) / study.horizon_years
-        self.events = events_of(study, self.elements, dict(zip([a.id for a in study.assets], deaths, strict=True)))
+        self.events = events_of(study, new_ties, dict(zip([a.id for a in study.assets], deaths, strict=True)))
         self.present: Bools = self.events.element < len(self.elements) - len(new_ties)
         mean_mw, values = np.array(study.reference_loads_mw()) * demand_of(study).mean, study.load_values_per_mwh()
         counts = [(load.customers or 0, load.installed_kva or 0) for load in network.loads]
@@ -81,8 +82,12 @@ class FeederSystem:
         if nodes := set(np.flatnonzero(tree.beyond_mw > self._rating_mw * (1 + 1e-9) + 1e-9).tolist()):
             names = listed(name for name, node in layout.element_node.items() if node in nodes)
             yield f"These are over their rating at peak load already, and may carry no more than that: {names}."
-        ties = [b for b in network.branches if b.normally_open and (b.failures_per_year() or b.temporary_faults())]
-        if dead := [tie.id for tie in ties if fault_node(self.study, tie) is None]:
+        ties = [
+            branch for branch in network.branches if branch.normally_open and fault_node(self.study, branch) is None
+        ]
+        if dead := [
+            tie.id for tie, rates in zip(ties, np.transpose(rates_of([], ties)[:3]), strict=True) if rates.any()
+        ]:
             yield f"Faults on these ties are left out; to count them, let switch name the one open end: {listed(dead)}."
         for field, weight, indices in (("customers", CUSTOMERS, "customer"), ("installed_kva", KVA, "kVA")):
             if self.weights[weight].any() and (bare_ids := [d.id for d in network.loads if getattr(d, field) is None]):

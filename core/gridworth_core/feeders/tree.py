@@ -105,10 +105,8 @@ def fit_gear(study: FeederStudy, branches: Sequence[Branch], gear: Gear | None =
             gear.protection[node : node + 2], gear.reclose_hours[node + 1] = BREAKER, source.switching_hours or 0.0
             gear.open_hours[node + 1] = usual_hours if source.switching_hours is None else source.switching_hours
     open_hours, protection, reclose_hours = gear.open_hours.copy(), gear.protection.copy(), gear.reclose_hours.copy()
-    ties = list(zip(*gear[3:], strict=True))
-    for branch in branches:
-        if not branch.operable():
-            continue
+    ties, openings, protections = list(zip(*gear[3:], strict=True)), [], []
+    for branch in filter(Branch.operable, branches):
         hours = usual_hours if branch.switching_hours is None else branch.switching_hours
         one, other = layout.bus_node.get(branch.from_bus), layout.bus_node.get(branch.to_bus)
         if one is None or other is None:
@@ -116,14 +114,16 @@ def fit_gear(study: FeederStudy, branches: Sequence[Branch], gear: Gear | None =
         if branch.normally_open:
             ties += [(near, far, branch.rating_mva or np.inf, hours) for near, far in ((one, other), (other, one))]
             continue
-        node = layout.element_node[branch.id]
-        at_from, at_to = (node, node + 1) if one < other else (node + 1, node)
-        if branch.protection or branch.switch in ("from", "both") or (branch.type == "switch" and not branch.switch):
-            open_hours[at_from] = min(open_hours[at_from], hours)
+        at_from, at_to = (other - 1, other) if one < other else (one, one - 1)
+        if (kind := branch.protection) or branch.switch != "to":
+            openings.append((at_from, hours))
         if branch.switch in ("to", "both"):
-            open_hours[at_to] = min(open_hours[at_to], hours)
-        if branch.protection:
-            protection[at_from] = _PROTECTION[branch.protection]
-            reclose_hours[at_from] = hours if branch.protection == "fuse" else branch.switching_hours or 0.0
+            openings.append((at_to, hours))
+        if kind:
+            protections.append((at_from, _PROTECTION[kind], hours if kind == "fuse" else branch.switching_hours or 0.0))
+    nodes, times = np.array(openings).reshape(-1, 2).T
+    np.minimum.at(open_hours, nodes.astype(np.int64), times)
+    nodes, kinds, times = np.array(protections).reshape(-1, 3).T
+    protection[nodes.astype(np.int64)], reclose_hours[nodes.astype(np.int64)] = kinds, times
     near, far, tie_mw, tie_hours = np.array(sorted(ties), dtype=float).reshape(-1, 4).T.copy()
     return Gear(open_hours, protection, reclose_hours, near.astype(np.int64), far.astype(np.int64), tie_mw, tie_hours)

@@ -41,6 +41,9 @@ class Identified(Protocol):
 
 def duplicate_ids(*tables: tuple[Location, str, Sequence[Identified]]) -> Iterator[Fault]:
     """Faults for repeated ids across tables, each given as (location, noun for a row, rows)."""
+    ids = [row.id for _, _, rows in tables for row in rows]
+    if len(set(ids)) == len(ids):
+        return
     seen: dict[str, str] = {}
     for location, noun, rows in tables:
         for index, row in enumerate(rows):

@@ -1,12 +1,14 @@
 """Faults in a network, and things in it that deserve a warning."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+from operator import attrgetter
 from typing import Protocol
 
 from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids
 from gridworth_core.network.impedance import REACTANCE_FIELDS, RESISTANCE_FIELDS
-from gridworth_core.network.model import Branch, Equipment, Generator, Load, Network, Shunt, Source
+from gridworth_core.network.model import Branch, Equipment, Generator, Load, Network, Operated, Shunt, Source
 from gridworth_core.phrases import listed
 
 Element = Source | Generator | Branch | Load | Shunt
@@ -29,36 +31,55 @@ def _tables(network: Network) -> list[tuple[Location, str, Sequence[Element]]]:
     ]
 
 
-def network_faults(network: Network) -> Iterator[Fault]:
+def network_faults(network: Network, fed: Collection[str]) -> Iterator[Fault]:
+    """`fed` are the buses that a supply reaches."""
     tables = _tables(network)
     yield from duplicate_ids(*tables[:3])
     yield from duplicate_ids(tables[3])
     yield from duplicate_ids(tables[4])
     yield from duplicate_ids((("network", "buses"), "bus", network.buses))
     yield from _coordinate_faults(network)
-    listed_buses, fed = {bus.id for bus in network.buses}, islands(network)
+    listed_buses = {bus.id for bus in network.buses}
     leaders = {branch.id for branch in network.branches if branch.out_with is None}
     if not fed:
         yield Fault(("network", "sources"), "the network has no source, and no generator that holds voltage", "missing")
+    sound_buses = listed_buses.intersection(fed) if listed_buses else fed
     for table, noun, rows in tables:
+        sound_shapes: set[object] = set()
         for index, row in enumerate(rows):
-            at, label = (*table, index), f"{noun} {row.id}"
-            for field in ("from_bus", "to_bus") if isinstance(row, Branch) else ("bus",):
-                bus = getattr(row, field)
-                if listed_buses and bus not in listed_buses:
-                    yield Fault((*at, field), f"{label}: {field} '{bus}' is not among the buses", "unknown_reference")
-                elif fed and bus not in fed:
-                    yield Fault((*at, field), f"{label}: {field} '{bus}' is not connected to any source", "unconnected")
-            if isinstance(row, Equipment):
-                yield from outage_data_faults(row, at, label)
-            elif isinstance(row, Load) and (row.average_mw or 0) > row.peak_mw:
-                yield Fault((*at, "average_mw"), f"{label}: average_mw is greater than peak_mw")
-            if isinstance(row, Branch | Source) and row.planned_outages_per_year and row.planned_hours is None:
-                yield Fault(
-                    (*at, "planned_hours"), f"{label}: planned_hours is required with planned outages", "missing"
-                )
-            if isinstance(row, Branch):
-                yield from branch_faults(row, at, leaders, label)
+            for field in ("from_bus", "to_bus") if noun == "branch" else ("bus",):
+                if (bus := getattr(row, field)) not in sound_buses:
+                    at, label = (*table, index, field), f"{noun} {row.id}: {field} '{bus}'"
+                    if listed_buses and bus not in listed_buses:
+                        yield Fault(at, f"{label} is not among the buses", "unknown_reference")
+                    elif fed:
+                        yield Fault(at, f"{label} is not connected to any source", "unconnected")
+            if (shape := _shape(row)) not in sound_shapes:
+                found = list(_row_faults(row, (*table, index), f"{noun} {row.id}", leaders))
+                yield from found
+                # A zero excuses some faults, so a row with one vouches for no other.
+                if not found and not any(type(value) is float and value == 0 for value in vars(row).values()):
+                    sound_shapes.add(shape)
+
+
+def _shape(row: Element) -> object:
+    """All that `_row_faults` looks at. A large network has few shapes, and each sound one is checked once."""
+    fields = vars(row)
+    if type(row) is Load:
+        return (row.average_mw or 0) > row.peak_mw
+    ends = (row.from_bus == row.to_bus, row.out_with) if type(row) is Branch else None
+    return tuple(map(type, fields.values())), fields.get("mttf_hours"), ends
+
+
+def _row_faults(row: Element, at: Location, label: str, leaders: set[str]) -> Iterator[Fault]:
+    if isinstance(row, Equipment):
+        yield from outage_data_faults(row, at, label)
+    elif isinstance(row, Load) and (row.average_mw or 0) > row.peak_mw:
+        yield Fault((*at, "average_mw"), f"{label}: average_mw is greater than peak_mw")
+    if isinstance(row, Operated) and row.planned_outages_per_year and row.planned_hours is None:
+        yield Fault((*at, "planned_hours"), f"{label}: planned_hours is required with planned outages", "missing")
+    if isinstance(row, Branch):
+        yield from branch_faults(row, at, leaders, label)
 
 
 def _coordinate_faults(network: Network) -> Iterator[Fault]:
@@ -123,8 +144,9 @@ def islands(network: Network) -> dict[str, str]:
 
 def network_warnings(network: Network) -> Iterator[str]:
     if not network.buses:
-        uses = Counter(bus for branch in network.branches for bus in (branch.from_bus, branch.to_bus))
-        uses.update(row.bus for _, _, rows in _tables(network) for row in rows if not isinstance(row, Branch))
-        ends = [f"'{bus}' ({b.id})" for b in network.branches for bus in (b.from_bus, b.to_bus) if uses[bus] == 1]
-        if ends:
+        uses = Counter(chain.from_iterable(map(attrgetter("from_bus", "to_bus"), network.branches)))
+        for rows in (network.sources, network.generators, network.loads, network.shunts):
+            uses.update(map(attrgetter("bus"), rows))
+        if 1 in uses.values():
+            ends = [f"'{bus}' ({b.id})" for b in network.branches for bus in (b.from_bus, b.to_bus) if uses[bus] == 1]
             yield f"These buses are dead ends with nothing on them; check their spelling: {listed(ends)}."

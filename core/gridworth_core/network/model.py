@@ -121,10 +121,6 @@ class Branch(Operated):
         """Whether it has anything that can be opened or closed."""
         return bool(self.normally_open or self.switch or self.protection or self.type == "switch")
 
-    def temporary_faults(self) -> float:
-        """In a year."""
-        return self.temporary_faults_per_year or (self.temporary_faults_per_km_year or 0.0) * (self.length_km or 0.0)
-
 
 class Load(InputModel):
     """A load point."""

@@ -60,6 +60,8 @@ def _type_of(element: Source | Generator | Branch) -> str:
 
 def with_outage_data(network: Network, rows: Sequence[OutageData]) -> Network:
     """A copy of the network with the rows applied."""
+    if not rows:
+        return network
     by_id, by_type = {row.id: row for row in rows}, {str(row.type): row for row in rows}
 
     def filled(element: Source | Generator | Branch) -> Source | Generator | Branch:
@@ -74,7 +76,7 @@ def with_outage_data(network: Network, rows: Sequence[OutageData]) -> Network:
         return element.model_copy(update=rates) if rates else element
 
     tables = {name: list(map(filled, getattr(network, name))) for name in ("sources", "generators", "branches")}
-    return network.model_copy(update=tables) if rows else network
+    return network.model_copy(update=tables)
 
 
 class OutageDataStudy(Study):
@@ -91,7 +93,7 @@ class OutageDataStudy(Study):
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
-        known, seen = {element.id for element in self.network.equipment()}, set()
+        known, seen = {element.id for element in self.network.equipment() if self.outage_data}, set()
         for index, row in enumerate(self.outage_data):
             at, label = ("outage_data", index), f"outage data for {row.id or row.type or f'row {index + 1}'}"
             if (row.id is None) == (row.type is None):
@@ -118,6 +120,8 @@ class OutageDataStudy(Study):
         ]
 
     def outage_data_warnings(self) -> Iterator[str]:
+        if not any(row.type for row in self.outage_data):
+            return
         types = {_type_of(element) for element in self.network.equipment()}
         if unused := [row.type for row in self.outage_data if row.type and row.type not in types]:
             yield f"outage_data has rates for {listed(unused)}, but the network has no element of that type."
@@ -126,7 +130,7 @@ class OutageDataStudy(Study):
             for element in self.rated_network.equipment()
             if element.repair_hours is None and not getattr(element, "out_with", None)
         )
-        if any(row.type for row in self.outage_data) and left:
+        if left:
             kinds = listed(f"{count:,} of type {name}" for name, count in left.items())
             yield f"These elements have no outage data, so they have no repairable failures: {kinds}."
 

@@ -1,13 +1,13 @@
 """What all studies of load lost in a network take."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from pydantic import Field
 
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import InputModel, Positive, Table
-from gridworth_core.network.checks import network_faults, network_warnings
+from gridworth_core.network.checks import islands, network_faults, network_warnings
 from gridworth_core.network.load_shape import LoadShapedStudy
 from gridworth_core.network.model import NetworkModel, Voltage
 from gridworth_core.network.model_needs import model_faults, model_warnings
@@ -34,6 +34,9 @@ class LoadedNetworkStudy(LoadShapedStudy, OutageDataStudy):
     load_factor: Share | None = None
     """Average over peak load, for a study with no load levels, curve or profile."""
 
+    def fed_buses(self) -> Collection[str]:
+        return islands(self.network)
+
     def reference_loads_mw(self) -> list[float]:
         """What each load takes at a load level of 1."""
         shaped = self.has_load_shape()
@@ -51,7 +54,7 @@ class LoadedNetworkStudy(LoadShapedStudy, OutageDataStudy):
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
-        yield from network_faults(self.network)
+        yield from network_faults(self.network, self.fed_buses())
         if self.load_factor is not None and self.has_load_shape():
             message = "load_factor does not go with load_levels, load_duration_curve or load_profile, which set it"
             yield Fault(("load_factor",), message)

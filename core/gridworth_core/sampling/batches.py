@@ -5,13 +5,14 @@ figures from the same samples get their own errors, with every covariance counte
 """
 
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
 from scipy.special import stdtrit
 
 from gridworth_core.arrays import Floats
-from gridworth_core.results import Estimate
+from gridworth_core.results import Estimate, rows_of
 
 BATCHES = 128
 
@@ -27,13 +28,19 @@ def batch_sums(first_sample: int, weights: Floats, values: Floats) -> Floats:
 
 def estimates_from(values: Floats, errors: Floats, independent_count: int, floor: float) -> list[Estimate]:
     """With intervals by Student's t, for errors worked out from so many independent terms."""
-    factor = float(stdtrit(max(independent_count, 2) - 1, 0.975))
-    return [
-        Estimate(
-            value=value, std_error=error, ci95=(max(value - factor * error, min(floor, value)), value + factor * error)
-        )
-        for value, error in zip(np.ravel(values).tolist(), np.ravel(errors).tolist(), strict=True)
-    ]
+    values, errors = np.ravel(values), np.ravel(errors)
+    half = errors * stdtrit(max(independent_count, 2) - 1, 0.975)
+    lows, highs = np.maximum(values - half, np.minimum(floor, values)), values + half
+    rows = list(zip(values.tolist(), errors.tolist(), lows.tolist(), highs.tolist(), strict=True))
+    # In a large network many figures are alike, and those share one object.
+    distinct = list(set(rows))
+    columns = {
+        "value": map(itemgetter(0), distinct),
+        "std_error": map(itemgetter(1), distinct),
+        "ci95": map(itemgetter(2, 3), distinct),
+    }
+    made = dict(zip(distinct, rows_of(Estimate, columns), strict=True))
+    return [made[row] for row in rows]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
+from gridworth_core.garbage import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError, suggestion
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
@@ -69,11 +70,13 @@ def kind_of(document: object) -> Kind:
     return KINDS[name]
 
 
+@collector_paused()
 def parse_study(document: Any, known: Sequence[Fault] = ()) -> Study:
     """Check a study of any kind, with its tables inline."""
     return validate(kind_of(document).study_model, document, known)
 
 
+@collector_paused()
 def prepare(study: Study) -> Calculation:
     return KINDS[study.kind].prepare(study)
 
@@ -83,6 +86,7 @@ def definition_of(study: Study) -> str:
     return study.model_dump_json(exclude_none=True)
 
 
+@collector_paused()
 def prepare_definition(kind: str, definition: str) -> Calculation:
     """For a study that was checked when it was taken in."""
     return prepare(KINDS[kind].study_model.model_validate_json(definition))

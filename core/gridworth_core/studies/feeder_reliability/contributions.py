@@ -1,12 +1,14 @@
 """What each component's outages add to the system's indices."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal
 
 import numpy as np
 
 from gridworth_core.feeders.events import AGEING
 from gridworth_core.feeders.expectation import row_figures, weighted
 from gridworth_core.feeders.quantities import COUNT, CUSTOMERS, HOURS, MEAN_MW, Factors
+from gridworth_core.results import rows_of
 from gridworth_core.studies.feeder_reliability.model import FeederModel
 from gridworth_core.studies.feeder_reliability.result import Contribution, ReplacementWorth
 
@@ -31,16 +33,14 @@ def contributions(model: FeederModel) -> tuple[Literal["saidi", "ens"], list[Con
     ranked_by = study.ranked_by if customers else "ens"
     score, failing = saidi if ranked_by == "saidi" else ens, np.unique(events.element)
     order, total = failing[np.argsort(-score[failing], kind="stable")], float(score.sum())
-    rows = zip(order.tolist(), *(column[order].tolist() for column in (saifi, saidi, ens, score)), strict=True)
-    return ranked_by, [
-        Contribution(
-            rank=rank,
-            id=system.elements[element].id,
-            saifi=count if customers else None,
-            saidi_hours=hours if customers else None,
-            ens_mwh_per_year=mwh,
-            share=own / total if total else None,
-            ageing=worth.get(element),
-        )
-        for rank, (element, count, hours, mwh, own) in enumerate(rows, 1)
-    ]
+    nothing = [None] * len(order)
+    columns: dict[str, Iterable[Any]] = {
+        "rank": range(1, len(order) + 1),
+        "id": [system.elements[element].id for element in order.tolist()],
+        "saifi": saifi[order].tolist() if customers else nothing,
+        "saidi_hours": saidi[order].tolist() if customers else nothing,
+        "ens_mwh_per_year": ens[order].tolist(),
+        "share": (score[order] / total).tolist() if total else nothing,
+        "ageing": map(worth.get, order.tolist()),
+    }
+    return ranked_by, rows_of(Contribution, columns)

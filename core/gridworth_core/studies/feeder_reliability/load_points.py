@@ -1,5 +1,6 @@
 """The figures of each load point, in the tree's order."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from gridworth_core.arrays import Floats
 from gridworth_core.feeders.ledger import LOAD_COUNT, LOAD_DAIC, LOAD_FIGURES, LOAD_HOURS, LOAD_MOMENTARIES
 from gridworth_core.feeders.quantities import COUNT, HOURS, MEAN_MW, MOMENTARIES, PLANNED_HOURS, PLANNED_WEIGHT
+from gridworth_core.results import rows_of
 from gridworth_core.sampling.moments import Moments
 from gridworth_core.sampling.spread import percentiles_of
 from gridworth_core.studies.feeder_reliability.model import LOAD_FIGURE, FeederModel
@@ -39,7 +41,7 @@ def load_points(model: FeederModel, done: Tally) -> list[LoadPoint]:
     own = [Moments(sums[[number, LOAD_FIGURES + number, -1]], years) for number in range(LOAD_FIGURES)]
     counts, hours, interrupted = own[LOAD_COUNT].estimates(), own[LOAD_HOURS].estimates(), sums[LOAD_COUNT] > 0
     lengths = own[LOAD_HOURS].shares(np.where(interrupted, own[LOAD_COUNT].sums, 1.0))
-    columns: dict[str, list[Any]] = {
+    columns: dict[str, Iterable[Any]] = {
         "id": [loads[row].id for row in model.system.load_rows.tolist()],
         "feeder": [model.feeder_ids[group - 1] for group in model.feeder.tolist()],
         "interruptions_per_year": counts,
@@ -51,4 +53,4 @@ def load_points(model: FeederModel, done: Tally) -> list[LoadPoint]:
         "daic_hours": hours if (sums[LOAD_DAIC] == sums[LOAD_HOURS]).all() else own[LOAD_DAIC].estimates(),
         "percentiles": _spreads(model, done),
     }
-    return [LoadPoint(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+    return rows_of(LoadPoint, columns)

@@ -7,6 +7,7 @@ import numpy as np
 from gridworth_core.feeders.indices import Indices, index_figures, indices_of, sampled_sums
 from gridworth_core.feeders.quantities import HOURS, INDICES, SUMS, group_sums
 from gridworth_core.feeders.simulation import crowding_warnings, sampling_of
+from gridworth_core.garbage import collector_paused
 from gridworth_core.phrases import listed
 from gridworth_core.results import Provenance
 from gridworth_core.sampling.batches import Figures
@@ -33,6 +34,7 @@ def standing(model: FeederModel, done: Tally) -> Sampled:
     return sampling_of(model.study.simulation, done.sums["batches"][0], *counts)
 
 
+@collector_paused()
 def report(model: FeederModel, done: Tally) -> FeederReliabilityResult:
     system, years = model.system, done.count("samples")
     sampling = standing(model, done) if years else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.phrases import counted, figure, listed
+from gridworth_core.results import rows_of
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.replacement_ranking.evidence import Evidence, Problem
 from gridworth_core.studies.replacement_ranking.result import Scenario
@@ -102,8 +103,7 @@ class Path:
             "deferral_saving": self._saving if self.terms else nothing,
             "net_cost": self.net.estimates(self._samples) if self.terms else nothing,
         }
-        rows = zip(*columns.values(), strict=True)
-        return [Scenario(**dict(zip(columns, row, strict=True))) for row in rows]
+        return rows_of(Scenario, columns)
 
     def recommendation(self) -> str | None:
         count, terms = self.recommended_count(), self.terms
