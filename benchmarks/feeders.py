@@ -11,11 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measuring import Row, Study, faster, growth, seconds, seconds_and_megabytes
-from gridworth_api.reading.studies import files_in, read_study
+from benchmarks.measuring import Row, Study, faster, growth, run, seconds, seconds_and_megabytes
 from gridworth_core import run_study
-from gridworth_core.studies.registry import prepare
-from gridworth_core.studies.runner import run_rounds
 
 RATE_PER_KM, REPAIR_HOURS = 0.1, 4.0
 
@@ -74,9 +71,7 @@ def write_for_opendss(study: Study, folder: Path) -> None:
 
 
 def our_indices(folder: Path) -> tuple[float, float]:
-    result: Any = run_rounds(
-        prepare(read_study((folder / "study.json").read_bytes(), "study.json", files_in(folder)).study)
-    )
+    result: Any = run(folder / "study.json")
     return result.indices.saifi.value, result.indices.saidi_hours.value
 
 
@@ -131,9 +126,9 @@ def rows() -> Iterator[Row]:
         if not all(map(partial(math.isclose, rel_tol=1e-6), ours, theirs)):
             raise AssertionError(f"SAIFI and SAIDI are {ours}, and by OpenDSS {theirs}")
         work = "Exact, from files to indices, 10,000 sections; SAIFI and SAIDI agree"
-        yield faster(
-            work, seconds(partial(our_indices, folder), 5), "OpenDSS", seconds(partial(opendss_indices, folder), 5)
-        )
+        turns = [[seconds(partial(each, folder), 1) for each in (our_indices, opendss_indices)] for _ in range(15)]
+        our_seconds, their_seconds = map(min, zip(*turns, strict=True))
+        yield faster(work, our_seconds, "OpenDSS", their_seconds)
 
     each_fault = []
     for sections, years in ((1000, 500_000), (10_000, 50_000)):

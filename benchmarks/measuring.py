@@ -8,11 +8,15 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from gridworth_api.reading.studies import files_in, read_study
 from gridworth_core import run_study
 from gridworth_core.phrases import figure
+from gridworth_core.studies.registry import prepare
+from gridworth_core.studies.runner import run_rounds
 
 Row = tuple[str, str, str, str]
 Study = dict[str, Any]
+Maker = Callable[..., Study | Path]
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -25,16 +29,23 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def _measure(make: Callable[..., Study], warm_up: tuple[Any, ...], arguments: tuple[Any, ...]) -> tuple[float, float]:
-    run_study(make(*warm_up))
+def run(study: Study | Path) -> object:
+    """A study as data, or as a file."""
+    if isinstance(study, dict):
+        return run_study(study)
+    return run_rounds(prepare(read_study(study.read_bytes(), study.name, files_in(study.parent)).study))
+
+
+def _measure(make: Maker, warm_up: tuple[Any, ...], arguments: tuple[Any, ...]) -> tuple[float, float]:
+    run(make(*warm_up))
     study = make(*arguments)
-    taken = seconds(lambda: run_study(study), 1)
+    taken = seconds(lambda: run(study), 1)
     # Unlike getrusage, this peak is not inherited from the parent process.
     (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     return taken, int(peak_kb) / 1024
 
 
-def seconds_and_megabytes(make: Callable[..., Study], warm_up: tuple[Any, ...], *arguments: Any) -> tuple[float, float]:
+def seconds_and_megabytes(make: Maker, warm_up: tuple[Any, ...], *arguments: Any) -> tuple[float, float]:
     """Of the study `make(*arguments)` in a new process, after a small one. The memory is the process's peak."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, make, warm_up, arguments).result()

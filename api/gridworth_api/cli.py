@@ -80,17 +80,24 @@ def convert(
 
 
 @app.command()
-def example(name: Annotated[str | None, typer.Argument(help="The example to print.")] = None) -> None:
+def example(
+    name: Annotated[str | None, typer.Argument(help="The example to print.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Write it into this folder instead, with its CSV files.")] = None,
+) -> None:
     """List the bundled examples, or print one."""
-    if name is None:
+    if name is None and out is None:
         for each in examples.names():
-            study = examples.document(each)
-            typer.echo(f"{each:<24}{study['kind']:<24}{study['name']}")
-    elif name in examples.names():
+            typer.echo("{:<24}{:<24}{}".format(each, *examples.heading(each)))
+    elif name not in examples.names():
+        lack = f"there is no example '{name}'" if name else "name the example to write"
+        typer.echo(f"gridworth: {lack}; there are {', '.join(examples.names())}", err=True)
+        raise typer.Exit(2)
+    elif out is None:
         typer.echo(examples.text(name), nl=False)
     else:
-        typer.echo(f"gridworth: there is no example '{name}'; there are {', '.join(examples.names())}", err=True)
-        raise typer.Exit(2)
+        from gridworth_api.commands.example import write_example
+
+        raise typer.Exit(write_example(name, out))
 
 
 @app.command()

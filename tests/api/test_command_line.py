@@ -86,3 +86,11 @@ def test_a_port_in_use_exits_1(sqlite_url):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         run = gridworth("serve", "--port", taken.getsockname()[1], database_url=sqlite_url)
     assert (run.returncode, "cannot listen" in run.stderr) == (1, True)
+
+
+def test_an_example_is_written_with_its_files_and_never_over_edited_ones(tmp_path):
+    assert invoke("example", "outage-log", "--out", tmp_path).exit_code == 0
+    assert invoke("run", tmp_path / "outage-log.json").exit_code == 0
+    (tmp_path / "rural-log.csv").write_text("mine")
+    assert invoke("example", "outage-log", "--out", tmp_path).exit_code == 2
+    assert (tmp_path / "rural-log.csv").read_text() == "mine"

@@ -208,3 +208,11 @@ def test_the_docs_page_needs_nothing_from_outside(client):
     addresses = re.findall(r'(?:src|href)="([^"]+)"', client.get("/docs").text)
     assert len(addresses) >= 2
     assert all(address.startswith("/") and client.get(address).is_success for address in addresses)
+
+
+def test_a_csv_log_and_a_network_become_a_plan_in_one_request(client):
+    study, *tables = examples.contents("log-to-plan").items()
+    links = client.post("/v1/studies", files={"study": study} | {part[0]: part for part in tables}).json()["links"]
+    client.work()
+    assert len(tables) == 2
+    assert client.get(links["result"]).json()["plan"]["replaced_count"] > 0

@@ -1,6 +1,7 @@
-"""The bundled examples: complete studies, each in one JSON file beside this one."""
+"""The bundled examples: complete studies, each a JSON file beside this one, some with CSV files."""
 
 import json
+import re
 from importlib.resources import files
 from typing import Any
 
@@ -9,10 +10,31 @@ def names() -> list[str]:
     return sorted(file.name.removesuffix(".json") for file in files(__name__).iterdir() if file.name.endswith(".json"))
 
 
-def text(name: str) -> str:
-    return (files(__name__) / f"{name}.json").read_text(encoding="utf-8")
+def contents(name: str) -> dict[str, bytes]:
+    """The study, then the files that it names."""
+    study = (files(__name__) / f"{name}.json").read_bytes()
+    named = re.findall(r'"file": "([^"]+)"', study.decode())
+    return {f"{name}.json": study} | {file: (files(__name__) / file).read_bytes() for file in named}
+
+
+def heading(name: str) -> tuple[str, str]:
+    """Its kind and its title."""
+    study = json.loads(contents(name)[f"{name}.json"])
+    return study["kind"], study["name"]
 
 
 def document(name: str) -> dict[str, Any]:
-    study: dict[str, Any] = json.loads(text(name))
-    return study
+    """With its tables inline."""
+    from gridworth_api.reading.studies import inline_tables  # noqa: PLC0415  (listing examples should be quick)
+
+    parts = contents(name)
+    return inline_tables(json.loads(parts[f"{name}.json"]), parts.__getitem__)
+
+
+def text(name: str) -> str:
+    """A study that needs no other file."""
+    study, *tables = contents(name).values()
+    if not tables:
+        return study.decode()
+    spread = json.dumps(document(name), indent=2, ensure_ascii=False)
+    return re.sub(r"\{\s+([^{}\[\]]*?)\s+\}", lambda row: "{" + re.sub(r"\n\s*", " ", row[1]) + "}", spread) + "\n"

@@ -3,12 +3,12 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.inputs.structure import column_key
 from gridworth_core.phrases import listed
 
 _DELIMITERS = (",", ";", "\t", "|")
@@ -21,11 +21,6 @@ class Sheet:
     rows: list[tuple[int, list[str]]]
     """Each with its row number as a spreadsheet shows it. Empty rows are left out."""
     delimiter: str
-
-
-def column_key(header: str) -> str:
-    """'Peak (MW)' and 'peak_mw' are the same column."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", header).casefold())
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from gridworth_api.reading.documents import parse_document, syntax_of
 from gridworth_api.reading.networks.draft import Draft, UnreadableElementsError
@@ -15,7 +15,7 @@ from gridworth_api.reading.text import UnreadableError, decode
 from gridworth_core.garbage import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError, Location
 from gridworth_core.inputs.files import FileReference
-from gridworth_core.inputs.structure import models_in, takes_file
+from gridworth_core.inputs.structure import fields_of, models_in, takes_file
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
 from gridworth_core.network.model import Network
@@ -87,6 +87,15 @@ def read_study(content: bytes, name: str, files: Files) -> ReadStudy:
     return ReadStudy(study, [f"The study file: {doubt}.", *warnings] if doubt else warnings)
 
 
+def inline_tables(document: dict[str, Any], files: Files) -> dict[str, Any]:
+    """A copy with rows in place of its file references. Raises InvalidStudyError if one cannot be read."""
+    reader = _TableReader(files)
+    filled = reader.fill(document, kind_of(document).study_model, ())
+    if reader.faults:
+        raise InvalidStudyError(reader.faults)
+    return filled
+
+
 def read_network(name: str, files: Files) -> ReadNetwork:
     """A network file by itself, checked as a study would check it. Raises InvalidStudyError with every fault."""
     reader = _TableReader(files)
@@ -106,10 +115,10 @@ class _TableReader:
         self._imported: dict[str, Draft] = {}
         self.faults: list[Fault] = []
 
-    def fill(self, node: dict[str, Any], model: type[BaseModel], at: Location) -> dict[str, Any]:
+    def fill(self, node: dict[str, Any], model: type, at: Location) -> dict[str, Any]:
         """A copy of the object, with rows or a network in place of each file reference."""
         filled = dict(node)
-        for name, field in model.model_fields.items():
+        for name, field in fields_of(model).items():
             value, inner = node.get(name), next(models_in(field.annotation), None)
             if not isinstance(value, dict) or inner is None:
                 continue
@@ -138,7 +147,7 @@ class _TableReader:
         causes = error.args if isinstance(error, UnreadableElementsError) else [error]
         self.faults += [Fault(at, f"{reference.file}: {cause}", "unreadable") for cause in causes]
 
-    def _rows(self, value: dict[str, Any], row_model: type[BaseModel], at: Location) -> list[dict[str, Any]]:
+    def _rows(self, value: dict[str, Any], row_model: type, at: Location) -> list[dict[str, Any]]:
         if not (reference := self._reference(value, at, 'a list of rows or {"file": "name.csv"}')):
             return []
         try:

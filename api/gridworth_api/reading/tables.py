@@ -7,14 +7,12 @@ from functools import cache
 from itertools import chain, compress, zip_longest
 from typing import Any, Literal, get_origin
 
-from pydantic import BaseModel
-
 from gridworth_api.reading.numbers import Mark, is_ambiguous, marks_shown, parse_number
-from gridworth_api.reading.sheets import Sheet, column_key, read_delimited
+from gridworth_api.reading.sheets import Sheet, read_delimited
 from gridworth_api.reading.text import UnreadableError, decode
 from gridworth_core.inputs.faults import Location, suggestion
 from gridworth_core.inputs.files import FileReference
-from gridworth_core.inputs.structure import alternatives
+from gridworth_core.inputs.structure import alternatives, column_key, fields_of
 from gridworth_core.phrases import listed
 
 _PLAIN_NUMBERS = re.compile(r"(?:\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
@@ -42,13 +40,14 @@ class ReadTable:
         return ", ".join(parts)
 
 
-def read_table(reference: FileReference, content: bytes, row_model: type[BaseModel]) -> ReadTable:
+def read_table(reference: FileReference, content: bytes, row_model: type) -> ReadTable:
     text, doubt = decode(content, reference.encoding)
-    table, sheet = ReadTable(reference.file), read_delimited(text, row_model.model_fields)
+    table, sheet = ReadTable(reference.file), read_delimited(text, fields_of(row_model))
     if doubt:
         table.warnings.append(f'{table.file}: {doubt}; if names look wrong, add "encoding" beside "file".')
     positions = _match_columns(sheet, row_model, table)
-    types = {name: next(alternatives(row_model.model_fields[name].annotation)) for name in positions}
+    fields = fields_of(row_model)
+    types = {name: next(alternatives(fields[name].annotation)) if name in fields else str for name in positions}
     width = max(position for position, heading in enumerate(sheet.header, 1) if heading)
     for number, cells in sheet.rows:
         if len(cells) > width and any(cells[width:]):
@@ -71,20 +70,22 @@ def read_table(reference: FileReference, content: bytes, row_model: type[BaseMod
     return table
 
 
-def _match_columns(sheet: Sheet, row_model: type[BaseModel], table: ReadTable) -> dict[str, int]:
-    names = {column_key(name): name for name in row_model.model_fields}
+def _match_columns(sheet: Sheet, row_model: type, table: ReadTable) -> dict[str, int]:
+    names = {column_key(name): name for name in fields_of(row_model)}
     positions: dict[str, int] = {}
     for position, heading in enumerate(sheet.header):
         if (name := names.get(column_key(heading))) in positions:
             raise UnreadableError(f"the column {name} appears twice")
         if name:
             positions[name], table.headers[name] = position, heading
-    absent = [name for name in row_model.model_fields if name not in positions]
+    absent = [name for name in fields_of(row_model) if name not in positions]
     extra = [heading for heading in sheet.header if heading and column_key(heading) not in names]
-    if lacking := [name for name in absent if row_model.model_fields[name].is_required()]:
+    if lacking := [name for name in absent if fields_of(row_model)[name].is_required()]:
         raise UnreadableError(
             f"it has no column {listed(lacking)}; its header has {listed(filter(None, sheet.header), 30)}"
         )
+    if getattr(row_model, "model_config", {}).get("extra") == "allow":  # the study says which of them it uses
+        return positions | {heading: sheet.header.index(heading) for heading in extra}
     table.warnings += [
         f"{table.file}: the column '{heading}' is not known and was ignored{suggestion(heading.lower(), absent) or '.'}"
         for heading in extra

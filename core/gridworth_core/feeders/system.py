@@ -63,22 +63,27 @@ class FeederSystem:
     def lives(self) -> tuple[list[LifeUsed], list[str]]:
         return self._lives.report() if self.study.assets else ([], [])
 
-    def warnings(self) -> Iterator[str]:
-        network, layout, tree = self.study.rated_network, self.study.layout, self.tree
-        if not self.present.any():
-            yield "Nothing has outage data, so nothing fails: give rates, or an outage_data table."
-        tripped = nearest(tree.parent, self.gear.protection > 0)[self.events.node]
-        at_source = (
-            (tree.parent[tripped] >= 0) & (tree.parent[tree.parent[tripped]] < 0) & (self.events.kind != PLANNED)
-        )
-        if bare := dict.fromkeys(self.elements[number].id for number in self.events.element[at_source & self.present]):
-            yield f"No protective device stands before these branches, so their faults trip the source: {listed(bare)}."
+    def warnings_about(self, faulty_nodes: Ints) -> Iterator[str]:
+        """For faults at these nodes."""
+        network, layout, parent = self.study.rated_network, self.study.layout, self.tree.parent
+        tripped = nearest(parent, self.gear.protection > 0)[faulty_nodes]
+        if nodes := set(faulty_nodes[(parent[tripped] >= 0) & (parent[parent[tripped]] < 0)].tolist()):
+            names = listed(
+                name for name, node in [*layout.element_node.items(), *layout.bus_node.items()] if node in nodes
+            )
+            yield f"No protective device stands before these, so their faults trip the source: {names}."
         protected = [b for b in network.branches if b.protection and b.id in layout.element_node]
         if turned := [b.id for b in protected if layout.bus_node[b.from_bus] > layout.bus_node[b.to_bus]]:
             yield (
                 "Protection stands at from_bus, which for these branches is the end far from the source, so it does "
                 f"not clear their own faults; swap the ends if it should: {listed(turned)}."
             )
+        yield from self.study.network_warnings()
+
+    def warnings(self) -> Iterator[str]:
+        network, layout, tree = self.study.rated_network, self.study.layout, self.tree
+        if not self.present.any():
+            yield "Nothing has outage data, so nothing fails: give rates, or an outage_data table."
         if nodes := set(np.flatnonzero(tree.beyond_mw > self._rating_mw * (1 + 1e-9) + 1e-9).tolist()):
             names = listed(name for name, node in layout.element_node.items() if node in nodes)
             yield f"These are over their rating at peak load already, and may carry no more than that: {names}."
@@ -92,4 +97,4 @@ class FeederSystem:
         for field, weight, indices in (("customers", CUSTOMERS, "customer"), ("installed_kva", KVA, "kVA")):
             if self.weights[weight].any() and (bare_ids := [d.id for d in network.loads if getattr(d, field) is None]):
                 yield f"These loads have no {field}, so the {indices} indices leave them out: {listed(bare_ids)}."
-        yield from self.study.network_warnings()
+        yield from self.warnings_about(self.events.node[self.present & (self.events.kind != PLANNED)])

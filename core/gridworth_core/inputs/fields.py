@@ -1,8 +1,10 @@
 """Field types from which study models are built."""
 
-from typing import Annotated, TypeVar
+from datetime import date, datetime
+from typing import Annotated, TypeVar, dataclass_transform
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic.dataclasses import dataclass
 
 from gridworth_core.inputs.files import FromFile
 
@@ -17,6 +19,22 @@ class InputModel(BaseModel):
     model_config = ConfigDict(
         extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
     )
+
+
+Row = TypeVar("Row")
+
+
+@dataclass_transform(kw_only_default=True)
+def compact_row(row: type[Row]) -> type[Row]:
+    """For tables of a million rows: the same checks as an InputModel, in a fifth of the memory."""
+    return dataclass(row, config=InputModel.model_config, slots=True, kw_only=True)  # type: ignore[return-value]
+
+
+def _dated(value: object) -> object:
+    # A bare number would be taken for seconds since 1970.
+    if isinstance(value, date) or (isinstance(value, str) and value[4:5] == "-"):
+        return value
+    raise ValueError("should be a date such as 2020-03-31, or 2020-03-31T14:05")
 
 
 def _whole(value: object) -> object:
@@ -34,7 +52,6 @@ Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
 Years = Annotated[float, Field(strict=True, ge=0, le=1000)]
 CalendarYear = Annotated[float, Field(strict=True, ge=0, le=9999)]
 Count = Annotated[int, Field(strict=True, ge=0, le=2**53), BeforeValidator(_whole)]
-
-
-Row = TypeVar("Row")
+Moment = Annotated[datetime, BeforeValidator(_dated)]
+Growth = Annotated[float, Field(strict=True, ge=-0.5, le=1)]
 Table = Annotated[list[Row], FromFile()]

@@ -1,5 +1,7 @@
 """Finding one's way in the type annotations of input models."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
@@ -22,23 +24,34 @@ def alternatives(annotation: Any) -> Iterator[Any]:
         yield annotation
 
 
-def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def fields_of(model: Any) -> dict[str, FieldInfo]:
+    """Of a model or a compact row."""
+    fields: dict[str, FieldInfo] = model.__pydantic_fields__
+    return fields
+
+
+def column_key(header: str) -> str:
+    """'Peak (MW)' and 'peak_mw' are the same column."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", header).casefold())
+
+
+def models_in(annotation: Any) -> Iterator[type]:
     """The models that an annotation allows, also as items of a list or values of a mapping."""
     for member in alternatives(annotation):
         if get_origin(member) in (list, dict):
             yield from models_in(get_args(member)[-1])
-        elif isinstance(member, type) and issubclass(member, BaseModel):
+        elif hasattr(member, "__pydantic_fields__"):
             yield member
 
 
 def field_names(model: type[BaseModel], location: tuple[str | int, ...]) -> set[str]:
     """The fields allowed in the object at `location`."""
-    models = [model]
+    models: list[type] = [model]
     for step in location:
-        fields = [each.model_fields[step] for each in models if isinstance(step, str) and step in each.model_fields]
+        fields = [fields_of(each)[step] for each in models if isinstance(step, str) and step in fields_of(each)]
         if fields:
             models = [inner for field in fields for inner in models_in(field.annotation)]
-    return {name for each in models for name in each.model_fields}
+    return {name for each in models for name in fields_of(each)}
 
 
 def takes_file(field: FieldInfo) -> bool:

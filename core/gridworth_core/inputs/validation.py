@@ -15,10 +15,13 @@ from gridworth_core.inputs.study import Study
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
 _NAMING_FIELDS = {"id": "id", "bus": "bus", "from_bus": "bus", "to_bus": "bus", "asset_class": "class"}
+_STAND_INS = {"start": "2000-01-01"}
 _ROW_NOUNS = {"branches": "branch", "buses": "bus", "fleet": "fleet unit"}
 _COMPLAINTS = {
     "model_type": "should be an object with named fields",
     "model_attributes_type": "should be an object with named fields",
+    "dataclass_type": "should be an object with named fields",
+    "datetime_from_date_parsing": "should be a date such as 2020-03-31, or 2020-03-31T14:05",
     "list_type": "should be a list",
     "float_type": "should be a number",
     "int_type": "should be a whole number",
@@ -80,7 +83,7 @@ def _translate(model: type[Study], document: dict[str, Any], details: ErrorDetai
     kind, context = details["type"], details.get("ctx", {})
     if kind == "missing":
         return Fault(location, f"{label}{field} is required", "missing")
-    if kind == "extra_forbidden":
+    if kind in ("extra_forbidden", "unexpected_keyword_argument"):
         hint = suggestion(str(location[-1]), field_names(model, location[:-1]))
         return Fault(location, f"{label}{field} is not a known field{hint}", "unknown_field")
     if kind == "union_tag_not_found":
@@ -90,7 +93,9 @@ def _translate(model: type[Study], document: dict[str, Any], details: ErrorDetai
         return Fault(location, f"{label}{field}: {choice}, not {context['tag']!r}")
     if kind == "too_short":
         return Fault(location, f"{label}{field} should have {context['min_length']} or more entries")
-    complaint = _COMPLAINTS.get(kind) or details["msg"].removeprefix("Input ").removeprefix("String ")
+    complaint = _COMPLAINTS.get(kind) or details["msg"].removeprefix("Input ").removeprefix("String ").removeprefix(
+        "Value error, "
+    )
     return Fault(location, f"{label}{field or 'it'} {complaint}, not {reprlib.repr(details['input'])}")
 
 
@@ -109,7 +114,7 @@ def _with_stand_ins(model: type[AnyStudy], document: dict[str, Any]) -> AnyStudy
             if isinstance(container, list):
                 container[int(step)] = {}
             elif kind == "missing":
-                container[step] = f"?{location}" if step in _NAMING_FIELDS else 1
+                container[step] = f"?{location}" if step in _NAMING_FIELDS else _STAND_INS.get(str(step), 1)
             else:
                 container.pop(step, None)
     return None

@@ -52,6 +52,8 @@ KINDS = {
         "life_fit",
         "replacement_ranking",
         "network_adequacy",
+        "outage_trends",
+        "replacement_plan",
         "feeder_reliability",
         "tie_appraisal",
     )

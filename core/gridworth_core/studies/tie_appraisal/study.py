@@ -8,7 +8,7 @@ from pydantic import Field
 from gridworth_core.economics.model import Prices
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.faults import Fault, duplicate_ids
-from gridworth_core.inputs.fields import Count, Fraction, InputModel, Name, NonNegative, Positive, Table
+from gridworth_core.inputs.fields import Count, Fraction, Growth, InputModel, Name, NonNegative, Positive, Table
 from gridworth_core.network.checks import branch_faults, outage_data_faults
 from gridworth_core.network.model import Branch
 from gridworth_core.sampling.settings import SampledStudy
@@ -49,7 +49,7 @@ class AppraisalEconomics(Prices):
     interest_rate: Fraction
     """Yearly, as a fraction: 0.07 is 7 %."""
     years: Annotated[Count, Field(ge=1, le=200)]
-    demand_growth: Annotated[float, Field(strict=True, ge=-0.5, le=1)] = 0.0
+    demand_growth: Growth = 0.0
     """Yearly growth of the saving from the second year on. Ratings are checked at today's load."""
     budget: NonNegative | None = None
     """For the best set of candidates."""

@@ -1,0 +1,170 @@
+"""The trends of each group in a log, and the failure models of its worst components."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from gridworth_core.arrays import Bools, Floats, Ints, group_by
+from gridworth_core.outages.log import CLASSES, EXTERNAL, OWN, PLANNED, UNMAPPED
+from gridworth_core.outages.results import CauseTotal, CountByYear, FailingComponent, GroupTrends, Trend
+from gridworth_core.outages.study import OutageLogStudy
+from gridworth_core.outages.trend_tests import trend_of
+from gridworth_core.phrases import listed
+
+_CHART_STEPS = 24
+
+
+class LogAnalysis:
+    def __init__(self, study: OutageLogStudy) -> None:
+        self._study, self._log = study, study.log
+        log, count = study.log, len(study.log.component_ids)
+        rows = [log.register.get(name) for name in log.component_ids]
+        units = np.array([row.count if row else 1 for row in rows], dtype=float)
+        km = np.array([row.length_km if row else None for row in rows], dtype=float)
+        registered = np.arange(count) < len(log.register)
+        self._in_km: Bools = (self._by_group(np.isnan(km) & registered) == 0) & (self._by_group(registered) > 0)
+        self._partly_km: Bools = ~self._in_km & (self._by_group(~np.isnan(km)) > 0)
+        self._sizes: Floats = np.where(self._in_km[log.component_group], km, units)
+        """NaN for a stranger among lines, whose length is unknown."""
+        prices = {cost.id: (cost.cost_per_unit, cost.cost_per_km) for cost in study.group_costs}
+        per_unit, per_km = np.array([prices.get(name, (None, None)) for name in log.group_ids], dtype=float).T
+        by_size = np.fmax(per_unit[log.component_group] * units, per_km[log.component_group] * km)
+        stated = np.array([row.replacement_cost if row else None for row in rows], dtype=float)
+        self._costs: Floats = np.where(np.isnan(stated), by_size, stated)
+        self._failures, self._external = (np.bincount(log.component, log.cause == c, count) for c in (OWN, EXTERNAL))
+
+    def _by_group(self, amounts: Floats | Bools) -> Floats:
+        return np.bincount(self._log.component_group, amounts, len(self._log.group_ids)).astype(float)
+
+    def causes(self, events: Ints) -> list[CauseTotal]:
+        log = self._log
+        codes, which, counts = np.unique(log.code[events], return_inverse=True, return_counts=True)
+        hours = np.bincount(which, np.nan_to_num(log.duration_hours[events]), len(codes))
+        totals = [
+            CauseTotal(
+                code=log.codes[code], cause_class=None if kind == UNMAPPED else CLASSES[kind], count=count, hours=h
+            )
+            for code, kind, count, h in zip(codes, log.code_class[codes], counts, hours, strict=True)
+        ]
+        return sorted(totals, key=lambda total: (-total.count, -total.hours, total.code))
+
+    def _trend(self, events: Ints) -> Trend:
+        study, end = self._study, self._log.years if self._study.observed_to else None
+        opens = study.observed_from is None and 0 in events[:1]
+        return trend_of(self._log.at_years[events], end, study.significance, study.min_events, opens_record=opens)
+
+    def _group(self, number: int, events: Ints, members: Ints) -> GroupTrends:
+        study, log = self._study, self._log
+        own, external, unplanned = (events[np.isin(log.cause[events], c)] for c in (OWN, EXTERNAL, (OWN, EXTERNAL)))
+        repairs, own_repairs = (
+            hours[~np.isnan(hours)] for hours in (log.duration_hours[unplanned], log.duration_hours[own])
+        )
+        size, own_trend, external_trend = (
+            float(np.nansum(self._sizes[members])),
+            self._trend(own),
+            self._trend(external),
+        )
+        rate = len(own) / log.years / size if log.years else None
+        costs, steps = self._costs[members], np.linspace(0, log.years, _CHART_STEPS + 1)
+        remedied = external_trend.trend == "deteriorating" and not np.isnan(costs).any()
+        so_far = (np.searchsorted(log.at_years[series], steps, side="right").tolist() for series in (own, external))
+        return GroupTrends(
+            id=log.group_ids[number],
+            size=size,
+            size_unit="km" if self._in_km[number] else "units",
+            own=own_trend,
+            external=external_trend,
+            unplanned=self._trend(unplanned),
+            planned_count=int(np.sum(log.cause[events] == PLANNED)),
+            repair_times=trend_of(np.cumsum(repairs), None, study.significance, study.min_events, sign=-1),
+            mean_repair_hours=own_repairs.mean() if len(own_repairs) else None,
+            failure_rate_per_year=rate,
+            new_failure_rate_per_year=None if rate is None else study.new_rate_factor * rate,
+            replace=own_trend.trend == "deteriorating",
+            remedy_cost_ceiling=costs.sum() if remedied else None,
+            worst_hit_cost=costs[self._external[members] >= study.min_failures].sum() if remedied else None,
+            causes=self.causes(events),
+            cumulative=[
+                CountByYear(years=t, own=a, external=b) for t, a, b in zip(steps.tolist(), *so_far, strict=True)
+            ],
+        )
+
+    @cached_property
+    def groups(self) -> list[GroupTrends]:
+        """As the log numbers them."""
+        log, count = self._log, len(self._log.group_ids)
+        (start, events), (first, members) = group_by(log.group, count), group_by(log.component_group, count)
+        return [self._group(n, events[start[n] : start[n + 1]], members[first[n] : first[n + 1]]) for n in range(count)]
+
+    @cached_property
+    def worst(self) -> Ints:
+        """The components with enough own failures, by failures and then by hours."""
+        order = np.lexsort((-self._own_hours, -self._failures))
+        return order[self._failures[order] >= self._study.min_failures]
+
+    @cached_property
+    def _own_hours(self) -> Floats:
+        log = self._log
+        return np.bincount(
+            log.component, np.nan_to_num(log.duration_hours) * (log.cause == OWN), len(self._failures)
+        ).astype(float)
+
+    def components(self) -> Iterator[FailingComponent]:
+        log = self._log
+        for rank, number in enumerate(self.worst.tolist(), 1):
+            group, size, cost = self.groups[log.component_group[number]], self._sizes[number], self._costs[number]
+            beta, new_rate = group.own.beta, group.new_failure_rate_per_year
+            scale = group.own.scale * self._failures[number] / group.own.count if group.own.scale else None
+            yield FailingComponent(
+                rank=rank,
+                id=log.component_ids[number],
+                group=group.id,
+                failures=int(self._failures[number]),
+                hours=self._own_hours[number],
+                external_failures=int(self._external[number]),
+                candidate=group.replace,
+                beta=beta,
+                scale=scale,
+                failures_next_year=scale * ((log.years + 1) ** beta - log.years**beta) if scale and beta else None,
+                new_failure_rate_per_year=None if new_rate is None or np.isnan(size) else new_rate * size,
+                replacement_cost=None if np.isnan(cost) else cost,
+            )
+
+    def warnings(self) -> Iterator[str]:
+        study, log = self._study, self._log
+        yield from log.warnings
+        series = [
+            (f"{group.id} ({name})", getattr(group, name))
+            for group in self.groups
+            for name in ("own", "external", "unplanned", "repair_times")
+        ]
+        judged = [(name, trend) for name, trend in series if trend.trend != "too_few_events"]
+        uncosted = [g.id for g in self.groups if g.external.trend == "deteriorating" and g.remedy_cost_ceiling is None]
+        at_start = np.unique(log.group[(log.at_years == 0) & (log.cause < PLANNED)]) if study.observed_from else ()
+        for names, text in (
+            ([name for name, trend in series if trend.trend == "too_few_events"], "Too few events for a verdict"),
+            (
+                [name for name, trend in judged if trend.lewis_robinson is None],
+                "The gaps are all alike, so Laplace decides",
+            ),
+            ([name for name, trend in judged if trend.beta is None], "No power law fits events so bunched at an end"),
+            (
+                [g.id for g in self.groups if g.replace and (g.own.fit_p_value or 1) < study.significance],
+                "A power law describes the own failures of these groups poorly, so their forecasts are doubtful",
+            ),
+            ([log.group_ids[group] for group in at_start], "Events at the very start count in scale, but not in beta"),
+            (uncosted, "There is no remedy_cost_ceiling without the cost of every component"),
+            (
+                [log.group_ids[group] for group in np.flatnonzero(self._partly_km)],
+                "Counted in units, as some rows lack length_km",
+            ),
+            (
+                [cost.id for cost in study.group_costs if cost.id not in log.group_ids],
+                "group_costs names no such group",
+            ),
+        ):
+            if names:
+                yield f"{text}: {listed(names)}."
+        if not study.components:
+            yield "With no register, a group's size is the components seen in the log, so rates for each unit are high."

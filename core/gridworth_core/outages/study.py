@@ -1,0 +1,117 @@
+"""What every study of an outage log takes."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import ConfigDict, Field
+
+from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids, suggestion
+from gridworth_core.inputs.fields import Count, InputModel, Moment, Name, NonNegative, Positive, Table, compact_row
+from gridworth_core.inputs.structure import column_key
+from gridworth_core.inputs.study import Study
+
+if TYPE_CHECKING:
+    from gridworth_core.outages.log import Log
+
+CauseClass = Literal["own", "external", "planned"]
+
+
+@compact_row
+class OutageEvent:
+    """One outage in the log."""
+
+    component_id: Name
+    start: Moment
+    duration_hours: Annotated[float, Field(strict=True, ge=0, le=1e6)] | None = None
+    end: Moment | None = None
+    """Instead of `duration_hours`."""
+    cause: Name | None = None
+    """`own`, `external` or `planned`, or a code in `cause_map`."""
+    group: Name | None = None
+    """For components that the register does not place."""
+    interrupted_mw: NonNegative | None = None
+    """For a plan, where neither the register nor a network gives it."""
+    customers: Count | None = None
+    """Interrupted; likewise."""
+
+
+class RegisteredComponent(InputModel):
+    """A component in service, whether or not it has failed. It may have further columns, for `group_by`."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Name | bool | None]
+
+    id: Name
+    group: Name | None = None
+    count: Annotated[Count, Field(ge=1)] = 1
+    """The units that this row stands for."""
+    length_km: Positive | None = None
+    """A group in which every row has one is measured in km."""
+    replacement_cost: NonNegative | None = None
+    """Of the whole row. Default: from `group_costs`."""
+    interrupted_mw: NonNegative | None = None
+    """The mean load lost while it is out."""
+    customers: Count | None = None
+    """Interrupted while it is out."""
+
+
+class GroupCost(InputModel):
+    """The price of replacing components of a group."""
+
+    id: Name
+    """The group's."""
+    cost_per_unit: NonNegative | None = None
+    cost_per_km: NonNegative | None = None
+
+
+class OutageLogStudy(Study):
+    events: Table[OutageEvent] = Field(default=[])
+    observed_from: Moment | None = None
+    """When the record begins. Default: at its first event."""
+    observed_to: Moment | None = None
+    """When it ends. Default: each series ends at its own last event."""
+    cause_map: dict[Name, CauseClass] = Field(default={})
+    """From your own cause codes, in any letter case."""
+    components: Table[RegisteredComponent] = Field(default=[])
+    """The register."""
+    group_by: list[Name] = Field(default=[], max_length=10)
+    """Columns of the register; a group's id is their values, joined by ` / `. Default: the column `group`."""
+    group_costs: Table[GroupCost] = Field(default=[])
+    significance: Annotated[float, Field(strict=True, gt=0, le=0.5)] = 0.05
+    """Of the two-sided trend test."""
+    min_events: Annotated[Count, Field(ge=3)] = 5
+    """A shorter series gets no verdict."""
+    min_failures: Annotated[Count, Field(ge=1)] = 3
+    """A component with fewer own failures is not ranked."""
+    new_rate_factor: Annotated[float, Field(strict=True, ge=0, le=10)] = 0.05
+    """A new component fails at this share of its group's average rate."""
+
+    @cached_property
+    def log(self) -> "Log":
+        from gridworth_core.outages.log import Log  # noqa: PLC0415  (it needs this model)
+
+        return Log(self)
+
+    def register_columns(self) -> dict[str, str]:
+        """Each column's name by its key."""
+        further = dict.fromkeys(name for row in self.components for name in row.model_extra or ())
+        return {column_key(name): name for name in [*further, *RegisteredComponent.model_fields]}
+
+    def faults(self) -> Iterator[Fault]:
+        yield from super().faults()
+        yield from duplicate_ids((("components",), "component", self.components))
+        yield from duplicate_ids((("group_costs",), "group", self.group_costs))
+        for index, cost in enumerate(self.group_costs):
+            yield from at_most_one(cost, ("cost_per_unit", "cost_per_km"), ("group_costs", index), f"group {cost.id}")
+        classes: dict[str, str] = {}
+        for code, name in self.cause_map.items():
+            if classes.setdefault(code.casefold(), name) != name:
+                yield Fault(("cause_map", code), f"cause_map gives '{code}' two classes; letter case does not count")
+        columns = self.register_columns()
+        unknown = [name for name in self.group_by if column_key(name) not in columns or not self.components]
+        for column in unknown:
+            message = f"group_by: components has no column '{column}'{suggestion(column, columns.values())}"
+            yield Fault(("group_by", self.group_by.index(column)), message, "unknown_reference")
+        if self.events and not unknown:
+            yield from self.log.faults()

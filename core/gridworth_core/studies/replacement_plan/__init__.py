@@ -1,0 +1,1 @@
+"""What to replace in which year, for each budget?"""

@@ -1,0 +1,93 @@
+"""What replacing each candidate in each year costs and saves.
+
+A plan gives each candidate an option: 0 to keep it, or p to replace it at the start of year p. Tables have a row for
+each candidate, and a column for each option or for each year.
+"""
+
+import numpy as np
+
+from gridworth_core.arrays import Floats, Ints
+from gridworth_core.economics.cash_flow import annuity_factor
+from gridworth_core.feeders.quantities import CUSTOMERS
+from gridworth_core.feeders.reach import reach_of
+from gridworth_core.feeders.system import FeederSystem
+from gridworth_core.studies.replacement_plan.study import ReplacementPlanStudy
+
+MWH, INTERRUPTIONS, CUSTOMER_HOURS = range(3)
+
+
+def taken(table: Floats, plan: Ints) -> Floats:
+    return table[np.arange(len(plan)), plan]
+
+
+class Options:
+    def __init__(self, study: ReplacementPlanStudy) -> None:
+        self.study, rows, economics, self.warnings = study, study.shortlist.rows, study.economics, list[str]()
+        self.ids, self.years = [row.id for row in rows], np.arange(1, study.horizon_years + 1)
+
+        def column(field: str) -> Floats:
+            return np.array([getattr(row, field) for row in rows], dtype=float).reshape(-1, 1)
+
+        age, self.total_customers = column("age_years"), float(study.total_customers or 0)
+        self.failures_kept = column("scale") * np.diff((age + np.append(0, self.years)) ** column("beta"))
+        self.failures_new = column("new_failure_rate_per_year")
+        self.repair_hours = column("repair_hours") * ((age + self.years - 0.5) / np.maximum(age, 0.01)) ** column(
+            "repair_exponent"
+        )
+        self.customers, self.mw = column("customers"), column("interrupted_mw")
+        self._waiting = self.customers.copy()
+        if study.feeders:
+            self._fill_from_network(FeederSystem(study.feeders), column("repair_hours").ravel())
+        self.customers_known = not np.isnan(self.customers).any()
+        self.customer_growth = (1 + study.customer_growth_per_year) ** (self.years - 1.0)
+
+        self.spending = np.pad(
+            column("replacement_cost") * (1 + economics.cost_escalation_rate) ** (self.years - 1.0), ((0, 0), (1, 0))
+        )
+        self.present_cost = self.spending * (1 + economics.interest_rate) ** -np.append(0, self.years - 1.0)
+        self.annuity = annuity_factor(economics.interest_rate, study.horizon_years)
+        self.annual_cost = self.present_cost * self.annuity
+        self.base_mwh = float((self.failures_kept * self.per_failure(MWH)).sum())
+        self.saved_mwh = self.saved(self.per_failure(MWH))
+
+    def _fill_from_network(self, system: FeederSystem, repair_hours: Floats) -> None:
+        node_of = system.study.layout.element_node
+        rows = np.array([row for row, name in enumerate(self.ids) if name in node_of], dtype=np.int64)
+        nodes = np.array([node_of[self.ids[row]] for row in rows], dtype=np.int64)
+        found = reach_of(system, nodes, repair_hours[rows], switching=self.study.switching_hours is not None)
+        customers = float(system.weights[CUSTOMERS].sum())
+        for table, values, known in zip(
+            (self.customers, self._waiting, self.mw), found, (customers, customers, 1), strict=True
+        ):
+            table[rows, 0] = np.where(np.isnan(table[rows, 0]) & bool(known), values, table[rows, 0])
+        self.total_customers = self.total_customers or customers
+        self.warnings += system.warnings_about(nodes)
+
+    def per_failure(self, measure: int) -> Floats:
+        """In each year."""
+        if measure == MWH:
+            return np.asarray(self.repair_hours * self.mw * (1 + self.study.load_growth_per_year) ** (self.years - 1.0))
+        reach = self.customers if measure == INTERRUPTIONS else self._waiting * self.repair_hours
+        return np.asarray(np.nan_to_num(reach) * self.customer_growth)
+
+    def saved(self, per_failure: Floats) -> Floats:
+        """By each option, over the horizon."""
+        yearly = (self.failures_kept - self.failures_new) * per_failure
+        return np.pad(np.cumsum(yearly[:, ::-1], axis=1)[:, ::-1], ((0, 0), (1, 0)))
+
+    def yearly(self, plan: Ints, measure: int) -> Floats:
+        replaced = (plan[:, None] > 0) & (plan[:, None] <= self.years)
+        return np.asarray(
+            (np.where(replaced, self.failures_new, self.failures_kept) * self.per_failure(measure)).sum(axis=0)
+        )
+
+    def energy_prices(self) -> Floats:
+        """Of a MWh lost in each year, today."""
+        economics = self.study.economics
+        discount = (1 + economics.interest_rate * economics.discount_ens) ** (0.5 - self.years)
+        return np.asarray((economics.ens_cost_per_mwh or 0.0) * discount)
+
+    def least_cost_plan(self) -> Ints:
+        return np.asarray(
+            np.argmax(self.saved(self.per_failure(MWH) * self.energy_prices()) - self.present_cost, axis=1)
+        )
