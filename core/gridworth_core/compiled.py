@@ -33,3 +33,8 @@ def kernel(function: Function) -> Function:
 def kernel_part(function: Function) -> Function:
     """For what only kernels may call. With no entry from Python it compiles in a fraction of the time."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel_leaf(function: Function) -> Function:
+    """A kernel part that makes and keeps no array. It counts no references, which would cost more than its work."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))

@@ -153,3 +153,8 @@ def test_faults_in_a_log_are_named():
     assert "before start" in faults["/events/0/end"] and "876 hours after" in faults["/events/3/end"]
     assert list(faults_of(log_study(events_at([1]), group_by=["zone"]))) == ["/group_by/0"]
     assert list(faults_of(log_study(events_at([1]), years=-1))) == ["/observed_to"]
+
+
+def test_late_steep_wear_that_the_verdict_misses_gets_a_warning():
+    group, warnings = only_group(events_at(np.linspace(5.9, 5.99, 60)))
+    assert (group["own"]["trend"], "late and steeply" in warnings) == ("stable", True)

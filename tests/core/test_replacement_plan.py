@@ -261,3 +261,33 @@ def test_the_bundled_example_keeps_to_its_budget():
     plan = run_study(study)["plan"]
     assert 0 < max(year["spending"] for year in plan["years"]) <= study["economics"]["yearly_budget"]
     assert plan["saidi_change_hours"] < 0
+
+
+def test_a_rising_share_of_long_own_repairs_is_no_slower_crew():
+    study = wearing_log()
+    for event in study["events"]:
+        event |= {"duration_hours": 10, "interrupted_mw": 1}
+    study["events"] += events_at(np.linspace(0.1, 4, 60), "L1", cause="external", duration_hours=1)
+    assert run_study(study | {"repair_model": "trend"})["base_ens_mwh"] == run_study(study)["base_ens_mwh"]
+
+
+def test_customers_in_the_register_keep_the_networks_credit_for_switching():
+    network = chain({"protection": "breaker"}, {"switch": "from"}, {"protection": "fuse"}, loads=[4, 2, 1])
+    study = wearing_log(network=network, switching_hours=0.5)
+    counted = study | {"components": [{"id": "L1", "customers": 30}, {"id": "L2", "customers": 10}]}
+    assert run_study(counted)["plan"]["saidi_change_hours"] == pytest.approx(
+        run_study(study)["plan"]["saidi_change_hours"]
+    )
+
+
+def test_equal_costs_leave_no_gap_for_the_change_that_cannot_be_spent():
+    study = random_study(random.Random(1), 100, 5)
+    for candidate in study["candidates"]:
+        candidate["replacement_cost"] = 10_000
+    assert planned(study, yearly_budget=35_000)[0]["plan"]["optimality_gap"] < 1e-4
+
+
+def test_an_empty_plan_says_why():
+    assert "see min_failures" in run_study(wearing_log(min_failures=99))["summary"]
+    study = wearing_log()
+    assert "check cause_map" in run_study(study | {"events": [e | {"cause": "X"} for e in study["events"]]})["summary"]

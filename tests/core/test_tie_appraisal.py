@@ -181,3 +181,12 @@ def test_faulty_candidates_are_all_named():
     study = appraisal(chain({}, loads=[1]), [{"id": n, "investment": 1, **own} for n, own in enumerate(candidates)])
     fields = ["0/to_bus", "1/branch", "2/switch", "3/rating_mva", "4/from_bus"]
     assert list(faults_of(study)) == [f"/candidates/{field}" for field in fields]
+
+
+def test_a_new_tie_takes_the_outage_data_of_its_type():
+    network = chain({"protection": "breaker", "length_km": 1}, loads=[1])
+    network["sources"].append({"id": "other", "bus": "X"})
+    tie = {"id": "tie", "from_bus": "B1", "to_bus": "X", "switch": "to", "length_km": 3, "investment": 1}
+    rates = [{"type": "line", "failure_rate_per_km_year": 0.1, "repair_hours": 5}]
+    (option,) = run_study(appraisal(network, [tie], outage_data=rates))["options"]
+    assert option["ens_saved_mwh_per_year"]["value"] == pytest.approx(-1.5)

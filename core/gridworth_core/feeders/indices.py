@@ -6,7 +6,7 @@ from gridworth_core.arrays import Floats
 from gridworth_core.feeders.quantities import COLUMN, CUSTOMERS, INDICES, KVA, SUMS
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.results import Estimate, ResultModel
-from gridworth_core.sampling.batches import BATCHES, Figures
+from gridworth_core.sampling.batches import Figures
 
 
 class Indices(ResultModel):
@@ -46,12 +46,6 @@ class Indices(ResultModel):
 def totals_of(weights: Floats) -> Floats:
     """TOTALS, from each kind of weight summed over a group, in the last axis."""
     return np.stack([weights[..., CUSTOMERS], weights[..., KVA], np.ones(weights.shape[:-1])], axis=-1)
-
-
-def sampled_sums(batches: Floats, years: int) -> Figures:
-    """One group's yearly means of SUMS."""
-    lengths = (years - np.arange(BATCHES) + BATCHES - 1) // BATCHES
-    return Figures.means(np.column_stack([batches, lengths]))
 
 
 def index_figures(sums: Figures, totals: Floats) -> tuple[Figures, list[bool]]:

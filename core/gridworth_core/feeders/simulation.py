@@ -7,12 +7,13 @@ import numpy as np
 from gridworth_core.arrays import Floats
 from gridworth_core.feeders.chronology import dice_of
 from gridworth_core.feeders.events import Effects
-from gridworth_core.feeders.indices import sampled_sums, totals_of
+from gridworth_core.feeders.indices import totals_of
 from gridworth_core.feeders.ledger import Books, Ledger, enter_years
 from gridworth_core.feeders.overlaps import scene_of
 from gridworth_core.feeders.quantities import COLUMN, Factors
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import Gear
+from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
 from gridworth_core.sampling.settings import Simulation
 
@@ -39,7 +40,7 @@ def worst_seconds_per_year(system: FeederSystem) -> float:
 
 
 def sampling_of(simulation: Simulation, batches: Floats, years: int, years_with_outages: int) -> Sampled:
-    ens = sampled_sums(batches, years)[COLUMN["mwh"]].estimate(years, floor=0)
+    ens = Figures.of_batches(batches, years)[COLUMN["mwh"]].estimate(years, floor=0)
     return Sampled(simulation, years, ens, years_with_outages)
 
 

@@ -86,5 +86,9 @@ class FeederStudy(AgeingStudy, LoadedNetworkStudy):
             yield "No average_mw or load_factor was given, so energy is counted at peak load."
         if network.generators:
             yield f"Generators are taken to disconnect in an outage: {listed(g.id for g in network.generators)}."
+        if self.repair_sd_ratio != 1 and self.repair_distribution != "lognormal":
+            yield "repair_sd_ratio is used only with the repair_distribution lognormal."
+        if bound := [branch.id for branch in network.branches if branch.out_with]:
+            yield f"Feeder studies do not apply out_with; a branch is lost only as its place implies: {listed(bound)}."
         if not self.assets and (self.life or self.life_by_class or self.fleet):
             yield "A life is given but no assets, so nothing ages."

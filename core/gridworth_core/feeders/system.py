@@ -28,7 +28,7 @@ class FeederSystem:
         self.tree, self.load_rows, self._rating_mw = build_tree(study)
         self.gear = fit_gear(study, network.branches)
         self.elements: list[Source | Branch] = [*network.sources, *network.branches, *new_ties]
-        self._lives = Lives(study)
+        self._lives, self._new_ties = Lives(study), new_ties
         deaths = self._lives.chance_of_death(study.horizon_years) / study.horizon_years
         self.events = events_of(study, new_ties, dict(zip([a.id for a in study.assets], deaths, strict=True)))
         self.present: Bools = self.events.element < len(self.elements) - len(new_ties)
@@ -88,7 +88,7 @@ class FeederSystem:
             names = listed(name for name, node in layout.element_node.items() if node in nodes)
             yield f"These are over their rating at peak load already, and may carry no more than that: {names}."
         ties = [
-            branch for branch in network.branches if branch.normally_open and fault_node(self.study, branch) is None
+            b for b in [*network.branches, *self._new_ties] if b.normally_open and fault_node(self.study, b) is None
         ]
         if dead := [
             tie.id for tie, rates in zip(ties, np.transpose(rates_of([], ties)[:3]), strict=True) if rates.any()

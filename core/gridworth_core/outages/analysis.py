@@ -12,7 +12,7 @@ from gridworth_core.outages.study import OutageLogStudy
 from gridworth_core.outages.trend_tests import trend_of
 from gridworth_core.phrases import listed
 
-_CHART_STEPS = 24
+_CHART_STEPS, _STEEP_BETA = 24, 1.5
 
 
 class LogAnalysis:
@@ -78,6 +78,7 @@ class LogAnalysis:
             unplanned=self._trend(unplanned),
             planned_count=int(np.sum(log.cause[events] == PLANNED)),
             repair_times=trend_of(np.cumsum(repairs), None, study.significance, study.min_events, sign=-1),
+            own_repair_times=trend_of(np.cumsum(own_repairs), None, study.significance, study.min_events, sign=-1),
             mean_repair_hours=own_repairs.mean() if len(own_repairs) else None,
             failure_rate_per_year=rate,
             new_failure_rate_per_year=None if rate is None else study.new_rate_factor * rate,
@@ -154,6 +155,17 @@ class LogAnalysis:
                 "A power law describes the own failures of these groups poorly, so their forecasts are doubtful",
             ),
             ([log.group_ids[group] for group in at_start], "Events at the very start count in scale, but not in beta"),
+            (
+                [g.id for g in self.groups if g.own.trend == "stable" and (g.own.beta_ci95 or (0,))[0] > _STEEP_BETA]
+                + [
+                    g.id for g in self.groups if g.own.trend == "stable" and not g.own.beta and (g.own.laplace or 0) > 4
+                ],
+                "Own failures came late and steeply, though a long first gap makes Lewis-Robinson call them stable",
+            ),
+            (
+                [g.id for g in self.groups if g.replace and g.cumulative[_CHART_STEPS * 3 // 4].own == g.own.count],
+                "These deteriorated, but had no own failure in the record's last quarter; give observed_to",
+            ),
             (uncosted, "There is no remedy_cost_ceiling without the cost of every component"),
             (
                 [log.group_ids[group] for group in np.flatnonzero(self._partly_km)],

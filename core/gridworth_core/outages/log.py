@@ -1,5 +1,6 @@
 """A log as arrays: the events that count, in order of time, each with its component, group and class."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import get_args
 
@@ -16,7 +17,7 @@ from gridworth_core.phrases import counted, listed
 CLASSES: tuple[CauseClass, ...] = get_args(CauseClass)
 OWN, EXTERNAL, PLANNED, UNMAPPED = range(4)
 BLANK = "(blank)"
-_MOST_FAULTS = 50
+_MOST_FAULTS, _LONGEST_HOURS = 50, 1e6
 
 
 def _numbered(names: Iterable[str], known: Iterable[str] = ()) -> tuple[list[str], Ints]:
@@ -46,7 +47,10 @@ class Log:
 
         self.register = {row.id: row for row in study.components}
         self.component_ids, component = _numbered((event.component_id for event in events), self.register)
-        self.codes, code = _numbered(event.cause or BLANK for event in events)
+        spelt, spelling = _numbered(event.cause or BLANK for event in events)
+        first_spelt = {name.casefold(): name for name in reversed(spelt)}
+        self.codes, folded = _numbered(first_spelt[name.casefold()] for name in spelt)
+        code = folded[spelling]
         known = {name: name for name in CLASSES} | {code.casefold(): name for code, name in study.cause_map.items()}
         self.code_class = np.array(
             [CLASSES.index(known[c]) if c in known else UNMAPPED for c in map(str.casefold, self.codes)]
@@ -96,6 +100,11 @@ class Log:
         if unmapped := int(np.sum(self.cause == UNMAPPED)):
             codes = listed(self.codes[code] for code in np.unique(self.code[self.cause == UNMAPPED]))
             yield f"Events whose cause is not in cause_map are in no trend: {unmapped:,} of them, with {codes}."
+        if len(long := np.sort(self.rows[self.duration_hours > HOURS_PER_YEAR])):
+            yield f"These events last over a year, which distorts repair times: rows {listed(long + 1)}."
+        alike = Counter(name.casefold().replace(",", ".").removesuffix(".0") for name in self.group_ids)
+        if twins := [name for name, count in alike.items() if count > 1]:
+            yield f"Some groups differ only in spelling, and are kept apart: {listed(twins)}."
         if untimed := int(np.isnan(self.duration_hours).sum()):
             yield f"Events with no duration count as outages, but not in hours or repair times: {untimed:,} of them."
         order = np.lexsort((self.component, self.group, self.at_years))
@@ -116,9 +125,12 @@ class Log:
         elif not len(self.rows):
             yield Fault(("events",), "no event lies between observed_from and observed_to")
         clashing = np.abs(self._stated - self._until_end) > 0.02 + 0.01 * self._stated
-        for place in np.flatnonzero((self._until_end < 0) | clashing)[:_MOST_FAULTS].tolist():
+        for place in np.flatnonzero((self._until_end < 0) | (self._until_end > _LONGEST_HOURS) | clashing)[
+            :_MOST_FAULTS
+        ].tolist():
             row, hours = self._ended[place], self._until_end[place]
             why = (
                 "is before start" if hours < 0 else f"is {hours:.4g} hours after start, which is not its duration_hours"
             )
+            why = "is over a century after start; leave it empty for an open outage" if hours > _LONGEST_HOURS else why
             yield Fault(("events", row, "end"), f"events row {row + 1}: end {why}")

@@ -61,6 +61,8 @@ class GroupTrends(ResultModel):
     repair_times: Trend
     """The unplanned outages' durations laid end to end, with t in hours. Longer repairs make the statistics negative
     and the verdict `deteriorating`."""
+    own_repair_times: Trend
+    """The same for own failures alone; a plan's repair model follows this one."""
     mean_repair_hours: float | None
     """Of own failures."""
     failure_rate_per_year: float | None

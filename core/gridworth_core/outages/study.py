@@ -40,7 +40,7 @@ class RegisteredComponent(InputModel):
     """A component in service, whether or not it has failed. It may have further columns, for `group_by`."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Name | bool | None]
+    __pydantic_extra__: dict[str, str | bool | None]
 
     id: Name
     group: Name | None = None

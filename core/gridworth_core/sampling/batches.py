@@ -62,6 +62,11 @@ class Figures:
         values = sums[:, :-1].sum(axis=0) / weights.sum()
         return cls(values, (sums[:, :-1].T - np.outer(values, weights)) / weights.sum())
 
+    @classmethod
+    def of_batches(cls, sums: Floats, samples: int) -> Self:
+        """The mean of each column, from its sum in each batch of so many unweighted samples."""
+        return cls.means(np.column_stack([sums, (samples - np.arange(BATCHES) + BATCHES - 1) // BATCHES]))
+
     def __getitem__(self, index: Any) -> "Figures":
         return Figures(np.asarray(self.values[index]), self.pulls[index])
 

@@ -56,6 +56,8 @@ KINDS = {
         "replacement_plan",
         "feeder_reliability",
         "tie_appraisal",
+        "transformer_thermal",
+        "transformer_life",
     )
 }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridworth_core.feeders.indices import Indices, index_figures, indices_of, sampled_sums
+from gridworth_core.feeders.indices import Indices, index_figures, indices_of
 from gridworth_core.feeders.quantities import HOURS, INDICES, SUMS, group_sums
 from gridworth_core.feeders.simulation import crowding_warnings, sampling_of
 from gridworth_core.garbage import collector_paused
@@ -39,7 +39,7 @@ def report(model: FeederModel, done: Tally) -> FeederReliabilityResult:
     system, years = model.system, done.count("samples")
     sampling = standing(model, done) if years else None
     sums = (
-        [sampled_sums(rows, years) for rows in done.sums["batches"]]
+        [Figures.of_batches(rows, years) for rows in done.sums["batches"]]
         if years
         else [*map(Figures.exact, model.expected_sums)]
     )
@@ -97,7 +97,7 @@ def _sensitivity(model: FeederModel, done: Tally, usual: Figures) -> Iterator[Se
     system, years, totals = model.system, done.count("samples"), model.totals[0]
     for number, (varied, factor, factors) in enumerate(model.variations):
         if years:
-            sums = sampled_sums(done.sums[f"variation/{number}"], years)
+            sums = Figures.of_batches(done.sums[f"variation/{number}"], years)
         else:
             sums = Figures.exact(group_sums(system.expected(system.effects, factors), system.weights).sum(axis=1))
         differences = index_figures(sums, totals)[0] - index_figures(usual, totals)[0]

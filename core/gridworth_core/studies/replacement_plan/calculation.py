@@ -51,7 +51,10 @@ class ReplacementPlan:
         limits = [] if economics.max_annual_cost is None else [Limit(options.annual_cost, economics.max_annual_cost)]
         if economics.yearly_budget is not None:
             budgets = np.broadcast_to(economics.yearly_budget, len(options.years))
-            limits += [Limit(options.spending, most, year) for year, most in enumerate(budgets.tolist(), 1)]
+            limits += [
+                Limit(options.spending, options.spendable(most, year), year)
+                for year, most in enumerate(budgets.tolist(), 1)
+            ]
         plan, doubt = Optimum(options.saved_mwh, limits, np.zeros(len(options.ids), dtype=np.int64)).solve()
         meets_target = False
         if economics.ens_target_mwh is not None:

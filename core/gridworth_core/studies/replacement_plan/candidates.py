@@ -14,7 +14,7 @@ from gridworth_core.phrases import listed
 from gridworth_core.studies.replacement_plan.study import PlanCandidate, ReplacementPlanStudy
 
 _ADVICE = {
-    "replacement_cost": "give it in the register, or give group_costs",
+    "replacement_cost": "give it in the register, or in group_costs by unit, or by km with their lengths",
     "interrupted_mw": "give it in the register or the log, or give a network with a branch of this id",
     "repair hours": "the log has no durations for their group's own failures",
     "length_km": "their group is measured in km, so add them to the register",
@@ -26,7 +26,7 @@ def _repairs(group: GroupTrends, model: str) -> tuple[float, float]:
 
     If k repairs take a time of k ^ (1 / b) in all, the latest takes 1 / b of their mean; and k grows as t ^ beta.
     """
-    mean_hours, repairs, beta = group.mean_repair_hours or 0.0, group.repair_times, group.unplanned.beta
+    mean_hours, repairs, beta = group.mean_repair_hours or 0.0, group.own_repair_times, group.own.beta
     if model == "constant" or repairs.trend not in ("deteriorating", "improving") or not (repairs.beta and beta):
         return mean_hours, 0.0
     return mean_hours / repairs.beta, float(np.clip(beta * (1 / repairs.beta - 1), -20, 20))
@@ -51,6 +51,12 @@ class Shortlist:
                 else:
                     message = f"candidate {row.id}: give interrupted_mw, or a network with a closed branch of this id"
                     self.faults.append(Fault(("candidates", index, "interrupted_mw"), message, "missing"))
+        if study.feeders and (absent := [row.id for row in self.rows if row.id not in self._on_network]):
+            self.warnings.append(
+                f"These candidates are not in the network, so it gives them no load: {listed(absent)}."
+            )
+        if study.network and study.switching_hours is None and any(b.switching_hours for b in study.network.branches):
+            self.warnings.append("Switching restores no load here unless the study has switching_hours of its own.")
         self.faults += [
             Fault(("components",), f"the log's candidates {listed(ids, 20)} have no {what}; {_ADVICE[what]}", "missing")
             for what, ids in self._lacking.items()
@@ -85,7 +91,7 @@ class Shortlist:
             needed = component.replacement_cost, group.mean_repair_hours, component.new_failure_rate_per_year
             for what, value in zip(("replacement_cost", "repair hours", "length_km"), needed, strict=True):
                 if value is None:
-                    self._lacking[what].append(name)
+                    self._lacking[what].append(f"{name} (group '{group.id}')")
             # The register comes first, then the network, then the log.
             reach: dict[str, Any] = {field: getattr(log.register.get(name), field, None) for field in logged}
             for field, means in logged.items():

@@ -55,6 +55,7 @@ class Options:
         rows = np.array([row for row, name in enumerate(self.ids) if name in node_of], dtype=np.int64)
         nodes = np.array([node_of[self.ids[row]] for row in rows], dtype=np.int64)
         found = reach_of(system, nodes, repair_hours[rows], switching=self.study.switching_hours is not None)
+        self._waiting[rows, 0] *= np.divide(found[1], found[0], out=np.ones(len(rows)), where=found[0] > 0)
         customers = float(system.weights[CUSTOMERS].sum())
         for table, values, known in zip(
             (self.customers, self._waiting, self.mw), found, (customers, customers, 1), strict=True
@@ -81,11 +82,21 @@ class Options:
             (np.where(replaced, self.failures_new, self.failures_kept) * self.per_failure(measure)).sum(axis=0)
         )
 
+    def energy_discounts(self) -> Floats:
+        economics = self.study.economics
+        return np.asarray((1 + economics.interest_rate * economics.discount_ens) ** (0.5 - self.years))
+
     def energy_prices(self) -> Floats:
         """Of a MWh lost in each year, today."""
-        economics = self.study.economics
-        discount = (1 + economics.interest_rate * economics.discount_ens) ** (0.5 - self.years)
-        return np.asarray((economics.ens_cost_per_mwh or 0.0) * discount)
+        return (self.study.economics.ens_cost_per_mwh or 0.0) * self.energy_discounts()
+
+    def spendable(self, budget: float, year: int) -> float:
+        """Where all costs are multiples of one sum, so is all spending; that tightens the bound on the optimum."""
+        costs = self.spending[:, 1]
+        if not costs.any() or (costs % 1).any():
+            return budget
+        step = float(np.gcd.reduce(costs.astype(np.int64)) * self.spending[:, year].max() / costs.max())
+        return min(budget, float(np.floor(budget / step * (1 + 1e-12))) * step)
 
     def least_cost_plan(self) -> Ints:
         return np.asarray(

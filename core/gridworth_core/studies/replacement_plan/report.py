@@ -90,6 +90,8 @@ def _plan(options: Options, plan: Ints, goal: str, doubt: float) -> Plan:
 
 
 def _ranking(options: Options, steps: Steps, plan: Ints | None) -> list[RankedCandidate]:
+    if options.study.economics.discount_ens:
+        steps = sweep(options.present_cost, options.saved(options.per_failure(MWH) * options.energy_discounts()))
     prices = np.full(len(options.ids), np.inf)
     np.minimum.at(prices, steps.candidate, steps.price)
     order = np.argsort(prices, kind="stable")
@@ -111,7 +113,11 @@ def _ranking(options: Options, steps: Steps, plan: Ints | None) -> list[RankedCa
 def _summary(result: ReplacementPlanResult, years: int) -> str:
     plan, unit, before = result.plan, f" {result.currency}" if result.currency else "", figure(result.base_ens_mwh)
     if not result.candidates:
-        return "The log shows no component that is wearing out, so there is nothing to plan."
+        if wearing := [group.id for group in result.groups if group.replace]:
+            return f"Own failures are rising in {listed(wearing)}, but no component is a candidate; see min_failures."
+        if all(group.own.trend == "too_few_events" for group in result.groups):
+            return "No group has enough own failures to tell whether it is wearing out; check cause_map."
+        return "The log shows no group that is wearing out, so there is nothing to plan."
     if plan is None:
         last = result.front[-1]
         return (
@@ -147,6 +153,8 @@ def _warnings(options: Options, result: ReplacementPlanResult) -> Iterator[str]:
     if len(down := np.flatnonzero((options.failures_kept * options.repair_hours).max(axis=1) > HOURS_PER_YEAR / 4)):
         names = listed(options.ids[row] for row in down)
         yield f"Their models have these out for over a quarter of some year, which is hardly credible: {names}."
+    if 0 < options.total_customers < np.nan_to_num(options.customers).max(initial=0):
+        yield "One failure interrupts more customers than total_customers, so SAIFI and SAIDI are wrong; check both."
     if not options.customers_known or not options.total_customers:
         lacking = "total_customers" if options.customers_known else "the customers of every candidate"
         yield f"There is no change in SAIFI or SAIDI without {lacking}."

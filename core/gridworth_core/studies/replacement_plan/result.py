@@ -50,7 +50,7 @@ class Plan(PlanOutcome):
 
 class FrontPoint(PlanOutcome):
     from_price_per_mwh: float | None
-    """The price of lost energy from which this is the plan of least total cost; null on the genetic front."""
+    """The price of undiscounted lost energy from which this plan costs least in all; null on the genetic front."""
     yearly_spending: list[float]
     changes: dict[str, int] | None
     """The candidates whose year differs from the point before; 0 means kept. Null where that would be too much."""

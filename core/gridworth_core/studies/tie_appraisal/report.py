@@ -7,7 +7,7 @@ import numpy as np
 
 from gridworth_core.arrays import Floats
 from gridworth_core.economics.cash_flow import internal_rate, payback_years, running_total
-from gridworth_core.feeders.indices import indices_of, sampled_sums, totals_of
+from gridworth_core.feeders.indices import indices_of, totals_of
 from gridworth_core.feeders.quantities import COLUMN, CUSTOMERS, HOURS, Factors
 from gridworth_core.feeders.simulation import crowding_warnings, sampling_of
 from gridworth_core.phrases import figure, listed
@@ -54,7 +54,7 @@ def report(works: Works, done: Tally, best: Built, expected: list[Floats], *, pr
     study, system, years = works.study, works.system, done.count("samples")
     sampling, totals = standing(works, done) if years else None, totals_of(system.weights.sum(axis=1))
     now, *alone, last = (
-        (sampled_sums(b, years) for b in done.sums["batches"]) if years else map(Figures.exact, expected)
+        (Figures.of_batches(b, years) for b in done.sums["batches"]) if years else map(Figures.exact, expected)
     )
     options, chosen = [], None
     for number, (candidate, sums) in enumerate(zip(works.candidates, alone, strict=True)):

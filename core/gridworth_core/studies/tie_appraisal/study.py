@@ -95,6 +95,9 @@ class TieAppraisalStudy(SampledStudy, FeederStudy):
             if all(ends.values()):
                 yield from branch_faults(candidate, at, set(), label)
             yield from outage_data_faults(candidate, at, label)
+            by_km = any(row.type == candidate.type and row.failure_rate_per_km_year for row in self.outage_data)
+            if by_km and candidate.switch in ("from", "to") and candidate.length_km is candidate.repair_hours is None:
+                yield Fault((*at, "length_km"), f"{label}: outage_data gives its type a rate for each km", "missing")
         elif (branch := branches.get(candidate.branch)) is None:
             yield Fault(
                 (*at, "branch"), f"{label}: the network has no branch '{candidate.branch}'", "unknown_reference"

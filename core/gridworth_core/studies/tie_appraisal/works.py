@@ -13,6 +13,8 @@ from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import Gear, fit_gear
 from gridworth_core.network.grid import connected_groups
 from gridworth_core.network.model import Branch
+from gridworth_core.network.outage_data import with_outage_data
+from gridworth_core.phrases import listed
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.tie_appraisal.proposals import propose_ties
 from gridworth_core.studies.tie_appraisal.study import Candidate, TieAppraisalStudy
@@ -26,8 +28,16 @@ class Works:
         proposed, self.warnings = propose_ties(study, study.propose_ties) if study.propose_ties else ([], [])
         self.study, self.candidates = study, [*study.candidates, *proposed]
         self._ties = [number for number, candidate in enumerate(self.candidates) if candidate.branch is None]
-        self.system = FeederSystem(study, [self.candidates[number] for number in self._ties])
-        self._branches = {branch.id: branch for branch in study.network.branches}
+        new = study.network.model_copy(update={"branches": [self.candidates[number] for number in self._ties]})
+        self.system = FeederSystem(
+            study, with_outage_data(new, [row for row in study.outage_data if row.type]).branches
+        )
+        self._branches, bus_node = {branch.id: branch for branch in study.network.branches}, study.layout.bus_node
+        guarded = {c.id: self._branches[c.branch] for c in self.candidates if c.branch and c.protection}
+        if turned := [name for name, b in guarded.items() if bus_node.get(b.from_bus, 0) > bus_node.get(b.to_bus, 0)]:
+            self.warnings.append(
+                f"These would stand at from_bus, their branch's far end, and not clear its faults: {listed(turned)}."
+            )
         self.investments: Floats = np.array([candidate.investment for candidate in self.candidates], dtype=float)
         self._upkeep = np.array([candidate.upkeep_per_year for candidate in self.candidates], dtype=float)
         self.discounts = discount_factors(study.economics.interest_rate, study.economics.years)

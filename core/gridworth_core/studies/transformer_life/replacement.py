@@ -1,0 +1,153 @@
+"""When replacing a unit is cheapest. Its partners stay as they are."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridworth_core.arrays import Floats
+from gridworth_core.economics.renewal import Service, keeping_costs, renewal_values
+from gridworth_core.inputs.fields import HOURS_PER_YEAR
+from gridworth_core.lifetime.survival import LifeCurve
+from gridworth_core.results import Estimate
+from gridworth_core.sampling.batches import estimates_from
+from gridworth_core.studies.transformer_life.bank import AGEING, LOST_MVAH, Bank
+from gridworth_core.studies.transformer_life.result import CostOfYear, ReplacementTiming
+from gridworth_core.studies.transformer_life.station import Station, yearly
+from gridworth_core.studies.transformer_life.study import LifeEconomics
+from gridworth_core.thermal.heating import RATING, SHARE
+
+# While a failed unit's successor is awaited, the others are held to this unless the study sheds at a limit of its own.
+EMERGENCY_HOT_SPOT_C = 140.0
+_NEAR = 0.01
+# A larger unit of the same design has losses in proportion to this power of its rating.
+_LOSS_EXPONENT = 0.75
+
+
+@dataclass(frozen=True)
+class _Duty:
+    """For each year, with a unit of some size in this place."""
+
+    ageing_hours: Floats
+    mean_square_load: Floats
+    lost_mvah: Floats
+    """Shed in normal running and in the partners' outages."""
+    backup_ageing: Floats
+    """A first-order measure of what those outages add."""
+
+
+def _duty(station: Station, bank: Bank, unit: int) -> _Duty:
+    usual, numbers = yearly(bank, station.everyone)[0], np.arange(len(bank.units))
+    down, added = (bank.rates * bank.repair_hours).sum(axis=1), np.zeros_like(usual)
+    for other in np.flatnonzero((down > 0) & (numbers != unit)):
+        added += down[other] / (1 + down[other]) * (yearly(bank, numbers != other)[0] - usual)
+    load_pu = bank.load_mva * bank.units[unit, SHARE] / bank.units[:, SHARE].sum() / bank.units[unit, RATING]
+    mean_square = load_pu**2 @ np.diff(bank.ends, prepend=0.0) / bank.ends[-1] * bank.growth**2
+    return _Duty(usual[:, AGEING + unit], mean_square, (usual + added)[:, LOST_MVAH], added[:, AGEING + unit])
+
+
+def _in_year(values: Floats, times: Floats) -> Floats:
+    return np.asarray(values[np.minimum(times.astype(np.int64), len(values) - 1)])
+
+
+class Replacement:
+    def __init__(self, station: Station, unit: int, economics: LifeEconomics) -> None:
+        self._station, self._number, self._unit, self._economics = station, unit, station.units[unit], economics
+        study, bank = station.study, station.bank
+        self._curve = LifeCurve.stated(study.life) if study.life else None
+        self._mvah_price, self._present = (
+            (economics.ens_cost_per_mwh or 0.0) * study.power_factor,
+            _duty(station, bank, unit),
+        )
+        if min(bank.top_oil_limit_c, bank.hot_spot_limit_c) == np.inf:
+            bank = bank._replace(hot_spot_limit_c=EMERGENCY_HOT_SPOT_C)
+        lost_mvah = yearly(bank, np.arange(len(bank.units)) != unit)[0][:, LOST_MVAH]
+        self._failure_costs = self._unit.failure_cost + economics.lead_time_years * lost_mvah * self._mvah_price
+
+    def _service(self, duty: _Duty, extra_hours: Floats, losses_kw: Floats, age: float, used: float) -> Service:
+        economics, unit = self._economics, self._unit
+        wear = np.maximum(duty.ageing_hours + extra_hours, 0.0) / self._station.life_hours[self._number]
+        worn, count = np.append(0.0, np.cumsum(wear)), len(wear)
+        costs = (
+            (losses_kw[0] + losses_kw[1] * duty.mean_square_load) / 1000 * HOURS_PER_YEAR * economics.loss_cost_per_mwh
+        )
+        costs = costs + duty.lost_mvah * self._mvah_price
+
+        def hazard(start: float, years: Floats) -> Floats:
+            lost = (
+                np.interp(start + years, np.arange(count + 1), worn) + np.maximum(start + years - count, 0) * wear[-1]
+            )
+            total = (
+                math.log(2)
+                * np.minimum(used + lost - lost[0], 1e6) ** economics.insulation_shape
+                * economics.thermal_effects
+            )
+            if self._curve:
+                total = total - np.maximum(self._curve.log_survival(age + years), -1e300)
+            return np.asarray(total - total[0])
+
+        def running_cost(start: float, years: Floats) -> Floats:
+            return _in_year(costs, start + years) + unit.upkeep_per_year * (1 + economics.upkeep_growth_per_year) ** (
+                age + years
+            )
+
+        return Service(hazard, running_cost, lambda times: _in_year(self._failure_costs, times), unit.salvage_value)
+
+    def timing(self, extra_hours: Floats, relative_error: float, samples: int, *, larger: bool) -> ReplacementTiming:
+        """`extra_hours` is each year's expected ageing from outages, with the error of its sum."""
+        station, unit, economics, duty, ratio = self._station, self._unit, self._economics, self._present, 1.0
+        if larger and unit.larger_rating_mva:
+            table, ratio = station.bank.units.copy(), unit.larger_rating_mva / unit.rating_mva
+            table[self._number, [RATING, SHARE]] *= ratio
+            duty = _duty(station, station.bank._replace(units=table), self._number)
+        eased = np.divide(
+            duty.backup_ageing,
+            self._present.backup_ageing,
+            out=np.ones_like(extra_hours),
+            where=self._present.backup_ageing > 0,
+        )
+        old_kw = np.array([unit.no_load_loss_kw or 0.0, unit.load_loss_kw or 0.0])
+        new_kw = (
+            np.array([unit.new_no_load_loss_kw or old_kw[0], unit.new_load_loss_kw or old_kw[1]])
+            * ratio**_LOSS_EXPONENT
+        )
+        price, rate = (unit.larger_unit_cost if larger else unit.new_unit_cost) or 0.0, economics.interest_rate
+
+        def curve(factor: float) -> tuple[Floats, float | None]:
+            new = self._service(duty, factor * extra_hours * eased, new_kw, 0.0, 0.0)
+            old = self._service(
+                self._present, factor * extra_hours, old_kw, unit.age_years or 0.0, station.life_used[self._number]
+            )
+            values, age = renewal_values(new, price, rate, len(extra_hours))
+            return keeping_costs(old, values, rate, economics.lead_time_years), age
+
+        costs, successor_age = curve(1.0)
+        errors = np.abs(curve(1 + relative_error)[0] - costs) if relative_error else 0 * costs
+        present: list[Estimate] = estimates_from(costs, errors, samples, -np.inf)
+        annual = estimates_from(costs * rate, errors * rate, samples, -np.inf)
+        # Where the curve is flat to the last digits, as for a unit sure to have failed, the earliest such year counts.
+        flat, near = (np.flatnonzero(costs <= costs.min() + share * abs(costs.min())) for share in (1e-12, _NEAR))
+        best = None if costs.argmin() == len(costs) - 1 or (flat[-1] == len(costs) - 1 and flat[0]) else int(flat[0])
+        cheapest = len(costs) - 1 if best is None else best
+        return ReplacementTiming(
+            answer="not_within_horizon" if best is None else "replace_later" if best else "replace_now",
+            best_year=best,
+            order_in_years=None if best is None else max(best - economics.lead_time_years, 0.0),
+            near_best_years=(int(near[0]), int(near[-1])),
+            present_cost=present[cheapest],
+            annual_cost=annual[cheapest],
+            chance_of_failing_first=-math.expm1(
+                -self._first_hazard(extra_hours, max(cheapest, economics.lead_time_years))
+            ),
+            successor_life_years=successor_age,
+            costs=[
+                CostOfYear(year=y, present_cost=p, annual_cost=a)
+                for y, (p, a) in enumerate(zip(present, annual, strict=True))
+            ],
+        )
+
+    def _first_hazard(self, extra_hours: Floats, years: float) -> float:
+        old = self._service(
+            self._present, extra_hours, np.zeros(2), self._unit.age_years or 0.0, self._station.life_used[self._number]
+        )
+        return float(old.hazard(0.0, np.array([0.0, years]))[1])

@@ -1,0 +1,170 @@
+"""Result of `transformer_life`. Losses of life are over the whole horizon, in hours at the reference temperature."""
+
+from typing import Literal
+
+from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.sampling.spread import Percentile
+
+
+class CostOfYear(ResultModel):
+    year: int
+    """Replace after so many years, or on failure if that is sooner; 0 is as soon as a unit can be had."""
+    present_cost: Estimate
+    """Of everything from now on, successors included."""
+    annual_cost: Estimate
+    """The same, as a payment at the end of every year for ever."""
+
+
+class ReplacementTiming(ResultModel):
+    answer: Literal["replace_now", "replace_later", "not_within_horizon"]
+    best_year: int | None
+    """Null if the cost is still falling at the horizon."""
+    order_in_years: float | None
+    near_best_years: tuple[int, int]
+    """The first and last that cost within 1 % of the least."""
+    present_cost: Estimate
+    """At the best year, or else at the horizon."""
+    annual_cost: Estimate
+    chance_of_failing_first: float
+    successor_life_years: float | None
+    """The best age at which to replace its successors in the long run; null if that is on failure."""
+    costs: list[CostOfYear]
+
+
+class UnitOutage(ResultModel):
+    id: str
+    start_hour: float
+    hours: float
+
+
+class WorstEvent(ResultModel):
+    """The episode, in all the simulated lives, that cost this unit the most. Hours are from its start."""
+
+    year: int
+    extra_loss_of_life_hours: float
+    peak_hot_spot_c: float
+    outages: list[UnitOutage]
+    trace_hours: list[float]
+    demand_mva: list[float]
+    """Of the substation."""
+    top_oil_c: list[float]
+    hot_spot_c: list[float]
+
+
+class UnitLife(ResultModel):
+    rank: int
+    id: str
+    substation: str
+    defaults_used: dict[str, float | str]
+    life_used: float
+    """Today, as a share of its normal life."""
+    thermal_age_years: float
+    """The same, in years at the reference temperature."""
+    outages: Estimate
+    outage_hours: Estimate
+    loss_of_life_without_outages_hours: float
+    loss_of_life_hours: Estimate
+    extra_loss_of_life_hours: Estimate
+    extra_loss_of_life_percentiles: list[Percentile]
+    """Over lives. A life in which outages only cooled it counts as zero."""
+    life_ends_by_year: list[Estimate]
+    """The chance that its normal life has run out by the end of each year."""
+    expected_life_end_year: int | None
+    """The year in which it runs out at the mean loss; null if beyond the horizon."""
+    worst_event: WorstEvent | None
+    """Null if no simulated outage aged it."""
+    replacement: ReplacementTiming | None
+    """By a like unit; null without `economics`."""
+    larger_replacement: ReplacementTiming | None
+    best_successor: Literal["like_for_like", "larger"] | None
+    replace_in_years: int | None
+    """The best year with that successor; without `economics`, the whole years of life left."""
+
+
+class LostSupply(ResultModel):
+    """When every unit is out, or load is shed. Means over the horizon."""
+
+    id: str
+    losses_per_year: Estimate
+    hours_per_year: Estimate
+    hours_per_loss: Estimate | None
+    probability: Estimate
+    ens_mwh_per_year: Estimate
+
+
+class ThermalAge(ResultModel):
+    """A row for the `assets` of a `replacement_ranking`."""
+
+    id: str
+    age_years: float
+    replacement_cost: float | None
+
+
+class TransformerLifeResult(Result):
+    """Life lost, supply lost, and the cheapest year to replace each unit."""
+
+    kind: Literal["transformer_life"] = "transformer_life"
+    currency: str | None
+    transformers: list[UnitLife]
+    """The most urgent first: by `replace_in_years`, then by the life used up by the horizon."""
+    substations: list[LostSupply]
+    assets_by_thermal_age: list[ThermalAge]
+    """Ages are scaled to a normal life of 180,000 hours, so that one life distribution serves all."""
+    life_by_thermal_age: dict[str, float | str]
+    """That distribution, for the ranking's `life`."""
+    convergence: list[ConvergencePoint]
+    """All units' extra loss of life together, as samples were added."""
+
+    def stored_ranking(self) -> list[RankingEntry]:
+        return [RankingEntry.of(row, "replace_in_years") for row in self.transformers]
+
+    def tables(self) -> list[SummaryTable]:
+        timings: list[list[Cell]] = [
+            [
+                unit.id,
+                name,
+                timing.answer,
+                timing.best_year,
+                "{} to {}".format(*timing.near_best_years),
+                timing.annual_cost,
+            ]
+            for unit in self.transformers
+            for name, timing in (("like_for_like", unit.replacement), ("larger", unit.larger_replacement))
+            if timing
+        ]
+        return [
+            SummaryTable(
+                "Lost supply",
+                ["Substation", "Losses a year", "Hours a year", "ENS (MWh/year)"],
+                [[s.id, s.losses_per_year, s.hours_per_year, s.ens_mwh_per_year] for s in self.substations],
+            ),
+            SummaryTable(
+                "Life lost over the horizon",
+                [
+                    "Rank",
+                    "Transformer",
+                    "Life used",
+                    "Outages",
+                    "Without outages (h)",
+                    "Extra (h)",
+                    "Life ends in year",
+                ],
+                [
+                    [
+                        u.rank,
+                        u.id,
+                        u.life_used,
+                        u.outages,
+                        u.loss_of_life_without_outages_hours,
+                        u.extra_loss_of_life_hours,
+                        u.expected_life_end_year,
+                    ]
+                    for u in self.transformers
+                ],
+            ),
+            SummaryTable(
+                "When to replace",
+                ["Transformer", "Successor", "Answer", "Best year", "Within 1 %", "Annual cost"],
+                timings,
+            ),
+        ]

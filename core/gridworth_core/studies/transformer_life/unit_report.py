@@ -1,0 +1,99 @@
+"""The result for each unit of one substation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridworth_core.inputs.fields import HOURS_PER_YEAR
+from gridworth_core.results import Estimate
+from gridworth_core.sampling.batches import BATCHES, Figures
+from gridworth_core.sampling.spread import Percentile, chance_of, percentiles_of
+from gridworth_core.sampling.streams import stream_key
+from gridworth_core.studies.steps import Tally
+from gridworth_core.studies.transformer_life.bank import AGEING
+from gridworth_core.studies.transformer_life.episodes import BEGIN, END, UNIT, retrace
+from gridworth_core.studies.transformer_life.replacement import Replacement
+from gridworth_core.studies.transformer_life.result import UnitLife, UnitOutage, WorstEvent
+from gridworth_core.studies.transformer_life.station import Station
+from gridworth_core.thermal.defaults import defaults_for
+
+_TRACE_POINTS = 100
+
+
+def lives_key(station: Station) -> np.uint64:
+    return stream_key(station.study.simulation.seed, 2 * station.number)
+
+
+def _worst_event(station: Station, unit: int, done: Tally) -> WorstEvent | None:
+    noted = [rows[unit] for key, rows in done.notes.items() if key.startswith(f"worst/{station.number}/")]
+    if not noted or (worst := max(noted, key=lambda row: (row[0], -row[1])))[0] <= 0:
+        return None
+    outages, trace = retrace(station.bank, lives_key(station), worst)
+    stretches, start = np.array_split(trace[:, unit], min(len(trace), _TRACE_POINTS)), outages[0, BEGIN]
+    times, demand, oil, spot = np.array([stretch[stretch[:, -1].argmax()] for stretch in stretches]).T
+    return WorstEvent(
+        year=int(start / HOURS_PER_YEAR) + 1,
+        extra_loss_of_life_hours=worst[0],
+        peak_hot_spot_c=spot.max(),
+        outages=[
+            UnitOutage(id=station.units[int(row[UNIT])].id, start_hour=row[BEGIN] - start, hours=row[END] - row[BEGIN])
+            for row in outages
+        ],
+        trace_hours=(times - start).tolist(),
+        demand_mva=demand.tolist(),
+        top_oil_c=oil.tolist(),
+        hot_spot_c=spot.tolist(),
+    )
+
+
+def unit_lives(station: Station, done: Tally) -> Iterator[UnitLife]:
+    study, samples, count = station.study, done.count("samples"), len(station.units)
+    added, by_year = station.added_by_outages(done), station.extra_by_year(done)
+    for number, unit in enumerate(station.units):
+        extra, usual_hours, spare = (
+            added[AGEING + number],
+            station.usual[0][:, AGEING + number].sum(),
+            station.spare_hours[number],
+        )
+        spent = np.flatnonzero(np.cumsum(by_year[number]) >= spare)
+        ends, percentiles = (
+            [Estimate.exact(x <= 0) for x in spare],
+            [Percentile(percent=p, value=Estimate.exact(0)) for p in study.percentiles],
+        )
+        if samples:
+            ends = [
+                chance_of(so_far, samples) for so_far in np.cumsum(done.sums[f"spent/{station.number}"][number, :-1])
+            ]
+            percentiles = percentiles_of(done.sums[f"histograms/{station.number}"][number], samples, study.percentiles)
+        like = larger = None
+        years_left = int(spent[0]) if len(spent) else None
+        if study.economics:
+            error = float(extra.std_errors(samples) / abs(extra.values)) if extra.values else 0.0
+            replacement, doubt = (
+                Replacement(station, number, study.economics),
+                (by_year[number], error, min(samples, BATCHES)),
+            )
+            like = replacement.timing(*doubt, larger=False)
+            larger = replacement.timing(*doubt, larger=True) if unit.larger_rating_mva else None
+        best = larger if larger and like and larger.present_cost.value < like.present_cost.value else like
+        yield UnitLife(
+            rank=0,
+            id=unit.id,
+            substation=station.name,
+            defaults_used=defaults_for(unit, study.standard),
+            life_used=station.life_used[number],
+            thermal_age_years=station.life_used[number] * station.life_hours[number] / HOURS_PER_YEAR,
+            outages=added[AGEING + count + number].estimate(samples, floor=0),
+            outage_hours=added[AGEING + 2 * count + number].estimate(samples, floor=0),
+            loss_of_life_without_outages_hours=usual_hours,
+            loss_of_life_hours=(extra + Figures.exact(usual_hours)).estimate(samples, floor=0),
+            extra_loss_of_life_hours=extra.estimate(samples),
+            extra_loss_of_life_percentiles=percentiles,
+            life_ends_by_year=ends,
+            expected_life_end_year=int(spent[0]) + 1 if len(spent) else None,
+            worst_event=_worst_event(station, number, done),
+            replacement=like,
+            larger_replacement=larger,
+            best_successor=None if best is None else "larger" if best is larger else "like_for_like",
+            replace_in_years=best.best_year if best else years_left,
+        )

@@ -1,0 +1,1 @@
+"""How hot does it run, and how fast does it age?"""

@@ -1,0 +1,143 @@
+"""Calculation of `transformer_thermal`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import brentq
+
+from gridworth_core.arrays import Floats, Ints
+from gridworth_core.phrases import figure
+from gridworth_core.results import Provenance
+from gridworth_core.studies.steps import Tally, Unsplit
+from gridworth_core.studies.transformer_thermal.result import Overload, TransformerThermalResult, UnitHeating
+from gridworth_core.studies.transformer_thermal.study import TransformerThermalStudy
+from gridworth_core.thermal.defaults import data_warnings, defaults_for, validity_warnings
+from gridworth_core.thermal.heating import (
+    LIFE_HOURS,
+    PLAIN_PAPER,
+    RATING,
+    SHARE,
+    ageing_rates,
+    steady_limit_pu,
+    temperatures_c,
+    unit_table,
+)
+
+
+class TransformerThermal(Unsplit):
+    """Works on the profile's steps, cut where an outage begins or ends."""
+
+    def __init__(self, study: TransformerThermalStudy) -> None:
+        self._study, self._units, timeline = study, unit_table(study, study.transformers), study.timeline
+        row_ends = np.round(np.cumsum(timeline.hours), 9)
+        cuts = [hour for outage in study.outages for hour in (outage.start_hour, outage.start_hour + outage.hours)]
+        if study.integration_minutes:
+            cuts += np.arange(0, row_ends[-1], study.integration_minutes / 60).tolist()
+        inside = np.round([hour for hour in cuts if 1e-6 < hour < row_ends[-1] - 1e-6], 9)
+        self._ends = np.union1d(row_ends, inside)
+        self._hours, self._row_steps = np.diff(self._ends, prepend=0.0), np.searchsorted(self._ends, row_ends)
+        row, middles = np.searchsorted(row_ends, self._ends), self._ends - self._hours / 2
+        shares, ids = np.repeat(self._units[:, [SHARE]], len(row), axis=1), [unit.id for unit in study.transformers]
+        for outage in study.outages:
+            shares[
+                ids.index(outage.id),
+                slice(*np.searchsorted(middles, [outage.start_hour, outage.start_hour + outage.hours])),
+            ] = 0
+        self._ambient_c, self._dark = timeline.ambient_c[row], ~shares.any(axis=0)
+        self._load_pu = timeline.load_mva[row] * shares / (shares.sum(axis=0) + self._dark) / self._units[:, [RATING]]
+
+    def _temperatures_c(self, factor: float) -> Floats:
+        """By unit; top oil, then hot spot; by step."""
+        initial = self._study.initial if isinstance(self._study.initial, str) else self._study.initial.top_oil_rise_k
+        steps = self._ambient_c, self._hours, initial
+        return np.array(
+            [temperatures_c(self._units, unit, factor * load, *steps) for unit, load in enumerate(self._load_pu)]
+        )
+
+    def _greatest_overload(self) -> Overload | None:
+        limits = self._study.limits
+
+        def excess_k(factor: float) -> Floats:
+            return np.asarray(self._temperatures_c(factor).max(axis=2) - [limits.top_oil_c, limits.hot_spot_c])
+
+        if not self._load_pu.any() or excess_k(0).max() > 0 or excess_k(most := 100 / self._load_pu.max()).max() < 0:
+            return None
+        factor = brentq(lambda x: excess_k(x).max(), 0, most, rtol=1e-9)
+        unit, which = divmod(int(excess_k(factor).argmax()), 2)
+        return Overload(
+            load_factor=factor,
+            peak_mva=factor * self._study.timeline.load_mva.max(),
+            transformer=self._study.transformers[unit].id,
+            limit="hot_spot_c" if which else "top_oil_c",
+        )
+
+    def _traced(self, hottest_c: Floats) -> Ints:
+        steps, most = self._row_steps, self._study.trace_points
+        if len(steps) <= most or not most:
+            return steps[:most]
+        return np.array([part[hottest_c[part].argmax()] for part in np.array_split(steps, most)])
+
+    def finish(self, done: Tally) -> TransformerThermalResult:
+        study, limits, found, total_hours = self._study, self._study.limits, self._temperatures_c(1.0), self._ends[-1]
+        traced, rows, hottest_air_c = self._traced(found[:, 1].max(axis=0)), [], self._ambient_c.max(keepdims=True)
+        for unit, data, load_pu, (oil_c, spot_c) in zip(
+            study.transformers, self._units, self._load_pu, found, strict=True
+        ):
+            ageing_hours = float(ageing_rates(spot_c, data[PLAIN_PAPER]) @ self._hours)
+            rows.append(
+                UnitHeating(
+                    id=unit.id,
+                    defaults_used=defaults_for(unit, study.standard),
+                    peak_load_pu=load_pu.max(),
+                    peak_top_oil_c=oil_c.max(),
+                    peak_hot_spot_c=spot_c.max(),
+                    peak_hot_spot_hour=self._ends[spot_c.argmax()],
+                    hours_over_top_oil_limit=self._hours[oil_c > limits.top_oil_c].sum(),
+                    hours_over_hot_spot_limit=self._hours[spot_c > limits.hot_spot_c].sum(),
+                    ageing_hours=ageing_hours,
+                    ageing_factor=ageing_hours / total_hours,
+                    life_lost_share=ageing_hours / data[LIFE_HOURS],
+                    max_steady_load_pu=steady_limit_pu(data, hottest_air_c, limits.top_oil_c, limits.hot_spot_c)[0],
+                    load_pu=load_pu[traced].tolist(),
+                    top_oil_c=oil_c[traced].tolist(),
+                    hot_spot_c=spot_c[traced].tolist(),
+                )
+            )
+        worst, overload = max(rows, key=lambda row: row.life_lost_share), self._greatest_overload()
+        summary = (
+            f"{worst.id} ages fastest: its hot spot reaches {worst.peak_hot_spot_c:.1f} °C, and it loses "
+            f"{figure(worst.ageing_hours)} hours of life in {figure(total_hours)}."
+        )
+        if overload:
+            summary += (
+                f" The limits allow {overload.load_factor:.0%} of this load, a peak of {figure(overload.peak_mva)} MVA."
+            )
+        return TransformerThermalResult(
+            summary=summary,
+            warnings=list(self._warnings(rows, overload)),
+            provenance=Provenance(),
+            hours=total_hours,
+            transformers=rows,
+            greatest_overload=overload,
+            hours_without_supply=self._hours[self._dark].sum(),
+            trace_hours=self._ends[traced].tolist(),
+            time_breaks=study.timeline.breaks,
+        )
+
+    def _warnings(self, rows: list[UnitHeating], overload: Overload | None) -> Iterator[str]:
+        study = self._study
+        yield from validity_warnings({row.id: row.peak_hot_spot_c for row in rows})
+        yield from data_warnings(study.transformers, study.standard)
+        yield from study.timeline.warnings
+        if 0 < sum(unit.impedance_percent is None for unit in study.transformers) < len(rows):
+            yield "Some units have no impedance_percent, so all share load by rating."
+        if self._dark.any():
+            yield f"Every unit is out for {figure(self._hours[self._dark].sum())} hours, and that load is not served."
+        if study.outages and self._hours.max() > 0.25:
+            yield "Ageing is summed at each step's end, which overstates it in an overload; see integration_minutes."
+        if any(outage.start_hour + outage.hours > self._ends[-1] + 1e-6 for outage in study.outages):
+            yield "An outage runs past the end of the profile, and is cut off there."
+        if overload is None:
+            yield "There is no greatest_overload: either no load reaches a limit, or a limit is passed with none."
+        if 0 < study.trace_points < len(self._row_steps):
+            yield f"Traces keep the hottest {study.trace_points:,} of {len(self._row_steps):,} steps, by stretches."

@@ -1,0 +1,180 @@
+"""`transformer_life`, against scripted outages, Markov chains, the age-replacement formula and relife."""
+
+import math
+
+import numpy as np
+import pytest
+from relife.lifetime_models import Weibull
+from relife.policies import AgeReplacementPolicy
+from scipy.integrate import quad
+from scipy.optimize import minimize_scalar
+from scipy.stats import poisson
+
+from gridworth_core import run_study
+from gridworth_core.sampling import schedule
+from tests.support.studies import assert_within_error, by_id, example, faults_of
+
+UNIT = {"rating_mva": 10, "top_oil_rise_k": 50, "hot_spot_gradient_k": 30, "loss_ratio": 4}
+
+
+def life(units, load_mva=12, samples=4000, **options):
+    rows = [UNIT | {"id": f"T{n}"} | own for n, own in enumerate(units)]
+    study = {"kind": "transformer_life", "horizon_years": 10, "ambient_c": 30, "profile": [{"load_mva": load_mva}]}
+    return study | {"transformers": rows, "simulation": {"samples": samples}} | options
+
+
+def units_of(study):
+    return by_id(run_study(study)["transformers"])
+
+
+@pytest.mark.parametrize("standard", ["ieee_c57_91", "iec_60076_7"])
+def test_each_outage_costs_what_the_same_one_scripted_minute_by_minute_does(standard):
+    study = life(
+        [{}, {"failure_rate_per_year": 0.1, "repair_hours": 5}], standard=standard, repair_distribution="fixed"
+    )
+    day = {"kind": "transformer_thermal", "standard": standard, "ambient_c": 30, "profile": [{"load_mva": 12}] * 60}
+    day |= {
+        "transformers": [UNIT | {"id": name} for name in ("T0", "T1")],
+        "integration_minutes": 0.1,
+        "initial": "steady",
+    }
+    calm, out = (units_of(day | {"outages": o})["T0"] for o in ([], [{"id": "T1", "start_hour": 1, "hours": 5}]))
+    unit, each = units_of(study)["T0"], out["ageing_hours"] - calm["ageing_hours"]
+    assert unit["extra_loss_of_life_hours"]["value"] == pytest.approx(each, rel=0.01)
+    assert unit["loss_of_life_without_outages_hours"] == pytest.approx(calm["ageing_factor"] * 87_600)
+    assert unit["worst_event"]["peak_hot_spot_c"] == pytest.approx(out["peak_hot_spot_c"], abs=3)
+    assert [p["value"]["value"] / each for p in unit["extra_loss_of_life_percentiles"]] == pytest.approx(
+        [1, 2, 4], rel=0.015
+    )
+    study["transformers"][0]["life_used"] = 1 - (unit["loss_of_life_without_outages_hours"] + 1.5 * each) / 180_000
+    assert_within_error(units_of(study)["T0"]["life_ends_by_year"][-1], poisson.sf(1, 1))
+
+
+@pytest.mark.parametrize(("count", "rate"), [(1, 0.5), (2, 0.02), (3, 0.02), (2, 20)])
+def test_lost_supply_is_that_of_independent_units_however_rare(count, rate):
+    own = {"failure_rate_per_year": rate / 2, "repair_hours": 30, "breakers": 2}
+    own |= {"breaker_failure_rate_per_year": rate / 4, "breaker_repair_hours": 10}
+    result = run_study(life([own] * count, load_mva=5, samples=30 if rate > 1 else 6000, power_factor=0.8))
+    (lost,), down = result["substations"], rate * 20 / (8760 + rate * 20)
+    assert_within_error(lost["probability"], down**count)
+    assert_within_error(lost["losses_per_year"], 8760 * down**count * count / 20)
+    assert_within_error(lost["ens_mwh_per_year"], 8760 * down**count * 4)
+    assert_within_error(result["transformers"][0]["outages"], 10 * rate * (1 - down))
+    assert lost["probability"]["std_error"] < 0.25 * down**count
+
+
+def test_shedding_holds_the_limit_with_and_without_outages():
+    result = run_study(life([{}], shed_at={"hot_spot_c": 110}, horizon_years=2, load_growth_per_year=0.25))
+    assert result["substations"][0]["ens_mwh_per_year"]["value"] == pytest.approx(8760 * 3.5, rel=1e-3)
+    assert result["transformers"][0]["loss_of_life_hours"]["value"] == pytest.approx(2 * 8760, rel=1e-3)
+    pair = life(
+        [{"failure_rate_per_year": 0.1, "repair_hours": 20}] * 2, load_mva=18, samples=200, shed_at={"hot_spot_c": 130}
+    )
+    assert units_of(pair)["T0"]["worst_event"]["peak_hot_spot_c"] == pytest.approx(130, abs=0.01)
+
+
+def test_chunks_change_nothing_and_a_fleet_is_its_substations_side_by_side(monkeypatch):
+    study = example("replacement-year", simulation={"samples": 300}, economics=None)
+    fleet = units_of(study)
+    monkeypatch.setattr(schedule, "CHUNK_SECONDS", 0.005)
+    alone = units_of(study | {"transformers": study["transformers"][:2], "substations": study["substations"][:1]})["N1"]
+    assert alone["extra_loss_of_life_hours"]["value"] == pytest.approx(fleet["N1"]["extra_loss_of_life_hours"]["value"])
+    assert alone["worst_event"] == fleet["N1"]["worst_event"]
+
+
+def priced(age, **economics):
+    own = {"age_years": age, "new_unit_cost": 100, "failure_cost": 400}
+    options = {"life": {"distribution": "weibull", "shape": 4, "scale_years": 50}, "horizon_years": 40}
+    return life([own], load_mva=5, economics={"interest_rate": 0.05, "thermal_effects": False} | economics, **options)
+
+
+def test_without_thermal_effects_it_is_the_age_replacement_optimum():
+    rate = math.log(1.05)
+
+    def cost_of_a_new_unit(age):
+        failing = quad(lambda t: 4 * t**3 / 50**4 * math.exp(-((t / 50) ** 4) - rate * t), 0, age)[0]
+        retiring = math.exp(-((age / 50) ** 4) - rate * age)
+        return (500 * failing + 100 * retiring) / (1 - failing - retiring)
+
+    best, policy = minimize_scalar(cost_of_a_new_unit, bounds=(5, 90)), AgeReplacementPolicy(Weibull(4, 1 / 50))
+    terms = {"discounting_rate": rate, "cf": 500, "cp": 100}
+    assert np.squeeze(policy.compute_optimal_ar(**terms)) == pytest.approx(best.x, abs=0.01)
+    new, older = (units_of(priced(age))["T0"]["replacement"] for age in (0, 20))
+    assert (new["best_year"], older["best_year"]) == (round(best.x), round(best.x - 20))
+    assert new["successor_life_years"] == pytest.approx(best.x, abs=0.125)
+    assert new["present_cost"]["value"] == pytest.approx(best.fun, rel=1e-3)
+    assert new["present_cost"]["value"] == pytest.approx(
+        np.squeeze(policy.asymptotic_expected_net_present_value(ar=best.x, **terms)), rel=1e-3
+    )
+    near = [
+        cost["year"]
+        for cost in older["costs"]
+        if cost["present_cost"]["value"] <= 1.01 * older["present_cost"]["value"]
+    ]
+    assert older["near_best_years"] == [near[0], near[-1]]
+
+
+def test_now_and_never_are_plain_answers():
+    now, never = run_study(priced(60, lead_time_years=0.5)), run_study(priced(0) | {"horizon_years": 10})
+    assert [r["transformers"][0]["replacement"]["answer"] for r in (now, never)] == [
+        "replace_now",
+        "not_within_horizon",
+    ]
+    assert now["summary"].startswith("Replace T0 now") and never["summary"].startswith(
+        "Replace nothing within 10 years"
+    )
+
+
+def test_thermal_age_is_a_weibull_clock_that_a_ranking_can_use():
+    study = priced(0, thermal_effects=True) | {"profile": [{"load_mva": 10}], "life": None}
+    study["transformers"][0] |= {"degree_of_polymerisation": 500}
+    result = run_study(study)
+    (asset,), curve = result["assets_by_thermal_age"], result["life_by_thermal_age"]
+    assert asset["age_years"] == pytest.approx(0.25 * 180_000 / 8760)
+    by_calendar = units_of(priced(asset["age_years"]) | {"life": curve})["T0"]["replacement"]
+    assert result["transformers"][0]["replacement"]["present_cost"]["value"] == pytest.approx(
+        by_calendar["present_cost"]["value"]
+    )
+    ranking = run_study(example("parallel-pair", assets=[asset | {"id": "A1"}], life=curve))
+    assert ranking["ranking"][0]["age_years"] == asset["age_years"]
+
+
+def test_losses_upkeep_salvage_and_the_wait_for_a_new_unit_enter_the_cost():
+    def costs(own, **economics):
+        study = priced(0, **economics) | {"life": {"distribution": "weibull", "shape": 1, "scale_years": 50}}
+        study["transformers"][0] |= own
+        return np.array([cost["present_cost"]["value"] for cost in units_of(study)["T0"]["replacement"]["costs"]])
+
+    plain, rate = costs({}), math.log(1.05)
+    assert costs({"upkeep_per_year": 7}) - plain == pytest.approx(7 / rate, rel=1e-3)
+    assert costs({"load_loss_kw": 40, "no_load_loss_kw": 10}, loss_cost_per_mwh=1) - plain == pytest.approx(
+        175.2 / rate, rel=1e-3
+    )
+    assert (plain - costs({"salvage_value": 30}))[0] == pytest.approx(30, rel=1e-3)
+    assert (costs({}, lead_time_years=0.5, ens_cost_per_mwh=1) - plain)[1:] == pytest.approx(
+        0.5 * 8760 * 5 / 50 / rate, rel=1e-3
+    )
+
+
+def test_a_larger_unit_wins_only_where_the_load_wears_a_like_one_out():
+    def best(load_mva):
+        study = priced(10, thermal_effects=True) | {"profile": [{"load_mva": load_mva}]}
+        study["transformers"][0] |= {"larger_rating_mva": 15, "larger_unit_cost": 130}
+        return units_of(study)["T0"]["best_successor"]
+
+    assert (best(5), best(10.5)) == ("like_for_like", "larger")
+
+
+def test_what_is_missing_is_named():
+    study = life(
+        [{"failure_rate_per_year": 1}, {"substation": "east"}],
+        economics={"interest_rate": 0.05},
+        substations=[{"id": "west"}],
+    )
+    faults = faults_of(study)
+    assert {
+        "/transformers/0/repair_hours",
+        "/transformers/1/new_unit_cost",
+        "/transformers/1/age_years",
+        "/substations/0/id",
+    } <= set(faults)

@@ -1,0 +1,118 @@
+"""`transformer_thermal`, against transformer-thermal-model, an ODE solver and closed forms."""
+
+import math
+from datetime import datetime, timedelta
+
+import pytest
+from scipy.integrate import solve_ivp
+
+from benchmarks.thermal import peer_model, thermal_study, weather_and_load
+from gridworth_core import run_study
+from tests.support.studies import example, faults_of
+
+UNIT = {"id": "T", "rating_mva": 10, "top_oil_rise_k": 50, "hot_spot_gradient_k": 30, "loss_ratio": 4}
+
+
+def thermal(loads, units=(UNIT,), **options):
+    profile = [row if isinstance(row, dict) else {"load_mva": row} for row in loads]
+    return {"kind": "transformer_thermal", "transformers": list(units), "profile": profile, "ambient_c": 30, **options}
+
+
+def first(study):
+    return run_study(study)["transformers"][0]
+
+
+def test_iec_temperatures_are_the_peers():
+    days = weather_and_load(500)
+    ours, theirs = first(thermal_study(*days)), peer_model(*days).run()
+    assert ours["top_oil_c"] == pytest.approx(theirs.top_oil_temp_profile.to_numpy()[1:], abs=1e-6)
+    assert ours["hot_spot_c"] == pytest.approx(theirs.hot_spot_temp_profile.to_numpy()[1:], abs=1e-6)
+
+
+@pytest.mark.parametrize(("paper", "factor"), [("upgraded", 1), ("plain", 4)])
+def test_rated_load_at_110_degrees_ages_at_the_reference_rate(paper, factor):
+    result = run_study(thermal([10] * 3, [UNIT | {"paper": paper}], limits={"hot_spot_c": 110, "top_oil_c": 90}))
+    unit = result["transformers"][0]
+    assert (unit["peak_hot_spot_c"], unit["ageing_factor"], unit["life_lost_share"]) == pytest.approx(
+        (110, factor, factor / 60_000)
+    )
+    assert (unit["max_steady_load_pu"], result["greatest_overload"]["load_factor"]) == pytest.approx((1, 1), rel=1e-6)
+
+
+def test_the_corrected_time_constant_follows_the_equation_that_it_stands_for():
+    study = thermal([15] * 120, step_minutes=1, initial={"top_oil_rise_k": 10}, correct_oil_time_constant=True)
+    study["transformers"] = [
+        UNIT | {"oil_exponent": 0.8, "oil_time_constant_hours": 3, "winding_time_constant_minutes": 6}
+    ]
+    rise = solve_ivp(lambda _, x: 50 * (2 - (x / 50) ** 1.25) / 3, (0, 2), [10], rtol=1e-9).y[0, -1]
+    unit = first(study)
+    assert unit["top_oil_c"][-1] == pytest.approx(30 + rise, abs=0.02)
+    assert unit["hot_spot_c"][5] - unit["top_oil_c"][5] == pytest.approx(30 * 1.5**1.6 * (1 - 1 / math.e))
+
+
+@pytest.mark.parametrize("options", [{}, {"standard": "iec_60076_7"}, {"correct_oil_time_constant": True}])
+@pytest.mark.parametrize("hours", [2, 400])
+def test_a_periodic_start_is_where_repeating_the_profile_leads(options, hours):
+    rows = [{"load_mva": 10 * load, "ambient_c": air} for load, air in zip(*weather_and_load(hours), strict=True)]
+    repeated = first(thermal(rows * (800 // hours), initial="steady", **options))["hot_spot_c"][-hours:]
+    assert first(thermal(rows, **options))["hot_spot_c"] == pytest.approx(repeated, abs=1e-6)
+
+
+def test_unequal_units_share_by_rating_or_impedance_and_outages_need_not_fall_on_steps():
+    units = [UNIT, UNIT | {"id": "U", "rating_mva": 30}]
+    assert first(thermal([20], units))["load_pu"] == [0.5]
+    assert first(thermal([20], [u | {"impedance_percent": z} for u, z in zip(units, (5, 15), strict=True)]))[
+        "load_pu"
+    ] == [1]
+    outages = [{"id": "U", "start_hour": 0.25, "hours": 1.5}]
+    hourly, fine = (first(thermal([15] * 3 * n, units, outages=outages, step_minutes=60 / n)) for n in (1, 4))
+    assert hourly["hot_spot_c"] == pytest.approx(fine["hot_spot_c"][3::4])
+    assert first(thermal([15] * 3, units, outages=outages, integration_minutes=15))["ageing_hours"] == pytest.approx(
+        fine["ageing_hours"]
+    )
+
+
+def test_the_greatest_overload_brings_a_unit_to_its_limit():
+    study = example("overload-day")
+    result = run_study(study)
+    assert (result["transformers"][0]["hours_over_hot_spot_limit"], "passes 140" in result["warnings"][0]) == (6, True)
+    factor = result["greatest_overload"]["load_factor"]
+    scaled = first(study | {"profile": [{"load_mva": row["load_mva"] * factor} for row in study["profile"]]})
+    assert scaled["peak_hot_spot_c"] == pytest.approx(120)
+
+
+def test_defaults_come_from_old_and_new_cooling_names_and_from_masses():
+    def used(**own):
+        return first(thermal([5], [{"id": "T", "rating_mva": 10, **own}]))["defaults_used"]
+
+    assert used(cooling="OA/FA") == used(cooling="ONAF") != used(cooling="DFOA")
+    assert (used()["cooling"], used(cooling="FOA")["oil_exponent"], "loss_ratio" in used(loss_ratio=3)) == (
+        "onan",
+        0.9,
+        False,
+    )
+    masses = {"core_and_coil_kg": 1e4, "tank_kg": 5e3, "oil_litres": 6e3, "load_loss_kw": 50, "no_load_loss_kw": 10}
+    assert used(top_oil_rise_k=50, **masses)["oil_time_constant_hours"] == pytest.approx(
+        (1323 + 441 + 2107.8) * 50 / 60_000
+    )
+
+
+def test_gaps_and_clock_changes_are_reported_and_other_disorder_is_refused():
+    def timed(hours):
+        return thermal(
+            [{"load_mva": 9, "time": str(datetime.fromisoformat("2024-10-27") + timedelta(hours=h))} for h in hours]
+        )
+
+    result = run_study(timed([0, 1, 2, 2, 3, 4, 9, 10]))
+    assert [(b["type"], b["row"], b["hours"]) for b in result["time_breaks"]] == [
+        ("clock_change", 4, -1),
+        ("gap", 7, 4),
+    ]
+    assert result["hours"] == 12
+    assert list(faults_of(timed([9, 10, 11, 7]))) == ["/profile/3/time"]
+    assert "in kVA" in faults_of(thermal([9000]))["/profile"]
+
+
+def test_a_long_trace_is_thinned_and_keeps_its_peak():
+    unit = first(thermal_study(*weather_and_load(20_000)) | {"trace_points": 50})
+    assert (len(unit["hot_spot_c"]), max(unit["hot_spot_c"])) == (50, unit["peak_hot_spot_c"])
