@@ -27,12 +27,17 @@ def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
+def _names_in(row: list[str]) -> int:
+    """For a table whose columns the study names."""
+    return sum(any(map(str.isalpha, cell)) for cell in row)
+
+
 def read_delimited(text: str, columns: Collection[str]) -> Sheet:
     """The delimiter and header row are those that show the most of the expected columns."""
     keys = {column_key(column) for column in columns}
     try:
         candidates = [
-            (len(keys.intersection(map(column_key, row))), -number, len(row), -rank)
+            (len(keys.intersection(map(column_key, row))) if keys else _names_in(row), -number, len(row), -rank)
             for rank, delimiter in enumerate(_DELIMITERS)
             for number, row in enumerate(islice(_records(text, delimiter, strict=False), _MOST_TITLE_ROWS), 1)
         ]

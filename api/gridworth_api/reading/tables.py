@@ -46,8 +46,8 @@ def read_table(reference: FileReference, content: bytes, row_model: type) -> Rea
     if doubt:
         table.warnings.append(f'{table.file}: {doubt}; if names look wrong, add "encoding" beside "file".')
     positions = _match_columns(sheet, row_model, table)
-    fields = fields_of(row_model)
-    types = {name: next(alternatives(fields[name].annotation)) if name in fields else str for name in positions}
+    fields, further = fields_of(row_model), getattr(row_model, "further_columns", str)
+    types = {name: next(alternatives(fields[name].annotation)) if name in fields else further for name in positions}
     width = max(position for position, heading in enumerate(sheet.header, 1) if heading)
     for number, cells in sheet.rows:
         if len(cells) > width and any(cells[width:]):
@@ -85,6 +85,7 @@ def _match_columns(sheet: Sheet, row_model: type, table: ReadTable) -> dict[str,
             f"it has no column {listed(lacking)}; its header has {listed(filter(None, sheet.header), 30)}"
         )
     if getattr(row_model, "model_config", {}).get("extra") == "allow":  # the study says which of them it uses
+        table.headers |= {heading: heading for heading in extra}
         return positions | {heading: sheet.header.index(heading) for heading in extra}
     table.warnings += [
         f"{table.file}: the column '{heading}' is not known and was ignored{suggestion(heading.lower(), absent) or '.'}"

@@ -64,8 +64,14 @@ class Figures:
 
     @classmethod
     def of_batches(cls, sums: Floats, samples: int) -> Self:
-        """The mean of each column, from its sum in each batch of so many unweighted samples."""
-        return cls.means(np.column_stack([sums, (samples - np.arange(BATCHES) + BATCHES - 1) // BATCHES]))
+        """Means over so many samples, from the sums in each batch along the first axis."""
+        lengths = (samples - np.arange(BATCHES) + BATCHES - 1) // BATCHES
+        flat = cls.means(np.column_stack([sums.reshape(BATCHES, sums[0].size), lengths]))
+        return cls(flat.values.reshape(sums.shape[1:]), flat.pulls.reshape((*sums.shape[1:], BATCHES)))
+
+    def total(self) -> "Figures":
+        """Along the first axis."""
+        return Figures(self.values.sum(axis=0), self.pulls.sum(axis=0))
 
     def __getitem__(self, index: Any) -> "Figures":
         return Figures(np.asarray(self.values[index]), self.pulls[index])

@@ -58,6 +58,8 @@ KINDS = {
         "tie_appraisal",
         "transformer_thermal",
         "transformer_life",
+        "generation_adequacy",
+        "maintenance_strategies",
     )
 }
 

@@ -1,0 +1,1 @@
+"""Can the generating units meet the load?"""

@@ -1,0 +1,1 @@
+"""Which maintenance plan serves ageing units best?"""

@@ -1,0 +1,77 @@
+"""The rounds of `maintenance_strategies`: any `search`; then each strategy's `expected` figures, or `samples`."""
+
+import numpy as np
+
+from gridworth_core.generation.chronology import NO_STORAGE, simulate, worst_seconds
+from gridworth_core.generation.histories import untilted
+from gridworth_core.studies.maintenance_strategies.programme import Programme
+from gridworth_core.studies.maintenance_strategies.report import report, standing
+from gridworth_core.studies.maintenance_strategies.result import MaintenanceStrategiesResult
+from gridworth_core.studies.maintenance_strategies.search import replay, score, strategy_of
+from gridworth_core.studies.maintenance_strategies.study import MaintenanceStrategiesStudy
+from gridworth_core.studies.sample_rounds import plan_samples
+from gridworth_core.studies.steps import Chunk, Round, Tally
+
+
+class MaintenanceStrategies:
+    """Notes: `score/`, a plan's intervals and then its score; `searched`, the best intervals; `expected/`."""
+
+    def __init__(self, study: MaintenanceStrategiesStudy) -> None:
+        self._study = study
+        self._made: dict[str, Programme] = {}
+
+    def _programmes(self, notes: dict[str, np.ndarray]) -> list[Programme]:
+        study, programmes = self._study, []
+        for strategy in [
+            *study.strategies,
+            *([strategy_of(study, tuple(notes["searched"].tolist()))] if study.search else []),
+        ]:
+            if (key := strategy.model_dump_json()) not in self._made:
+                self._made[key] = Programme(study, strategy)
+            programmes.append(self._made[key])
+        return programmes
+
+    def plan(self, done: Tally) -> Round | None:
+        study, notes, begun = self._study, {}, 0.0
+        if study.search:
+            begun = 0.5 if study.method == "monte_carlo" else 0.95
+            rows = [row.tolist() for name, row in done.notes.items() if name.startswith("score/")]
+            best, missing, share = replay(study, {tuple(row[:-2]): tuple(row[-2:]) for row in rows})
+            if missing:
+                return Round(
+                    [{"stage": "search", "intervals": plan, "number": len(rows) + n} for n, plan in enumerate(missing)],
+                    begun * share,
+                )
+            notes["searched"] = np.array(best)
+        if study.method != "monte_carlo":
+            chunks = [{"stage": "expected", "number": n} for n in range(len(study.strategies) + bool(study.search))]
+            return None if "expected/0" in done.notes else Round(chunks, 1.0, notes)
+        seconds = sum(worst_seconds(programme.system) for programme in self._programmes(notes))
+        if planned := plan_samples(
+            done, study.simulation, lambda: standing(study, done), lambda: seconds, (begun, 1.0)
+        ):
+            planned.notes.update(notes)
+        return planned
+
+    def run(self, chunk: Chunk, done: Tally) -> Tally:
+        partial, study = Tally(), self._study
+        if chunk["stage"] == "search":
+            partial.notes[f"score/{chunk['number']}"] = np.append(
+                chunk["intervals"], score(study, tuple(chunk["intervals"]))
+            )
+        elif chunk["stage"] == "expected":
+            partial.notes[f"expected/{chunk['number']}"] = self._programmes(done.notes)[chunk["number"]].expected
+        else:
+            samples = range(chunk["first"], chunk["end"])
+            for number, programme in enumerate(self._programmes(done.notes)):
+                found = simulate(
+                    programme.system, untilted(programme.system), NO_STORAGE, study.simulation.seed, samples
+                )
+                partial.add(f"figures/{number}", found.figures)
+                partial.add("seconds", np.array(found.seconds))
+                partial.sums.setdefault("events", np.array(found.losing))
+            partial.add("samples", np.array(len(samples)))
+        return partial
+
+    def finish(self, done: Tally) -> MaintenanceStrategiesResult:
+        return report(self._programmes(done.notes), done)
