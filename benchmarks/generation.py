@@ -42,9 +42,9 @@ def rows() -> Iterator[Row]:
     )
 
     measure = partial(seconds_and_megabytes, rts, (1, 10))
-    middle = measure(32, 10_000)
-    yield growth("Chronological, 1,024 units, 10,000 years", middle, "96 units", measure(3, 10_000))
-    yield growth("The same, 100,000 years", measure(32, 100_000), "10,000 years", middle)
+    middle = measure(32, 2_000)
+    yield growth("Chronological, 1,024 units, 2,000 years", middle, "96 units", measure(3, 2_000))
+    yield growth("The same, 20,000 years", measure(32, 20_000), "2,000 years", middle)
 
     study["peak_mw"] = run_study(study | {"lole_target_hours": 0.1})["peak_mw_at_target"]["value"]
     study |= {"method": "monte_carlo", "simulation": {"target_relative_error": 0.02}}

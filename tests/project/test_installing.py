@@ -68,7 +68,18 @@ owners = packages_distributions()
 print(json.dumps({name: owners[name] for name in sys.modules if name in owners}))
 """
     # Libraries import these only if they happen to be there.
-    optional = {"gridworth", "setuptools", "pandas", "pytz", "yaml", "httpx", "psutil", "certifi", "cffi"}
+    optional = {
+        "gridworth",
+        "setuptools",
+        "pandas",
+        "pytz",
+        "yaml",
+        "httpx",
+        "psutil",
+        "certifi",
+        "cffi",
+        "charset_normalizer",
+    }
     locked = (ROOT / "requirements/run.lock").read_text()
     missing = [
         module

@@ -19,6 +19,13 @@ NO_STORAGE = np.zeros((0, 3))
 # Columns of a change in capacity.
 _TIME, _MW, _UNIT, _NEXT = range(4)
 _BINS, _TYPICAL = 2048, (10.0, 1.0, 1000.0, 1.0)
+_LONG_GAP_DAYS = 20
+
+
+class _Days(NamedTuple):
+    first_change: Ints
+    failing_mw: Floats
+    net_mw: Floats
 
 
 class _Year(NamedTuple):
@@ -43,12 +50,13 @@ class Chronicle:
 
 
 @kernel_part
-def _list_changes(system: System, outages: Floats, count: int, changes: Floats, first_of_day: Ints) -> Floats:
-    """Link each day's changes. An outage takes nothing away while its unit is away by plan."""
+def _list_changes(system: System, outages: Floats, count: int, changes: Floats, days: _Days) -> tuple[Floats, int]:
+    """Link and sum each day's changes. An outage takes nothing away while its unit is away by plan."""
     if len(changes) < 2 * (count + len(system.windows)):
         changes = np.empty((4 * (count + len(system.windows)), 4))
+    first_of_day, failing_mw, net_mw = days
     for day in range(len(first_of_day)):
-        first_of_day[day] = -1
+        first_of_day[day], failing_mw[day], net_mw[day] = -1, 0.0, 0.0
     windows, used, first_window = system.windows, 0, 0
     for row in range(count):
         unit, begin, end = int(outages[row, UNIT]), outages[row, BEGIN], outages[row, END]
@@ -64,8 +72,25 @@ def _list_changes(system: System, outages: Floats, count: int, changes: Floats, 
                 if begin < until and day < len(first_of_day):
                     changes[used, _TIME], changes[used, _MW], changes[used, _UNIT] = time, change_mw, unit
                     changes[used, _NEXT], first_of_day[day], used = first_of_day[day], used, used + 1
+                    failing_mw[day] += max(change_mw, 0.0)
+                    net_mw[day] += change_mw
             begin, window = resume, window + 1
-    return changes
+    return changes, used
+
+
+@kernel_leaf
+def _catch_up(unit_out_mw: Floats, changes: Floats, used: int, days: _Days, since: int, day: int) -> None:
+    """Apply the changes of the skipped days. Over a long gap one sweep is quicker than following the links."""
+    if day - since > _LONG_GAP_DAYS:
+        for row in range(used):
+            if 24 * since <= changes[row, _TIME] < 24 * day:
+                unit_out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
+        return
+    for skipped in range(since, day):
+        row = days.first_change[skipped]
+        while row >= 0:
+            unit_out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
+            row = int(changes[row, _NEXT])
 
 
 @kernel_leaf
@@ -162,33 +187,27 @@ def _live(
     year = _Year(
         np.zeros(sums.shape[1:]), np.zeros(len(system.drops_mw)), np.zeros(blame.shape[1]), np.zeros(len(stores))
     )
-    outages, changes, first_of_day = np.empty((256, 4)), np.empty((0, 4)), np.empty(peaks.shape[1], np.int64)
-    counts, unit_out_mw = np.zeros(3, np.int64), year.out_mw
+    outages, changes, counts = np.empty((256, 4)), np.empty((0, 4)), np.zeros(3, np.int64)
+    days = _Days(np.empty(peaks.shape[1], np.int64), np.empty(peaks.shape[1]), np.empty(peaks.shape[1]))
+    unit_out_mw = year.out_mw
     for sample in range(first, end):
         outages, count, level, weight = draw_history(system, tilt, subkey(key, sample), outages)
-        changes, margin_mw = _list_changes(system, outages, count, changes, first_of_day), system.margin_mw[level]
-        out_mw, losing, drained, looked = 0.0, False, False, 0
+        changes, used = _list_changes(system, outages, count, changes, days)
+        out_mw, losing, drained, looked, since, margin_mw = 0.0, False, False, 0, 0, system.margin_mw[level]
         for unit in range(len(unit_out_mw)):
             unit_out_mw[unit] = 0.0
         for store in range(len(stores)):
             year.stored_mwh[store] = stores[store, ENERGY]
-        for day in range(len(first_of_day)):
-            worst_mw, row, peak = out_mw, first_of_day[day], peaks[level, day]
-            while row >= 0:
-                worst_mw, row = worst_mw + max(changes[row, _MW], 0.0), int(changes[row, _NEXT])
-            row = first_of_day[day]
-            if drained or worst_mw > margin_mw[peak] + SLACK_MW:
-                row, looked, drained = _sort_day(changes, row), looked + 1, False
-                out_mw, losing = _live_day(
-                    margin_mw, stores, year, changes, row, peak, system.period[day], out_mw, losing
-                )
-                for store in range(len(stores)):
-                    drained |= year.stored_mwh[store] < stores[store, ENERGY] - 1e-9
+        for day in range(peaks.shape[1]):
+            peak = peaks[level, day]
+            if not drained and out_mw + days.failing_mw[day] <= margin_mw[peak] + SLACK_MW:
+                out_mw, losing = out_mw + days.net_mw[day], False
                 continue
-            losing = False
-            while row >= 0:
-                unit_out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
-                out_mw, row = out_mw + changes[row, _MW], int(changes[row, _NEXT])
+            _catch_up(unit_out_mw, changes, used, days, since, day)
+            row, looked, since, drained = _sort_day(changes, days.first_change[day]), looked + 1, day + 1, False
+            out_mw, losing = _live_day(margin_mw, stores, year, changes, row, peak, system.period[day], out_mw, losing)
+            for store in range(len(stores)):
+                drained |= year.stored_mwh[store] < stores[store, ENERGY] - 1e-9
         counts[1], counts[2] = counts[1] + count, counts[2] + looked
         if not year.figures.any():
             continue
