@@ -8,7 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from gridworth_api.reading.studies import files_in, read_study
+from gridworth_api.reading.files import files_in
+from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
 from gridworth_core.phrases import figure
 from gridworth_core.studies.registry import prepare

@@ -13,7 +13,8 @@ import pandapower.networks as shipped
 from benchmarks.grids import ranking, town, transformers
 from benchmarks.measuring import Row, Study, faster, seconds
 from gridworth_api import examples
-from gridworth_api.reading.studies import read_network, uploaded
+from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.studies import read_network
 from gridworth_core import run_study
 
 SAMPLES, PEER_STATES = 10_000, 200

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from gridworth_api.reading.studies import files_in, read_study
+from gridworth_api.reading.files import files_in
+from gridworth_api.reading.studies import read_study
 from gridworth_worker.hosts.local import run_locally
 
 CASES = sorted(path.parent for path in Path(__file__).parent.glob("cases/*/study.json"))

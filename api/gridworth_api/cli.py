@@ -10,9 +10,25 @@ from typing import Annotated
 import typer
 
 from gridworth_api import examples
+from gridworth_api.reports.forms import Language
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _CORES = "Default: one for each core."
+
+StudyPath = Annotated[
+    Path, typer.Argument(help="A JSON, YAML or xlsx file, or - for standard input.", show_default=False)
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")]
+Outs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        help="Save the result as .json, a report as .html, a workbook as .xlsx or a table as .csv. May be repeated."
+    ),
+]
+InLanguage = Annotated[Language, typer.Option(help="Of the report, the workbook and the CSV's numbers.")]
+TableName = Annotated[
+    str | None, typer.Option(help="The table for a .csv file. Default: the one that the file is named for.")
+]
 
 
 def _cores() -> int:
@@ -37,34 +53,83 @@ def _options(
 
 
 @contextmanager
+def _errors() -> Iterator[None]:
+    from gridworth_api.commands.complaints import BAD_INPUT, CommandError, tell
+    from gridworth_worker.settings import SetupError
+
+    try:
+        yield
+    except (CommandError, SetupError) as error:
+        tell(str(error))
+        raise typer.Exit(getattr(error, "status", BAD_INPUT)) from None
+
+
+@contextmanager
 def _service_errors() -> Iterator[None]:
     from sqlalchemy.exc import DBAPIError
 
+    from gridworth_api.commands.complaints import FAILED, CommandError
     from gridworth_worker.logs import start_logging
-    from gridworth_worker.settings import SetupError
 
-    start_logging()
-    try:
-        yield
-    except SetupError as error:
-        typer.echo(f"gridworth: {error}", err=True)
-        raise typer.Exit(2) from None
-    except DBAPIError as error:
-        typer.echo(f"gridworth: the database of GRIDWORTH_DATABASE_URL cannot be used: {error.orig}", err=True)
-        raise typer.Exit(1) from None
+    with _errors():
+        start_logging()
+        try:
+            yield
+        except DBAPIError as error:
+            raise CommandError(f"the database of GRIDWORTH_DATABASE_URL cannot be used: {error.orig}", FAILED) from None
 
 
 @app.command()
 def run(
-    study: Annotated[Path, typer.Argument(help="A JSON or YAML file, or - for standard input.", show_default=False)],
-    as_json: Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")] = False,
+    study: StudyPath,
+    as_json: AsJson = False,
     workers: Annotated[int | None, typer.Option(min=1, help=f"Processes to use. {_CORES}")] = None,
-    out: Annotated[Path | None, typer.Option(help="Also save the result in this .json file.")] = None,
+    out: Outs = None,
+    language: InLanguage = "en",
+    table: TableName = None,
 ) -> None:
     """Run a study here, with no server."""
+    from gridworth_api.commands.outputs import Wishes
     from gridworth_api.commands.run import run_file
 
-    raise typer.Exit(run_file(study, workers or _cores(), out, as_json=as_json))
+    with _errors():
+        run_file(study, workers or _cores(), Wishes(out or [], language, table, as_json))
+
+
+@app.command()
+def submit(
+    study: StudyPath,
+    url: Annotated[str, typer.Option(envvar="GRIDWORTH_URL", help="The service.")] = "http://127.0.0.1:8000",
+    key: Annotated[
+        str | None,
+        typer.Option(
+            envvar="GRIDWORTH_API_KEY", help="An API key. The variable keeps it out of the list of processes."
+        ),
+    ] = None,
+    as_json: AsJson = False,
+    out: Outs = None,
+    language: InLanguage = "en",
+    table: TableName = None,
+) -> None:
+    """Upload a study and its files to a service, wait, and save the result: by default in STUDY.result.json."""
+    from gridworth_api.commands.outputs import Wishes
+    from gridworth_api.commands.submit import submit_file
+
+    default = [] if as_json else [Path(f"{'study' if str(study) == '-' else study.stem}.result.json")]
+    with _errors():
+        submit_file(study, url, key, Wishes(out or default, language, table, as_json))
+
+
+@app.command()
+def template(
+    kind: Annotated[str, typer.Argument(help="A kind of study, or the name of an example.", show_default=False)],
+    out: Annotated[Path | None, typer.Option(help="Default: KIND.xlsx. It must not exist yet.")] = None,
+) -> None:
+    """Write a workbook to fill in, with every column, its unit, and a working example."""
+    from gridworth_api.commands.template import save_template
+
+    with _errors():
+        save_template(kind, out)
 
 
 @app.command()
@@ -76,7 +141,8 @@ def convert(
     """Write a network from another tool as CSV tables that can be edited."""
     from gridworth_api.commands.convert import convert_file
 
-    raise typer.Exit(convert_file(file, out, force=force))
+    with _errors():
+        convert_file(file, out, force=force)
 
 
 @app.command()
@@ -97,7 +163,8 @@ def example(
     else:
         from gridworth_api.commands.example import write_example
 
-        raise typer.Exit(write_example(name, out))
+        with _errors():
+            write_example(name, out)
 
 
 @app.command()

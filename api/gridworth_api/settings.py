@@ -4,12 +4,13 @@ from typing import TypeVar
 
 from pydantic import Field, SecretStr, ValidationError
 
-from gridworth_worker.settings import SetupError, WorkerSettings
+from gridworth_api.limits import ReadingLimits
+from gridworth_worker.settings import Settings, SetupError, WorkerSettings
 
-AnySettings = TypeVar("AnySettings", bound=WorkerSettings)
+AnySettings = TypeVar("AnySettings", bound=Settings)
 
 
-class ApiSettings(WorkerSettings):
+class ApiSettings(WorkerSettings, ReadingLimits):
     api_keys: SecretStr = SecretStr("")
     allow_anonymous: bool = False
     max_body_mb: float = Field(default=256.0, gt=0, allow_inf_nan=False)

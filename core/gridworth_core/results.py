@@ -71,6 +71,11 @@ class Provenance(ResultModel):
     converged: bool = True
     """Whether the main figure met `target_relative_error` (5 % if there was none)."""
 
+    def in_words(self) -> str:
+        if self.method == "exact":
+            return "Calculated without sampling."
+        return f"Monte Carlo: {self.samples:,} samples, seed {self.seed}; ± is one standard error."
+
 
 class ConvergencePoint(ResultModel):
     """The study's main figure after so many samples."""
@@ -101,6 +106,22 @@ class RankingEntry(ResultModel):
         return cls(rank=details["rank"], id=details["id"], measure=measure, score=score, details=details)
 
 
+class Word(str):
+    """A cell of ours, which a report translates; other text is the user's own."""
+
+
+def percent(share: float | Estimate | None) -> float | Estimate | None:
+    if isinstance(share, Estimate):
+        low, high = share.ci95
+        return Estimate(value=100 * share.value, std_error=100 * share.std_error, ci95=(100 * low, 100 * high))
+    return None if share is None else 100 * share
+
+
+def word(name: str | None) -> Word | None:
+    """Of a choice such as `like_for_like`."""
+    return Word(name.replace("_", " ")) if name else None
+
+
 Cell = str | int | float | Estimate | None
 
 
@@ -125,4 +146,5 @@ class Result(ResultModel):
         return []
 
     def tables(self) -> list[SummaryTable]:
+        """The most important first."""
         return []

@@ -8,7 +8,8 @@ import pandapower as pp
 import pandapower.networks as shipped
 import pytest
 
-from gridworth_api.reading.studies import read_network, uploaded
+from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.studies import read_network
 from gridworth_core.network.ac.circuit import Circuit
 from gridworth_core.network.ac.limits import Limits
 from gridworth_core.network.study import NetworkStudy

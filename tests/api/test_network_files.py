@@ -8,7 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from gridworth_api.cli import app
-from gridworth_api.reading.studies import files_in, read_network, read_study, uploaded
+from gridworth_api.reading.files import files_in, uploaded
+from gridworth_api.reading.studies import read_network, read_study
 from gridworth_core import InvalidStudyError, run_study
 from tests.support.studies import by_id, example
 

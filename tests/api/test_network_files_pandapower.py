@@ -15,7 +15,8 @@ import pytest
 from pandapower.control import ContinuousTapControl
 from pandapower.converter.pypower import to_ppc
 
-from gridworth_api.reading.studies import read_network, uploaded
+from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.studies import read_network
 from gridworth_core import InvalidStudyError
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")

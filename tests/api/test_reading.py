@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
-from gridworth_api.reading.studies import read_study, uploaded
+from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.studies import read_study
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import parse_study
 from tests.support.studies import example

@@ -9,7 +9,8 @@ import pytest
 from scipy.stats import norm
 
 from benchmarks.generation import peer_system, rts
-from gridworth_api.reading.studies import read_study, uploaded
+from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
 from tests.support.studies import assert_within_error, by_id, faults_of
 

@@ -15,9 +15,11 @@ def _default_database_url() -> str:
     return f"sqlite:///{user_data_path('gridworth') / 'gridworth.db'}"
 
 
-class WorkerSettings(BaseSettings):
+class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="GRIDWORTH_", env_ignore_empty=True, hide_input_in_errors=True)
 
+
+class WorkerSettings(Settings):
     database_url: str = Field(default_factory=_default_database_url, repr=False)
     broker_url: str | None = Field(default=None, repr=False)
     broker_queue: str = "gridworth"

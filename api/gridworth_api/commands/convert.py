@@ -10,7 +10,11 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gridworth_api.reading.studies import ReadNetwork, files_in, read_network
+from gridworth_api.commands.complaints import FAILED, CommandError, faults_in
+from gridworth_api.limits import ReadingLimits
+from gridworth_api.reading.files import files_in
+from gridworth_api.reading.studies import ReadNetwork, read_network
+from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
 from gridworth_core.inputs.structure import models_in
 from gridworth_core.network.model import Network
@@ -48,34 +52,27 @@ def _texts(read: ReadNetwork) -> dict[str, str]:
     return texts | {"network.json": json.dumps(index, indent=2) + "\n"}
 
 
-def _fail(message: str, status: int = 2) -> int:
-    print(f"gridworth: {message}", file=sys.stderr)
-    return status
-
-
-def convert_file(path: Path, out: Path, *, force: bool) -> int:
-    """Returns the exit status."""
+def convert_file(path: Path, out: Path, *, force: bool) -> None:
     try:
-        read = read_network(path.name or str(path), files_in(path.parent))
+        read = read_network(path.name or str(path), files_in(path.parent), load(ReadingLimits))
     except InvalidStudyError as error:
-        lines = [f"\n  {fault.message}" for fault in error.faults]
-        return _fail(f"{path} has {counted(len(lines), 'fault')}:{''.join(lines)}")
+        raise faults_in(path, ((fault.message, "") for fault in error.faults)) from None
     texts = _texts(read)
     if taken := [name for name in texts if os.path.lexists(out / name)]:
         if any((out / name).resolve() == path.resolve() for name in taken):
-            return _fail(f"--out {out}: that would replace {path} itself; choose another folder")
+            raise CommandError(f"--out {out}: that would replace {path} itself; choose another folder")
         if not force:
-            return _fail(f"--out {out} already has {listed(taken)}; choose another folder, or add --force")
+            raise CommandError(f"--out {out} already has {listed(taken)}; choose another folder, or add --force")
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        return _fail(f"--out {out}: the folder cannot be made: {error.strerror}")
+        raise CommandError(f"--out {out}: the folder cannot be made: {error.strerror}") from None
     try:
         for name, text in texts.items():
             with (out / name).open("w" if force else "x", encoding="utf-8", newline="") as file:
                 file.write(text)
     except OSError as error:
-        return _fail(f"--out {out}: {name} cannot be written: {error.strerror}", 1)
+        raise CommandError(f"--out {out}: {name} cannot be written: {error.strerror}", FAILED) from None
     for warning in read.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     network = read.network
@@ -86,4 +83,3 @@ def convert_file(path: Path, out: Path, *, force: bool) -> int:
     ]
     reference = json.dumps({"file": (out / "network.json").as_posix()}, ensure_ascii=False)
     print(f'Wrote {listed(sizes)} to {out}. In a study: "network": {reference}')
-    return 0

@@ -5,7 +5,7 @@ from rich.console import Console
 from rich.table import Table
 
 from gridworth_core.phrases import figure
-from gridworth_core.results import Cell, Provenance, Result, SummaryTable
+from gridworth_core.results import Cell, Result, SummaryTable
 
 _MOST_ROWS = 30
 _WIDTH_WHEN_PIPED = 120
@@ -27,19 +27,13 @@ def _drawn(table: SummaryTable) -> Table:
     return drawn
 
 
-def _method(provenance: Provenance) -> str:
-    if provenance.method == "exact":
-        return "Calculated without sampling."
-    return f"Monte Carlo: {provenance.samples:,} samples, seed {provenance.seed}; ± is one standard error."
-
-
 def print_summary(result: Result, name: str | None) -> None:
     """The answer comes last, where a terminal leaves it in view."""
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _WIDTH_WHEN_PIPED
-    console.print(f"{name or result.kind}\n{_method(result.provenance)}\n")
-    for table in result.tables():
+    console.print(f"{name or result.kind}\n{result.provenance.in_words()}\n")
+    for table in reversed(result.tables()):
         if table.rows:
             console.print(_drawn(table))
     for warning in result.warnings:

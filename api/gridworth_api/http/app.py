@@ -7,11 +7,11 @@ from typing import Any
 from fastapi import APIRouter, FastAPI, HTTPException, Request
 from fastapi_offline import FastAPIOffline
 
+from gridworth_api.http import example_routes, page, result_routes, study_routes
 from gridworth_api.http.access import Keys
 from gridworth_api.http.description import add_schemas
 from gridworth_api.http.problems import answer_errors_as_problems, documented
 from gridworth_api.http.resources import Health
-from gridworth_api.http.routes import router
 from gridworth_api.settings import ApiSettings
 from gridworth_core.version import __version__
 from gridworth_worker.hosts.dispatcher import Dispatcher
@@ -70,8 +70,8 @@ def create_app(settings: ApiSettings, worker_count: int) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings, app.state.keys, app.state.database, app.state.dispatcher = settings, keys, database, dispatcher
-    app.include_router(router)
-    app.include_router(health)
+    for router in (study_routes.router, result_routes.router, example_routes.router, health, page.router):
+        app.include_router(router)
     answer_errors_as_problems(app)
     describe = app.openapi
 

@@ -7,9 +7,11 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from gridworth_api import examples
 from gridworth_api.http.resources import Problem
+from gridworth_api.reports.forms import MEDIA_TYPES, Form
 from gridworth_core.studies.registry import KINDS
 
 _SCHEMAS = "#/components/schemas/"
+_FILE = {"type": "string", "format": "binary"}
 
 if TYPE_CHECKING:
     KindName = str
@@ -30,15 +32,18 @@ def any_of_kinds(part: Literal["Study", "Result"]) -> dict[str, Any]:
     return {"description": f"The {part.lower()}.", "content": {"application/json": {"schema": _one_of(part)}}}
 
 
+def file_of(form: Form) -> dict[str, Any]:
+    return {"description": f"The {form} file.", "content": {MEDIA_TYPES[form]: {"schema": _FILE}}}
+
+
 def study_body() -> dict[str, Any]:
     """The routes read their bodies themselves, to take files and to list every fault; this describes what they take."""
     shown = {name: examples.document(name) for name in examples.names()}
-    file = {"type": "string", "format": "binary"}
     upload = {
         "type": "object",
         "properties": {
-            "study": {**file, "description": "The study, as JSON or YAML."},
-            "files": {"type": "array", "items": file, "description": "The files it names, under any part names."},
+            "study": {**_FILE, "description": "The study, as JSON, YAML or a workbook."},
+            "files": {"type": "array", "items": _FILE, "description": "The files it names, under any part names."},
         },
         "required": ["study"],
     }
@@ -48,6 +53,7 @@ def study_body() -> dict[str, Any]:
             "examples": {name: {"summary": f"{s['kind']}: {s['name']}", "value": s} for name, s in shown.items()},
         },
         "application/yaml": {"schema": _one_of("Study")},
+        MEDIA_TYPES["xlsx"]: {"schema": _FILE},
         "multipart/form-data": {"schema": upload},
     }
     return {"requestBody": {"required": True, "content": content}}

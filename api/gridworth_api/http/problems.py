@@ -25,7 +25,7 @@ _MEANINGS = {
     404: "There is no such study, or it belongs to another key.",
     409: "The study is not in a state that allows this.",
     413: "The body is larger than the service takes.",
-    415: "The body is not JSON, YAML or multipart.",
+    415: "The body is not JSON, YAML, a workbook or multipart.",
     422: "The input is faulty; `errors` lists every fault. Nothing was stored.",
     503: "The service cannot reach what it depends on. Try again.",
 }

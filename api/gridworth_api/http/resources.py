@@ -17,6 +17,9 @@ class Links(ResultModel):
     result: str
     ranking: str | None
     """Null for a kind that ranks no assets."""
+    report: str
+    workbook: str
+    tables: str
     definition: str
     cancel: str
 
@@ -43,8 +46,7 @@ class StudyResource(ResultModel):
             self=path,
             result=f"{path}/result",
             ranking=f"{path}/ranking" if KINDS[row.kind].ranks_assets else None,
-            definition=f"{path}/definition",
-            cancel=f"{path}/cancel",
+            **{name: f"{path}/{name}" for name in ("report", "workbook", "tables", "definition", "cancel")},
         )
         return cls(**{name: getattr(row, name) for name in cls.model_fields if name != "links"}, links=links)
 
@@ -63,6 +65,32 @@ class RankingPage(ResultModel):
     items: list[RankingEntry]
     next_cursor: str | None
     """Send as `cursor` for the next page; null on the last."""
+
+
+class ResultTable(ResultModel):
+    """One of a result's flat tables."""
+
+    name: str
+    columns: list[str]
+    link: str
+    """To its rows, as CSV."""
+
+
+class ResultTables(ResultModel):
+    items: list[ResultTable]
+
+
+class Example(ResultModel):
+    """A bundled study."""
+
+    name: str
+    kind: str
+    title: str
+    link: str
+
+
+class Examples(ResultModel):
+    items: list[Example]
 
 
 class Validation(ResultModel):

@@ -6,7 +6,9 @@ from fastapi import HTTPException, Request
 from starlette.concurrency import run_in_threadpool
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from gridworth_api.reading.studies import ReadStudy, read_study, uploaded
+from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.studies import ReadStudy, read_study
+from gridworth_api.reports.forms import MEDIA_TYPES
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
 
 _DOCUMENT_TYPES = ("application/json", "application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml")
@@ -52,8 +54,10 @@ async def posted_study(request: Request) -> ReadStudy:
     media_type = request.headers.get("content-type", "application/json").partition(";")[0].strip().lower()
     if media_type == "multipart/form-data":
         content, name, files = await _parts(request, most_bytes)
-    elif media_type in _DOCUMENT_TYPES:
-        content, name, files = b"".join([block async for block in _body(request, most_bytes)]), media_type, {}
+    elif media_type in (*_DOCUMENT_TYPES, MEDIA_TYPES["xlsx"]):
+        name, files = media_type if media_type in _DOCUMENT_TYPES else "study.xlsx", {}
+        content = b"".join([block async for block in _body(request, most_bytes)])
     else:
-        raise HTTPException(415, "Set Content-Type to application/json, application/yaml or multipart/form-data.")
-    return await run_in_threadpool(read_study, content, name, uploaded(files))
+        types = f"application/json, application/yaml, multipart/form-data or {MEDIA_TYPES['xlsx']}"
+        raise HTTPException(415, f"Set Content-Type to {types}.")
+    return await run_in_threadpool(read_study, content, name, uploaded(files), request.app.state.settings)

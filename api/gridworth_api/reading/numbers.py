@@ -28,7 +28,7 @@ def parse_number(text: str, decimal: Mark) -> float | None:
 
 def is_ambiguous(text: str) -> bool:
     """Such as 1,234, which either decimal mark reads, differently."""
-    return ("." in text or "," in text) and all(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+    return ("." in text or "," in text) and all(pattern.fullmatch(text.rstrip(" %")) for pattern in _PATTERNS.values())
 
 
 def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
@@ -36,7 +36,7 @@ def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
     shown: dict[Mark, str] = {}
     for cell in cells:
         if "." in cell or "," in cell:
-            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
+            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell.rstrip(" %"))]
             if len(fitting) == 1:
                 shown.setdefault(fitting[0], cell)
     return shown

@@ -1,53 +1,79 @@
-"""Find a table's header and rows in a delimited text file."""
+"""Find a table's header and rows, in a delimited text file or in a workbook's sheet."""
 
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from gridworth_api.reading.cells import Cell, as_text
+from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.text import UnreadableError
-from gridworth_core.inputs.structure import column_key
+from gridworth_api.reading.workbooks import Grid
 from gridworth_core.phrases import listed
 
 _DELIMITERS = (",", ";", "\t", "|")
-_MOST_TITLE_ROWS = 30
+_MOST_TITLE_ROWS, _MOST_COLUMNS = 30, 2000
 
 
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]
-    rows: list[tuple[int, list[str]]]
+    rows: list[tuple[int, Sequence[Cell]]]
     """Each with its row number as a spreadsheet shows it. Empty rows are left out."""
-    delimiter: str
+    delimiter: str | None
+    """Null in a workbook."""
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _names_in(row: list[str]) -> int:
-    """For a table whose columns the study names."""
-    return sum(any(map(str.isalpha, cell)) for cell in row)
+def _likeliest_header(rows: Iterable[Sequence[Cell]], headings: Headings) -> tuple[int, int, int]:
+    """Its score, its row number negated, and its length; so the greatest is the best."""
+    top = enumerate(islice(rows, _MOST_TITLE_ROWS), 1)
+    return max(((headings.score(row[:_MOST_COLUMNS]), -number, len(row)) for number, row in top), default=(0, 0, 0))
 
 
-def read_delimited(text: str, columns: Collection[str]) -> Sheet:
+def _no_header(headings: Headings, *, empty: bool) -> UnreadableError:
+    if empty:
+        return UnreadableError(f"it is empty; it needs the columns: {listed(headings.fields, 30)}")
+    advice = 'To name your own, add "columns": {"field": "your heading"} beside "file"'
+    return UnreadableError(f"no header row names any of its columns: {listed(headings.fields, 30)}. {advice}")
+
+
+def _below(header_number: int, rows: Sequence[Sequence[Cell]], delimiter: str | None) -> Sheet:
+    header = [as_text(cell) for cell in rows[header_number - 1]]
+    while not header[-1]:
+        header.pop()
+    if len(header) > _MOST_COLUMNS:
+        raise UnreadableError(f"it has more than {_MOST_COLUMNS:,} columns")
+    if delimiter is None:  # a workbook may have notes beside the table
+        rows = [row[: len(header)] for row in rows]
+    numbered = islice(enumerate(rows, 1), header_number, None)
+    return Sheet(header, [(number, row) for number, row in numbered if row.count("") < len(row)], delimiter)
+
+
+def read_grid(grid: Grid, headings: Headings) -> Sheet:
+    score, header_number, _ = _likeliest_header(grid, headings)
+    if not score:
+        raise _no_header(headings, empty=not grid)
+    return _below(-header_number, grid, None)
+
+
+def read_delimited(text: str, headings: Headings) -> Sheet:
     """The delimiter and header row are those that show the most of the expected columns."""
-    keys = {column_key(column) for column in columns}
     try:
-        candidates = [
-            (len(keys.intersection(map(column_key, row))) if keys else _names_in(row), -number, len(row), -rank)
+        (score, header_number, _), rank = max(
+            (_likeliest_header(_records(text, delimiter, strict=False), headings), -rank)
             for rank, delimiter in enumerate(_DELIMITERS)
-            for number, row in enumerate(islice(_records(text, delimiter, strict=False), _MOST_TITLE_ROWS), 1)
-        ]
+        )
     except csv.Error as error:
         raise UnreadableError(f"it is not a CSV file ({error}); look for an unclosed quote") from None
-    matches, header_number, _, rank = max(candidates, default=(0, 0, 0, 0))
-    if not matches:
-        cause = "no header row names any of its columns" if text.strip() else "it is empty; it needs the columns"
-        raise UnreadableError(f"{cause}: {listed(columns, 30)}")
-    delimiter, header_number = _DELIMITERS[-rank], -header_number
+    if not score:
+        raise _no_header(headings, empty=not text.strip())
+    delimiter = _DELIMITERS[-rank]
     rows: list[list[str]] = []
     try:
         # Blanks between a closing quote and the delimiter are padding, which the strict reader would refuse.
@@ -55,5 +81,6 @@ def read_delimited(text: str, columns: Collection[str]) -> Sheet:
             rows.append(list(map(str.strip, row)))  # noqa: PERF401  (the count so far locates an error)
     except csv.Error as error:
         raise UnreadableError(f"row {len(rows) + 1} is not valid CSV ({error}); look for a stray quote") from None
-    numbered = islice(enumerate(rows, 1), header_number, None)
-    return Sheet(rows[header_number - 1], [(number, row) for number, row in numbered if any(row)], delimiter)
+    if _likeliest_header(rows, headings)[:2] != (score, header_number):
+        raise UnreadableError("its header is not valid CSV; look for a stray quote")
+    return _below(-header_number, rows, delimiter)

@@ -1,29 +1,35 @@
-"""Turn a file into the rows of one of a study's tables."""
+"""Turn a sheet into the rows of one of a study's tables."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from datetime import date, datetime, time
+from functools import lru_cache
 from itertools import chain, compress, zip_longest
-from typing import Any, Literal, get_origin
+from typing import Any
 
-from gridworth_api.reading.numbers import Mark, is_ambiguous, marks_shown, parse_number
-from gridworth_api.reading.sheets import Sheet, read_delimited
-from gridworth_api.reading.text import UnreadableError, decode
-from gridworth_core.inputs.faults import Location, suggestion
+from gridworth_api.reading.cells import Broken, Cell, as_text
+from gridworth_api.reading.dates import Order, orders_shown, parse_moment, time_of_day
+from gridworth_api.reading.headings import Headings
+from gridworth_api.reading.numbers import Mark, is_ambiguous, marks_shown
+from gridworth_api.reading.sheets import Sheet
+from gridworth_api.reading.text import UnreadableError
+from gridworth_api.reading.units import ONE
+from gridworth_api.reading.values import Customs, converter
+from gridworth_core.inputs.faults import Location
 from gridworth_core.inputs.files import FileReference
-from gridworth_core.inputs.structure import alternatives, column_key, fields_of
-from gridworth_core.phrases import listed
+from gridworth_core.inputs.structure import alternatives, fields_of
 
+Cells = Sequence[Any]
 _PLAIN_NUMBERS = re.compile(r"(?:\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+_ISO_DATES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d[-+:.\dZ]*+)?+(?:\0|\Z)|\0)*+", re.ASCII)
+_TOTALS = ("total", "totals", "totales", "total general", "grand total", "suma")
 
 
 @dataclass
 class ReadTable:
-    """A cell that cannot be converted stays text, so that validation reports it with all the other faults."""
-
-    file: str
+    source: str
+    """The file, and the sheet if it has sheets."""
     rows: list[dict[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
@@ -32,89 +38,136 @@ class ReadTable:
 
     def place(self, location: Location) -> str:
         """Where in the file a location within the table is."""
-        parts = [self.file]
+        parts = [self.source]
         if location and isinstance(location[0], int):
             parts.append(f"row {self.row_numbers[location[0]]}")
         if location[1:] and location[1] in self.headers:
             parts.append(f"column {self.headers[str(location[1])]}")
         return ", ".join(parts)
 
+    def first(self, columns: dict[str, Cells], test: Callable[[Any], bool]) -> tuple[str, Any] | None:
+        """The place and content of the first cell that passes the test."""
+        for name, cells in columns.items():
+            for number, cell in zip(self.row_numbers, cells, strict=True):
+                if test(cell):
+                    return f"row {number}, column {self.headers[name]}", cell
+        return None
 
-def read_table(reference: FileReference, content: bytes, row_model: type) -> ReadTable:
-    text, doubt = decode(content, reference.encoding)
-    table, sheet = ReadTable(reference.file), read_delimited(text, fields_of(row_model))
-    if doubt:
-        table.warnings.append(f'{table.file}: {doubt}; if names look wrong, add "encoding" beside "file".')
-    positions = _match_columns(sheet, row_model, table)
+    def locate(self, columns: dict[str, Cells], text: str) -> str:
+        place, _ = self.first(columns, lambda cell: cell == text) or ("", "")
+        return f"{text} in {place}"
+
+
+def read_table(source: str, sheet: Sheet, headings: Headings, row_model: type, reference: FileReference) -> ReadTable:
+    table, rows = ReadTable(source), _rows_of_data(sheet)
+    if len(rows) < len(sheet.rows):
+        table.warnings.append(f"{source}: row {sheet.rows[-1][0]} is a total, and was left out.")
+    table.row_numbers, width = [number for number, _ in rows], len(sheet.header)
+    padded = [cells[1:] for cells in zip_longest(sheet.header, *(row[:width] for _, row in rows), fillvalue="")]
+    matched = headings.match(sheet.header, [next((cell for cell in cells if cell != ""), "") for cells in padded])
+    table.warnings += [f"{source}: {warning}" for warning in matched.warnings]
+    table.headers = {name: sheet.header[column.position] for name, column in matched.by_field.items()}
+    columns: dict[str, Cells] = {name: padded[column.position] for name, column in matched.by_field.items()}
     fields, further = fields_of(row_model), getattr(row_model, "further_columns", str)
-    types = {name: next(alternatives(fields[name].annotation)) if name in fields else further for name in positions}
-    width = max(position for position, heading in enumerate(sheet.header, 1) if heading)
-    for number, cells in sheet.rows:
-        if len(cells) > width and any(cells[width:]):
-            advice = "with decimal commas, separate cells by semicolons or quote them"
-            raise UnreadableError(f"row {number} has more cells than the header has columns; {advice}")
-    table.row_numbers = [number for number, _ in sheet.rows]
-    padded = list(zip_longest(sheet.header, *(cells for _, cells in sheet.rows), fillvalue=""))
-    columns = {name: padded[position][1:] for name, position in positions.items()}
-    numeric = {name: cells for name, cells in columns.items() if types[name] in (int, float)}
-    decimal = reference.decimal or _decimal_mark(sheet, numeric, table)
-    table.rows = [{} for _ in sheet.rows]
-    for name, column in columns.items():
-        values: Iterable[Any] = filter(None, column)
-        if name in numeric and decimal == "." and _PLAIN_NUMBERS.fullmatch("\0".join(column)):
+    types = {name: next(alternatives(fields[name].annotation)) if name in fields else further for name in columns}
+    if sheet.delimiter is None:
+        _refuse_broken_cells(table, columns, [name for name in fields if types.get(name) is str])
+    numbers = {name: cells for name, cells in columns.items() if types[name] in (int, float)}
+    dates = {name: cells for name, cells in columns.items() if types[name] is datetime}
+    customs = Customs(
+        reference.decimal or _decimal_mark(sheet, numbers, table), reference.dates or _order(dates, table)
+    )
+    for name, position in matched.times_of_day.items():
+        columns[name] = [_at(*pair, customs.dates) for pair in zip(columns[name], padded[position], strict=True)]
+    table.rows = [{} for _ in rows]
+    for name, cells in columns.items():
+        filled, factor = [cell != "" for cell in cells], matched.by_field[name].factor or ONE
+        values: Iterable[Any] = compress(cells, filled)
+        only_text = sheet.delimiter and name not in matched.times_of_day
+        if only_text and name in numbers and customs.decimal == "." and factor == 1 and _all(_PLAIN_NUMBERS, cells):
             values = map(float, values)
-        elif types[name] is not str:
-            values = map(cache(_converter(types[name], decimal)), values)  # most cells repeat
-        for row, value in zip(compress(table.rows, column), values, strict=True):
+        elif not (only_text and (types[name] is str or (name in dates and _all(_ISO_DATES, cells)))):
+            remembering = lru_cache(2**16, typed=True)  # most cells repeat
+            values = map(remembering(converter(name, types[name], customs, factor)), values)
+        for row, value in zip(compress(table.rows, filled), values, strict=True):
             row[name] = value
     return table
 
 
-def _match_columns(sheet: Sheet, row_model: type, table: ReadTable) -> dict[str, int]:
-    names = {column_key(name): name for name in fields_of(row_model)}
-    positions: dict[str, int] = {}
-    for position, heading in enumerate(sheet.header):
-        if (name := names.get(column_key(heading))) in positions:
-            raise UnreadableError(f"the column {name} appears twice")
-        if name:
-            positions[name], table.headers[name] = position, heading
-    absent = [name for name in fields_of(row_model) if name not in positions]
-    extra = [heading for heading in sheet.header if heading and column_key(heading) not in names]
-    if lacking := [name for name in absent if fields_of(row_model)[name].is_required()]:
-        raise UnreadableError(
-            f"it has no column {listed(lacking)}; its header has {listed(filter(None, sheet.header), 30)}"
-        )
-    if getattr(row_model, "model_config", {}).get("extra") == "allow":  # the study says which of them it uses
-        table.headers |= {heading: heading for heading in extra}
-        return positions | {heading: sheet.header.index(heading) for heading in extra}
-    table.warnings += [
-        f"{table.file}: the column '{heading}' is not known and was ignored{suggestion(heading.lower(), absent) or '.'}"
-        for heading in extra
-    ]
-    return positions
+def _all(pattern: re.Pattern[str], cells: Cells) -> bool:
+    return bool(pattern.fullmatch("\0".join(cells)))
 
 
-def _decimal_mark(sheet: Sheet, numeric: dict[str, tuple[str, ...]], table: ReadTable) -> Mark:
-    distinct = dict.fromkeys(chain(*numeric.values()))
-    if sheet.delimiter == "," and "," not in "".join(distinct):
+def _rows_of_data(sheet: Sheet) -> list[tuple[int, Sequence[Cell]]]:
+    width = len(sheet.header)
+    for number, cells in sheet.rows if sheet.delimiter else ():
+        if len(cells) > width and any(cells[width:]):
+            advice = "with decimal commas, separate cells by semicolons or quote them"
+            raise UnreadableError(f"row {number} has more cells than the header has columns; {advice}")
+    rows = sheet.rows
+    label = next(as_text(cell) for cell in rows[-1][1] if cell != "") if rows[1:] else ""
+    return rows[:-1] if label.lower().rstrip(":") in _TOTALS else rows
+
+
+def _refuse_broken_cells(table: ReadTable, columns: dict[str, Cells], names: list[str]) -> None:
+    if found := table.first(columns, lambda cell: isinstance(cell, Broken)):
+        raise UnreadableError(f"{found[0]}: {found[1].cause}")
+    if found := table.first({name: columns[name] for name in names}, lambda cell: isinstance(cell, date | time)):
+        advice = "format the column as text and type it again"
+        raise UnreadableError(f"{found[0]}: the spreadsheet has turned a name into the date {found[1]}; {advice}")
+
+
+def _texts(columns: dict[str, Cells]) -> list[str]:
+    return [cell for cell in dict.fromkeys(chain(*columns.values())) if isinstance(cell, str)]
+
+
+def _decimal_mark(sheet: Sheet, numbers: dict[str, Cells], table: ReadTable) -> Mark:
+    texts = _texts(numbers)
+    if sheet.delimiter == "," and "," not in "".join(texts):
         return "."
-    shown, option = marks_shown(distinct), 'add "decimal": "." or "decimal": "," beside "file"'
+    shown, option = marks_shown(texts), 'add "decimal": "." or "decimal": "," beside "file"'
     if len(shown) > 1:
-        raise UnreadableError(f"it mixes decimal points ({shown['.']}) and decimal commas ({shown[',']}); use one")
+        point, comma = (table.locate(numbers, shown[mark]) for mark in (".", ","))
+        raise UnreadableError(f"it mixes decimal points ({point}) and decimal commas ({comma}); use one")
     if shown:
         return next(iter(shown))
-    for name, cells in numeric.items():
-        for number, cell in zip(table.row_numbers, cells, strict=True):
-            # Where commas separate cells (or nothing does), the point is the decimal mark by custom.
-            if is_ambiguous(cell) and (sheet.delimiter != "," or "," in cell):
-                place = f"row {number}, column {table.headers[name]}"
-                raise UnreadableError(f"{place}: {cell} could be a decimal or a number of thousands; {option}")
+    # Where commas separate cells (or nothing does), the point is the decimal mark by custom.
+    doubtful = {text for text in texts if is_ambiguous(text) and (sheet.delimiter != "," or "," in text)}
+    if doubtful and (found := table.first(numbers, doubtful.__contains__)):
+        raise UnreadableError(f"{found[0]}: {found[1]} could be a decimal or a number of thousands; {option}")
     return "."
 
 
-def _converter(kind: Any, decimal: Mark) -> Callable[[str], Any]:
-    if kind is bool:
-        return lambda cell: _TRUTHS.get(cell.lower(), cell)
-    if kind in (int, float):
-        return lambda cell: cell if (number := parse_number(cell, decimal)) is None else number
-    return str.lower if get_origin(kind) is Literal else str
+def _order(dates: dict[str, Cells], table: ReadTable) -> Order:
+    shown = orders_shown(chain(*dates.values()))
+    doubtful = shown.pop(None, None)
+    if len(shown) > 1:
+        day, month = (table.locate(dates, shown[order]) for order in ("day_first", "month_first"))
+        raise UnreadableError(f"some dates have the day first ({day}) and some the month ({month}); use one order")
+    if doubtful and (not shown or _partly_converted(dates)):
+        place, _ = table.first(dates, lambda cell: cell == doubtful) or ("", "")
+        option = 'add "dates": "day_first" or "dates": "month_first" beside "file"'
+        raise UnreadableError(f"{place}: {doubtful} could have the day or the month first; {option}")
+    if shown and not doubtful and _partly_converted(dates):
+        raise UnreadableError(
+            f"some dates are text ({table.locate(dates, next(iter(shown.values())))}) and the others are dates with a "
+            "day up to 12, so the spreadsheet has probably swapped their days and months. Import them again; or, if "
+            'they are right, add "dates": "day_first" or "dates": "month_first" beside "file"'
+        )
+    return next(iter(shown), None) or "day_first"
+
+
+def _partly_converted(dates: dict[str, Cells]) -> bool:
+    """A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest."""
+    converted = [cell for cell in chain(*dates.values()) if isinstance(cell, date)]
+    return any(cell.day != cell.month for cell in converted) and all(cell.day <= 12 for cell in converted)
+
+
+def _at(day: Cell, clock: Cell, order: Order) -> Cell:
+    """A date and its time of day, from two columns."""
+    if day == "" or clock == "":
+        return day
+    moment, since_midnight = parse_moment(day, order), time_of_day(clock)
+    if moment is None or since_midnight is None:
+        return f"{as_text(day)} at {as_text(clock)}"
+    return datetime.combine(moment, time()) + since_midnight

@@ -16,8 +16,6 @@ class UnreadableError(ValueError):
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and a warning if its encoding had to be assumed."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise UnreadableError("it is a workbook or an archive, not text; save it as CSV")
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\0" in content[:4]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"

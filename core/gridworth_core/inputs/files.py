@@ -8,9 +8,15 @@ from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler
 class FileReference(BaseModel):
     """A file beside the study, or an uploaded part of that name."""
 
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True)
 
     file: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
+    sheet: str | None = Field(default=None, min_length=1, max_length=100)
+    """Of a workbook. Default: the one named for the table, or the only one that has its columns."""
+    columns: dict[str, str] | None = Field(default=None, max_length=100)
+    """The file's own heading for each field that it names otherwise, such as `{"peak_mw": "Pmax (kW)"}`."""
+    dates: Literal["day_first", "month_first"] | None = None
+    """For a file whose dates, such as 03/04/2020, leave it in doubt."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a file whose numbers leave it in doubt."""
     encoding: str | None = Field(default=None, pattern=r"^[\w.-]{1,40}$")

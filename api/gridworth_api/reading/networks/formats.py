@@ -10,11 +10,12 @@ from gridworth_api.reading.networks.from_pandapower.network import read_pandapow
 from gridworth_api.reading.networks.pruning import prune
 from gridworth_api.reading.text import UnreadableError, decode
 
-_FORMATS = "a network file is pandapower JSON, a MATPOWER .m case, or the network.json of `gridworth convert`"
+_FORMATS = (
+    "a network file is pandapower JSON, a MATPOWER .m case, a workbook, or the network.json of `gridworth convert`"
+)
 _BINARY_STARTS = {
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): "a pickle, which could run code; save it with to_json",
     (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"): "a MAT-file; save it as a .m file with savecase",
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): f"a workbook or an archive; {_FORMATS}",
 }
 
 

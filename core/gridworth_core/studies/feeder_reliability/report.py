@@ -120,7 +120,9 @@ def _summary(system: Indices, ranked_by: str, components: list[Contribution], ch
         text += f" {components[0].id} causes the most, {share:.0%} of {ranked_by.upper()}."
     if checks and (chance := (worst := checks[0]).chance_of_breach):
         where = f"{worst.applies_to} {worst.id}" if worst.id else "the system"
-        likeliest = f" The limit likeliest to be broken is {worst.index} of {where}, in {chance.value:.1%} of years."
+        likeliest = (
+            f" The limit likeliest to be broken is {worst.index_name()} of {where}, in {chance.value:.1%} of years."
+        )
         text += likeliest if chance.value else " No simulated year breaks a limit."
     elif over := sum(check.mean.value > check.most for check in checks):
         text += f" The mean is over the limit in {over:,} of {len(checks):,} checks."

@@ -4,7 +4,18 @@ from typing import Literal
 
 from gridworth_core.feeders.indices import Indices
 from gridworth_core.lifetime.fit_results import LifeUsed
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import (
+    Cell,
+    ConvergencePoint,
+    Estimate,
+    RankingEntry,
+    Result,
+    ResultModel,
+    SummaryTable,
+    Word,
+    percent,
+    word,
+)
 from gridworth_core.sampling.spread import Percentile
 
 Spread = dict[str, list[Percentile]]
@@ -69,6 +80,11 @@ class LimitCheck(ResultModel):
     chance_of_breach: Estimate | None
     """The share of years above the limit; null under the exact method."""
 
+    def index_name(self) -> str:
+        """As a regulator writes it."""
+        name = self.index.partition("_")[0]
+        return {"faic": "FAIc", "daic": "DAIc", "outage": Word("outage hours")}.get(name, name.upper())
+
 
 class SensitivityPoint(ResultModel):
     varied: Literal["switching_time", "failure_rate", "repair_time"]
@@ -111,9 +127,27 @@ class FeederReliabilityResult(Result):
         def main(of: Indices) -> list[Cell]:
             return [of.saifi, of.saidi_hours, of.caidi_hours, of.ens_mwh_per_year]
 
-        groups = [("System", self.indices), *((feeder.id, feeder.indices) for feeder in self.feeders)]
+        groups = [(Word("System"), self.indices), *((feeder.id, feeder.indices) for feeder in self.feeders)]
         loads = sorted(self.load_points, key=lambda load: -load.outage_hours_per_year.value)
         return [
+            SummaryTable(
+                "Indices",
+                ["Feeder", *headings, "FMIK", "TTIK (h)"],
+                [[name, *main(each), each.fmik, each.ttik_hours] for name, each in groups],
+            ),
+            SummaryTable(
+                "Limits",
+                ["Applies to", "Index", "Limit", "Mean", "Years above it (%)"],
+                [
+                    [c.id or Word("System"), c.index_name(), c.most, c.mean, percent(c.chance_of_breach)]
+                    for c in self.limits
+                ],
+            ),
+            SummaryTable(
+                "Components, by contribution",
+                ["Rank", "Component", "SAIDI (h)", "ENS (MWh/year)", "Share (%)"],
+                [[c.rank, c.id, c.saidi_hours, c.ens_mwh_per_year, percent(c.share)] for c in self.components],
+            ),
             SummaryTable(
                 "Load points, worst first",
                 ["Load", "Feeder", "Interruptions a year", "Hours a year", "ENS (MWh/year)"],
@@ -123,23 +157,8 @@ class FeederReliabilityResult(Result):
                 ],
             ),
             SummaryTable(
-                "Components, by contribution",
-                ["Rank", "Component", "SAIDI (h)", "ENS (MWh/year)", "Share"],
-                [[c.rank, c.id, c.saidi_hours, c.ens_mwh_per_year, c.share] for c in self.components],
-            ),
-            SummaryTable(
-                "Limits",
-                ["Applies to", "Index", "Limit", "Mean", "Chance of a breach"],
-                [[c.id or "System", c.index, c.most, c.mean, c.chance_of_breach] for c in self.limits],
-            ),
-            SummaryTable(
                 "Sensitivity",
                 ["Varied", "Factor", *headings],
-                [[point.varied, point.factor, *main(point.indices)] for point in self.sensitivity],
-            ),
-            SummaryTable(
-                "Indices",
-                ["Feeder", *headings, "FMIK", "TTIK (h)"],
-                [[name, *main(each), each.fmik, each.ttik_hours] for name, each in groups],
+                [[word(point.varied), point.factor, *main(point.indices)] for point in self.sensitivity],
             ),
         ]

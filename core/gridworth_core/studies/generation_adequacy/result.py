@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable, percent
 from gridworth_core.sampling.spread import Percentile
 
 
@@ -68,21 +68,6 @@ class GenerationAdequacyResult(Result):
     def tables(self) -> list[SummaryTable]:
         return [
             SummaryTable(
-                "Months",
-                ["Month", "LOLE (h)", "EENS (MWh)", "LOLF"],
-                [[m.month, m.lole_hours, m.eens_mwh, m.lolf] for m in self.months],
-            ),
-            SummaryTable(
-                "Units, by share of EENS",
-                ["Rank", "Generator", "Share", "EENS (MWh/year)"],
-                [[u.rank, u.id, u.share, u.eens_mwh_per_year] for u in self.units],
-            ),
-            SummaryTable(
-                "Load-carrying capability",
-                ["Resource", "Capacity (MW)", "ELCC (MW)"],
-                [[c.id, c.capacity_mw, c.elcc_mw] for c in self.elcc],
-            ),
-            SummaryTable(
                 "Indices",
                 ["LOLE (h/year)", "LOLE (days/year)", "EENS (MWh/year)", "XLOL (MW)", "LOLF (a year)"],
                 [
@@ -94,5 +79,20 @@ class GenerationAdequacyResult(Result):
                         self.lolf_per_year,
                     ]
                 ],
+            ),
+            SummaryTable(
+                "Load-carrying capability",
+                ["Resource", "Capacity (MW)", "ELCC (MW)"],
+                [[c.id, c.capacity_mw, c.elcc_mw] for c in self.elcc],
+            ),
+            SummaryTable(
+                "Units, by share of EENS",
+                ["Rank", "Generator", "Share (%)", "EENS (MWh/year)"],
+                [[u.rank, u.id, percent(u.share), u.eens_mwh_per_year] for u in self.units],
+            ),
+            SummaryTable(
+                "Months",
+                ["Month", "LOLE (h)", "EENS (MWh)", "LOLF"],
+                [[m.month, m.lole_hours, m.eens_mwh, m.lolf] for m in self.months],
             ),
         ]

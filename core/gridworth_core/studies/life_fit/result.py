@@ -3,8 +3,7 @@
 from typing import Literal
 
 from gridworth_core.lifetime.fit_results import Fit, FleetFit
-from gridworth_core.phrases import figure
-from gridworth_core.results import Cell, Result, SummaryTable
+from gridworth_core.results import Cell, Result, SummaryTable, Word, percent, word
 
 
 class ClassFit(FleetFit):
@@ -21,18 +20,25 @@ class LifeFitResult(FleetFit, Result):
     """Empty unless units have an `asset_class`."""
 
     def tables(self) -> list[SummaryTable]:
-        columns = ["Fit", "Mean (years)", "SD (years)", "Parameters (95 % interval)", "AIC"]
+        columns = ["Fit", "Mean (years)", "SD (years)", "AIC", "Parameter", "Value", "95 % from", "95 % to"]
         fleets: list[tuple[str, FleetFit]] = [("Whole fleet", self), *((f"Class {c.id}", c) for c in self.classes)]
-        steps: list[list[Cell]] = [[s.age_years, s.exposed, s.retired, s.survival] for s in self.kaplan_meier]
+        steps: list[list[Cell]] = [[s.age_years, s.exposed, s.retired, percent(s.survival)] for s in self.kaplan_meier]
         return [
-            *(SummaryTable(title, columns, [_row(fit) for fit in fleet.fits]) for title, fleet in fleets),
-            SummaryTable("Kaplan-Meier curve", ["Age (years)", "Exposed", "Retired", "Survival"], steps),
+            *(
+                SummaryTable(title, columns, [row for fit in fleet.fits for row in _rows(fit)])
+                for title, fleet in fleets
+            ),
+            SummaryTable("Kaplan-Meier curve", ["Age (years)", "Exposed", "Retired", "Surviving (%)"], steps),
         ]
 
 
-def _row(fit: Fit) -> list[Cell]:
-    parameters = [
-        f"{name} {figure(getattr(fit, name))} ({' to '.join('open' if end is None else figure(end) for end in ends)})"
+def _rows(fit: Fit) -> list[list[Cell]]:
+    parameters: list[list[Cell]] = [
+        [word(name), getattr(fit, name), *(Word("open") if end is None else end for end in ends)]
         for name, ends in fit.intervals.items()
     ]
-    return [fit.id, fit.mean_years, fit.sd_years, "\n".join(parameters), fit.aic]
+    first, *others = parameters or [[None] * 4]
+    return [
+        [word(fit.id), fit.mean_years, fit.sd_years, fit.aic, *first],
+        *([None, None, None, None, *row] for row in others),
+    ]

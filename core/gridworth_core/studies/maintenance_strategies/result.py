@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, Result, ResultModel, SummaryTable
+from gridworth_core.results import Cell, ConvergencePoint, Estimate, Result, ResultModel, SummaryTable, Word
 
 
 class GeneratorYear(ResultModel):
@@ -78,12 +78,6 @@ class MaintenanceStrategiesResult(Result):
         ]
         intervals = self.strategies[-1].interval_months or {}
         return [
-            SummaryTable("LOLE by year (h)", ["Year", *(strategy.id for strategy in self.strategies)], years),
-            SummaryTable(
-                "Intervals of the last strategy",
-                ["Generator", "Months"],
-                [[name, months] for name, months in intervals.items()],
-            ),
             SummaryTable(
                 "Over the horizon",
                 ["Strategy", "LOLE (h)", "EENS (MWh)", "Services", "Cost", "Net benefit over the first"],
@@ -92,4 +86,10 @@ class MaintenanceStrategiesResult(Result):
                     for s in self.strategies
                 ],
             ),
+            SummaryTable(
+                "Intervals of the last strategy",
+                ["Generator", "Months"],
+                [[name, months or Word("never")] for name, months in intervals.items()],
+            ),
+            SummaryTable("LOLE by year (h)", ["Year", *(strategy.id for strategy in self.strategies)], years),
         ]

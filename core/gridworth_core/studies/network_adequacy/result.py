@@ -3,7 +3,7 @@
 from typing import Literal
 
 from gridworth_core.network.troubles import LoadFlowReport
-from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable, percent
 
 
 class Adequacy(ResultModel):
@@ -62,13 +62,16 @@ class NetworkAdequacyResult(Adequacy, Result):
         loads = sorted(self.loads, key=lambda load: -load.eens_mwh_per_year.value)
         return [
             SummaryTable(
+                "Components, by share of the risk",
+                ["Rank", "Component", "Unavailability (%)", "Share (%)", "EENS (MWh/year)"],
+                [
+                    [c.rank, c.id, percent(c.unavailability), percent(c.share), c.eens_mwh_per_year]
+                    for c in self.components
+                ],
+            ),
+            SummaryTable(
                 "Loads, worst first",
                 ["Load", "LOLP", "LOLE (h/year)", "EENS (MWh/year)"],
                 [[load.id, load.lolp, load.lole_hours_per_year, load.eens_mwh_per_year] for load in loads],
-            ),
-            SummaryTable(
-                "Components, by share of the risk",
-                ["Rank", "Component", "Unavailability", "Share", "EENS (MWh/year)"],
-                [[c.rank, c.id, c.unavailability, c.share, c.eens_mwh_per_year] for c in self.components],
             ),
         ]

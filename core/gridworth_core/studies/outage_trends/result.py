@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Literal
 
 from gridworth_core.outages.results import CauseTotal, FailingComponent, GroupTrends
-from gridworth_core.results import Cell, RankingEntry, Result, SummaryTable
+from gridworth_core.results import Cell, RankingEntry, Result, SummaryTable, word
 
 
 class OutageTrendsResult(Result):
@@ -30,15 +30,21 @@ class OutageTrendsResult(Result):
 
     def tables(self) -> list[SummaryTable]:
         trends: list[list[Cell]] = [
-            [group.id, name, trend.count, trend.lewis_robinson, trend.lewis_robinson_p_value, trend.beta, trend.trend]
+            [
+                group.id,
+                word(name),
+                trend.count,
+                trend.lewis_robinson,
+                trend.lewis_robinson_p_value,
+                trend.beta,
+                word(trend.trend),
+            ]
             for group in self.groups
             for name, trend in (("own", group.own), ("external", group.external), ("repair_times", group.repair_times))
         ]
         return [
             SummaryTable(
-                "Causes",
-                ["Cause", "Class", "Count", "Hours"],
-                [[c.code, c.cause_class, c.count, c.hours] for c in self.causes],
+                "Trends", ["Group", "Series", "Count", "Lewis-Robinson", "p-value", "Beta", "Verdict"], trends
             ),
             SummaryTable(
                 "Worst components",
@@ -46,6 +52,8 @@ class OutageTrendsResult(Result):
                 [[c.rank, c.id, c.group, c.failures, c.hours, c.failures_next_year] for c in self.components],
             ),
             SummaryTable(
-                "Trends", ["Group", "Series", "Count", "Lewis-Robinson", "p-value", "Beta", "Verdict"], trends
+                "Causes",
+                ["Cause", "Class", "Count", "Hours"],
+                [[c.code, word(c.cause_class), c.count, c.hours] for c in self.causes],
             ),
         ]

@@ -134,4 +134,4 @@ class ReplacementPlanResult(Result):
                 for y in (plan.years if plan else ())
             ]
             tables += [SummaryTable(title, columns, rows)] * bool(rows)
-        return tables
+        return tables[::-1]

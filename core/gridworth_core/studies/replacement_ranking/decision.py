@@ -109,7 +109,7 @@ class Path:
         count, terms = self.recommended_count(), self.terms
         if count is None or terms is None:
             return None
-        before, after = figure(self.ens.values[0]), figure(self.ens.values[count])
+        before, after = (self.ens[index].estimate(self._samples) for index in (0, count))
         if count:
             action = f"Replace {counted(count, 'asset')} now ({listed(self.ids[:count])})"
             effect = f"energy not supplied falls from {before} to {after} MWh"
@@ -119,9 +119,9 @@ class Path:
             return (
                 f"{action}: {effect}, and this costs least, since at no count does deferring the rest pay for the loss."
             )
-        cost = float(self._unreliability.values[count])
-        against = f"the unreliability cost of {terms.money(cost)}"
-        against += " (an incentive)" if cost < 0 else ""
+        cost = self._unreliability[count].estimate(self._samples)
+        against = f"the unreliability cost of {cost} {terms.currency or ''}".rstrip()
+        against += " (an incentive)" if cost.value < 0 else ""
         fewest = "this is the fewest at which " if count else ""
         deferred = "the rest" if count else "all"
         saving = terms.money(self._saving[count])

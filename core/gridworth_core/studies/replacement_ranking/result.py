@@ -4,7 +4,17 @@ from typing import Literal
 
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.network.troubles import LoadFlowReport
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import (
+    Cell,
+    ConvergencePoint,
+    Estimate,
+    RankingEntry,
+    Result,
+    ResultModel,
+    SummaryTable,
+    Word,
+    percent,
+)
 
 
 class RankedAsset(ResultModel):
@@ -131,8 +141,11 @@ class ReplacementRankingResult(Result):
         tables = [
             SummaryTable(
                 "Ranking",
-                ["Rank", "Asset", "Age (years)", "Unavailability", "Saves (MWh)", "Criticality"],
-                [[a.rank, a.id, a.age_years, a.unavailability, a.ens_saved_mwh, a.criticality] for a in self.ranking],
+                ["Rank", "Asset", "Age (years)", "Unavailability (%)", "Saves (MWh)", "Criticality (%)"],
+                [
+                    [a.rank, a.id, a.age_years, percent(a.unavailability), a.ens_saved_mwh, percent(a.criticality)]
+                    for a in self.ranking
+                ],
             ),
             self._scenario_table("Replacing down the ranking", self.scenarios),
         ]
@@ -144,13 +157,13 @@ class ReplacementRankingResult(Result):
             tables.append(self._scenario_table("Ranking again after each replacement", self.reranking.scenarios))
         if best := self.best_within_budget:
             columns = ["Replace", "Cost", "ENS (MWh)", "ENS by the ranking (MWh)"]
-            row: list[Cell] = [", ".join(best.ids) or "nothing", best.cost, best.ens_mwh, best.ranking_ens_mwh]
+            row: list[Cell] = [", ".join(best.ids) or Word("nothing"), best.cost, best.ens_mwh, best.ranking_ens_mwh]
             tables.append(SummaryTable(f"Best within the budget ({best.method})", columns, [row]))
         return tables
 
     def _scenario_table(self, title: str, scenarios: list[Scenario]) -> SummaryTable:
         unit = f" ({self.currency})" if self.currency else ""
-        columns = ["Count", "Asset", "ENS (MWh)", f"Unreliability cost{unit}", f"Deferral saving{unit}"]
+        columns = ["Replaced", "Last replaced", "ENS (MWh)", f"Unreliability cost{unit}", f"Deferral saving{unit}"]
         rows: list[list[Cell]] = [
             [s.count, s.last_replaced, s.ens_mwh, s.unreliability_cost, s.deferral_saving] for s in scenarios
         ]

@@ -4,7 +4,17 @@ from typing import Literal
 
 from gridworth_core.feeders.indices import Indices
 from gridworth_core.lifetime.fit_results import LifeUsed
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import (
+    Cell,
+    ConvergencePoint,
+    Estimate,
+    RankingEntry,
+    Result,
+    ResultModel,
+    SummaryTable,
+    Word,
+    percent,
+)
 
 
 class CashYear(ResultModel):
@@ -82,14 +92,21 @@ class TieAppraisalResult(Result):
         return [RankingEntry.of(option, "npv") for option in self.options]
 
     def tables(self) -> list[SummaryTable]:
-        columns = ["Investment", "ENS saved (MWh/year)", "SAIDI saved (h)", "NPV", "IRR", "Payback (years)"]
+        columns = ["Investment", "ENS saved (MWh/year)", "SAIDI saved (h)", "NPV", "IRR (%)", "Payback (years)"]
 
         def cells(of: Appraisal) -> list[Cell]:
-            return [of.investment, of.ens_saved_mwh_per_year, of.saidi_saved_hours, of.npv, of.irr, of.payback_years]
+            return [
+                of.investment,
+                of.ens_saved_mwh_per_year,
+                of.saidi_saved_hours,
+                of.npv,
+                percent(of.irr),
+                of.payback_years,
+            ]
 
-        rows: list[list[Cell]] = [[option.id, option.type, *cells(option)] for option in self.options]
+        rows: list[list[Cell]] = [[option.id, Word(option.type), *cells(option)] for option in self.options]
         tables = [SummaryTable("Each candidate alone", ["Candidate", "Type", *columns], rows)]
         if best := self.best_within_budget:
-            row = [", ".join(best.ids) or "nothing", *cells(best)]
+            row = [", ".join(best.ids) or Word("nothing"), *cells(best)]
             tables.append(SummaryTable(f"Best within the budget ({best.method})", ["Build", *columns], [row]))
-        return tables
+        return tables[::-1]

@@ -2,7 +2,18 @@
 
 from typing import Literal
 
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import (
+    Cell,
+    ConvergencePoint,
+    Estimate,
+    RankingEntry,
+    Result,
+    ResultModel,
+    SummaryTable,
+    Word,
+    percent,
+    word,
+)
 from gridworth_core.sampling.spread import Percentile
 
 
@@ -122,10 +133,10 @@ class TransformerLifeResult(Result):
         timings: list[list[Cell]] = [
             [
                 unit.id,
-                name,
-                timing.answer,
+                word(name),
+                word(timing.answer),
                 timing.best_year,
-                "{} to {}".format(*timing.near_best_years),
+                Word("{} to {}".format(*timing.near_best_years)),
                 timing.annual_cost,
             ]
             for unit in self.transformers
@@ -134,16 +145,16 @@ class TransformerLifeResult(Result):
         ]
         return [
             SummaryTable(
-                "Lost supply",
-                ["Substation", "Losses a year", "Hours a year", "ENS (MWh/year)"],
-                [[s.id, s.losses_per_year, s.hours_per_year, s.ens_mwh_per_year] for s in self.substations],
+                "When to replace",
+                ["Transformer", "Successor", "Answer", "Best year", "Within 1 %", "Annual cost"],
+                timings,
             ),
             SummaryTable(
                 "Life lost over the horizon",
                 [
                     "Rank",
                     "Transformer",
-                    "Life used",
+                    "Life used (%)",
                     "Outages",
                     "Without outages (h)",
                     "Extra (h)",
@@ -153,7 +164,7 @@ class TransformerLifeResult(Result):
                     [
                         u.rank,
                         u.id,
-                        u.life_used,
+                        percent(u.life_used),
                         u.outages,
                         u.loss_of_life_without_outages_hours,
                         u.extra_loss_of_life_hours,
@@ -163,8 +174,8 @@ class TransformerLifeResult(Result):
                 ],
             ),
             SummaryTable(
-                "When to replace",
-                ["Transformer", "Successor", "Answer", "Best year", "Within 1 %", "Annual cost"],
-                timings,
+                "Lost supply",
+                ["Substation", "Losses a year", "Hours a year", "ENS (MWh/year)"],
+                [[s.id, s.losses_per_year, s.hours_per_year, s.ens_mwh_per_year] for s in self.substations],
             ),
         ]

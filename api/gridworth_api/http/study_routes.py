@@ -1,4 +1,4 @@
-"""The routes under /v1/studies."""
+"""Submitting and following studies."""
 
 import asyncio
 import re
@@ -12,15 +12,14 @@ from starlette.concurrency import run_in_threadpool
 from gridworth_api.http.access import OwnStudies
 from gridworth_api.http.description import KindName, any_of_kinds, study_body
 from gridworth_api.http.problems import documented
-from gridworth_api.http.resources import RankingPage, StudyPage, StudyResource, Validation
+from gridworth_api.http.resources import StudyPage, StudyResource, Validation
 from gridworth_api.http.uploads import posted_study
-from gridworth_core.studies.registry import KINDS
-from gridworth_worker.storage.tables import UNFINISHED, Status, StudyRow
+from gridworth_worker.storage.tables import UNFINISHED, Status
 
 router = APIRouter(prefix="/v1/studies", tags=["studies"], responses=documented(401, 422, 503))
 
 _LONGEST_WAIT_SECONDS = 120
-_RETRY = {"Retry-After": "1"}
+RETRY = {"Retry-After": "1"}
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _ACCEPTED_HEADERS = {
     "Location": {"description": "Where to poll.", "schema": {"type": "string"}},
@@ -29,7 +28,7 @@ _ACCEPTED_HEADERS = {
 
 StudyId = Annotated[str, Path(alias="id", description="The id given when the study was submitted.")]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
-_CURSOR = "The `next_cursor` of the page before."
+CURSOR = "The `next_cursor` of the page before."
 
 
 @router.post(
@@ -62,7 +61,7 @@ async def submit_study(
             await asyncio.sleep(min(pause, left))
             row, pause = await run_in_threadpool(studies.get, row.id), min(pause * 1.3, 0.5)
     resource = StudyResource.of(row)
-    response.headers.update({"Location": resource.links.self, **_RETRY})
+    response.headers.update({"Location": resource.links.self, **RETRY})
     return resource
 
 
@@ -79,7 +78,7 @@ def list_studies(
     kind: Annotated[KindName | None, Query(description="Only studies of this kind.")] = None,
     status: Annotated[Status | None, Query(description="Only studies in this state.")] = None,
     limit: Limit = 50,
-    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,17}_[0-9a-f-]{36}$", description=_CURSOR)] = None,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,17}_[0-9a-f-]{36}$", description=CURSOR)] = None,
 ) -> StudyPage:
     """Your studies, newest first."""
     moment, _, last_id = (cursor or "").partition("_")
@@ -95,38 +94,8 @@ def list_studies(
 def get_study(study_id: StudyId, studies: OwnStudies, response: Response) -> StudyResource:
     """A study's status and progress."""
     row = studies.get(study_id)
-    response.headers.update(_RETRY if row.status in UNFINISHED else {})
+    response.headers.update(RETRY if row.status in UNFINISHED else {})
     return StudyResource.of(row)
-
-
-def _require_success(row: StudyRow) -> None:
-    if row.status in UNFINISHED:
-        raise HTTPException(409, f"The study is {row.status} and has no result yet.", _RETRY)
-    if row.status != "succeeded":
-        raise HTTPException(409, f"The study failed: {row.error}" if row.error else "The study was cancelled.")
-
-
-@router.get("/{id}/result", responses={200: any_of_kinds("Result"), **documented(404, 409)})
-def get_result(study_id: StudyId, studies: OwnStudies) -> Response:
-    """The result, as `gridworth run --json` prints it."""
-    _require_success(studies.get(study_id))
-    return Response(studies.result(study_id), media_type="application/json")
-
-
-@router.get("/{id}/ranking", responses=documented(404, 409))
-def get_ranking(
-    study_id: StudyId,
-    studies: OwnStudies,
-    limit: Limit = 100,
-    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,9}$", description=_CURSOR)] = None,
-) -> RankingPage:
-    """The stored ranking. A kind of study that ranks no assets answers 404."""
-    row = studies.get(study_id)
-    if not KINDS[row.kind].ranks_assets:
-        raise HTTPException(404, f"A study of kind {row.kind} ranks no assets; see its result.")
-    _require_success(row)
-    entries = studies.ranking(study_id, limit + 1, int(cursor or 0))
-    return RankingPage(items=entries[:limit], next_cursor=str(entries[limit - 1].rank) if entries[limit:] else None)
 
 
 @router.get("/{id}/definition", responses={200: any_of_kinds("Study"), **documented(404)})

@@ -1,0 +1,41 @@
+"""The study that a command is given."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from gridworth_api.commands.complaints import CommandError, faults_in
+from gridworth_api.limits import ReadingLimits
+from gridworth_api.reading.files import files_in
+from gridworth_api.reading.studies import ReadStudy, read_study
+from gridworth_api.settings import load
+from gridworth_core.inputs.faults import InvalidStudyError
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    path: Path
+    content: bytes
+    named: list[str]
+    """The files that it names."""
+    read: ReadStudy
+
+    def inputs(self) -> list[Path]:
+        return [self.path, *(self.path.parent / name for name in self.named)]
+
+
+def open_study(path: Path) -> StudyFile:
+    named, beside = {}, files_in(path.parent)
+
+    def files(name: str) -> bytes:
+        named[name] = True
+        return beside(name)
+
+    try:
+        content = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+        read = read_study(content, path.name, files, load(ReadingLimits))
+    except OSError as error:
+        raise CommandError(f"{path} cannot be opened: {error.strerror}") from None
+    except InvalidStudyError as error:
+        raise faults_in(path, ((fault.message, fault.pointer) for fault in error.faults)) from None
+    return StudyFile(path, content, list(named), read)

@@ -1,0 +1,41 @@
+"""Studies to start from."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Response
+
+from gridworth_api import examples
+from gridworth_api.http.access import OwnStudies
+from gridworth_api.http.description import KindName, any_of_kinds, file_of
+from gridworth_api.http.problems import documented
+from gridworth_api.http.resources import Example, Examples
+from gridworth_api.reports.forms import MEDIA_TYPES
+from gridworth_api.templates import first_example, write_template
+
+router = APIRouter(prefix="/v1", tags=["examples"], responses=documented(401, 422))
+
+
+@router.get("/examples")
+def list_examples(_studies: OwnStudies) -> Examples:
+    """The bundled studies."""
+    headings = {name: examples.heading(name) for name in examples.names()}
+    return Examples(
+        items=[Example(name=n, kind=k, title=t, link=f"/v1/examples/{n}") for n, (k, t) in headings.items()]
+    )
+
+
+@router.get("/examples/{name}", responses={200: any_of_kinds("Study"), **documented(404)})
+def get_example(name: Annotated[str, Path(description="As listed.")], _studies: OwnStudies) -> Response:
+    """With its tables inline, ready to post."""
+    if name not in examples.names():
+        raise HTTPException(404, "There is no example of this name.")
+    return Response(examples.text(name), media_type="application/json")
+
+
+@router.get("/templates/{kind}", response_class=Response, responses={200: file_of("xlsx"), **documented(404)})
+def get_template(kind: KindName, _studies: OwnStudies) -> Response:
+    """A workbook to fill in and post, with every column, its unit, and a working example."""
+    headers = {"Content-Disposition": f'attachment; filename="{kind}.xlsx"'}
+    return Response(
+        write_template(examples.document(first_example(kind))), headers=headers, media_type=MEDIA_TYPES["xlsx"]
+    )

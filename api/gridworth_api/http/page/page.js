@@ -1,0 +1,196 @@
+// Users' text only ever goes into textContent, so it cannot become markup.
+"use strict";
+
+const SPANISH = {
+  "API key": "Clave de la API",
+  "Use this key": "Usar esta clave",
+  "Your study": "Su estudio",
+  "Study (xlsx, JSON or YAML)": "Estudio (xlsx, JSON o YAML)",
+  "Files that it names, if any": "Archivos que nombra, si los hay",
+  "Submit": "Enviar",
+  "An example": "Un ejemplo",
+  "Example": "Ejemplo",
+  "Run the example": "Ejecutar el ejemplo",
+  "Workbook to fill in": "Libro para rellenar",
+  "Studies": "Estudios",
+  "The service does not answer; trying again.": "El servicio no responde; se reintentará.",
+  "There are none yet.": "Aún no hay ninguno.",
+  "Study": "Estudio",
+  "Submitted": "Enviado",
+  "Status": "Estado",
+  "Newer": "Más recientes",
+  "Older": "Anteriores",
+  "Report": "Informe",
+  "Cancel": "Cancelar",
+  "queued": "en cola",
+  "running": "en curso",
+  "succeeded": "terminado",
+  "failed": "fallido",
+  "cancelled": "cancelado",
+};
+const MOST_FAULTS = 100;
+
+const byId = (id) => document.getElementById(id);
+const language = () => byId("language").value;
+const say = (english) => (language() === "es" && SPANISH[english]) || english;
+const rows = new Map();
+const cursors = [];
+let nextCursor = null;
+let timer;
+let latestRefresh = 0;
+
+function translate(root) {
+  for (const element of root.querySelectorAll("[data-say]")) {
+    element.dataset.say ||= element.textContent;
+    element.textContent = say(element.dataset.say);
+  }
+}
+
+async function ask(path, options = {}) {
+  const key = sessionStorage.getItem("key");
+  const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
+  const response = await fetch(`.${path}`, { ...options, headers });
+  if (response.status === 401) byId("sign-in").hidden = false;
+  if (response.ok) return response;
+  const problem = await response.json().catch(() => ({ detail: response.statusText }));
+  throw Object.assign(new Error(problem.detail), { status: response.status, faults: problem.errors });
+}
+
+function showProblem(error) {
+  const box = byId("problem");
+  box.hidden = !error;
+  box.querySelector("p").textContent = error?.message ?? "";
+  const faults = (error?.faults ?? []).slice(0, MOST_FAULTS);
+  const items = faults.map((fault) => Object.assign(document.createElement("li"), { textContent: fault.detail }));
+  box.querySelector("ul").replaceChildren(...items);
+}
+
+// Wraps what a click or a form does: one at a time, with its error shown, and the list brought up to date.
+function action(work) {
+  return async (event) => {
+    event.preventDefault();
+    const button = event.submitter ?? event.currentTarget;
+    button.disabled = true;
+    showProblem(null);
+    await work().catch(showProblem);
+    button.disabled = false;
+    refresh();
+  };
+}
+
+async function save(path, name) {
+  const href = URL.createObjectURL(await (await ask(path)).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+async function openReport(study) {
+  const path = `${study.links.report}?language=${language()}`;
+  const tab = window.open(); // now, while the click still counts as the user's
+  if (!tab) return save(path, `${study.kind}.html`);
+  try {
+    tab.location = URL.createObjectURL(await (await ask(path)).blob());
+  } catch (error) {
+    tab.close();
+    throw error;
+  }
+}
+
+function newRow(study) {
+  const row = byId("row").content.firstElementChild.cloneNode(true);
+  row.querySelector(".name").textContent = study.name ?? study.id;
+  row.querySelector(".kind").textContent = study.kind;
+  const works = {
+    report: () => openReport(study),
+    workbook: () => save(`${study.links.workbook}?language=${language()}`, `${study.kind}.xlsx`),
+    result: () => save(study.links.result, `${study.kind}.json`),
+    cancel: () => ask(study.links.cancel, { method: "POST" }),
+  };
+  for (const button of row.querySelectorAll("button")) button.onclick = action(works[button.dataset.do]);
+  return row;
+}
+
+function rowOf(study) {
+  if (!rows.has(study.id)) rows.set(study.id, newRow(study));
+  const row = rows.get(study.id);
+  row.className = study.status;
+  row.querySelector(".submitted").textContent = new Date(study.created_at).toLocaleString(language());
+  row.querySelector(".status").textContent = say(study.status);
+  row.querySelector(".detail").textContent = study.error ?? "";
+  Object.assign(row.querySelector("progress"), { value: study.progress, hidden: Boolean(study.finished_at) });
+  for (const button of row.querySelectorAll("button")) {
+    button.hidden = button.dataset.do === "cancel" ? Boolean(study.finished_at) : study.status !== "succeeded";
+  }
+  translate(row);
+  return row;
+}
+
+async function loadExamples() {
+  const { items } = await (await ask("/v1/examples")).json();
+  const options = items.map((each) => Object.assign(new Option(`${each.kind}: ${each.title}`, each.link), { each }));
+  byId("example").replaceChildren(...options.sort((one, other) => one.text.localeCompare(other.text)));
+}
+
+async function refresh() {
+  clearTimeout(timer);
+  const number = ++latestRefresh;
+  let pause = 5000;
+  try {
+    const page = await (await ask(`/v1/studies?limit=25${cursors.length ? `&cursor=${cursors.at(-1)}` : ""}`)).json();
+    if (!byId("example").length) await loadExamples();
+    if (number !== latestRefresh) return;
+    const shown = page.items.map(rowOf);
+    const body = byId("studies");
+    // Rows stay where they are if they can, so that a button keeps its focus.
+    if (shown.length !== body.rows.length || shown.some((row, at) => row !== body.rows[at])) body.replaceChildren(...shown);
+    nextCursor = page.next_cursor;
+    byId("older").hidden = !nextCursor;
+    byId("newer").hidden = !cursors.length;
+    byId("none").hidden = shown.length > 0;
+    byId("away").hidden = byId("sign-in").hidden = true;
+    if (page.items.some((study) => !study.finished_at)) pause = 1000;
+  } catch (error) {
+    if (number !== latestRefresh) return;
+    byId("away").hidden = error.status === 401;
+    if (error.status === 401) return;
+  }
+  timer = setTimeout(refresh, pause);
+}
+
+async function submit(body, headers) {
+  await ask("/v1/studies", { method: "POST", body, headers });
+  cursors.length = 0;
+}
+
+byId("upload").onsubmit = action(async () => {
+  const parts = new FormData();
+  parts.append("study", byId("study").files[0]);
+  for (const file of byId("files").files) parts.append("files", file);
+  try {
+    await submit(parts);
+  } finally {
+    byId("upload").reset(); // a browser will not send a file that has been edited since it was chosen
+  }
+});
+byId("try").onsubmit = action(async () => {
+  await submit(await (await ask(byId("example").value)).text(), { "Content-Type": "application/json" });
+});
+byId("template").onclick = action(async () => {
+  const kind = byId("example").selectedOptions[0]?.each.kind;
+  if (kind) await save(`/v1/templates/${kind}`, `${kind}.xlsx`);
+});
+byId("sign-in").onsubmit = action(async () => {
+  sessionStorage.setItem("key", byId("key").value.trim());
+  await ask("/v1/studies?limit=1");
+});
+byId("older").onclick = action(async () => cursors.push(nextCursor));
+byId("newer").onclick = action(async () => cursors.pop());
+
+function useLanguage() {
+  localStorage.setItem("language", (document.documentElement.lang = language()));
+  translate(document);
+  refresh();
+}
+
+byId("language").value = localStorage.getItem("language") ?? (navigator.language.startsWith("es") ? "es" : "en");
+byId("language").onchange = useLanguage;
+useLanguage();

@@ -1,0 +1,101 @@
+"""A finished study's result, in each of its forms."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Query, Response
+from starlette.concurrency import run_in_threadpool
+
+from gridworth_api.http.access import OwnStudies
+from gridworth_api.http.description import any_of_kinds, file_of
+from gridworth_api.http.problems import documented
+from gridworth_api.http.resources import RankingPage, ResultTable, ResultTables
+from gridworth_api.http.study_routes import CURSOR, RETRY, Limit, StudyId
+from gridworth_api.reports.forms import MEDIA_TYPES, Language, Output
+from gridworth_api.reports.rendering import render_stored
+from gridworth_api.reports.result_tables import columns_by_table
+from gridworth_core.phrases import listed
+from gridworth_core.studies.registry import KINDS
+from gridworth_worker.jobs.studies import Studies
+from gridworth_worker.storage.tables import UNFINISHED, StudyRow
+
+router = APIRouter(prefix="/v1/studies", tags=["results"], responses=documented(401, 422, 503))
+
+InLanguage = Annotated[Language, Query(description="`es` also means decimal commas, and in CSV semicolons.")]
+
+
+def _require_success(row: StudyRow) -> None:
+    if row.status in UNFINISHED:
+        raise HTTPException(409, f"The study is {row.status} and has no result yet.", RETRY)
+    if row.status != "succeeded":
+        raise HTTPException(409, f"The study failed: {row.error}" if row.error else "The study was cancelled.")
+
+
+@router.get("/{id}/result", responses={200: any_of_kinds("Result"), **documented(404, 409)})
+def get_result(study_id: StudyId, studies: OwnStudies) -> Response:
+    """The result, as `gridworth run --json` prints it."""
+    _require_success(studies.get(study_id))
+    return Response(studies.result(study_id), media_type="application/json")
+
+
+@router.get("/{id}/ranking", responses=documented(404, 409))
+def get_ranking(
+    study_id: StudyId,
+    studies: OwnStudies,
+    limit: Limit = 100,
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,9}$", description=CURSOR)] = None,
+) -> RankingPage:
+    """The stored ranking. A kind of study that ranks no assets answers 404."""
+    row = studies.get(study_id)
+    if not KINDS[row.kind].ranks_assets:
+        raise HTTPException(404, f"A study of kind {row.kind} ranks no assets; see its result.")
+    _require_success(row)
+    entries = studies.ranking(study_id, limit + 1, int(cursor or 0))
+    return RankingPage(items=entries[:limit], next_cursor=str(entries[limit - 1].rank) if entries[limit:] else None)
+
+
+async def _rendered(studies: Studies, study_id: str, output: Output) -> Response:
+    row = await run_in_threadpool(studies.get, study_id)
+    _require_success(row)
+    if output.form == "csv" and output.table not in (tables := columns_by_table(KINDS[row.kind].result_model)):
+        raise HTTPException(404, f"This kind of study has no such table; it has {listed(tables, 50)}.")
+    result = await run_in_threadpool(studies.result, study_id)
+    definition = "" if output.form == "csv" else await run_in_threadpool(studies.definition, study_id)
+    content = await run_in_threadpool(render_stored, output, row.kind, result, definition)
+    name, place = (
+        f"{output.table or row.kind}-{row.id[:8]}.{output.form}",
+        "inline" if output.form == "html" else "attachment",
+    )
+    headers = {"Content-Disposition": f'{place}; filename="{name}"', "X-Content-Type-Options": "nosniff"}
+    return Response(content, headers=headers, media_type=MEDIA_TYPES[output.form])
+
+
+@router.get("/{id}/report", response_class=Response, responses={200: file_of("html"), **documented(404, 409)})
+async def get_report(study_id: StudyId, studies: OwnStudies, language: InLanguage = "en") -> Response:
+    """One HTML page that needs no network and prints well."""
+    return await _rendered(studies, study_id, Output("html", language))
+
+
+@router.get("/{id}/workbook", response_class=Response, responses={200: file_of("xlsx"), **documented(404, 409)})
+async def get_workbook(study_id: StudyId, studies: OwnStudies, language: InLanguage = "en") -> Response:
+    """The decision and every table, at full precision."""
+    return await _rendered(studies, study_id, Output("xlsx", language))
+
+
+@router.get("/{id}/tables", responses=documented(404))
+def list_tables(study_id: StudyId, studies: OwnStudies) -> ResultTables:
+    """The tables that this kind of result has. Some may be empty."""
+    row = studies.get(study_id)
+    tables = columns_by_table(KINDS[row.kind].result_model).items()
+    path = f"/v1/studies/{row.id}/tables"
+    return ResultTables(items=[ResultTable(name=n, columns=columns, link=f"{path}/{n}") for n, columns in tables])
+
+
+@router.get("/{id}/tables/{name}", response_class=Response, responses={200: file_of("csv"), **documented(404, 409)})
+async def get_table(
+    study_id: StudyId,
+    name: Annotated[str, Path(description="As listed, with or without `.csv`.")],
+    studies: OwnStudies,
+    language: InLanguage = "en",
+) -> Response:
+    """One table as CSV."""
+    return await _rendered(studies, study_id, Output("csv", language, name.removesuffix(".csv")))

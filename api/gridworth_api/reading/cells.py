@@ -1,0 +1,30 @@
+"""What a cell of a file can hold. In a text file it is always text; an empty cell is ""."""
+
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+
+class Percent(float):
+    """A share that the file shows as a percentage: 0.07 for 7 %."""
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A workbook's cell that has no value, though it is not empty."""
+
+    cause: str
+
+
+Cell = str | float | bool | date | time | timedelta | Broken
+
+
+def scaled(number: float, factor: Fraction) -> float:
+    """As if the point had been moved by hand, so that 866.7 kW is the very same number as 0.8667 MW."""
+    return number if factor == 1 else float(Decimal(repr(number)) * factor.numerator / factor.denominator)
+
+
+def as_text(cell: Cell) -> str:
+    """As the spreadsheet shows it, so that the id 7 is not 7.0."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)

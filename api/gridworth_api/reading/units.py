@@ -1,0 +1,88 @@
+"""The units that a heading may name, and what each is in the field's own unit."""
+
+from fractions import Fraction
+
+from gridworth_api.reading.vocabulary import words, words_in_order
+
+Spellings = dict[str, Fraction]
+ONE, PERCENT = Fraction(1), Fraction(1, 100)
+
+
+def _same(*spellings: str, factor: Fraction = ONE) -> Spellings:
+    return dict.fromkeys(spellings, factor)
+
+
+def _prefixed(own: str, base: str) -> Spellings:
+    sizes = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
+    return {prefix + base: Fraction(size, sizes[own]) for prefix, size in sizes.items()}
+
+
+def _time(minutes_each: int) -> Spellings:
+    sizes = {("h", "hr", "hrs", "hours", "horas"): 60, ("min", "minutes", "minutos"): 1, ("days", "días"): 1440}
+    return {name: Fraction(minutes, minutes_each) for names, minutes in sizes.items() for name in names}
+
+
+# By the end of a field's name; the longer ends first.
+_UNITS: dict[str, Spellings] = {
+    "per_km_year": _same("km year", "km yr", "km año"),
+    "ohm_per_km": _same("ohm km", "Ω km", "ohmios km"),
+    "per_year": _same("year", "yr", "año", "anual"),
+    "per_mwh": {"mwh": ONE, "kwh": Fraction(1000)},
+    "per_km": {},
+    "mw": _prefixed("m", "w"),
+    "kw": _prefixed("k", "w"),
+    "mva": _prefixed("m", "va"),
+    "kva": _prefixed("k", "va"),
+    "mvar": _prefixed("m", "var"),
+    "mwh": _prefixed("m", "wh"),
+    "kv": {"kv": ONE, "v": Fraction(1, 1000)},
+    "km": {"km": ONE} | _same("m", "metres", "meters", "metros", factor=Fraction(1, 1000)),
+    "hours": _time(60),
+    "minutes": _time(1),
+    "years": _same("years", "yr", "años"),
+    "ohm": _same("ohm", "Ω", "ohmios"),
+    "percent": _same("%"),
+    "pu": _same("pu"),
+    "c": _same("c"),
+}
+_SYMBOLS = {name.lower(): name for name in ("MW", "kW", "MVA", "kVA", "Mvar", "MWh", "kV", "K")} | {"c": "°C"}
+# A heading may leave these out, since hardly anyone would mean another.
+_CUSTOMARY = {"", "per_year", "per_km", "years", "c"}
+# These may be given in per cent. Not so x_pu, whose per cent would be on another base.
+_SHARES = {"load_pu", "probability", "life_used", "round_trip_efficiency", "service_effect", "load_growth_per_year"}
+
+
+def _unit(field: str) -> str:
+    return next((unit for unit in _UNITS if f"_{field}".endswith(f"_{unit}")), "")
+
+
+def stem(field: str) -> str:
+    """Its name without its unit."""
+    return field.removesuffix(_unit(field)) if _UNITS.get(_unit(field)) else field
+
+
+def spellings(field: str) -> Spellings:
+    return _UNITS.get(_unit(field), {}) | ({"%": PERCENT} if field in _SHARES else {})
+
+
+def symbol(field: str) -> str:
+    """Its unit, for people."""
+    unit = _unit(field) or next(
+        (end for end in ("k", "kg", "litres", "degrees", "months") if field.endswith(f"_{end}")), ""
+    )
+    return " ".join(_SYMBOLS.get(part, part) for part in unit.split("_"))
+
+
+def needs_unit(field: str) -> bool:
+    return _unit(field) not in _CUSTOMARY
+
+
+def factor_in(heading: str, field: str) -> Fraction:
+    """For a column that the study itself assigns to the field. The unit named last counts."""
+    order = words_in_order(heading)
+    named = {
+        max(map(order.index, words(unit))): factor
+        for unit, factor in spellings(field).items()
+        if words(unit).issubset(order)
+    }
+    return named[max(named)] if named else ONE

@@ -1,0 +1,55 @@
+"""From a cell to a field's value. What cannot be converted stays text, for validation to report with the rest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any, Literal, get_args, get_origin
+
+from gridworth_api.reading.cells import Cell, Percent, as_text, scaled
+from gridworth_api.reading.dates import Order, duration, parse_moment
+from gridworth_api.reading.numbers import Mark, parse_number
+from gridworth_api.reading.units import ONE, PERCENT
+from gridworth_api.reading.vocabulary import is_called
+
+_TIME_UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
+
+
+@dataclass(frozen=True)
+class Customs:
+    """How one table writes its numbers and dates."""
+
+    decimal: Mark = "."
+    dates: Order = "day_first"
+
+
+def _number(cell: Cell, field: str, factor: Fraction, decimal: Mark) -> Any:
+    if isinstance(cell, str) and (number := parse_number(cell.removesuffix("%").rstrip(), decimal)) is not None:
+        cell = Percent(scaled(number, PERCENT)) if cell.endswith("%") else number
+    if isinstance(cell, Percent):
+        return scaled(float(f"{cell:.15g}"), 1 / PERCENT if field.endswith("_percent") else ONE)
+    if isinstance(cell, float):
+        return scaled(cell, factor)
+    if (unit := _TIME_UNITS.get(field.rpartition("_")[2])) and (span := duration(cell)) is not None:
+        return span / unit
+    return as_text(cell)
+
+
+def _choice(cell: Cell, choices: dict[str, Any]) -> Any:
+    text = as_text(cell)
+    if text.lower() in choices:
+        return choices[text.lower()]
+    plain = text.replace(" ", "").isalnum() or "_" in text  # so that -1 and 1/2 are not taken for their words
+    return next((value for name, value in choices.items() if plain and is_called(text, "choices", name)), text)
+
+
+def converter(field: str, kind: Any, customs: Customs, factor: Fraction = ONE) -> Callable[[Cell], Any]:
+    if kind in (int, float):
+        return lambda cell: _number(cell, field, factor, customs.decimal)
+    if kind is datetime:
+        return lambda cell: parse_moment(cell, customs.dates) or as_text(cell)
+    if kind is bool:
+        return lambda cell: _choice(cell, {"true": True, "false": False})
+    if get_origin(kind) is Literal:
+        return lambda cell: _choice(cell, {str(choice): choice for choice in get_args(kind)})
+    return as_text

@@ -1,0 +1,1 @@
+"""Results for people: a report to hand on, a workbook, and tables as CSV."""

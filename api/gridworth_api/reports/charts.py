@@ -1,0 +1,74 @@
+"""What a chart shows. Titles and axes are in English; a label is the user's own text unless it is a Word."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gridworth_core.results import Cell, ConvergencePoint, Estimate
+
+KeyFigure = tuple[str, Cell]
+Values = Sequence[Estimate | float]
+# A chart for each unit or group would swamp the report of a fleet.
+MOST_OF_A_KIND = 4
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str | None
+    x: Sequence[float]
+    y: Values
+    """Sampled values get their 95 % band."""
+    style: Literal["line", "dotted", "dashed", "steps", "points", "columns", "chosen"] = "line"
+    colour: int | None = None
+    """Its place in the palette. Default: the series' own place."""
+    band: Sequence[tuple[float, float]] | None = None
+
+
+@dataclass(frozen=True)
+class Curves:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    whole_x: bool = False
+    log_x: bool = False
+    from_zero: bool = True
+
+
+@dataclass(frozen=True)
+class Bars:
+    """In order from the top; only the first are drawn."""
+
+    title: str
+    label: str
+    values: Sequence[tuple[str, Estimate | float | None]]
+    chosen: Collection[str] = ()
+    note: str | None = None
+
+
+Point = tuple[float, float]
+
+
+@dataclass
+class Diagram:
+    title: str
+    label: str
+    lines: list[list[Point]] = field(default_factory=list)
+    open_ties: list[list[Point]] = field(default_factory=list)
+    sources: list[tuple[str, Point]] = field(default_factory=list)
+    loads: list[tuple[str, Point, float]] = field(default_factory=list)
+    to_scale: bool = False
+
+
+Chart = Curves | Bars | Diagram
+
+
+def in_money(label: str, currency: str | None) -> str:
+    return f"{label} ({currency})" if currency else label
+
+
+def convergence(label: str, points: Sequence[ConvergencePoint]) -> list[Chart]:
+    band = [(max(p.value - 1.96 * p.std_error, min(p.value, 0)), p.value + 1.96 * p.std_error) for p in points]
+    series = Series(None, [p.samples for p in points], [p.value for p in points], "dotted", band=band)
+    wide = bool(points) and points[-1].samples > 30 * points[0].samples
+    return [Curves("Convergence", "Samples", label, [series], log_x=wide, from_zero=False)] if points[1:] else []

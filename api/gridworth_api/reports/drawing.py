@@ -1,0 +1,216 @@
+"""Charts as SVG that can stand inside a page."""
+
+import io
+import re
+import threading
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Series
+from gridworth_api.reports.language import Voice
+from gridworth_core.results import Estimate, Word
+
+MOST_BARS = 15
+_INK, _FAINT, _CHOSEN = "#1d2733", "#dde3ea", "#d55e00"
+# After Okabe and Ito: told apart by the colour-blind too.
+_PALETTE = ("#1f5f9e", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6b7683", "#7a4a00", "#000000")
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,  # a $ in a name is a $
+    "font.size": 9,
+    "text.color": _INK,
+    "axes.edgecolor": "#8793a1",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": _FAINT,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+}
+_MOST_LABELS, _LONGEST_LABEL = 60, 26
+_styling = threading.Lock()  # matplotlib's settings are global
+
+
+def _label(text: str, voice: Voice) -> str:
+    if isinstance(text, Word):
+        return voice.text(text)
+    text = "".join(character if character.isprintable() else " " for character in text)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def _ticks(voice: Voice) -> FuncFormatter:
+    def text(value: float, _place: int) -> str:
+        size, suffix = (1e6, " M") if abs(value) >= 1e6 else (1, "")
+        return voice.number(f"{value / size + 0.0:,.8g}") + suffix
+
+    return FuncFormatter(text)
+
+
+def _value(each: Estimate | float) -> float:
+    return each.value if isinstance(each, Estimate) else each
+
+
+def _interval(each: Estimate | float) -> tuple[float, float]:
+    return each.ci95 if isinstance(each, Estimate) else (each, each)
+
+
+def _whiskers(values: Any) -> Any:
+    lengths = np.abs([np.subtract(_interval(each), _value(each)) for each in values]).T
+    return lengths if lengths.any() else None
+
+
+def _draw_series(axes: Any, series: Series, colour: str) -> Any:
+    y, steps = [_value(each) for each in series.y], series.style == "steps"
+    if series.style == "columns":
+        return axes.bar(series.x, y, 0.7, yerr=_whiskers(series.y), color=colour, ecolor=_INK)
+    if series.style == "chosen":
+        return axes.scatter(
+            series.x, y, 110, facecolors="none", edgecolors=_CHOSEN, linewidths=2.2, zorder=5, clip_on=False
+        )
+    low, high = np.transpose(series.band or [_interval(each) for each in series.y])
+    if (low < high).any():
+        axes.fill_between(series.x, low, high, color=colour, alpha=0.16, linewidth=0, step="post" if steps else None)
+    dots = series.style == "points" or (series.style == "dotted" and len(y) <= 60) or len(y) == 1
+    (line,) = axes.plot(
+        series.x,
+        y,
+        color=colour,
+        linewidth=1.7 if len(y) < 300 else 0.9,
+        linestyle={"dashed": "--", "points": "none"}.get(series.style, "-"),
+        marker="o" if dots else None,
+        markersize=3.5,
+        drawstyle="steps-post" if steps else "default",
+    )
+    return line
+
+
+def _draw_curves(chart: Curves, voice: Voice) -> Figure:
+    figure, named = Figure((4.9, 3.2)), []
+    axes = figure.add_subplot(xlabel=voice.text(chart.x_label), ylabel=voice.text(chart.y_label))
+    for place, series in enumerate(chart.series):
+        if len(series.y):
+            drawn = _draw_series(
+                axes, series, _PALETTE[(place if series.colour is None else series.colour) % len(_PALETTE)]
+            )
+            named += [(drawn, _label(series.label, voice))] if series.label else []
+    if chart.log_x:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.xaxis.set_major_locator(
+            MaxNLocator(12 if chart.whole_x else 6, steps=[1, 2, 5, 10], integer=chart.whole_x, min_n_ticks=1)
+        )
+    if chart.from_zero and axes.dataLim.y0 >= 0:
+        axes.set_ylim(bottom=0)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(_ticks(voice))
+    axes.grid(axis="y")
+    if named:
+        columns = (
+            2 if max(len(label) for _, label in named) > 14 else 5 if max(len(label) for _, label in named) < 9 else 3
+        )
+        figure.legend(
+            *zip(*named, strict=True), loc="outside upper center", ncols=columns, fontsize=8, columnspacing=1.2
+        )
+    return figure
+
+
+def _draw_bars(chart: Bars, voice: Voice) -> Figure:
+    shown = [(name, value) for name, value in chart.values if value is not None][:MOST_BARS]
+    values = [value for _, value in shown]
+    figure = Figure((4.9, 3.2))
+    axes = figure.add_subplot(xlabel=voice.text(chart.label))
+    colours = [_CHOSEN if name in chart.chosen else _PALETTE[0] for name, _ in shown]
+    axes.barh(
+        range(len(shown)),
+        list(map(_value, values)),
+        0.66,
+        xerr=_whiskers(values),
+        color=colours,
+        ecolor=_INK,
+        capsize=2,
+    )
+    axes.set_yticks(range(len(shown)), [_label(name, voice) for name, _ in shown])
+    margin = max(5 - len(shown), 0) / 2 + 0.6
+    axes.set_ylim(len(shown) - 1 + margin, -margin)
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    axes.xaxis.set_major_formatter(_ticks(voice))
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.axvline(0, color="#8793a1", linewidth=0.8)
+    axes.grid(axis="x")
+    return figure
+
+
+def _draw_diagram(chart: Diagram, voice: Voice) -> Figure:
+    few = len(chart.loads) <= _MOST_LABELS
+    figure = Figure((10, 5 if chart.to_scale else min(2.4 + 0.13 * len(chart.loads), 8)))
+    axes = figure.add_subplot()
+    axes.set_axis_off()
+    kinds = (
+        ("Line", chart.lines, "#6b7683", "-"),
+        ("Normally open", chart.open_ties, "#6b7683", ":"),
+    )
+    for name, lines, colour, dashes in kinds:
+        if lines:
+            width = 1.2 if few else 0.5
+            axes.add_collection(
+                LineCollection(lines, colors=colour, linestyles=dashes, linewidths=width, label=voice.text(name))
+            )
+    x, y = np.transpose([point for _, point in chart.sources])
+    axes.scatter(x, y, 70, _INK, marker="s", zorder=3, label=voice.text("Source"))
+    x, y = np.transpose([point for _, point, _ in chart.loads])
+    values = [value for _, _, value in chart.loads]
+    dots = axes.scatter(
+        x,
+        y,
+        95 if few else 12,
+        values,
+        cmap="YlOrRd",
+        edgecolors=_INK,
+        linewidths=0.5 * few,
+        zorder=4,
+        rasterized=len(values) > 3000,
+    )
+    figure.colorbar(dots, ax=axes, label=voice.text(chart.label), shrink=0.8, format=_ticks(voice), aspect=30)
+    if few:
+        at_point: dict[tuple[float, float], list[str]] = {}
+        for name, point, _ in chart.loads:
+            at_point.setdefault(point, []).append(name)
+        labels = [(", ".join(names), point, (8, -3)) for point, names in at_point.items()]
+        labels += [(name, point, (-4, 8)) for name, point in chart.sources]
+        for text, point, offset in labels:
+            paper = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
+            axes.annotate(_label(text, voice), point, offset, textcoords="offset points", fontsize=8, bbox=paper)
+    axes.margins(0.06)
+    if chart.to_scale:
+        axes.set_aspect("equal", adjustable="datalim")
+    figure.legend(loc="outside lower center", ncols=4, fontsize=8)
+    return figure
+
+
+def is_empty(chart: Chart) -> bool:
+    if isinstance(chart, Bars):
+        return not any(value is not None and _value(value) for _, value in chart.values)
+    return not chart.loads if isinstance(chart, Diagram) else not any(len(series.y) for series in chart.series)
+
+
+def svg_of(chart: Chart, voice: Voice, number: int) -> str:
+    """`number` keeps the ids of one page's charts apart."""
+    text = io.StringIO()
+    with _styling, matplotlib.rc_context(_STYLE | {"svg.hashsalt": str(number)}), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about glyphs that only the browser needs to have
+        if isinstance(chart, Diagram):
+            figure = _draw_diagram(chart, voice)
+        else:
+            figure = _draw_bars(chart, voice) if isinstance(chart, Bars) else _draw_curves(chart, voice)
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    svg = text.getvalue()
+    svg = re.sub(r'(?<=<g) id="[^"]*"| xmlns(:\w+)?="http[^"]*"(?=[^<]*>)', "", svg[svg.index("<svg") :])
+    return re.sub(r"<defs>\s*<style.*?</defs>", "", svg, count=1, flags=re.DOTALL)

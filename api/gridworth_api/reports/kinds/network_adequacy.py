@@ -1,0 +1,26 @@
+"""Where load is lost, and what causes it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gridworth_api.reports.charts import Bars, Chart, KeyFigure, convergence
+from gridworth_core.results import percent
+from gridworth_core.studies.network_adequacy.result import NetworkAdequacyResult
+
+SUBJECT = "Network adequacy"
+
+
+def key_figures(result: NetworkAdequacyResult) -> list[KeyFigure]:
+    return [
+        ("LOLE (h/year)", result.lole_hours_per_year),
+        ("EENS (MWh/year)", result.eens_mwh_per_year),
+        ("LOLP (%)", percent(result.lolp)),
+        ("Cost of lost energy a year", result.ens_cost_per_year),
+    ]
+
+
+def charts(result: NetworkAdequacyResult, study: dict[str, Any]) -> Iterator[Chart]:
+    yield Bars("Components, by share of the risk", "Share (%)", [(c.id, percent(c.share)) for c in result.components])
+    loads = sorted(result.loads, key=lambda load: -load.eens_mwh_per_year.value)
+    yield Bars("Loads, worst first", "EENS (MWh/year)", [(load.id, load.eens_mwh_per_year) for load in loads])
+    yield from convergence("EENS (MWh/year)", result.convergence)

@@ -1,0 +1,53 @@
+"""The ranking, and what each further replacement buys."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
+from gridworth_api.reports.kinds.life_fit import survival_chart
+from gridworth_core.results import Word, percent
+from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
+
+SUBJECT = "Replacement ranking"
+
+
+def key_figures(result: ReplacementRankingResult) -> list[KeyFigure]:
+    after = None if result.recommended_count is None else result.scenarios[result.recommended_count]
+    return [
+        ("Assets to replace now", result.recommended_count),
+        (in_money("Investment", result.currency), after.investment if after else None),
+        ("Energy not supplied as it is (MWh)", result.ens_mwh),
+        ("Energy not supplied afterwards (MWh)", after.ens_mwh if after else None),
+    ]
+
+
+def charts(result: ReplacementRankingResult, study: dict[str, Any]) -> Iterator[Chart]:
+    shares = [(asset.id, percent(asset.criticality)) for asset in result.ranking]
+    yield Bars("Ranking", "Criticality (%)", shares, result.recommended_ids or (), "Orange: replace now.")
+    scenarios, count = result.scenarios, result.recommended_count
+    counts = [scenario.count for scenario in scenarios]
+    ens = [Series(Word("Down the ranking"), counts, [s.ens_mwh for s in scenarios], "dotted")]
+    if result.reranking.order != [asset.id for asset in result.ranking]:
+        again = result.reranking.scenarios
+        ens.append(
+            Series(Word("Ranked again each time"), [s.count for s in again], [s.ens_mwh for s in again], "dashed")
+        )
+    if count is not None:
+        ens.append(Series(Word("Recommended"), [count], [scenarios[count].ens_mwh], "chosen"))
+    yield Curves("Energy not supplied against replacements", "Assets replaced", "ENS (MWh)", ens, whole_x=True)
+    if count is not None:
+        costs = [s.unreliability_cost or 0.0 for s in scenarios]
+        money = [
+            Series(Word("Unreliability cost"), counts, costs, "dotted"),
+            Series(Word("Deferral saving"), counts, [s.deferral_saving or 0.0 for s in scenarios], "dotted"),
+            Series(Word("Recommended"), [count], [costs[count]], "chosen"),
+        ]
+        yield Curves(
+            "Cost against replacements", "Assets replaced", in_money("Cost", result.currency), money, whole_x=True
+        )
+    for life in result.lives[:MOST_OF_A_KIND]:
+        if life.fleet:
+            yield survival_chart(
+                f"Survival curve: {life.asset_class}" if life.asset_class else "Survival curve", life.fleet
+            )
+    yield from convergence("ENS (MWh)", result.convergence)

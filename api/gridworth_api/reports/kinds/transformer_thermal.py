@@ -1,0 +1,33 @@
+"""Temperatures and load through the profile."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
+from gridworth_core.results import Word
+from gridworth_core.studies.transformer_thermal.result import TransformerThermalResult
+
+SUBJECT = "Transformer heating"
+
+
+def key_figures(result: TransformerThermalResult) -> list[KeyFigure]:
+    units = result.transformers
+    return [
+        ("Peak hot spot (°C)", max(unit.peak_hot_spot_c for unit in units)),
+        ("Peak top oil (°C)", max(unit.peak_top_oil_c for unit in units)),
+        ("Life lost (h)", max(unit.ageing_hours for unit in units)),
+        ("Peak that the limits allow (MVA)", result.greatest_overload.peak_mva if result.greatest_overload else None),
+    ]
+
+
+def charts(result: TransformerThermalResult, study: dict[str, Any]) -> Iterator[Chart]:
+    units, hours = sorted(result.transformers, key=lambda unit: -unit.ageing_hours), result.trace_hours
+    limit = study.get("limits", {}).get("hot_spot_c")
+    for unit in units[:MOST_OF_A_KIND]:
+        series = [Series(Word("Hot spot"), hours, unit.hot_spot_c), Series(Word("Top oil"), hours, unit.top_oil_c)]
+        if limit and hours:
+            series.append(Series(Word("Hot-spot limit"), [hours[0], hours[-1]], [limit, limit], "dashed", 5))
+        yield Curves(f"Temperatures: {unit.id}", "Hours", "°C", series, from_zero=False)
+    yield Curves("Loading", "Hours", "Load (pu)", [Series(unit.id, hours, unit.load_pu) for unit in units[:6]])
+    if units[1:]:
+        yield Bars("Life lost", "Hours", [(unit.id, unit.ageing_hours) for unit in units])
