@@ -164,3 +164,10 @@ def test_faults_are_named():
         "/elcc_of/0",
         "/method",
     ]
+
+
+def test_the_error_of_a_peak_read_between_loads_covers_the_true_one():
+    store = {"id": "store", "power_mw": 100, "energy_mwh": 80}
+    study = system([{"id": "G", "capacity_mw": 100}], [50] * 20 + [100] * 4, storage=[store], lole_target_hours=2.4)
+    low, high = sampled(study, 16)["peak_mw_at_target"]["ci95"]
+    assert low < 100 + 80 / 4 < high < low + 20

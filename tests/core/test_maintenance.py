@@ -151,3 +151,24 @@ def test_the_end_of_life_and_an_unreachable_limit_get_warnings_and_faults_are_na
         "/strategies/0/interval_months/nobody",
         "/strategies/1/by_availability",
     ]
+
+
+def test_the_order_of_the_rows_changes_nothing_and_a_win_by_timing_is_warned_of():
+    study = fleet()
+    one, other = run_study(study), run_study(study | {"generators": study["generators"][::-1]})
+    assert [s["lole_hours"]["value"] for s in one["strategies"]] == pytest.approx(
+        [s["lole_hours"]["value"] for s in other["strategies"]]
+    )
+    winter = [{"load_pu": 1.0 if hour < 2200 else 0.1} for hour in range(8760)]
+    rivals = [{"id": "eleven", "interval_months": 11}, {"id": "thirteen", "interval_months": 13}]
+    close = run_study(fleet(load_profile=winter, strategies=rivals, service={"hours": 500}))
+    assert any("With services on other dates" in warning for warning in close["warnings"])
+
+
+def test_a_unit_made_as_good_as_new_ages_again():
+    unit = {"id": "G", "capacity_mw": 200, **WEAR, "age_years": 0, "design_life_years": 3}
+    study = fleet(generators=[unit], horizon_years=14, service={"effect": 0, "age_reduction_years": 50})
+    (strategy,) = run_study(study | {"strategies": [{"id": "overhaul", "interval_months": 48}]})["strategies"]
+    failures = [year["generators"][0]["failures"] for year in strategy["years"]]
+    assert failures[10:14] == pytest.approx(failures[6:10], rel=1e-3)
+    assert failures[13] > 1.1 * failures[10]

@@ -178,3 +178,16 @@ def test_what_is_missing_is_named():
         "/transformers/1/age_years",
         "/substations/0/id",
     } <= set(faults)
+
+
+def test_spent_and_doomed_units_come_first():
+    prices = {"new_unit_cost": 1e6, "life_used": 0.1, "substation": "A"}
+    units = [{"age_years": 20, "failure_cost": 3e6}, {"age_years": 90}, {"age_years": 5, "life_used": 1.4}]
+    wear = {"distribution": "weibull", "shape": 5, "scale_years": 50}
+    study = life([prices | unit for unit in units], horizon_years=40, life=wear, economics={"interest_rate": 0.06})
+    result = run_study(study)
+    assert [unit["id"] for unit in result["transformers"]] == ["T2", "T1", "T0"]
+    assert result["summary"].startswith("The insulation of T2 is past its normal life. Replace T0 in")
+    assert "/horizon_years" in faults_of(
+        study | {"horizon_years": 3, "economics": {"interest_rate": 0.06, "lead_time_years": 3}}
+    )

@@ -116,3 +116,17 @@ def test_gaps_and_clock_changes_are_reported_and_other_disorder_is_refused():
 def test_a_long_trace_is_thinned_and_keeps_its_peak():
     unit = first(thermal_study(*weather_and_load(20_000)) | {"trace_points": 50})
     assert (len(unit["hot_spot_c"]), max(unit["hot_spot_c"])) == (50, unit["peak_hot_spot_c"])
+
+
+def test_a_short_cycle_with_a_corrected_time_constant_starts_where_repeating_it_leads():
+    options = {"units": [UNIT | {"oil_exponent": 0.5}], "step_minutes": 15, "correct_oil_time_constant": True}
+    repeated = first(thermal([15, 10] * 300, initial="steady", **options))
+    assert first(thermal([15, 10], **options))["hot_spot_c"] == pytest.approx(repeated["hot_spot_c"][-2:])
+
+
+def test_coarse_steps_and_a_peak_between_rows_are_warned_of():
+    overload = thermal([5] * 10 + [16] * 2 + [5] * 12)
+    assert any("In finer steps T loses" in warning for warning in run_study(overload)["warnings"])
+    assert not any("finer" in warning for warning in run_study(overload | {"integration_minutes": 1})["warnings"])
+    brief = thermal([16] * 4, [UNIT, UNIT | {"id": "U"}], outages=[{"id": "U", "start_hour": 1.2, "hours": 0.4}])
+    assert any("miss the peak of T" in warning for warning in run_study(brief)["warnings"])

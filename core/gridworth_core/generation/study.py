@@ -10,6 +10,7 @@ from gridworth_core.inputs.fields import Count
 from gridworth_core.network.checks import outage_data_faults
 from gridworth_core.network.load_shape import LoadShapedStudy
 from gridworth_core.network.model import Equipment
+from gridworth_core.phrases import listed
 from gridworth_core.sampling.settings import SampledStudy
 
 Megawatts = Annotated[float, Field(strict=True, ge=1e-3, le=1e7)]
@@ -56,5 +57,7 @@ class GenerationStudy(SampledStudy, LoadShapedStudy):
         yield from self.load_shape_warnings()
         if not self.has_load_shape():
             yield "No load_profile, load_levels or load_duration_curve was given: load stays at its peak all year."
+        if perfect := [row.id for row in self.generators if row.repair_hours is None]:
+            yield f"These generators have no outage data, so they never fail: {listed(perfect)}."
         if not self.load_profile:
             yield "Without a load_profile there are no figures for days, months or interruptions."

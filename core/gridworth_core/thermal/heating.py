@@ -145,10 +145,16 @@ def temperatures_c(
         # Only the cycle's last days bear on its start. A cycle shorter than that is solved for its fixed point.
         count = 1 + int(np.searchsorted(np.cumsum(hours[::-1]), 4 * settling_hours(units)))
         tail, whole = (load_pu[-count:], ambient_c[-count:], hours[-count:]), count >= len(hours)
-        faded = -np.expm1(-hours.sum() / np.maximum(units[unit, OIL_HOURS : FLOW_HOURS + 1], 1e-9)) if whole else 1.0
-        for _ in range(200 if whole else 1):
+        faded = (
+            -np.expm1(-hours.sum() / np.maximum(units[unit, OIL_HOURS : FLOW_HOURS + 1], 1e-9)) if whole else np.ones(3)
+        )
+        before = 0.0
+        for _ in range(400 if whole else 1):
             end = start.copy()
             run_steps(units, unit, end, *tail)
+            # A corrected time constant may be far shorter than the one in `faded`, and the steps then overshoot.
+            faded = faded * (1 + ((end - start)[OIL] * before < -0.25 * before**2) * (np.arange(3) == OIL))
+            before = (end - start)[OIL]
             start += (change := (end - start) / faded)
             if np.abs(change).max() < 1e-10:
                 break

@@ -14,6 +14,7 @@ from gridworth_core.results import ResultModel
 from gridworth_core.thermal.model import LoadStep, ThermalStudy
 
 _MOST_LISTED = 100
+_MONTHS_OF_CLOCK_CHANGES = (3, 4, 9, 10, 11)
 # Beyond this many times the units' ratings, a load is in the wrong unit.
 MOST_LOAD_PU = 10
 
@@ -64,6 +65,7 @@ class Timeline:
             time, row = times[place + 1], rows[place + 1]
             # Clocks move by an hour, at night, and times with an offset have allowed for it already.
             moved = abs(abs(missing[place]) - 1) < 1e-6 and time.tzinfo is None and (time.hour + 1) % 24 <= 5
+            moved = moved and (missing[place] < 0 or time.month in _MONTHS_OF_CLOCK_CHANGES)
             kind: Literal["gap", "clock_change"] = "clock_change" if moved else "gap"
             if not moved and steps[place] <= 0:
                 self.faults += [

@@ -38,7 +38,7 @@ def charts(result: TransformerLifeResult, study: dict[str, Any]) -> Iterator[Cha
     ends = [
         Series(unit.id, range(1, len(unit.life_ends_by_year) + 1), [percent(c) or 0.0 for c in unit.life_ends_by_year])
         for unit in units[:6]
-        if unit.life_ends_by_year[-1].value
+        if unit.life_ends_by_year[-1].value > 0.005
     ]
     yield Curves("Chance that the insulation's life has run out", "Years from now", "Chance (%)", ends, whole_x=True)
     yield Bars("Life lost through outages", "Hours", [(unit.id, unit.extra_loss_of_life_hours) for unit in units])
@@ -47,4 +47,4 @@ def charts(result: TransformerLifeResult, study: dict[str, Any]) -> Iterator[Cha
         hours = event.trace_hours
         series = [Series(Word("Hot spot"), hours, event.hot_spot_c), Series(Word("Top oil"), hours, event.top_oil_c)]
         yield Curves(f"Worst simulated outage: {name}", "Hours", "°C", series, from_zero=False)
-    yield from convergence("Life lost through outages (h)", result.convergence)
+    yield from convergence("Life lost through outages, all units (h)", result.convergence)

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.sampling.batches import Figures
+from gridworth_core.results import Estimate
+from gridworth_core.sampling.batches import Figures, estimates_from
 from gridworth_core.studies.generation_adequacy.model import AdequacySystem, Version
 
 _RUNGS, _HALVINGS = 9, 34
@@ -24,18 +25,31 @@ def _greatest(holds: Callable[[float], bool], most: float) -> float:
     return low
 
 
-def _read_off(rungs: Floats, lole: Figures, wanted: Figures) -> Figures | None:
-    """LOLE grows about exponentially with load, so its logarithm is taken as straight between rungs."""
+def _read_off(rungs: Floats, lole: Figures, wanted: Figures, years: int) -> Estimate | None:
+    """LOLE grows about exponentially with load, so its logarithm is taken as straight between rungs.
+
+    The error includes half the distance to where the neighbouring stretches point, which shows how far from straight.
+    """
     if not len(above := np.flatnonzero(lole.values > wanted.values)) or not above[0]:
-        return Figures.exact(rungs[0 if len(above) else -1]) if wanted.values else None
-    low, high, width = lole[above[0] - 1], lole[above[0]], rungs[above[0]] - rungs[above[0] - 1]
-    if low.values > 0:
-        low, high, wanted = (Figures(np.log(x.values), x.pulls / x.values) for x in (low, high, wanted))
-    return (
-        Figures.exact(rungs[above[0] - 1]) + (wanted - low) / (high - low) * width
-        if high.values != wanted.values
-        else None
-    )
+        return Estimate.exact(rungs[0 if len(above) else -1]) if wanted.values else None
+    top, (bottom_mw, top_mw) = int(above[0]), rungs[above[0] - 1 : above[0] + 1]
+    width = top_mw - bottom_mw
+
+    def along(upper: int) -> Figures | None:
+        if not 0 < upper < len(rungs) or not 0 < lole.values[upper - 1] < lole.values[upper]:
+            return None
+        low, high, goal = (
+            Figures(np.log(x.values), x.pulls / x.values) for x in (lole[upper - 1], lole[upper], wanted)
+        )
+        return Figures.exact(rungs[upper - 1]) + (goal - low) / (high - low) * width
+
+    if not wanted.values:
+        return None
+    if (found := along(top)) is None:  # nothing is lost at the lower rung, so the answer is anywhere between
+        return estimates_from(np.array([bottom_mw + width / 2]), np.array([width / 12**0.5]), years, 0.0)[0]
+    others = [np.clip(other.values, bottom_mw, top_mw) for other in map(along, (top - 1, top + 1)) if other]
+    doubt = max(abs(other - found.values) for other in others) / 2 if others else width / 12**0.5
+    return estimates_from(np.array([found.values]), np.array([np.hypot(found.std_errors(years), doubt)]), years, 0.0)[0]
 
 
 class Capability:
@@ -75,26 +89,27 @@ class Capability:
     def _sampled(self, lole: Figures, versions: list[Version]) -> Figures:
         return lole[[self.versions.index(version) for version in versions]]
 
-    def elcc_mw(self, name: str, lole: Figures) -> Figures | None:
+    def elcc_mw(self, name: str, lole: Figures, years: int) -> Estimate | None:
         """The steady load that it lets the system add at the LOLE that the system would have without it."""
         model = self._model
         if self.versions:
             rungs = self._sampled(lole, [Version(more_load_mw=more) for more in self._ladder(name).tolist()])
-            return _read_off(self._ladder(name), rungs, self._sampled(lole, [Version(name)])[0])
+            return _read_off(self._ladder(name), rungs, self._sampled(lole, [Version(name)])[0], years)
         without = model.system_of(Version(name))
         wanted = model.convolution_of(without).lole_hours(without.margin_mw) * (1 + 1e-10)
         if not 0 < wanted < self._study.year_hours():
             return None
-        return Figures.exact(
+        return Estimate.exact(
             _greatest(lambda more: model.exact.lole_hours(model.system.margin_mw - more) <= wanted, model.size_mw(name))
         )
 
-    def peak_mw(self, lole: Figures) -> Figures | None:
-        target = self._study.lole_target_hours
+    def peak_mw(self, lole: Figures, years: int) -> Estimate | None:
+        target, peak_mw = self._study.lole_target_hours, self._study.peak_mw
         if target is None or target >= self._study.year_hours():
             return None
-        factor: Figures | None = Figures.exact(self._factors[0] if self.versions else self._exact_factor(0))
         if self.versions:
             rungs = self._sampled(lole, [Version(load_factor=each) for each in self._factors.tolist()])
-            factor = _read_off(self._factors, rungs, Figures.exact(target))
-        return factor * self._study.peak_mw if factor and factor.values > 1e-6 else None
+            found = _read_off(self._factors * peak_mw, rungs, Figures.exact(target), years)
+        else:
+            found = Estimate.exact(self._exact_factor(0) * peak_mw)
+        return found if found and found.value > 1e-6 * peak_mw else None

@@ -39,11 +39,8 @@ def report(model: AdequacySystem, capability: Capability, done: Tally) -> Genera
         blame = Figures.exact(np.bincount(model.row_of_unit, model.exact.blame_mwh()))
     year, sampling = months.total(), standing(model, done) if years else None
 
-    def estimate(found: Figures | None) -> Estimate | None:
-        return found.estimate(years, floor=0) if found else None
-
     def ratio(above: int, below: int, *, exists: bool = timed) -> Estimate | None:
-        return estimate(year[above] / year[below]) if exists and year.values[below] > 0 else None
+        return (year[above] / year[below]).estimate(years, floor=0) if exists and year.values[below] > 0 else None
 
     order, totals = np.argsort(-blame.values, kind="stable"), year.estimates(years, floor=0)
     units = {"rank": range(1, len(order) + 1), "id": [study.generators[row].id for row in order]}
@@ -75,12 +72,10 @@ def report(model: AdequacySystem, capability: Capability, done: Tally) -> Genera
             UnitRisk, {**units, "eens_mwh_per_year": blame[order].estimates(years, floor=0), "share": shares}
         ),
         elcc=[
-            CarryingCapability(
-                id=name, capacity_mw=model.size_mw(name), elcc_mw=estimate(capability.elcc_mw(name, lole))
-            )
+            CarryingCapability(id=name, capacity_mw=model.size_mw(name), elcc_mw=capability.elcc_mw(name, lole, years))
             for name in study.elcc_of
         ],
-        peak_mw_at_target=estimate(capability.peak_mw(lole)),
+        peak_mw_at_target=capability.peak_mw(lole, years),
         convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
     )
     result.summary = f"Load is lost for {totals[HOURS]} hours a year, and {totals[MWH]} MWh a year go unsupplied."
@@ -100,6 +95,11 @@ def _warnings(model: AdequacySystem, result: GenerationAdequacyResult) -> Iterat
         yield "No load is lost, so shares and figures for each interruption do not exist."
     if model.exact.rounded_mw > 1e-6 and (not study.samples_years() or study.elcc_of or study.lole_target_hours):
         yield f"The exact method rounded unit sizes by up to {figure(model.exact.rounded_mw, 2)} MW, to save time."
+    if study.storage and result.xlol_mw:
+        yield (
+            "lole_days_per_year counts a day only if its tightest hour loses load, so it misses days on which "
+            "storage runs out later."
+        )
     if unknown := [row.id for row in result.elcc if row.elcc_mw is None]:
         yield f"These have no ELCC, since without them load is never lost, or always: {listed(unknown)}."
     if study.lole_target_hours and result.peak_mw_at_target is None:

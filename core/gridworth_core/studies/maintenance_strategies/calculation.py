@@ -1,4 +1,4 @@
-"""The rounds of `maintenance_strategies`: any `search`; then each strategy's `expected` figures, or `samples`."""
+"""The rounds: any `search`; the `timing` of services; `expected` figures, or `samples`."""
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from gridworth_core.studies.maintenance_strategies.report import report, standin
 from gridworth_core.studies.maintenance_strategies.result import MaintenanceStrategiesResult
 from gridworth_core.studies.maintenance_strategies.search import replay, score, strategy_of
 from gridworth_core.studies.maintenance_strategies.study import MaintenanceStrategiesStudy
+from gridworth_core.studies.maintenance_strategies.timing import SHIFTS, shifted_scores
 from gridworth_core.studies.sample_rounds import plan_samples
 from gridworth_core.studies.steps import Chunk, Round, Tally
 
 
 class MaintenanceStrategies:
-    """Notes: `score/`, a plan's intervals and then its score; `searched`, the best intervals; `expected/`."""
+    """Notes: `score/`, a plan's intervals, then its score; `searched`, the best intervals; `timing/`; `expected/`."""
 
     def __init__(self, study: MaintenanceStrategiesStudy) -> None:
         self._study = study
@@ -43,8 +44,13 @@ class MaintenanceStrategies:
                     begun * share,
                 )
             notes["searched"] = np.array(best)
+        numbers = range(len(study.strategies) + bool(study.search))
+        if numbers[1:] and "timing/0/0" not in done.notes:
+            return Round(
+                [{"stage": "timing", "number": n, "shift": s} for n in numbers for s in range(SHIFTS)], begun, notes
+            )
         if study.method != "monte_carlo":
-            chunks = [{"stage": "expected", "number": n} for n in range(len(study.strategies) + bool(study.search))]
+            chunks = [{"stage": "expected", "number": n} for n in numbers]
             return None if "expected/0" in done.notes else Round(chunks, 1.0, notes)
         seconds = sum(worst_seconds(programme.system) for programme in self._programmes(notes))
         if planned := plan_samples(
@@ -59,6 +65,9 @@ class MaintenanceStrategies:
             partial.notes[f"score/{chunk['number']}"] = np.append(
                 chunk["intervals"], score(study, tuple(chunk["intervals"]))
             )
+        elif chunk["stage"] == "timing":
+            programme = self._programmes(done.notes)[chunk["number"]]
+            partial.notes[f"timing/{chunk['number']}/{chunk['shift']}"] = shifted_scores(programme, chunk["shift"])
         elif chunk["stage"] == "expected":
             partial.notes[f"expected/{chunk['number']}"] = self._programmes(done.notes)[chunk["number"]].expected
         else:

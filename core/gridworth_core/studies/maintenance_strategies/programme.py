@@ -28,7 +28,8 @@ def _banded(bands: Bands, values: Floats) -> Floats:
 class Programme:
     """Tables have a row for each unit."""
 
-    def __init__(self, study: MaintenanceStrategiesStudy, strategy: Strategy) -> None:
+    def __init__(self, study: MaintenanceStrategiesStudy, strategy: Strategy, shift: float = 0.0) -> None:
+        """`shift` brings every service forward by that share of its interval."""
         self.study, self.strategy, years, year_hours = study, strategy, study.horizon_years, study.year_hours()
         self.row_of_unit: Ints = np.repeat(np.arange(len(study.generators)), [row.count for row in study.generators])
         self._capacity_mw, count, terms = self._column("capacity_mw"), len(self.row_of_unit), study.service
@@ -39,9 +40,14 @@ class Programme:
         self._edges = np.round(np.arange(years * _WEEKS + 1) * year_hours / _WEEKS).astype(np.int64)
         self._leaving, self._returning = np.zeros((2, count, years * _WEEKS, 2))
         self.services, away = np.zeros((count, years)), []
-        # Units start at different points of their interval, so that their services do not fall together.
-        phase, hours = (np.arange(count) * _GOLDEN + 0.5) % 1, self._column("service_hours", terms.hours).astype(int)
-        failing, repairing = self._rates(np.zeros((count, 1)), np.zeros((count, 1)))
+        # Units start at different points of their interval, by size, so that large ones are not away together.
+        by_size = np.lexsort((np.array([row.id for row in study.generators])[self.row_of_unit], -self._capacity_mw))
+        phase, hours = (
+            (np.argsort(by_size) * _GOLDEN + 0.5 + shift) % 1,
+            self._column("service_hours", terms.hours).astype(int),
+        )
+        first_age, wasted = self._column("age_years")[:, None], np.zeros((count, 1))
+        failing, repairing = self._rates(first_age, np.zeros((count, 1)))
         availability = (repairing / np.maximum(failing + repairing, 1e-30))[:, 0]
         for year in range(years):
             weeks, pace = (
@@ -50,7 +56,10 @@ class Programme:
             )
             middles = (np.arange(_WEEKS) + 0.5) / _WEEKS
             done = self.services.sum(axis=1, keepdims=True) + np.floor(phase[:, None] + pace[:, None] * middles)
-            failing, repairing = self._rates(np.maximum(year + middles - self._first[:, None], 0), done)
+            age = first_age + np.maximum(year + middles - self._first[:, None], 0) - done * terms.age_reduction_years
+            # A service makes a unit new at best; what it would take off beyond that is not kept for later.
+            wasted = np.maximum.accumulate(np.maximum(-age, wasted[:, -1:]), axis=1)
+            failing, repairing = self._rates(age + wasted, done)
             self._leaving[:, weeks, DOWN], self._returning[:, weeks, DOWN] = (
                 failing / year_hours,
                 repairing / year_hours,
@@ -83,14 +92,13 @@ class Programme:
         months = [(given.get(row.id) if isinstance(given, dict) else given) or np.inf for row in self.study.generators]
         return np.array(months)[self.row_of_unit]
 
-    def _rates(self, years_in: Floats, services: Floats) -> tuple[Floats, Floats]:
-        """Of failure and of repair, a year, after so many years in the study and so many services."""
+    def _rates(self, age: Floats, services: Floats) -> tuple[Floats, Floats]:
+        """Of failure and of repair, a year, at this age and after so many services."""
         own = [row.yearly_rates(self.study.year_hours()) for row in self.study.generators]
         failing, repairing = np.array(own)[self.row_of_unit].T[:, :, None]
-        fields = ("age_years", "design_life_years", "wear_alpha", "repair_beta", "repair_gamma")
-        start_age, life, alpha, beta, gamma = (self._column(field)[:, None] for field in fields)
+        fields = ("design_life_years", "wear_alpha", "repair_beta", "repair_gamma")
+        life, alpha, beta, gamma = (self._column(field)[:, None] for field in fields)
         if self.strategy.ageing:
-            age = np.maximum(start_age + years_in - services * self.study.service.age_reduction_years, 0)
             failing = failing + alpha * np.exp(np.minimum(alpha * (age - life), 50))
             repairing = np.maximum(repairing - beta * np.exp(np.minimum(gamma * age, 50)), 0)
         effect = self._column("service_effect", self.study.service.effect)[:, None]

@@ -17,7 +17,8 @@ from gridworth_core.studies.maintenance_strategies.result import (
     StrategyOutcome,
     StrategyYear,
 )
-from gridworth_core.studies.maintenance_strategies.study import MaintenanceStrategiesStudy
+from gridworth_core.studies.maintenance_strategies.study import SEARCHED, MaintenanceStrategiesStudy
+from gridworth_core.studies.maintenance_strategies.timing import winners_by_timing
 from gridworth_core.studies.steps import Tally
 
 
@@ -103,6 +104,9 @@ def report(programmes: list[Programme], done: Tally) -> MaintenanceStrategiesRes
             if (gap := (scores[n] - scores[best]).estimate(samples)).ci95[0] < 0 < gap.std_error
         ]:
             doubts.append(f"Within the sampling error, {listed(close)} could be the most {name} instead.")
+        if len(others := winners_by_timing(done, rivals, len(winners) - 1)) > 1:
+            names = listed(outcomes[n].id for n in sorted(others - {best}))
+            doubts.append(f"With services on other dates, {names} could be the most {name} instead.")
     sampling = standing(study, done) if samples else None
     return MaintenanceStrategiesResult(
         summary=_summary(study, winners, outcomes[0]),
@@ -121,12 +125,16 @@ def report(programmes: list[Programme], done: Tally) -> MaintenanceStrategiesRes
     )
 
 
+def _called(outcome: StrategyOutcome) -> str:
+    return "The searched plan" if outcome.id == SEARCHED else f"Strategy {outcome.id}"
+
+
 def _summary(study: MaintenanceStrategiesStudy, winners: list[StrategyOutcome], first: StrategyOutcome) -> str:
     horizon, best = counted(study.horizon_years, "year"), winners[-1]
-    text = f"{winners[0].id} is the most reliable, with {winners[0].lole_hours} hours of lost load in {horizon}."
+    text = f"{_called(winners[0])} is the most reliable, with {winners[0].lole_hours} hours of lost load in {horizon}."
     if study.economics:
         lead = f": {best.net_benefit_difference} {study.economics.currency or ''}".rstrip() + f" more than {first.id}"
-        text += f" {best.id} earns the most{lead * (best is not first)}."
+        text += f" {_called(best)} earns the most{lead * (best is not first)}."
         text += " It does not keep within the LOLE limit." * (best.meets_lole_limit is False)
     return text
 
@@ -144,6 +152,8 @@ def _warnings(programmes: list[Programme], outcomes: list[StrategyOutcome]) -> I
         if ends.get(g.id, years + 1) <= min(g.last_year or years, years)
     ]:
         yield f"These pass the end of their design life inside the horizon: {listed(old)}."
+    if late := [row.id for row in study.generators if row.first_year > years]:
+        yield f"These enter service after the horizon, so they never run: {listed(late)}."
     if stuck := dict.fromkeys(name for programme in programmes for name in programme.never_repaired()):
         yield f"The repair rate of these falls to zero, after which they stay down: {listed(stuck)}."
     if any(outcome.services for outcome in outcomes):

@@ -82,7 +82,14 @@ class MaintenanceStrategiesResult(Result):
                 "Over the horizon",
                 ["Strategy", "LOLE (h)", "EENS (MWh)", "Services", "Cost", "Net benefit over the first"],
                 [
-                    [s.id, s.lole_hours, s.eens_mwh, s.services, s.cost, s.net_benefit_difference]
+                    [
+                        Word(s.id) if s.id == "searched" else s.id,
+                        s.lole_hours,
+                        s.eens_mwh,
+                        s.services,
+                        s.cost,
+                        s.net_benefit_difference,
+                    ]
                     for s in self.strategies
                 ],
             ),

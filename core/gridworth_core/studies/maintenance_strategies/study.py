@@ -106,7 +106,7 @@ class MaintenanceEconomics(InputModel):
     ens_cost_per_mwh: NonNegative = 0.0
     """A penalty for energy not supplied, beyond its lost sale."""
     interest_rate: Fraction = 0.0
-    """Totals are discounted from each year's end."""
+    """A strategy's total net benefit is discounted from each year's end; its total cost is not."""
 
 
 class MaintenanceStrategiesStudy(GenerationStudy):

@@ -129,6 +129,7 @@ class Replacement:
         flat, near = (np.flatnonzero(costs <= costs.min() + share * abs(costs.min())) for share in (1e-12, _NEAR))
         best = None if costs.argmin() == len(costs) - 1 or (flat[-1] == len(costs) - 1 and flat[0]) else int(flat[0])
         cheapest = len(costs) - 1 if best is None else best
+        hazards = self._first_hazards(extra_hours, [*range(len(costs)), max(cheapest, economics.lead_time_years)])
         return ReplacementTiming(
             answer="not_within_horizon" if best is None else "replace_later" if best else "replace_now",
             best_year=best,
@@ -136,9 +137,8 @@ class Replacement:
             near_best_years=(int(near[0]), int(near[-1])),
             present_cost=present[cheapest],
             annual_cost=annual[cheapest],
-            chance_of_failing_first=-math.expm1(
-                -self._first_hazard(extra_hours, max(cheapest, economics.lead_time_years))
-            ),
+            chance_of_failing_first=-math.expm1(-hazards[-1]),
+            even_odds_year=next((year for year, hazard in enumerate(hazards[:-1]) if hazard > math.log(2)), None),
             successor_life_years=successor_age,
             costs=[
                 CostOfYear(year=y, present_cost=p, annual_cost=a)
@@ -146,8 +146,8 @@ class Replacement:
             ],
         )
 
-    def _first_hazard(self, extra_hours: Floats, years: float) -> float:
+    def _first_hazards(self, extra_hours: Floats, years: list[float]) -> Floats:
         old = self._service(
             self._present, extra_hours, np.zeros(2), self._unit.age_years or 0.0, self._station.life_used[self._number]
         )
-        return float(old.hazard(0.0, np.array([0.0, years]))[1])
+        return old.hazard(0.0, np.array(years, dtype=float))

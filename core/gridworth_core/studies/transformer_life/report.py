@@ -44,6 +44,11 @@ def _lost_supply(station: Station, done: Tally) -> LostSupply:
     )
 
 
+def _years_left(unit: UnitLife) -> float:
+    years = (unit.replace_in_years, unit.replacement.even_odds_year if unit.replacement else None)
+    return -1 if unit.life_used >= 1 else min((each for each in years if each is not None), default=math.inf)
+
+
 def report(stations: list[Station], done: Tally) -> TransformerLifeResult:
     study, sampling = stations[0].study, standing(stations, done) if done.count("samples") else None
     units = [unit for station in stations for unit in unit_lives(station, done)]
@@ -52,7 +57,7 @@ def report(stations: list[Station], done: Tally) -> TransformerLifeResult:
     }
     units.sort(
         key=lambda u: (
-            math.inf if u.replace_in_years is None else u.replace_in_years,
+            _years_left(u),
             -u.life_used - u.loss_of_life_hours.value / life_hours[u.id],
         )
     )
@@ -61,7 +66,7 @@ def report(stations: list[Station], done: Tally) -> TransformerLifeResult:
     shape = (study.economics or LifeEconomics(interest_rate=1.0)).insulation_shape
     costs = {unit.id: unit.new_unit_cost for unit in study.transformers}
     return TransformerLifeResult(
-        summary=_summary(study, units[0]),
+        summary=_spent(units) + _summary(study, next((u for u in units if u.replace_in_years is not None), units[0])),
         warnings=[*(sampling.warnings("the extra loss of life") if sampling else ()), *_warnings(stations, units)],
         provenance=sampling.provenance() if sampling else Provenance(),
         currency=study.economics.currency if study.economics else None,
@@ -78,6 +83,11 @@ def report(stations: list[Station], done: Tally) -> TransformerLifeResult:
         },
         convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
     )
+
+
+def _spent(units: list[UnitLife]) -> str:
+    spent = [unit.id for unit in units if unit.life_used >= 1]
+    return f"The insulation of {listed(spent)} is past its normal life. " if spent else ""
 
 
 def _summary(study: TransformerLifeStudy, first: UnitLife) -> str:
@@ -123,6 +133,13 @@ def _warnings(stations: list[Station], units: list[UnitLife]) -> Iterator[str]:
         yield "With no life given, only heat wears a unit out, so a cool one lasts for ever."
     if economics and economics.lead_time_years and not economics.ens_cost_per_mwh:
         yield "With no ens_cost_per_mwh, the load lost while a failed unit's successor is awaited costs nothing."
+    if economics and _spent(units):
+        yield "Spent paper can fail at any short circuit, even when cool. The costs count only further ageing."
+    if not economics and any(unit.new_unit_cost or unit.larger_unit_cost for unit in study.transformers):
+        yield "Prices of new units are used only with economics."
+    own_air = [row.id for row in study.substations if row.ambient_c is not None]
+    if own_air and any(step.ambient_c is not None for step in study.profile):
+        yield f"Profile rows that have an ambient_c keep it, whatever that of these substations: {listed(own_air)}."
     if study.life and not economics:
         yield "life is used only with economics."
     if doomed := [u.id for u in units if u.replacement and u.replacement.chance_of_failing_first > 0.9]:

@@ -37,6 +37,8 @@ class ReplacementTiming(ResultModel):
     """At the best year, or else at the horizon."""
     annual_cost: Estimate
     chance_of_failing_first: float
+    even_odds_year: int | None
+    """If it is kept: the year by which it has more likely failed than not. Null if beyond the horizon."""
     successor_life_years: float | None
     """The best age at which to replace its successors in the long run; null if that is on failure."""
     costs: list[CostOfYear]
@@ -117,10 +119,12 @@ class TransformerLifeResult(Result):
     kind: Literal["transformer_life"] = "transformer_life"
     currency: str | None
     transformers: list[UnitLife]
-    """The most urgent first: by `replace_in_years`, then by the life used up by the horizon."""
+    """The most urgent first: those whose life is spent; then by `replace_in_years`, or `even_odds_year` if that is
+    sooner; then by the life used up by the horizon."""
     substations: list[LostSupply]
     assets_by_thermal_age: list[ThermalAge]
-    """Ages are scaled to a normal life of 180,000 hours, so that one life distribution serves all."""
+    """Ages are scaled to a normal life of 180,000 hours, so that one life distribution serves all. A ranking adds a
+    year of such age each year, as at rated load, so it overstates the risk of cool units."""
     life_by_thermal_age: dict[str, float | str]
     """That distribution, for the ranking's `life`."""
     convergence: list[ConvergencePoint]

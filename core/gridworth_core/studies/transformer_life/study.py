@@ -179,6 +179,8 @@ class TransformerLifeStudy(SampledStudy, ThermalStudy):
         for at, name in (named | {("profile", row, "substation"): name for name, row in first_rows.items()}).items():
             if name not in self.members:
                 yield Fault(at, f"{at[0]}: no transformer is in substation {name}", "unknown_reference")
+        if self.economics and self.economics.lead_time_years >= self.horizon_years:
+            yield Fault(("horizon_years",), "horizon_years should be longer than economics.lead_time_years")
         if self.method == "exact" and self.has_outages():
             yield Fault(("method",), "outages can only be sampled; use the method auto")
         if self.economics and not self.economics.thermal_effects and self.life is None:
@@ -203,5 +205,7 @@ class TransformerLifeStudy(SampledStudy, ThermalStudy):
         ):
             if needed and getattr(unit, field) is None:
                 yield Fault((*at, field), f"{label}: {field} is required with {reason}", "missing")
+        if unit.larger_rating_mva and unit.larger_rating_mva <= unit.rating_mva:
+            yield Fault((*at, "larger_rating_mva"), f"{label}: larger_rating_mva should be above rating_mva")
         if unit.salvage_value >= min(unit.new_unit_cost or float("inf"), unit.larger_unit_cost or float("inf")):
             yield Fault((*at, "salvage_value"), f"{label}: salvage_value should be less than a new unit's cost")

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.phrases import figure
+from gridworth_core.phrases import figure, listed
 from gridworth_core.results import Provenance
 from gridworth_core.studies.steps import Tally, Unsplit
 from gridworth_core.studies.transformer_thermal.result import Overload, TransformerThermalResult, UnitHeating
@@ -22,6 +22,8 @@ from gridworth_core.thermal.heating import (
     temperatures_c,
     unit_table,
 )
+
+_MOST_CHECKED_STEPS = 5_000_000
 
 
 class TransformerThermal(Unsplit):
@@ -46,12 +48,15 @@ class TransformerThermal(Unsplit):
         self._ambient_c, self._dark = timeline.ambient_c[row], ~shares.any(axis=0)
         self._load_pu = timeline.load_mva[row] * shares / (shares.sum(axis=0) + self._dark) / self._units[:, [RATING]]
 
-    def _temperatures_c(self, factor: float) -> Floats:
-        """By unit; top oil, then hot spot; by step."""
+    def _temperatures_c(self, factor: float, parts: int = 1) -> Floats:
+        """By unit; top oil, then hot spot; by step, each cut into so many parts."""
         initial = self._study.initial if isinstance(self._study.initial, str) else self._study.initial.top_oil_rise_k
-        steps = self._ambient_c, self._hours, initial
+        steps = self._ambient_c.repeat(parts), (self._hours / parts).repeat(parts), initial
         return np.array(
-            [temperatures_c(self._units, unit, factor * load, *steps) for unit, load in enumerate(self._load_pu)]
+            [
+                temperatures_c(self._units, unit, factor * load.repeat(parts), *steps)
+                for unit, load in enumerate(self._load_pu)
+            ]
         )
 
     def _greatest_overload(self) -> Overload | None:
@@ -124,6 +129,20 @@ class TransformerThermal(Unsplit):
             time_breaks=study.timeline.breaks,
         )
 
+    def _coarseness_warnings(self, rows: list[UnitHeating]) -> Iterator[str]:
+        """Ageing is summed at each step's end, as the standards do it, which overstates it in a short overload."""
+        parts = min(int(self._hours.max() * 12), 24, _MOST_CHECKED_STEPS // self._load_pu.size)
+        if parts < 2:
+            return
+        hours, worst = (self._hours / parts).repeat(parts), int(np.argmax([row.life_lost_share for row in rows]))
+        spot_c, row = self._temperatures_c(1.0, parts)[worst, 1], rows[worst]
+        finer = float(ageing_rates(spot_c, self._units[worst, PLAIN_PAPER]) @ hours)
+        if abs(finer - row.ageing_hours) > 0.05 * finer:
+            yield (
+                f"In finer steps {row.id} loses {figure(finer, 3)} hours of life, not {figure(row.ageing_hours, 3)}; "
+                "set integration_minutes."
+            )
+
     def _warnings(self, rows: list[UnitHeating], overload: Overload | None) -> Iterator[str]:
         study = self._study
         yield from validity_warnings({row.id: row.peak_hot_spot_c for row in rows})
@@ -133,8 +152,9 @@ class TransformerThermal(Unsplit):
             yield "Some units have no impedance_percent, so all share load by rating."
         if self._dark.any():
             yield f"Every unit is out for {figure(self._hours[self._dark].sum())} hours, and that load is not served."
-        if study.outages and self._hours.max() > 0.25:
-            yield "Ageing is summed at each step's end, which overstates it in an overload; see integration_minutes."
+        yield from self._coarseness_warnings(rows)
+        if missed := [row.id for row in rows if row.hot_spot_c and row.peak_hot_spot_c > max(row.hot_spot_c) + 3]:
+            yield f"The traces miss the peak of {listed(missed)}, which falls between the profile's rows."
         if any(outage.start_hour + outage.hours > self._ends[-1] + 1e-6 for outage in study.outages):
             yield "An outage runs past the end of the profile, and is cut off there."
         if overload is None:
