@@ -16,7 +16,7 @@ Schema = dict[str, Any]
 
 def type_of(schema: Schema, shared: set[str]) -> str:
     if schema.get("title") == "FileReference":
-        return "a [file](../writing-a-study.md#tables)"
+        return "a [file](../files.md)"
     if "$ref" in schema:
         name = schema["$ref"].rpartition("/")[2]
         return f"[{name}]({'shared.md' if name in shared else ''}#{name.lower()})"

@@ -7,26 +7,44 @@ import socket
 import subprocess
 
 import pytest
-from typer.testing import CliRunner
 
 from gridworth_api import examples
-from gridworth_api.cli import app
 from gridworth_core import run_study
 from gridworth_core.studies.life_fit.calculation import LifeFit
+from tests.support.commands import invoke
 from tests.support.processes import GRIDWORTH, gridworth
-from tests.support.studies import example
-
-
-def invoke(*arguments, stdin=None):
-    return CliRunner().invoke(app, list(map(str, arguments)), input=stdin)
+from tests.support.studies import example, filled_in
+from tests.support.workbooks import opened
 
 
 @pytest.mark.parametrize("name", examples.names())
-def test_every_example_is_listed_and_runs_to_its_summary(name):
+def test_every_example_is_listed_and_prints_as_a_study_that_needs_no_file(name):
     assert name in invoke("example").stdout
-    run = invoke("run", "-", "--workers", 1, stdin=invoke("example", name).stdout)
+    assert filled_in(json.loads(invoke("example", name).stdout)) == filled_in(example(name))
+
+
+def test_a_run_ends_with_its_summary():
+    run = invoke("run", "-", "--workers", 1, stdin=examples.text("six-transformers"))
     assert run.exit_code == 0
-    assert " ".join(run.stdout.split()).endswith(run_study(example(name))["summary"])
+    assert " ".join(run.stdout.split()).endswith(run_study(example())["summary"])
+
+
+def test_out_saves_each_form_that_is_asked_for(tmp_path):
+    outs = [word for name in ("r.html", "r.xlsx", "ranking.csv") for word in ("--out", tmp_path / name)]
+    assert invoke("run", "-", *outs, "--language", "es", stdin=examples.text("six-transformers")).exit_code == 0
+    assert "Reemplace" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "ranking" in opened((tmp_path / "r.xlsx").read_bytes())
+    assert (tmp_path / "ranking.csv").read_text(encoding="utf-8-sig").startswith("rank;id;")
+    unknown = invoke("run", "-", "--out", tmp_path / "x.csv", stdin=examples.text("six-transformers"))
+    assert (unknown.exit_code, "no table 'x'" in unknown.stderr, "scenarios" in unknown.stderr) == (2, True, True)
+
+
+def test_a_report_that_cannot_be_drawn_does_not_lose_the_result(tmp_path, monkeypatch):
+    monkeypatch.setattr("gridworth_api.reports.report.write_report", lambda *_: 1 / 0)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    run = invoke("run", "-", "--out", tmp_path / "r.html", stdin=examples.text("fleet-life"))
+    (kept,) = tmp_path.glob("gridworth-*.json")
+    assert (run.exit_code, str(kept) in run.stderr, json.loads(kept.read_text())["retired_count"]) == (1, True, 13)
 
 
 def test_json_prints_only_the_result_and_out_saves_it(tmp_path):

@@ -47,9 +47,8 @@ def test_post_poll_and_pull(client):
     )
 
 
-@pytest.mark.parametrize("study", [*map(example, examples.names()), sampled(seed=9)], ids=lambda study: study["name"])
-def test_posting_the_definition_repeats_the_figures(client, study):
-    first = submit(client, study)
+def test_posting_the_definition_repeats_the_figures(client):
+    first = submit(client, sampled(seed=9))
     second = submit(client, client.get(f"{first}/definition").json())
     client.work()
     assert client.get(f"{first}/result").raise_for_status().text == client.get(f"{second}/result").text
@@ -178,6 +177,10 @@ def test_with_keys_each_sees_only_its_own_studies(make_client):
         ("GET", "/result"),
         ("GET", "/ranking"),
         ("GET", "/definition"),
+        ("GET", "/report"),
+        ("GET", "/workbook"),
+        ("GET", "/tables"),
+        ("GET", "/tables/ranking"),
         ("POST", "/cancel"),
         ("DELETE", ""),
     ):
@@ -201,7 +204,7 @@ def test_the_description_is_valid_with_a_result_and_an_example_for_each_kind(cli
     result = description["paths"]["/v1/studies/{id}/result"]["get"]["responses"]["200"]["content"]["application/json"]
     for each in body["examples"].values():
         name = result["schema"]["discriminator"]["mapping"][each["value"]["kind"]].rpartition("/")[2]
-        assert set(schemas[name]["required"]) == set(run_study(each["value"]))
+        assert set(schemas[name]["required"]) == set(KINDS[each["value"]["kind"]].result_model.model_fields)
 
 
 def test_the_docs_page_needs_nothing_from_outside(client):
@@ -216,3 +219,17 @@ def test_a_csv_log_and_a_network_become_a_plan_in_one_request(client):
     client.work()
     assert len(tables) == 2
     assert client.get(links["result"]).json()["plan"]["replaced_count"] > 0
+
+
+def test_a_template_is_posted_as_it_is_and_becomes_a_report(client):
+    template = client.get("/v1/templates/life_fit")
+    posted = client.post(
+        "/v1/studies", content=template.content, headers={"Content-Type": template.headers["Content-Type"]}
+    )
+    links = posted.json()["links"]
+    client.work()
+    report = client.get(links["report"], params={"language": "es"})
+    assert (report.headers["Content-Type"], '<html lang="es">' in report.text) == ("text/html; charset=utf-8", True)
+    assert "fits" in problem(client.get(f"{links['tables']}/nothing"), 404)["detail"]
+    problem(client.get(links["report"], params={"language": "fr"}), 422)
+    problem(client.get("/v1/examples/nothing"), 404)

@@ -12,6 +12,7 @@ from gridworth_api.reading.files import uploaded
 from gridworth_api.reading.studies import read_study
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import parse_study
+from tests.support.reading import messages_of, read_with
 from tests.support.studies import example
 
 CLEAN = "id,age_years,retired\n007,12.5,yes\nPeña,30,\n"
@@ -19,14 +20,11 @@ UNITS = [{"id": "007", "age_years": 12.5, "retired": True}, {"id": "Peña", "age
 
 
 def read(table, **options):
-    study = json.dumps({"kind": "life_fit", "assets": {"file": "fleet.csv", **options}}).encode()
-    return read_study(study, "study.json", uploaded({"fleet.csv": table.encode() if isinstance(table, str) else table}))
+    return read_with({"kind": "life_fit", "assets": {"file": "fleet.csv", **options}}, {"fleet.csv": table})
 
 
 def refusal(table, **options):
-    with pytest.raises(InvalidStudyError) as error:
-        read(table, **options)
-    return [fault.message for fault in error.value.faults]
+    return messages_of(read, table, **options)
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,28 @@
 """Studies for tests, and ways to compare their figures."""
 
 import random
+from functools import cache
 
 import pytest
 
 from gridworth_api import examples
-from gridworth_core import InvalidStudyError
+from gridworth_core import InvalidStudyError, run_study
 from gridworth_core.studies.registry import parse_study
 
 
 def example(name="six-transformers", /, **changes):
     return {key: value for key, value in (examples.document(name) | changes).items() if value is not None}
+
+
+@cache
+def example_result(name):
+    """Shared among tests, so leave it as it is."""
+    return run_study(example(name))
+
+
+def filled_in(study):
+    """Checked, and with its defaults."""
+    return parse_study(study).model_dump()
 
 
 def sampled(name="parallel-pair", **simulation):

@@ -18,7 +18,7 @@ def run_rounds(
 ) -> Result:
     done, reached = Tally(), 0.0
     while (planned := calculation.plan(done)) is not None:
-        done.notes.update(planned.notes)
+        done.merge(Tally(notes=planned.notes))
         begun = Tally(dict(done.sums), dict(done.notes))
         chunks = planned.chunks
         partials = run_round(chunks, begun) if run_round else (calculation.run(chunk, begun) for chunk in chunks)

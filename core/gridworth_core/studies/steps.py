@@ -7,6 +7,8 @@ do not depend on who ran which chunk, and memory does not grow with the number o
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+import numpy as np
+
 from gridworth_core.arrays import Array
 from gridworth_core.results import Result
 
@@ -30,9 +32,10 @@ class Tally:
         return int(self.sums.get(name, 0))
 
     def merge(self, partial: "Tally") -> None:
+        # Laid out as if they had been stored, since the order in memory can change the last digit of a sum.
         for name, amount in partial.sums.items():
-            self.add(name, amount)
-        self.notes.update(partial.notes)
+            self.add(name, np.asarray(amount, order="C"))
+        self.notes.update({name: np.asarray(note, order="C") for name, note in partial.notes.items()})
 
 
 @dataclass

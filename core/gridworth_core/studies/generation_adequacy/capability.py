@@ -41,7 +41,7 @@ def _read_off(rungs: Floats, lole: Figures, wanted: Figures, years: int) -> Esti
         low, high, goal = (
             Figures(np.log(x.values), x.pulls / x.values) for x in (lole[upper - 1], lole[upper], wanted)
         )
-        return Figures.exact(rungs[upper - 1]) + (goal - low) / (high - low) * width
+        return Figures.exact(rungs[upper - 1]) + (goal - low) / (high - low) * float(width)
 
     if not wanted.values:
         return None

@@ -1,0 +1,47 @@
+"""`gridworth submit`, against a real service."""
+
+import json
+import subprocess
+
+import pytest
+
+from tests.support.commands import invoke
+from tests.support.processes import GRIDWORTH, environment, free_port, serving, wait_for
+from tests.support.studies import example, example_result, sampled
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with serving(database_url=f"sqlite:///{tmp_path_factory.mktemp('service')}/s.db", api_keys="a:k") as (_, client):
+        client.headers["Authorization"] = "Bearer k"
+        yield client
+
+
+def test_it_uploads_the_files_and_saves_the_result(service, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    invoke("example", "outage-log", "--out", "in")
+    command = ["submit", "in/outage-log.json", "--url", service.base_url, "--key", "k"]
+    assert invoke(*command).exit_code == 0
+    assert json.loads((tmp_path / "outage-log.result.json").read_text()) == example_result("outage-log")
+    assert invoke(*command, "--out", "r.html", "--out", "causes.csv", "--language", "es").exit_code == 0
+    assert '<html lang="es">' in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "TREE" in (tmp_path / "causes.csv").read_text(encoding="utf-8")
+
+
+def test_a_wrong_key_and_a_wrong_address_are_explained(service):
+    for url, status, words in (
+        (service.base_url, 2, "This API key is not known"),
+        (f"http://127.0.0.1:{free_port()}", 1, "does not answer"),
+        ("127.0.0.1", 2, "--url should be like"),
+    ):
+        run = invoke("submit", "-", "--json", "--url", url, "--key", "wrong", stdin=json.dumps(example()))
+        assert (run.exit_code, words in run.stderr, run.stdout) == (status, True, "")
+
+
+def test_a_study_that_is_cancelled_meanwhile_exits_1(service, tmp_path):
+    (study := tmp_path / "endless.json").write_text(json.dumps(sampled(samples=10**9)))
+    options = {"env": environment(url=service.base_url, api_key="k"), "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([GRIDWORTH, "submit", study, "--json"], **options) as command:
+        (running,) = wait_for(lambda: service.get("/v1/studies?status=running").json()["items"])
+        service.post(running["links"]["cancel"])
+        assert (command.wait(60), "was cancelled" in command.stderr.read()) == (1, True)
