@@ -69,14 +69,18 @@ def _service_errors() -> Iterator[None]:
     from sqlalchemy.exc import DBAPIError
 
     from gridworth_api.commands.complaints import FAILED, CommandError
+    from gridworth_api.settings import load
     from gridworth_worker.logs import start_logging
+    from gridworth_worker.settings import LogSettings
+    from gridworth_worker.storage.database import DatabaseAwayError
 
     with _errors():
-        start_logging()
+        start_logging(load(LogSettings))
         try:
             yield
-        except DBAPIError as error:
-            raise CommandError(f"the database of GRIDWORTH_DATABASE_URL cannot be used: {error.orig}", FAILED) from None
+        except (DatabaseAwayError, DBAPIError) as error:
+            cause = getattr(error, "orig", error)
+            raise CommandError(f"the database of GRIDWORTH_DATABASE_URL cannot be used: {cause}", FAILED) from None
 
 
 @app.command()

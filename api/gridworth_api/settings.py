@@ -2,23 +2,45 @@
 
 from typing import TypeVar
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, HttpUrl, SecretStr, ValidationError
+from pydantic_settings import SettingsError
 
 from gridworth_api.limits import ReadingLimits
-from gridworth_worker.settings import Settings, SetupError, WorkerSettings
+from gridworth_worker.settings import Amount, Settings, SetupError, WorkerSettings
 
 AnySettings = TypeVar("AnySettings", bound=Settings)
+
+
+class Webhook(BaseModel):
+    model_config = ConfigDict(extra="forbid", hide_input_in_errors=True)
+
+    url: HttpUrl = Field(repr=False)
+    secret: SecretStr
+    key_name: str | None = None
+    """It hears only of this name's studies."""
 
 
 class ApiSettings(WorkerSettings, ReadingLimits):
     api_keys: SecretStr = SecretStr("")
     allow_anonymous: bool = False
-    max_body_mb: float = Field(default=256.0, gt=0, allow_inf_nan=False)
+    allowed_hosts: str = ""
+    max_body_mb: Amount = 256.0
+    max_queued_studies: int = Field(default=2000, ge=1)
+    max_request_seconds: Amount = 300.0
+    helpers: int = Field(default=3, ge=2, le=16)
+    webhooks: list[Webhook] = Field(default=[])
+    webhook_retry_seconds: float = Field(default=5.0, gt=0, le=3600)
 
 
 def load(settings: type[AnySettings]) -> AnySettings:
     try:
         return settings()
+    except SettingsError:
+        raise SetupError('GRIDWORTH_WEBHOOKS should be JSON: [{"url": "https://...", "secret": "whsec_..."}]') from None
     except ValidationError as error:
-        causes = [f"GRIDWORTH_{str(each['loc'][0]).upper()}: {each['msg'].lower()}" for each in error.errors()]
+        causes = [
+            " ".join([f"GRIDWORTH_{str(name).upper()}", *map(str, within)]) + f": {each['msg'].lower()}"
+            for each in error.errors()
+            for name, *within in [each["loc"]]
+        ]
         raise SetupError("; ".join(causes)) from None

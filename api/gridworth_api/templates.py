@@ -7,7 +7,6 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
-from gridworth_api import examples
 from gridworth_api.reading import units
 from gridworth_api.reading.workbook_tables import tables_of
 from gridworth_api.spreadsheets import Spreadsheet
@@ -21,12 +20,6 @@ _NOTES = (
     "Orange columns are required. Rates are fractions: 0.07, or 7%. Separate the items of a list with semicolons.",
 )
 _TYPE_NAMES = {str: "text", float: "number", int: "whole number", bool: "yes, no", datetime: "date and time"}
-
-
-def first_example(kind: str) -> str:
-    """The shortest of its kind."""
-    names = [name for name in examples.names() if examples.heading(name)[0] == kind]
-    return min(names, key=lambda name: sum(map(len, examples.contents(name).values())))
 
 
 def _takes(annotation: Any) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import repeat
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
 
@@ -85,6 +85,15 @@ class ConvergencePoint(ResultModel):
     std_error: float
 
 
+class RunningEstimate(Estimate):
+    """The main figure of a study that is still sampling."""
+
+    figure: str
+    """What it is called in the result."""
+    samples: int
+    """Drawn so far."""
+
+
 class RankingEntry(ResultModel):
     """One row of the stored ranking, in the same form for every kind of study."""
 
@@ -135,6 +144,9 @@ class SummaryTable:
 
 
 class Result(ResultModel):
+    main_figure: ClassVar[str] = ""
+    """Of a kind that samples: the figure that `target_relative_error` applies to."""
+
     kind: str
     summary: str
     """The answer in a sentence or two."""

@@ -2,6 +2,7 @@
 
 import hashlib
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 __version__ = "0.1.0"
@@ -16,3 +17,10 @@ def source_fingerprint(containing: bytes = b"") -> str:
         if containing in source:
             digest.update(source)
     return digest.hexdigest()[:16]
+
+
+@cache
+def engine_fingerprint() -> str:
+    """Engines with the same one give the same figures."""
+    libraries = map(version, ("numpy", "scipy", "numba", "highspy", "power-grid-model", "pymoo"))
+    return " ".join([source_fingerprint(), *libraries])

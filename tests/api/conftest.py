@@ -17,7 +17,7 @@ def make_client(sqlite_url):
             settings = ApiSettings(**{"database_url": sqlite_url, **options})
             client = stack.enter_context(TestClient(create_app(settings, 0), base_url="http://127.0.0.1"))
             worker = Worker(client.app.state.database, settings)
-            client.work = lambda: list(iter(worker.work_once, None))
+            client.work = lambda: [worker.work_on(claim) for claim in iter(worker.leases.claim, None)]
             return client
 
         yield make

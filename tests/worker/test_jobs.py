@@ -12,7 +12,7 @@ from gridworth_core.sampling import schedule
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_core.studies.registry import KINDS, parse_study
 from gridworth_core.studies.steps import Tally
-from gridworth_worker.jobs.studies import KeyReusedError, Studies, UnknownStudyError
+from gridworth_worker.jobs.studies import KeyReusedError, Studies, Submission, UnknownStudyError
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database
@@ -39,11 +39,16 @@ def worker_on(database, **settings):
 
 
 def submit(database, study, **options):
-    return Studies(database).submit(parse_study(study), **options).id
+    return Studies(database).submit(Submission.of(parse_study(study)), **options).id
+
+
+def step(worker):
+    """How many chunks it made ready; None if there was nothing to do."""
+    return (claim := worker.leases.claim()) and worker.work_on(claim)
 
 
 def drain(worker):
-    while worker.work_once() is not None:
+    while step(worker) is not None:
         pass
 
 
@@ -60,7 +65,11 @@ def change(database, statement):
 
 def row_counts(database):
     with database.reading() as session:
-        return {name: session.scalar(select(func.count()).select_from(t)) for name, t in Base.metadata.tables.items()}
+        return {
+            name: session.scalar(select(func.count()).select_from(t))
+            for name, t in Base.metadata.tables.items()
+            if name != "counts"
+        }
 
 
 def test_chunks_run_backwards_by_three_workers_give_the_same_figures(database):
@@ -110,7 +119,7 @@ def test_no_chunk_is_claimed_twice_by_racing_workers(database):
 def test_a_worker_that_wakes_after_losing_its_lease_commits_nothing(database):
     study = sampled(samples=5000)
     study_id, stalled, other = submit(database, study), worker_on(database), worker_on(database)
-    other.work_once()
+    step(other)
     claim = stalled.leases.claim()
     other.leases.take_back_expired()
     assert other.leases.claim() is None
@@ -161,17 +170,17 @@ def test_work_in_hand_is_dropped_when_its_study_is_stopped(database, stop):
     study_id, worker = submit(database, example()), worker_on(database)
     claim = worker.leases.claim()
     stop(Studies(database), study_id)
-    assert (worker.work_on(claim), worker.work_once()) == (0, None)
+    assert (worker.work_on(claim), step(worker)) == (0, None)
     assert row_counts(database)["chunks"] == row_counts(database)["results"] == 0
 
 
 def test_a_small_study_does_not_wait_for_a_large_one(database):
     large, worker = submit(database, sampled(samples=10**9)), worker_on(database)
     for _ in range(10):
-        worker.work_once()
+        step(worker)
     small = submit(database, example())
     for _ in range(5):
-        worker.work_once()
+        step(worker)
     assert [Studies(database).get(each).status for each in (small, large)] == ["succeeded", "running"]
 
 
@@ -179,10 +188,10 @@ def test_partials_of_another_release_are_never_merged(database):
     study = sampled(samples=5000)
     study_id, worker = submit(database, study), worker_on(database)
     for _ in range(2):
-        worker.work_once()
+        step(worker)
     change(database, update(ChunkRow).filter_by(status="done").values(partial=b"of another format"))
     change(database, update(StudyRow).values(engine="another"))
-    assert worker.work_once() is None
+    assert step(worker) is None
     change(database, update(StudyRow).values(served_at=LONG_AGO))
     drain(worker)
     assert result_of(database, study_id) == run_study(study)
@@ -193,7 +202,7 @@ def test_idempotency_keys_and_studies_belong_to_their_owner(database):
     assert submit(database, example(), idempotency_key="k") == first
     with pytest.raises(KeyReusedError):
         submit(database, example(horizon_years=2), idempotency_key="k")
-    assert Studies(database, "other").submit(parse_study(example()), idempotency_key="k").id != first
+    assert Studies(database, "other").submit(Submission.of(parse_study(example())), idempotency_key="k").id != first
     with pytest.raises(UnknownStudyError):
         Studies(database, "other").get(first)
 

@@ -1,10 +1,13 @@
 """Settings, from GRIDWORTH_* environment variables."""
 
 from pathlib import Path
+from typing import Annotated, Literal
 
 from platformdirs import user_data_path
 from pydantic import Field
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+Amount = Annotated[float, Field(gt=0, le=1e7)]
 
 
 class SetupError(Exception):
@@ -18,12 +21,24 @@ def _default_database_url() -> str:
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="GRIDWORTH_", env_ignore_empty=True, hide_input_in_errors=True)
 
+    def limit(self, name: str, unit: str = "") -> str:
+        """For messages, such as '256 MB (GRIDWORTH_MAX_BODY_MB)'."""
+        return f"{getattr(self, name):,.12g} {unit}".rstrip() + f" (GRIDWORTH_{name.upper()})"
 
-class WorkerSettings(Settings):
+
+class LogSettings(Settings):
+    log_format: Literal["json", "text"] | None = None
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+
+class WorkerSettings(LogSettings):
     database_url: str = Field(default_factory=_default_database_url, repr=False)
     broker_url: str | None = Field(default=None, repr=False)
     broker_queue: str = "gridworth"
     lease_seconds: float = Field(default=30.0, ge=0.5, le=86_400)
     max_attempts: int = Field(default=3, ge=1)
+    max_chunk_seconds: Amount = 900.0
+    max_memory_mb: Amount = 4096.0
     reconcile_seconds: float = Field(default=5.0, ge=0.1, le=3600)
+    retention_days: float | None = Field(default=None, gt=0, le=36_500)
     heartbeat_file: Path | None = None

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gridworth_api import examples
 from gridworth_api.commands.complaints import CommandError
-from gridworth_api.templates import first_example, write_template
+from gridworth_api.templates import write_template
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.studies.registry import KINDS
 
@@ -17,7 +17,7 @@ def save_template(name: str, out: Path | None) -> None:
     out = out or Path(f"{name}.xlsx")
     if out.suffix.lower() != ".xlsx":
         raise CommandError(f"--out {out}: its name should end in .xlsx")
-    content = write_template(examples.document(first_example(name) if name in KINDS else name))
+    content = write_template(examples.document(examples.shortest(name) if name in KINDS else name))
     try:
         with out.open("xb") as file:
             file.write(content)

@@ -23,6 +23,12 @@ def heading(name: str) -> tuple[str, str]:
     return study["kind"], study["name"]
 
 
+def shortest(kind: str) -> str:
+    return min(
+        (name for name in names() if heading(name)[0] == kind), key=lambda n: sum(map(len, contents(n).values()))
+    )
+
+
 def document(name: str) -> dict[str, Any]:
     """With its tables inline."""
     from gridworth_api.reading.studies import inline_tables  # noqa: PLC0415  (listing examples should be quick)

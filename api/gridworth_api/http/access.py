@@ -30,6 +30,9 @@ class Keys:
     def __bool__(self) -> bool:
         return bool(self._owners)
 
+    def names(self) -> set[str]:
+        return set(self._owners.values())
+
     def owner(self, key: str) -> str | None:
         """Compares with every key, each in constant time."""
         offered = _digest(key)
@@ -45,7 +48,8 @@ async def _own_studies(
     if owner is None:
         cause = "This API key is not known." if credentials else "Send an API key as Authorization: Bearer KEY."
         raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
-    return Studies(request.app.state.database, owner)
+    request.state.key_name, state = owner or None, request.app.state
+    return Studies(state.database, owner, state.settings.max_queued_studies, state.webhooks.receivers_for(owner))
 
 
 OwnStudies = Annotated[Studies, Depends(_own_studies)]

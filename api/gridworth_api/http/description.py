@@ -38,7 +38,7 @@ def file_of(form: Form) -> dict[str, Any]:
 
 def study_body() -> dict[str, Any]:
     """The routes read their bodies themselves, to take files and to list every fault; this describes what they take."""
-    shown = {name: examples.document(name) for name in examples.names()}
+    shown = {name: examples.document(name) for name in map(examples.shortest, KINDS)}
     upload = {
         "type": "object",
         "properties": {

@@ -10,9 +10,9 @@ from gridworth_api.http.description import KindName, any_of_kinds, file_of
 from gridworth_api.http.problems import documented
 from gridworth_api.http.resources import Example, Examples
 from gridworth_api.reports.forms import MEDIA_TYPES
-from gridworth_api.templates import first_example, write_template
+from gridworth_api.templates import write_template
 
-router = APIRouter(prefix="/v1", tags=["examples"], responses=documented(401, 422))
+router = APIRouter(prefix="/v1", tags=["examples"], responses=documented(401, 403, 422))
 
 
 @router.get("/examples")
@@ -37,5 +37,5 @@ def get_template(kind: KindName, _studies: OwnStudies) -> Response:
     """A workbook to fill in and post, with every column, its unit, and a working example."""
     headers = {"Content-Disposition": f'attachment; filename="{kind}.xlsx"'}
     return Response(
-        write_template(examples.document(first_example(kind))), headers=headers, media_type=MEDIA_TYPES["xlsx"]
+        write_template(examples.document(examples.shortest(kind))), headers=headers, media_type=MEDIA_TYPES["xlsx"]
     )

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from gridworth_core.results import RankingEntry, ResultModel
+from gridworth_core.results import RankingEntry, ResultModel, RunningEstimate
 from gridworth_core.studies.registry import KINDS
 from gridworth_worker.storage.tables import Status, StudyRow
 
@@ -32,6 +32,10 @@ class StudyResource(ResultModel):
     name: str | None
     status: Status
     progress: float = Field(ge=0, le=1)
+    seconds_left: float | None
+    """At the recent pace, as of the last chunk. Null until a chunk is done, and once the study has ended."""
+    estimate: RunningEstimate | None
+    """The main figure so far, while a study samples and once it has seen enough to have an error."""
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -109,7 +113,8 @@ class InputError(ResultModel):
     """JSON pointer to the field in the study; empty for the request as a whole."""
     detail: str
     code: str
-    """`invalid`, `missing`, `unknown_field`, `duplicate`, `unknown_reference`, `unconnected` or `unreadable`."""
+    """`invalid`, `missing`, `unknown_field`, `duplicate`, `unknown_reference`, `unconnected`, `unreadable` or
+    `over_limit`."""
 
 
 class Problem(ResultModel):

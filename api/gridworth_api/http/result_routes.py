@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Path, Query, Response
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from gridworth_api.http.access import OwnStudies
 from gridworth_api.http.description import any_of_kinds, file_of
+from gridworth_api.http.helpers import TooDemandingError
 from gridworth_api.http.problems import documented
 from gridworth_api.http.resources import RankingPage, ResultTable, ResultTables
 from gridworth_api.http.study_routes import CURSOR, RETRY, Limit, StudyId
@@ -18,7 +19,7 @@ from gridworth_core.studies.registry import KINDS
 from gridworth_worker.jobs.studies import Studies
 from gridworth_worker.storage.tables import UNFINISHED, StudyRow
 
-router = APIRouter(prefix="/v1/studies", tags=["results"], responses=documented(401, 422, 503))
+router = APIRouter(prefix="/v1/studies", tags=["results"], responses=documented(401, 403, 422, 503))
 
 InLanguage = Annotated[Language, Query(description="`es` also means decimal commas, and in CSV semicolons.")]
 
@@ -53,32 +54,36 @@ def get_ranking(
     return RankingPage(items=entries[:limit], next_cursor=str(entries[limit - 1].rank) if entries[limit:] else None)
 
 
-async def _rendered(studies: Studies, study_id: str, output: Output) -> Response:
+async def _rendered(request: Request, studies: Studies, study_id: str, output: Output) -> Response:
     row = await run_in_threadpool(studies.get, study_id)
     _require_success(row)
     if output.form == "csv" and output.table not in (tables := columns_by_table(KINDS[row.kind].result_model)):
         raise HTTPException(404, f"This kind of study has no such table; it has {listed(tables, 50)}.")
-    result = await run_in_threadpool(studies.result, study_id)
-    definition = "" if output.form == "csv" else await run_in_threadpool(studies.definition, study_id)
-    content = await run_in_threadpool(render_stored, output, row.kind, result, definition)
-    name, place = (
-        f"{output.table or row.kind}-{row.id[:8]}.{output.form}",
-        "inline" if output.form == "html" else "attachment",
-    )
+    async with request.app.state.helpers.one(heavy=True) as helper:
+        result = await run_in_threadpool(studies.result, study_id)
+        definition = "" if output.form == "csv" else await run_in_threadpool(studies.definition, study_id)
+        try:
+            content = await helper.run(render_stored, output, row.kind, result, definition)
+        except TooDemandingError as error:
+            raise HTTPException(422, f"Writing this takes {error}. The result itself can still be pulled.") from None
+    name = f"{output.table or row.kind}-{row.id[:8]}.{output.form}"
+    place = "inline" if output.form == "html" else "attachment"
     headers = {"Content-Disposition": f'{place}; filename="{name}"', "X-Content-Type-Options": "nosniff"}
     return Response(content, headers=headers, media_type=MEDIA_TYPES[output.form])
 
 
 @router.get("/{id}/report", response_class=Response, responses={200: file_of("html"), **documented(404, 409)})
-async def get_report(study_id: StudyId, studies: OwnStudies, language: InLanguage = "en") -> Response:
+async def get_report(request: Request, study_id: StudyId, studies: OwnStudies, language: InLanguage = "en") -> Response:
     """One HTML page that needs no network and prints well."""
-    return await _rendered(studies, study_id, Output("html", language))
+    return await _rendered(request, studies, study_id, Output("html", language))
 
 
 @router.get("/{id}/workbook", response_class=Response, responses={200: file_of("xlsx"), **documented(404, 409)})
-async def get_workbook(study_id: StudyId, studies: OwnStudies, language: InLanguage = "en") -> Response:
+async def get_workbook(
+    request: Request, study_id: StudyId, studies: OwnStudies, language: InLanguage = "en"
+) -> Response:
     """The decision and every table, at full precision."""
-    return await _rendered(studies, study_id, Output("xlsx", language))
+    return await _rendered(request, studies, study_id, Output("xlsx", language))
 
 
 @router.get("/{id}/tables", responses=documented(404))
@@ -92,10 +97,11 @@ def list_tables(study_id: StudyId, studies: OwnStudies) -> ResultTables:
 
 @router.get("/{id}/tables/{name}", response_class=Response, responses={200: file_of("csv"), **documented(404, 409)})
 async def get_table(
+    request: Request,
     study_id: StudyId,
     name: Annotated[str, Path(description="As listed, with or without `.csv`.")],
     studies: OwnStudies,
     language: InLanguage = "en",
 ) -> Response:
     """One table as CSV."""
-    return await _rendered(studies, study_id, Output("csv", language, name.removesuffix(".csv")))
+    return await _rendered(request, studies, study_id, Output("csv", language, name.removesuffix(".csv")))

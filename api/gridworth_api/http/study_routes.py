@@ -3,6 +3,8 @@
 import asyncio
 import re
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
@@ -14,9 +16,11 @@ from gridworth_api.http.description import KindName, any_of_kinds, study_body
 from gridworth_api.http.problems import documented
 from gridworth_api.http.resources import StudyPage, StudyResource, Validation
 from gridworth_api.http.uploads import posted_study
-from gridworth_worker.storage.tables import UNFINISHED, Status
+from gridworth_worker.jobs.studies import Studies, UnknownStudyError
+from gridworth_worker.storage.database import DatabaseAwayError
+from gridworth_worker.storage.tables import UNFINISHED, Status, StudyRow
 
-router = APIRouter(prefix="/v1/studies", tags=["studies"], responses=documented(401, 422, 503))
+router = APIRouter(prefix="/v1/studies", tags=["studies"], responses=documented(401, 403, 422, 503))
 
 _LONGEST_WAIT_SECONDS = 120
 RETRY = {"Retry-After": "1"}
@@ -31,10 +35,20 @@ Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a pag
 CURSOR = "The `next_cursor` of the page before."
 
 
+async def _waited_for(row: StudyRow, studies: Studies, seconds: float, is_stopping: Callable[[], bool]) -> StudyRow:
+    """The study is stored, so whatever happens now, its caller must get its id."""
+    deadline, pause = time.monotonic() + seconds, 0.02
+    with suppress(DatabaseAwayError, UnknownStudyError):
+        while row.status in UNFINISHED and not is_stopping() and (left := deadline - time.monotonic()) > 0:
+            await asyncio.sleep(min(pause, left))
+            row, pause = await run_in_threadpool(studies.get, row.id), min(pause * 1.3, 0.5)
+    return row
+
+
 @router.post(
     "",
     status_code=202,
-    responses={202: {"headers": _ACCEPTED_HEADERS}, **documented(400, 413, 415)},
+    responses={202: {"headers": _ACCEPTED_HEADERS}, **documented(400, 413, 415, 429)},
     openapi_extra=study_body(),
 )
 async def submit_study(
@@ -50,16 +64,14 @@ async def submit_study(
     ] = None,
 ) -> StudyResource:
     """Check a study and queue it. Poll `Location` until its status is no longer `queued` or `running`."""
-    read = await posted_study(request)
-    row = await run_in_threadpool(studies.submit, read.study, read.warnings, idempotency_key)
+    async with posted_study(request) as study:
+        row = await run_in_threadpool(studies.submit, study, idempotency_key)
+    request.state.study_id = row.id
     request.app.state.dispatcher.study_submitted()
     if wanted := re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer or "", re.IGNORECASE):
         seconds = min(int(wanted[1]), _LONGEST_WAIT_SECONDS)
         response.headers["Preference-Applied"] = f"wait={seconds}"
-        deadline, pause = time.monotonic() + seconds, 0.02
-        while row.status in UNFINISHED and (left := deadline - time.monotonic()) > 0:
-            await asyncio.sleep(min(pause, left))
-            row, pause = await run_in_threadpool(studies.get, row.id), min(pause * 1.3, 0.5)
+        row = await _waited_for(row, studies, seconds, request.app.state.is_stopping)
     resource = StudyResource.of(row)
     response.headers.update({"Location": resource.links.self, **RETRY})
     return resource
@@ -68,8 +80,8 @@ async def submit_study(
 @router.post("/validate", responses=documented(400, 413, 415), openapi_extra=study_body())
 async def validate_study(request: Request, _studies: OwnStudies) -> Validation:
     """Make the checks of a submission, and store nothing."""
-    read = await posted_study(request)
-    return Validation(kind=read.study.kind, warnings=read.warnings)
+    async with posted_study(request) as study:
+        return Validation(kind=study.kind, warnings=study.reading_warnings)
 
 
 @router.get("")

@@ -1,63 +1,111 @@
 """Take a study from a request's body."""
 
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from tempfile import SpooledTemporaryFile
+from typing import Any
 
 from fastapi import HTTPException, Request
-from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import ClientDisconnect
 
+from gridworth_api.http.helpers import TooDemandingError
+from gridworth_api.http.problems import FaultyStudyError
+from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import ReadStudy, read_study
+from gridworth_api.reading.studies import read_study
 from gridworth_api.reports.forms import MEDIA_TYPES
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
+from gridworth_worker.jobs.studies import Submission
 
 _DOCUMENT_TYPES = ("application/json", "application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml")
+# A larger body waits for its turn on disk, and counts as heavy work.
+_SMALL_BYTES = 2**20
+
+
+@dataclass(frozen=True)
+class _Part:
+    name: str
+    file_name: str
+    content: bytes
 
 
 async def _body(request: Request, most_bytes: int) -> AsyncGenerator[bytes, None]:
-    too_large = HTTPException(413, f"The body is larger than {most_bytes / 2**20:g} MB (GRIDWORTH_MAX_BODY_MB).")
+    limit = request.app.state.settings.limit("max_body_mb", "MB")
+    too_large, size = HTTPException(413, f"The body is larger than the limit of {limit}."), 0
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
-    size = 0
-    async for block in request.stream():
-        if (size := size + len(block)) > most_bytes:
-            raise too_large
-        yield block
-
-
-async def _parts(request: Request, most_bytes: int) -> tuple[bytes, str, dict[str, bytes]]:
-    """The study, its file name, and the other parts by file name and by part name."""
     try:
-        form = await MultiPartParser(request.headers, _body(request, most_bytes), max_part_size=most_bytes).parse()
-    except (MultiPartException, ValueError) as error:
-        raise HTTPException(400, f"The multipart body cannot be parsed: {error}") from None
-    try:
-        parts = [
-            (name, name, part.encode()) if isinstance(part, str) else (name, part.filename or name, await part.read())
-            for name, part in form.multi_items()
-        ]
-    finally:
-        await form.close()
-    studies = [(content, file_name) for name, file_name, content in parts if name == "study"]
-    if len(studies) != 1:
-        raise InvalidStudyError([Fault((), "the upload needs exactly one part named study", "missing")])
-    others = [part for part in parts if part[0] != "study"]
-    names, file_names = [name for name, _, _ in others], [file_name for _, file_name, _ in others]
-    # A name that several parts share stands for none of them.
-    files = {file_name: content for _, file_name, content in others if file_names.count(file_name) == 1}
-    files |= {name: content for name, _, content in others if names.count(name) == 1}
-    return *studies[0], files
+        async for block in request.stream():
+            if (size := size + len(block)) > most_bytes:
+                raise too_large
+            yield block
+    except ClientDisconnect:
+        raise HTTPException(400, "The upload was broken off.") from None
 
 
-async def posted_study(request: Request) -> ReadStudy:
+@asynccontextmanager
+async def _form(request: Request) -> AsyncIterator[FormData]:
+    """A plain body counts as the one part `study`."""
     most_bytes = int(request.app.state.settings.max_body_mb * 2**20)
     media_type = request.headers.get("content-type", "application/json").partition(";")[0].strip().lower()
     if media_type == "multipart/form-data":
-        content, name, files = await _parts(request, most_bytes)
+        try:
+            form = await MultiPartParser(request.headers, _body(request, most_bytes), max_part_size=most_bytes).parse()
+        except (MultiPartException, ValueError, LookupError) as error:
+            raise HTTPException(400, f"The multipart body cannot be parsed: {error}") from None
+        try:
+            yield form
+        finally:
+            await form.close()
     elif media_type in (*_DOCUMENT_TYPES, MEDIA_TYPES["xlsx"]):
-        name, files = media_type if media_type in _DOCUMENT_TYPES else "study.xlsx", {}
-        content = b"".join([block async for block in _body(request, most_bytes)])
+        file: Any
+        with SpooledTemporaryFile(_SMALL_BYTES) as file:
+            study = UploadFile(file, size=0, filename=media_type if media_type in _DOCUMENT_TYPES else "study.xlsx")
+            async for block in _body(request, most_bytes):
+                await study.write(block)
+            await study.seek(0)
+            yield FormData(study=study)
     else:
         types = f"application/json, application/yaml, multipart/form-data or {MEDIA_TYPES['xlsx']}"
         raise HTTPException(415, f"Set Content-Type to {types}.")
-    return await run_in_threadpool(read_study, content, name, uploaded(files), request.app.state.settings)
+
+
+def _read(parts: list[_Part], limits: ReadingLimits) -> Submission | FaultyStudyError:
+    """In a helper."""
+    studies, others = [p for p in parts if p.name == "study"], [p for p in parts if p.name != "study"]
+    if len(studies) != 1:
+        return FaultyStudyError.of([Fault((), "the upload needs exactly one part named study", "missing")])
+    names, file_names = [part.name for part in others], [part.file_name for part in others]
+    # A name that several parts share stands for none of them.
+    files = {part.file_name: part.content for part in others if file_names.count(part.file_name) == 1}
+    files |= {part.name: part.content for part in others if names.count(part.name) == 1}
+    try:
+        read = read_study(studies[0].content, studies[0].file_name, uploaded(files), limits)
+    except InvalidStudyError as error:
+        return FaultyStudyError.of(error.faults)
+    return Submission.of(read.study, read.warnings)
+
+
+async def _loaded(name: str, part: UploadFile | str) -> _Part:
+    if isinstance(part, str):
+        return _Part(name, name, part.encode(errors="replace"))
+    return _Part(name, part.filename or name, await part.read())
+
+
+@asynccontextmanager
+async def posted_study(request: Request) -> AsyncIterator[Submission]:
+    """Only as many requests are within this at once as there are helpers, which bounds the API's memory too."""
+    async with _form(request) as form:
+        size = sum(len(part) if isinstance(part, str) else part.size or 0 for _, part in form.multi_items())
+        async with request.app.state.helpers.one(heavy=size > _SMALL_BYTES) as helper:
+            try:
+                parts = [await _loaded(*item) for item in form.multi_items()]
+                read = await helper.run(_read, parts, request.app.state.settings)
+            except TooDemandingError as error:
+                raise HTTPException(413, f"Reading the study takes {error}.") from None
+            if isinstance(read, FaultyStudyError):
+                raise read
+            yield read

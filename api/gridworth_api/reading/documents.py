@@ -2,14 +2,14 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
+from itertools import chain
 from typing import Any, Literal
 
+from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.text import UnreadableError
 
 Syntax = Literal["json", "yaml"]
-_MOST_DEPTH = 32
-# Aliases may repeat parts of a YAML file, but not blow a small one up.
-_MOST_VALUES_PER_CHARACTER = 100
 
 
 def syntax_of(name: str, text: str) -> Syntax:
@@ -18,15 +18,15 @@ def syntax_of(name: str, text: str) -> Syntax:
     return "json" if name.lower().endswith("json") or text.lstrip().startswith(("{", "[")) else "yaml"
 
 
-def parse_document(text: str, syntax: Syntax) -> Any:
+def parse_document(text: str, syntax: Syntax, limits: ReadingLimits | None = None) -> Any:
+    limits = limits or ReadingLimits()
     if not text.strip():
         raise UnreadableError("it is empty")
-    try:
-        document = _parse_json(text) if syntax == "json" else _parse_yaml(text)
-    except RecursionError:
-        raise UnreadableError(f"it is nested more than {_MOST_DEPTH} deep") from None
-    _check_size(document, _MOST_VALUES_PER_CHARACTER * len(text))
-    return document
+    with suppress(RecursionError):
+        document = _parse_json(text) if syntax == "json" else _parse_yaml(text, limits)
+        if _is_within(document, limits.max_nesting):
+            return document
+    raise UnreadableError(f"it is nested deeper than the limit of {limits.limit('max_nesting')}")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -49,27 +49,38 @@ def _parse_json(text: str) -> Any:
         raise UnreadableError("it holds a number with thousands of digits") from None
 
 
-def _parse_yaml(text: str) -> Any:
+def _parse_yaml(text: str, limits: ReadingLimits) -> Any:
     from ruamel.yaml import YAML  # noqa: PLC0415
     from ruamel.yaml.error import YAMLError  # noqa: PLC0415
 
+    # YAML 1.2, in which a bus called NO is not false and 1e6 is a number.
+    yaml = YAML(typ="safe", pure=True)
     try:
-        # YAML 1.2, in which a bus called NO is not false and 1e6 is a number.
-        return YAML(typ="safe", pure=True).load(text)
-    except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
+        if (tree := yaml.compose(text)) is None:
+            return None
+        sizes: dict[int, int] = {}
+        if _expanded_size(tree, sizes) - len(sizes) <= limits.max_aliased_values:
+            return yaml.constructor.construct_document(tree)
+    except (YAMLError, ValueError, TypeError, LookupError, AssertionError, AttributeError, OverflowError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1}, column {mark.column + 1}" if mark else "it"
         raise UnreadableError(f"{place} is not valid YAML: {getattr(error, 'problem', None) or error}") from None
+    raise UnreadableError(f"its YAML aliases repeat more values than the limit of {limits.limit('max_aliased_values')}")
 
 
-def _check_size(document: Any, most_values: int) -> None:
-    layer, count = [document], 0
-    for _ in range(_MOST_DEPTH):
-        containers = [node for node in layer if isinstance(node, dict | list)]
-        count += sum(map(len, containers))
-        if count > most_values:
-            raise UnreadableError("its YAML aliases expand to far more than the file holds")
+def _expanded_size(node: Any, sizes: dict[int, int]) -> int:
+    """Before any value is built, since merging aliased objects copies them."""
+    if id(node) not in sizes:
+        children = chain(*node.value) if node.id == "mapping" else node.value if node.id == "sequence" else ()
+        sizes[id(node)] = 1 + sum(_expanded_size(child, sizes) for child in children)
+    return sizes[id(node)]
+
+
+def _is_within(document: Any, most_depth: int) -> bool:
+    layer = [document]
+    for _ in range(most_depth):
+        containers = (node for node in layer if isinstance(node, dict | list))
         layer = [child for node in containers for child in (node.values() if isinstance(node, dict) else node)]
         if not layer:
-            return
-    raise UnreadableError(f"it is nested more than {_MOST_DEPTH} deep")
+            return True
+    return False

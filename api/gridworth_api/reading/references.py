@@ -97,7 +97,7 @@ class References:
             else:
                 text, doubt = decode(opened, reference.encoding)
                 self.notes += [f'{source}: {doubt}; if names look wrong, add "encoding" beside "file".'] * bool(doubt)
-                sheet = read_delimited(text, headings)
+                sheet = read_delimited(text, headings, self._limits)
             self._tables[at] = read_table(source, sheet, headings, row_model, reference)
         except UnreadableError as error:
             self._refuse(source, at, error)

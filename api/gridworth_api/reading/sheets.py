@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.cells import Cell, as_text
 from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.text import UnreadableError
@@ -62,7 +63,7 @@ def read_grid(grid: Grid, headings: Headings) -> Sheet:
     return _below(-header_number, grid, None)
 
 
-def read_delimited(text: str, headings: Headings) -> Sheet:
+def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Sheet:
     """The delimiter and header row are those that show the most of the expected columns."""
     try:
         (score, header_number, _), rank = max(
@@ -78,7 +79,9 @@ def read_delimited(text: str, headings: Headings) -> Sheet:
     try:
         # Blanks between a closing quote and the delimiter are padding, which the strict reader would refuse.
         for row in _records(re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), delimiter, strict=True):
-            rows.append(list(map(str.strip, row)))  # noqa: PERF401  (the count so far locates an error)
+            rows.append(list(map(str.strip, row)))
+            if len(rows) + header_number > limits.max_rows:
+                raise UnreadableError(f"it has more rows than the limit of {limits.limit('max_rows')}")
     except csv.Error as error:
         raise UnreadableError(f"row {len(rows) + 1} is not valid CSV ({error}); look for a stray quote") from None
     if _likeliest_header(rows, headings)[:2] != (score, header_number):

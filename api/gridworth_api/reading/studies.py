@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gridworth_api.limits import ReadingLimits
+from gridworth_api.limits import ReadingLimits, too_large, too_long
 from gridworth_api.reading.cells import as_text
 from gridworth_api.reading.documents import parse_document, syntax_of
 from gridworth_api.reading.files import Files
@@ -65,9 +65,13 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
             document = _from_workbook(Workbook(content, limits), name, references)
         else:
             text, doubt = decode(content)
-            document = parse_document(text, syntax_of(name, text))
+            document = parse_document(text, syntax_of(name, text), limits)
             references.notes += [f"The study file: {doubt}."] * bool(doubt)
-        study = parse_study(references.fill(document, kind_of(document).study_model), references.faults)
+        model = kind_of(document).study_model
+        document = references.fill(document, model)
+        if excess := list(too_large(document, limits)):
+            raise InvalidStudyError(excess)
+        study = parse_study(document, [*references.faults, *too_long(document, model, limits)])
     except UnreadableError as error:
         raise InvalidStudyError([Fault((), f"the study cannot be read: {error}", "unreadable")]) from None
     except InvalidStudyError as error:

@@ -42,7 +42,7 @@ class Workbook:
         if content.startswith(_OLD_OR_LOCKED):
             raise UnreadableError("it is an old .xls workbook, or one with a password; save it as a plain .xlsx")
         self._most_bytes = limits.max_unpacked_mb * 2**20
-        self._limit = f"{limits.max_unpacked_mb:g} MB (GRIDWORTH_MAX_UNPACKED_MB)"
+        self._limit = f"the limit of {limits.limit('max_unpacked_mb', 'MB')}"
         self._grids: dict[str, Grid] = {}
         with _damage_explained():
             archive = zipfile.ZipFile(io.BytesIO(content))

@@ -14,7 +14,7 @@ from gridworth_core.phrases import listed
 from gridworth_core.sampling.settings import SampledStudy
 
 Megawatts = Annotated[float, Field(strict=True, ge=1e-3, le=1e7)]
-_MOST_UNITS, _MOST_FAILURES_A_YEAR = 20_000, 8760
+_MOST_FAILURES_A_YEAR = 8760
 
 
 class GeneratingUnits(Equipment):
@@ -48,8 +48,6 @@ class GenerationStudy(SampledStudy, LoadShapedStudy):
                 yield Fault(
                     ("generators", index), f"generator {row.id}: it fails more than once an hour; check the units"
                 )
-        if sum(row.count for row in self.generators) > _MOST_UNITS:
-            yield Fault(("generators",), f"there are more than {_MOST_UNITS:,} units")
         if (rows := len(self.load_profile or ())) > self.year_hours():
             yield Fault(("load_profile",), f"load_profile has {rows:,} rows, more than a year; run each year by itself")
 

@@ -6,7 +6,9 @@ from difflib import get_close_matches
 from typing import Literal, Protocol
 
 Location = tuple[str | int, ...]
-Code = Literal["invalid", "missing", "unknown_field", "duplicate", "unknown_reference", "unconnected", "unreadable"]
+Code = Literal[
+    "invalid", "missing", "unknown_field", "duplicate", "unknown_reference", "unconnected", "unreadable", "over_limit"
+]
 
 
 @dataclass(frozen=True)

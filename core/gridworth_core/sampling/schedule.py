@@ -43,14 +43,17 @@ class Sampled:
     def relative_error(self) -> float:
         return self.main.std_error / abs(self.main.value) if self.main.value else math.inf
 
+    def trusted(self) -> bool:
+        return self.events >= _EVENTS_TO_TRUST
+
     def converged(self) -> bool:
         target = self.simulation.target_relative_error or _GOOD_ENOUGH
-        return self.events >= _EVENTS_TO_TRUST and self.relative_error() <= target
+        return self.trusted() and self.relative_error() <= target
 
     def expected_samples(self) -> int:
         """How many there will be at the end, as far as can be told."""
         most, target = self.simulation.most_samples(), self.simulation.target_relative_error
-        if target is None or self.events < _EVENTS_TO_TRUST or not self.main.value:
+        if target is None or not self.trusted() or not self.main.value:
             return most
         if self.converged():
             return min(max(self.samples, _SAMPLES_TO_STOP), most)
@@ -78,7 +81,7 @@ class Sampled:
 
     def warnings(self, name: str) -> list[str]:
         advice = "Raise simulation.samples."
-        if self.events < _EVENTS_TO_TRUST:
+        if not self.trusted():
             return [
                 f"Only {self.events} of {self.samples:,} samples added to {name}: the figures and their errors are "
                 f"unreliable, and a zero is no proof of zero. {advice}"

@@ -5,6 +5,7 @@ number of its samples that add to the main figure to `events`.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from gridworth_core.arrays import Array
 from gridworth_core.sampling.schedule import CHUNK_SECONDS, Sampled
@@ -40,11 +41,16 @@ def plan_samples(
     span: tuple[float, float] = (0.0, 1.0),
 ) -> Round | None:
     """The next round of the stage `samples`, which takes up `span` of the study's progress."""
-    most, notes = simulation.most_samples(), {}
+    most, notes, so_far = simulation.most_samples(), {}, None
     if done.count("samples") == 0:
         ranges = [(0, first_count(worst_seconds(), min(most, _FIRST_SAMPLES)))]
     else:
         sampling = standing()
         ranges, most = sampling.next_ranges(seconds_per_sample(done)), sampling.expected_samples()
         notes["trace"] = sampling.extend_trace(done.notes.get("trace"))
-    return round_of("samples", ranges, span[0] + (span[1] - span[0]) * ranges[-1][1] / most, notes) if ranges else None
+        so_far = (sampling.samples, sampling.main) if sampling.trusted() else None
+    if not ranges:
+        return None
+    return replace(
+        round_of("samples", ranges, span[0] + (span[1] - span[0]) * ranges[-1][1] / most, notes), standing=so_far
+    )

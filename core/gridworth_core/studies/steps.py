@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from gridworth_core.arrays import Array
-from gridworth_core.results import Result
+from gridworth_core.results import Estimate, Result
 
 # Plain JSON data that tells `run` what to do.
 Chunk = dict[str, Any]
@@ -47,6 +47,8 @@ class Round:
     """The share of the whole study that is done once this round is."""
     notes: dict[str, Array] = field(default_factory=dict)
     """What the plan decided; merged into the tally before the chunks run."""
+    standing: tuple[int, Estimate] | None = None
+    """The samples so far and the main figure from them, once its error can be trusted."""
 
 
 class Calculation(Protocol):

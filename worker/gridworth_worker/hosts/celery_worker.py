@@ -1,53 +1,68 @@
 """`gridworth worker`: run chunks as Celery announces them."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from celery import bootsteps, signals
 
 from gridworth_worker.hosts.broker import TASK, Broker
-from gridworth_worker.jobs.working import DATABASE_AWAY, Worker
+from gridworth_worker.hosts.warden import WATCH_SECONDS, Warden
+from gridworth_worker.jobs.working import Worker
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.database import Database, DatabaseAwayError
 from gridworth_worker.storage.schema import make_ready
 
 log = logging.getLogger(__name__)
 
 
+@contextmanager
+def _outliving_the_database() -> Iterator[None]:
+    try:
+        yield
+    except DatabaseAwayError as error:
+        log.warning("the database does not answer; the work waits in it: %s", error)
+
+
 def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     """Until it is told to stop; returns the exit status."""
-    broker, database = Broker(settings), Database(settings.database_url)
+    broker, database = Broker(settings), Database(settings.database_url, settings.lease_seconds)
     make_ready(database)
     worker = Worker(database, settings)
+    warden = Warden(settings, worker.leases)
 
+    @_outliving_the_database()
     def work() -> None:
-        try:
-            if ready := worker.work_once():
-                broker.announce(ready)
-        except DATABASE_AWAY as error:
-            log.warning("the database does not answer; the chunk will be announced again: %s", error)
+        worker.take_turn(broker.announce)
 
+    @_outliving_the_database()
     def reconcile() -> None:
-        try:
-            broker.reconcile(worker.leases)
-        except DATABASE_AWAY as error:
-            log.warning("the database does not answer: %s", error)
-            return
+        broker.reconcile(worker.leases)
         if settings.heartbeat_file:
             settings.heartbeat_file.touch()
+
+    @_outliving_the_database()
+    def watch(pool: Any) -> None:
+        if warden.watch(pool.info["processes"]):
+            broker.reconcile(worker.leases)
 
     class Reconciler(bootsteps.StartStopStep):  # type: ignore[misc]
         """On Celery's own timer: a thread would be unsafe in a process that forks."""
 
         requires = ("celery.worker.consumer.tasks:Tasks",)
-        timer: Any = None
+        timers: tuple[Any, ...] = ()
 
         def start(self, consumer: Any) -> None:
-            self.timer = consumer.timer.call_repeatedly(settings.reconcile_seconds, reconcile)
+            watch(consumer.pool)
+            self.timers = (
+                consumer.timer.call_repeatedly(settings.reconcile_seconds, reconcile),
+                consumer.timer.call_repeatedly(WATCH_SECONDS, watch, (consumer.pool,)),
+            )
 
         def stop(self, consumer: Any) -> None:
-            if self.timer:
-                self.timer.cancel()
+            for timer in self.timers:
+                timer.cancel()
 
     broker.app.task(name=TASK)(work)
     broker.app.steps["consumer"].add(Reconciler)
@@ -60,4 +75,6 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     )
     log.info("worker with %d processes on %s", concurrency, database.label)
     node.start()
+    with _outliving_the_database():
+        warden.stand_down()
     return int(node.exitcode or 0)

@@ -8,19 +8,20 @@ from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 
 from gridworth_worker.hosts.embedded import EmbeddedWorkers
+from gridworth_worker.hosts.warden import WATCH_SECONDS
 from gridworth_worker.jobs.leases import Leases
+from gridworth_worker.jobs.retention import remove_old_studies
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.database import Database, DatabaseAwayError
 
 log = logging.getLogger(__name__)
-_SUPERVISE_SECONDS = 0.25
 
 
 class Dispatcher:
     """With a broker it announces work; without one it keeps embedded workers. Either way it reconciles."""
 
     def __init__(self, database: Database, settings: WorkerSettings, worker_count: int) -> None:
-        self._settings, self._leases = settings, Leases(database, settings)
+        self._database, self._settings, self._leases = database, settings, Leases(database, settings)
         self._worker_count = 0 if settings.broker_url else worker_count
         self._submitted: SimpleQueue[None] = SimpleQueue()
         self._stopping = False
@@ -48,10 +49,18 @@ class Dispatcher:
 
     def _take_submitted(self) -> int:
         try:
-            self._submitted.get(timeout=_SUPERVISE_SECONDS)
+            self._submitted.get(timeout=WATCH_SECONDS)
         except Empty:
             return 0
         return 1 + len([self._submitted.get() for _ in range(self._submitted.qsize())])
+
+    def _reconcile(self) -> None:
+        if self.broker:
+            self.broker.reconcile(self._leases)
+        else:
+            self._leases.take_back_expired()
+        if self._settings.retention_days:
+            remove_old_studies(self._database, self._settings.retention_days)
 
     def _loop(self, workers: EmbeddedWorkers) -> None:
         reconcile_at = 0.0
@@ -63,9 +72,8 @@ class Dispatcher:
                     workers.supervise()
                 if time.monotonic() >= reconcile_at:
                     reconcile_at = time.monotonic() + self._settings.reconcile_seconds
-                    if self.broker:
-                        self.broker.reconcile(self._leases)
-                    else:
-                        self._leases.take_back_expired()
+                    self._reconcile()
+            except DatabaseAwayError as error:
+                log.warning("the database does not answer: %s", error)
             except Exception:  # this thread must outlive any outage
                 log.exception("could not look after the workers; trying again")

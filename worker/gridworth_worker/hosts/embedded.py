@@ -2,20 +2,24 @@
 
 import logging
 import multiprocessing
+import os
 import signal
 import time
+from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from types import FrameType
 
-from gridworth_worker.jobs.leases import Leases, worker_name
-from gridworth_worker.jobs.working import DATABASE_AWAY, Worker
+from gridworth_worker.hosts.warden import Warden
+from gridworth_worker.jobs.leases import Leases
+from gridworth_worker.jobs.working import Worker
 from gridworth_worker.logs import start_logging
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.database import Database, DatabaseAwayError
 
 log = logging.getLogger(__name__)
 _QUICKEST_POLL_SECONDS, _SLOWEST_POLL_SECONDS = 0.005, 0.1
 _DRAIN_SECONDS = 8.0
+_NICENESS = 10  # so that the API answers promptly while every core is busy
 
 
 def _work_until_stopped(settings: WorkerSettings) -> None:
@@ -27,15 +31,17 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
-    start_logging()
-    worker, parent = Worker(Database(settings.database_url), settings), multiprocessing.parent_process()
-    pause = _QUICKEST_POLL_SECONDS
+    start_logging(settings)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    worker = Worker(Database(settings.database_url, settings.lease_seconds), settings)
+    parent, pause = multiprocessing.parent_process(), _QUICKEST_POLL_SECONDS
     while not stopping and parent and parent.is_alive():
         try:
-            if worker.work_once() is not None:
+            if worker.take_turn():
                 pause = _QUICKEST_POLL_SECONDS
                 continue
-        except DATABASE_AWAY as error:
+        except DatabaseAwayError as error:
             log.warning("the database does not answer: %s", error)
             time.sleep(1)
         time.sleep(pause)
@@ -44,7 +50,7 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
 
 class EmbeddedWorkers:
     def __init__(self, settings: WorkerSettings, leases: Leases, count: int) -> None:
-        self._settings, self._leases = settings, leases
+        self._settings, self._warden = settings, Warden(settings, leases)
         self._processes = [self._spawn() for _ in range(count)]
 
     def _spawn(self) -> BaseProcess:
@@ -54,12 +60,11 @@ class EmbeddedWorkers:
         return process
 
     def supervise(self) -> None:
-        """Replace dead workers, and free their chunks without waiting for the leases to run out."""
         for place, process in enumerate(self._processes):
-            if (code := process.exitcode) is not None:
-                how = f"was killed by signal {-code}, perhaps for lack of memory" if code < 0 else f"exited with {code}"
-                self._leases.take_back_from(worker_name(process.pid), f"its worker {how}", counts=code != 0)
+            if process.exitcode is not None:
+                log.warning("worker %s ended with status %d and is replaced", process.pid, process.exitcode)
                 self._processes[place] = self._spawn()
+        self._warden.watch(process.pid for process in self._processes if process.pid)
 
     def stop(self) -> None:
         """Let chunks in hand finish if they are quick; the rest wait in the database for the next start."""
@@ -70,5 +75,5 @@ class EmbeddedWorkers:
             process.join(max(deadline - time.monotonic(), 0))
             process.kill()
             process.join()
-        for process in self._processes:
-            self._leases.take_back_from(worker_name(process.pid), "the service stopped", counts=False)
+        with suppress(DatabaseAwayError):  # then their leases run out instead
+            self._warden.stand_down()

@@ -7,21 +7,27 @@ import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Literal
 
 from sqlalchemy import ColumnElement, exists, func, or_, select, update
-from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
+from gridworth_core.phrases import counted
 from gridworth_core.studies.steps import Chunk
-from gridworth_core.version import source_fingerprint
+from gridworth_core.version import engine_fingerprint
+from gridworth_worker.jobs.counts import count
 from gridworth_worker.jobs.life_cycle import end_study, start_afresh
+from gridworth_worker.logs import logging_about
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.database import Database, DatabaseAwayError
 from gridworth_worker.storage.tables import UNFINISHED, ChunkRow, StudyRow
 
 log = logging.getLogger(__name__)
+# Why a chunk lost its worker. A stop is on purpose, and costs no attempt.
+Loss = Literal["silence", "crash", "time", "memory", "stop"]
 
 
 def worker_name(process_id: int | None = None) -> str:
@@ -44,9 +50,9 @@ def _has_chunk(status: str) -> ColumnElement[bool]:
 
 class Leases:
     def __init__(self, database: Database, settings: WorkerSettings) -> None:
-        self._database, self._max_attempts = database, settings.max_attempts
+        self._database, self._settings = database, settings
         self._length = timedelta(seconds=settings.lease_seconds)
-        self._engine = source_fingerprint()
+        self._engine = engine_fingerprint()
 
     def _claimable(self, now: datetime) -> list[ColumnElement[bool]]:
         # A study begun by another release is left to that release's workers for as long as they keep coming.
@@ -54,26 +60,30 @@ class Leases:
         ours = or_(StudyRow.engine.is_(None), StudyRow.engine == self._engine, abandoned)
         return [StudyRow.status.in_(UNFINISHED), _has_chunk("waiting"), ours]
 
-    def claim(self) -> Claim | None:
-        """Take a chunk of the study that has waited longest for a worker, so that none starves the others."""
-        while True:
-            with self._database.reading() as session:
-                query = select(StudyRow.id).where(*self._claimable(self._database.now(session)))
-                study_id = session.scalar(query.order_by(StudyRow.served_at, StudyRow.created_at).limit(1))
-            if study_id is None:
-                return None
+    def claim(self, study_id: str | None = None) -> Claim | None:
+        """Take a chunk of this study, or of the one that has waited longest, so that none starves the others."""
+        while candidate := study_id or self._longest_waiting():
             with self._database.writing() as session:
-                study = session.get(StudyRow, study_id, with_for_update=True)
-                if study and session.scalar(query.where(StudyRow.id == study_id)):
-                    return self._take(session, study)
+                study, now = session.get(StudyRow, candidate, with_for_update=True), self._database.now(session)
+                if study and session.scalar(select(StudyRow.id).where(StudyRow.id == candidate, *self._claimable(now))):
+                    return self._take(session, study, now)
+            if study_id:
+                break
+        return None
 
-    def _take(self, session: Session, study: StudyRow) -> Claim:
+    def _longest_waiting(self) -> str | None:
+        with self._database.reading() as session:
+            query = select(StudyRow.id).where(*self._claimable(self._database.now(session)))
+            return session.scalar(query.order_by(StudyRow.served_at, StudyRow.created_at).limit(1))
+
+    def _take(self, session: Session, study: StudyRow, now: datetime) -> Claim:
         if study.engine not in (None, self._engine):
-            log.warning("study %s was begun by another release and starts afresh", study.id)
-            start_afresh(session, study)
+            with logging_about(study_id=study.id):
+                log.warning("begun by another release, so it starts afresh")
+            start_afresh(session, study, now)
         waiting = select(ChunkRow).filter_by(study_id=study.id, status="waiting").order_by(ChunkRow.position)
-        chunk, now, lease = session.scalars(waiting.limit(1)).one(), self._database.now(session), uuid.uuid4().hex
-        chunk.status, chunk.attempts, chunk.worker = "running", chunk.attempts + 1, worker_name()
+        chunk, lease = session.scalars(waiting.limit(1)).one(), uuid.uuid4().hex
+        chunk.status, chunk.since, chunk.attempts, chunk.worker = "running", now, chunk.attempts + 1, worker_name()
         chunk.lease, chunk.lease_expires_at = lease, now + self._length
         study.status, study.engine, study.served_at = "running", self._engine, now
         study.started_at = study.started_at or now
@@ -95,10 +105,10 @@ class Leases:
                     with self._database.writing() as session:
                         ours = update(ChunkRow).filter_by(study_id=claim.study_id, lease=claim.lease)
                         session.execute(ours.values(lease_expires_at=self._database.now(session) + self._length))
-                except SQLAlchemyError as error:
-                    log.warning("could not renew a lease of study %s: %s", claim.study_id, error)
+                except DatabaseAwayError as error:
+                    log.warning("could not renew a lease: %s", error)
 
-        thread = threading.Thread(target=renew, name="lease", daemon=True)
+        thread = threading.Thread(target=copy_context().run, args=(renew,), name="lease", daemon=True)
         thread.start()
         try:
             yield
@@ -109,27 +119,42 @@ class Leases:
     def take_back_expired(self) -> None:
         with self._database.reading() as session:
             now = self._database.now(session)
-        self._take_back(ChunkRow.lease_expires_at < now, "its worker died or stalled, perhaps for lack of memory")
+        self._take_back(ChunkRow.lease_expires_at < now, "silence")
 
-    def take_back_from(self, worker: str, reason: str, *, counts: bool = True) -> None:
-        """For a worker that is known to be gone. If it was stopped on purpose, the attempt does not count."""
-        self._take_back(ChunkRow.worker == worker, reason, counts=counts)
+    def take_back_from(self, worker: str, loss: Loss) -> None:
+        """For a worker that is known to be gone."""
+        self._take_back(ChunkRow.worker == worker, loss)
 
-    def _take_back(self, condition: ColumnElement[bool], reason: str, *, counts: bool = True) -> None:
+    def _take_back(self, condition: ColumnElement[bool], loss: Loss) -> None:
         lost = select(ChunkRow).where(ChunkRow.status == "running", condition)
         with self._database.reading() as session:
-            study_ids = {chunk.study_id for chunk in session.scalars(lost)}
-        for study_id in study_ids:
-            with self._database.writing() as session:
+            places = [(chunk.study_id, chunk.position) for chunk in session.scalars(lost)]
+        for study_id, position in places:
+            with logging_about(study_id=study_id), self._database.writing() as session:
                 study = session.get(StudyRow, study_id, with_for_update=True)
-                for chunk in session.scalars(lost.filter_by(study_id=study_id)).all():
-                    log.warning("study %s lost attempt %d at a chunk: %s", study_id, chunk.attempts, reason)
-                    if study and counts and chunk.attempts >= self._max_attempts:
-                        error = f"a part of the study was tried {chunk.attempts} times and never finished: {reason}"
-                        end_study(session, study, "failed", self._database.now(session), error)
-                        break
-                    chunk.status, chunk.lease, chunk.lease_expires_at = "waiting", None, None
-                    chunk.attempts -= not counts
+                if study and (chunk := session.scalar(lost.filter_by(study_id=study_id, position=position))):
+                    self._lose(session, study, chunk, loss)
+
+    def _lose(self, session: Session, study: StudyRow, chunk: ChunkRow, loss: Loss) -> None:
+        now, settings = self._database.now(session), self._settings
+        if loss == "crash" and chunk.since and (now - chunk.since).total_seconds() >= settings.max_chunk_seconds:
+            loss = "time"  # the worker's own alarm has ended it
+        reason = {
+            "silence": "its worker died or stalled",
+            "crash": "its worker crashed or was killed, perhaps for lack of memory",
+            "time": f"it ran for more than {settings.limit('max_chunk_seconds', 'seconds')}",
+            "memory": f"it needed more than {settings.limit('max_memory_mb', 'MB')}",
+            "stop": "the service stopped",
+        }[loss]
+        log.warning("attempt %d at a chunk is lost: %s", chunk.attempts, reason)
+        count(session, "lost", study.kind, loss)
+        chunk.attempts -= loss == "stop"
+        if chunk.attempts < settings.max_attempts:
+            chunk.status, chunk.since, chunk.lease, chunk.lease_expires_at = "waiting", now, None, None
+            return
+        error = f"a part of the study was tried {counted(chunk.attempts, 'time')} and never finished: {reason}"
+        end_study(session, study, "failed", now, error)
+        log.error("failed: %s", error)
 
     def waiting_count(self) -> int:
         with self._database.reading() as session:

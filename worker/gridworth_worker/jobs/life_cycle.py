@@ -1,17 +1,47 @@
 """How a study moves on. The caller holds the lock on the study's row."""
 
+from dataclasses import dataclass
 from datetime import datetime
+from typing import Any, Self
 
-from sqlalchemy import delete, exists, insert, select
+from sqlalchemy import delete, exists, insert, select, update
 from sqlalchemy.orm import Session
 
-from gridworth_core.results import Result
+from gridworth_core.results import Result, RunningEstimate
+from gridworth_core.studies.registry import KINDS
 from gridworth_core.studies.steps import Round
-from gridworth_worker.storage.tables import ChunkRow, RankingRow, ResultRow, Status, StudyRow, TallyRow
+from gridworth_worker.jobs.counts import count
+from gridworth_worker.storage.tables import ChunkRow, NoticeRow, RankingRow, ResultRow, Status, StudyRow, TallyRow
 
 # The position of the step that merges a round and plans the next. It is leased and retried like any chunk.
 PLANNING = -1
 _ALMOST_DONE = 0.99
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A result as rows. They are made before the lock is taken, since that can take seconds."""
+
+    body: str
+    ranking: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, study_id: str, result: Result) -> Self:
+        ranking = [
+            {
+                "study_id": study_id,
+                "rank": entry.rank,
+                "asset_id": entry.id,
+                "measure": entry.measure,
+                "score": entry.score and entry.score.value,
+                "std_error": entry.score and entry.score.std_error,
+                "ci95_low": entry.score and entry.score.ci95[0],
+                "ci95_high": entry.score and entry.score.ci95[1],
+                "details": entry.details,
+            }
+            for entry in result.stored_ranking()
+        ]
+        return cls(result.model_dump_json(), ranking)
 
 
 def _clear_work(session: Session, study: StudyRow) -> None:
@@ -19,53 +49,54 @@ def _clear_work(session: Session, study: StudyRow) -> None:
         session.execute(delete(table).filter_by(study_id=study.id))
 
 
-def begin_round(session: Session, study: StudyRow, planned: Round, tally: bytes) -> None:
+def await_planning(session: Session, study: StudyRow, now: datetime) -> None:
+    session.add(ChunkRow(study_id=study.id, position=PLANNING, since=now))
+
+
+def begin_round(session: Session, study: StudyRow, planned: Round, tally: bytes, now: datetime) -> None:
     _clear_work(session, study)
     session.add(TallyRow(study_id=study.id, body=tally))
-    rows = [{"study_id": study.id, "position": position, "task": task} for position, task in enumerate(planned.chunks)]
+    rows = [{"study_id": study.id, "position": n, "task": task, "since": now} for n, task in enumerate(planned.chunks)]
     session.execute(insert(ChunkRow), rows)
     study.round += 1
     study.progress_per_chunk = max(planned.progress - study.progress, 0.0) / len(rows)
+    study.pace = [*(study.pace or [])[-1:], [now.timestamp(), study.progress]]
+    if planned.standing:
+        (samples, main), figure = planned.standing, KINDS[study.kind].result_model.main_figure
+        study.estimate = RunningEstimate(figure=figure, samples=samples, **dict(main)).model_dump()
 
 
-def record_partial(session: Session, study: StudyRow, chunk: ChunkRow, partial: bytes) -> bool:
+def record_partial(session: Session, study: StudyRow, chunk: ChunkRow, partial: bytes, now: datetime) -> bool:
     """True if this ended the round, so that the planning step now waits."""
     chunk.status, chunk.partial, chunk.lease, chunk.lease_expires_at = "done", partial, None, None
     study.progress = min(study.progress + study.progress_per_chunk, _ALMOST_DONE)
+    # By the pace of this round and the one before, so that compiling and earlier stages soon stop counting.
+    if study.pace and (gained := study.progress - study.pace[0][1]) > 0:
+        study.seconds_left = round((1 - study.progress) * max(now.timestamp() - study.pace[0][0], 0) / gained, 1)
     if session.scalar(select(exists().where(ChunkRow.study_id == study.id, ChunkRow.status != "done"))):
         return False
-    session.add(ChunkRow(study_id=study.id, position=PLANNING))
+    await_planning(session, study, now)
     return True
 
 
-def start_afresh(session: Session, study: StudyRow) -> None:
+def start_afresh(session: Session, study: StudyRow, now: datetime) -> None:
     _clear_work(session, study)
-    session.add(ChunkRow(study_id=study.id, position=PLANNING))
+    await_planning(session, study, now)
     study.round, study.progress = study.round + 1, 0.0
+    study.pace = study.seconds_left = study.estimate = None
 
 
 def end_study(session: Session, study: StudyRow, status: Status, now: datetime, error: str | None = None) -> None:
-    _clear_work(session, study)
     study.status, study.finished_at, study.error = status, now, error
+    study.pace = study.seconds_left = study.estimate = None
+    _clear_work(session, study)
+    session.execute(update(NoticeRow).filter_by(study_id=study.id).values(due_at=now))
+    count(session, "ended", study.kind, status)
 
 
-def record_result(session: Session, study: StudyRow, result: Result, now: datetime) -> None:
-    session.add(ResultRow(study_id=study.id, body=result.model_dump_json()))
-    rows = [
-        {
-            "study_id": study.id,
-            "rank": entry.rank,
-            "asset_id": entry.id,
-            "measure": entry.measure,
-            "score": entry.score and entry.score.value,
-            "std_error": entry.score and entry.score.std_error,
-            "ci95_low": entry.score and entry.score.ci95[0],
-            "ci95_high": entry.score and entry.score.ci95[1],
-            "details": entry.details,
-        }
-        for entry in result.stored_ranking()
-    ]
-    if rows:
-        session.execute(insert(RankingRow), rows)
+def record_result(session: Session, study: StudyRow, finished: Finished, now: datetime) -> None:
+    session.add(ResultRow(study_id=study.id, body=finished.body))
+    if finished.ranking:
+        session.execute(insert(RankingRow), finished.ranking)
     study.progress = 1.0
     end_study(session, study, "succeeded", now)

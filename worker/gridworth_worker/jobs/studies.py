@@ -3,18 +3,28 @@
 import hashlib
 import uuid
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Self
 
-from sqlalchemy import delete, select, tuple_
+from sqlalchemy import delete, func, select, tuple_
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from gridworth_core.inputs.study import Study
 from gridworth_core.results import Estimate, RankingEntry
 from gridworth_core.studies.registry import definition_of
-from gridworth_worker.jobs.life_cycle import PLANNING, end_study
+from gridworth_worker.jobs.life_cycle import await_planning, end_study
 from gridworth_worker.storage.database import Database
-from gridworth_worker.storage.tables import UNFINISHED, ChunkRow, DefinitionRow, RankingRow, ResultRow, Status, StudyRow
+from gridworth_worker.storage.tables import (
+    UNFINISHED,
+    DefinitionRow,
+    NoticeRow,
+    RankingRow,
+    ResultRow,
+    Status,
+    StudyRow,
+)
 
 _NEVER_SERVED = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -27,18 +37,40 @@ class KeyReusedError(ValueError):
     """The idempotency key was used before, for a different study."""
 
 
+class QueueFullError(Exception):
+    """The owner has as many unfinished studies as it may."""
+
+
+@dataclass(frozen=True)
+class Submission:
+    """A checked study, as it is stored."""
+
+    kind: str
+    name: str | None
+    definition: str
+    reading_warnings: list[str]
+
+    @classmethod
+    def of(cls, study: Study, reading_warnings: Sequence[str] = ()) -> Self:
+        return cls(study.kind, study.name, definition_of(study), list(reading_warnings))
+
+
 class Studies:
-    """The studies of one owner."""
+    """The studies of one owner. `receivers` are the webhooks that hear when one of them ends."""
 
-    def __init__(self, database: Database, owner: str = "") -> None:
-        self._database, self._owner = database, owner
+    def __init__(
+        self, database: Database, owner: str = "", most_unfinished: int | None = None, receivers: Sequence[str] = ()
+    ) -> None:
+        self._database, self._owner, self._most_unfinished, self._receivers = (
+            database,
+            owner,
+            most_unfinished,
+            receivers,
+        )
 
-    def submit(
-        self, study: Study, reading_warnings: Sequence[str] = (), idempotency_key: str | None = None
-    ) -> StudyRow:
-        """Store and queue a checked study. With a key that was seen before, return the study stored then."""
-        definition = definition_of(study)
-        digest = hashlib.sha256(definition.encode()).hexdigest()
+    def submit(self, study: Submission, idempotency_key: str | None = None) -> StudyRow:
+        """Store and queue it. With a key that was seen before, return the study stored then."""
+        digest = hashlib.sha256(study.definition.encode()).hexdigest()
         try:
             with self._database.writing() as session:
                 row = StudyRow(
@@ -54,8 +86,13 @@ class Studies:
                 )
                 session.add(row)
                 session.flush()
-                session.add(DefinitionRow(study_id=row.id, body=definition, reading_warnings=list(reading_warnings)))
-                session.add(ChunkRow(study_id=row.id, position=PLANNING))
+                session.add(
+                    DefinitionRow(study_id=row.id, body=study.definition, reading_warnings=study.reading_warnings)
+                )
+                session.add_all(NoticeRow(study_id=row.id, receiver=receiver) for receiver in self._receivers)
+                await_planning(session, row, row.created_at)
+                session.flush()
+                self._keep_within_limit(session)
         except IntegrityError:
             with self._database.reading() as session:
                 query = select(StudyRow).filter_by(owner=self._owner, idempotency_key=idempotency_key)
@@ -66,6 +103,13 @@ class Studies:
                 raise KeyReusedError(earlier.id) from None
             return earlier
         return row
+
+    def _keep_within_limit(self, session: Session) -> None:
+        if self._most_unfinished is not None:
+            self._database.take_lock(session, f"queue of {self._owner}")
+            unfinished = select(func.count()).where(StudyRow.owner == self._owner, StudyRow.status.in_(UNFINISHED))
+            if session.execute(unfinished).scalar_one() > self._most_unfinished:
+                raise QueueFullError
 
     def _find(self, session: Session, study_id: str, *, lock: bool = False) -> StudyRow:
         # PostgreSQL refuses a NUL in a query.

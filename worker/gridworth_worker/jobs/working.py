@@ -1,26 +1,32 @@
-"""Claim one chunk, run it, and commit what came of it. Embedded and Celery workers both do just this."""
+"""Claim a chunk, run it, and commit what came of it. Embedded and Celery workers both do just this."""
 
 import logging
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from sqlalchemy import select
-from sqlalchemy.exc import InterfaceError, OperationalError
 
-from gridworth_core.results import Result
 from gridworth_core.studies.registry import prepare_definition
 from gridworth_core.studies.runner import explain_failure
 from gridworth_core.studies.steps import Calculation, Round, Tally
+from gridworth_worker.jobs.counts import count_chunk
 from gridworth_worker.jobs.leases import Claim, Leases
-from gridworth_worker.jobs.life_cycle import begin_round, end_study, record_partial, record_result
+from gridworth_worker.jobs.life_cycle import Finished, begin_round, end_study, record_partial, record_result
+from gridworth_worker.logs import logging_about
+from gridworth_worker.processes import dying_after
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.database import Database, DatabaseAwayError
 from gridworth_worker.storage.tables import ChunkRow, DefinitionRow, TallyRow
 from gridworth_worker.storage.tallies import from_bytes, to_bytes
 
 log = logging.getLogger(__name__)
 _STUDIES_KEPT = 4
-# These say nothing about the study, so they must not fail it.
-DATABASE_AWAY = (OperationalError, InterfaceError)
+# So long a worker stays with a study whose steps are quick. A small one is then done at one go, and prepared once.
+_TURN_SECONDS = 0.25
+Outcome = bytes | tuple[Round, bytes] | Finished | Exception
+Answer = TypeVar("Answer")
 
 
 @dataclass
@@ -33,28 +39,57 @@ class _Prepared:
 
 class Worker:
     def __init__(self, database: Database, settings: WorkerSettings) -> None:
-        self._database, self.leases = database, Leases(database, settings)
+        self._database, self._settings, self.leases = database, settings, Leases(database, settings)
         self._prepared: dict[str, _Prepared] = {}
 
-    def work_once(self) -> int | None:
-        """Returns how many chunks this made ready for workers, or None if there was nothing to do."""
-        if (claim := self.leases.claim()) is None:
-            return None
-        return self.work_on(claim)
+    def take_turn(self, announce: Callable[[int], None] = lambda count: None) -> bool:
+        """False if there was nothing to do. `announce` hears how many chunks are ready for other workers.
+
+        A chunk that runs past its time ends this process.
+        """
+        claim, began = self.leases.claim(), time.monotonic()
+        found = claim is not None
+        while claim:
+            with dying_after(self._settings.max_chunk_seconds):
+                ready = self.work_on(claim)
+            claim = self.leases.claim(claim.study_id) if ready and time.monotonic() - began < _TURN_SECONDS else None
+            if others := ready - (claim is not None):
+                announce(others)
+        return found
 
     def work_on(self, claim: Claim) -> int:
-        try:
-            with self.leases.renewing(claim):
-                prepared = self._prepare(claim)
-                if claim.task is None:
-                    return self._commit(claim, self._plan(claim, prepared))
-                return self._commit(claim, to_bytes(prepared.calculation.run(claim.task, prepared.tally)))
-        except DATABASE_AWAY:
-            raise
-        except Exception as error:
-            # The steps are pure, so another attempt would fail in the same way.
-            self._prepared.pop(claim.study_id, None)
-            return self._commit(claim, error)
+        """Returns how many chunks this made ready."""
+        with logging_about(study_id=claim.study_id), self.leases.renewing(claim):
+            began = time.monotonic()
+            try:
+                outcome = self._patiently(lambda: self._work(claim))
+                taken = time.monotonic() - began
+                return self._patiently(lambda: self._commit(claim, outcome, taken))
+            except DatabaseAwayError:
+                raise
+            except Exception as error:
+                # The steps are pure, so another attempt would fail in the same way.
+                self._prepared.pop(claim.study_id, None)
+                return self._commit(claim, error, time.monotonic() - began)
+
+    def _patiently(self, step: Callable[[], Answer]) -> Answer:
+        """A dropped connection should cost neither the work in hand nor an attempt. A lease commits only once."""
+        deadline, pause = None, 0.05
+        while True:
+            try:
+                return step()
+            except DatabaseAwayError as error:
+                deadline = deadline or time.monotonic() + self._settings.lease_seconds
+                if time.monotonic() > deadline:
+                    raise
+                log.warning("the database does not answer; trying again: %s", error)
+                time.sleep(pause := min(2 * pause, 2))
+
+    def _work(self, claim: Claim) -> Outcome:
+        prepared = self._prepare(claim)
+        if claim.task is None:
+            return self._plan(claim, prepared)
+        return to_bytes(prepared.calculation.run(claim.task, prepared.tally))
 
     def _prepare(self, claim: Claim) -> _Prepared:
         if (prepared := self._prepared.pop(claim.study_id, None)) is None:
@@ -68,7 +103,7 @@ class Worker:
         self._prepared = dict([*self._prepared.items(), (claim.study_id, prepared)][-_STUDIES_KEPT:])
         return prepared
 
-    def _plan(self, claim: Claim, prepared: _Prepared) -> tuple[Round, bytes] | Result:
+    def _plan(self, claim: Claim, prepared: _Prepared) -> tuple[Round, bytes] | Finished:
         done = Tally(dict(prepared.tally.sums), dict(prepared.tally.notes))
         partials = select(ChunkRow.partial).filter_by(study_id=claim.study_id, status="done")
         with self._database.reading() as session:
@@ -80,25 +115,27 @@ class Worker:
         del self._prepared[claim.study_id]
         result = prepared.calculation.finish(done)
         result.warnings += prepared.reading_warnings
-        return result
+        return Finished.of(claim.study_id, result)
 
-    def _commit(self, claim: Claim, outcome: bytes | tuple[Round, bytes] | Result | Exception) -> int:
+    def _commit(self, claim: Claim, outcome: Outcome, seconds: float) -> int:
         with self._database.writing() as session:
             if (held := self.leases.held(session, claim)) is None:
-                log.info(
-                    "study %s was cancelled or a chunk went to another worker; this work is dropped", claim.study_id
-                )
+                log.info("the study has ended or its chunk went to another worker; this work is dropped")
                 return 0
-            study, chunk = held
+            (study, chunk), now = held, self._database.now(session)
+            count_chunk(session, study.kind, seconds)
+            log.debug("chunk %d of round %d took %.3f s", claim.position, claim.round, seconds)
             if isinstance(outcome, bytes):
-                return int(record_partial(session, study, chunk, outcome))
+                return int(record_partial(session, study, chunk, outcome, now))
             if isinstance(outcome, tuple):
-                begin_round(session, study, *outcome)
+                begin_round(session, study, *outcome, now)
                 return len(outcome[0].chunks)
-            if isinstance(outcome, Result):
-                record_result(session, study, outcome, self._database.now(session))
-                log.info("study %s succeeded", study.id)
+            if isinstance(outcome, Finished):
+                record_result(session, study, outcome, now)
             else:
-                end_study(session, study, "failed", self._database.now(session), explain_failure(outcome))
-                log.error("study %s failed", study.id, exc_info=outcome)
-            return 0
+                end_study(session, study, "failed", now, explain_failure(outcome))
+        if isinstance(outcome, Finished):
+            log.info("succeeded")
+        else:
+            log.error("failed: %s", study.error, exc_info=outcome)
+        return 0

@@ -1,5 +1,6 @@
 """Connections and transactions that behave alike on SQLite and PostgreSQL."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -7,10 +8,30 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, func, make_url, select
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
 from gridworth_worker.settings import SetupError
+
+# A network that drops packets closes no connection, so without these a worker could wait for hours.
+_POSTGRES_OPTIONS = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+
+
+class DatabaseAwayError(Exception):
+    """The database cannot be used just now. That says nothing about a study, so it must not fail one."""
+
+
+@contextmanager
+def _outages_told_apart() -> Iterator[None]:
+    try:
+        yield
+    except PoolTimeoutError:
+        raise DatabaseAwayError("every connection is busy") from None
+    except DBAPIError as error:
+        if isinstance(error, OperationalError | InterfaceError) or error.connection_invalidated:
+            raise DatabaseAwayError(str(error.orig)) from None
+        raise
 
 
 def _parse(address: str) -> URL:
@@ -38,8 +59,9 @@ def _begin_sqlite(connection: Connection) -> None:
 
 
 class Database:
-    def __init__(self, address: str) -> None:
-        url = _parse(address)
+    def __init__(self, address: str, stall_seconds: float = 30.0) -> None:
+        """A process that stalls so long within a transaction loses it, and its locks, on PostgreSQL."""
+        self._stall_seconds, url = stall_seconds, _parse(address)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.label = url.set(query={}).render_as_string(hide_password=True)
         if self.is_sqlite:
@@ -51,19 +73,24 @@ class Database:
             event.listen(self.engine, "connect", _prepare_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
         else:
-            options = {"connect_timeout": 5}
+            options = {name: value for name, value in _POSTGRES_OPTIONS.items() if name not in url.query}
             self.engine = create_engine(url, connect_args=options, pool_pre_ping=True, hide_parameters=True)
+            event.listen(self.engine, "connect", self._prepare_postgres)
         self._writer = self.engine.execution_options(writes=True)
+
+    def _prepare_postgres(self, connection: Any, _record: Any) -> None:
+        connection.execute(f"SET idle_in_transaction_session_timeout = {round(1000 * self._stall_seconds)}")
+        connection.commit()
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        with Session(self.engine, expire_on_commit=False) as session:
+        with _outages_told_apart(), Session(self.engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """Commits at the end, unless there was an exception."""
-        with Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with _outages_told_apart(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def now(self, session: Session) -> datetime:
@@ -72,3 +99,8 @@ class Database:
             return datetime.now(UTC)
         moment: datetime = session.execute(select(func.clock_timestamp())).scalar_one()
         return moment.astimezone(UTC)
+
+    def take_lock(self, session: Session, name: str) -> None:
+        """Until the transaction ends. SQLite has only one writer anyway."""
+        if not self.is_sqlite:
+            session.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"gridworth {name}".encode()))))

@@ -7,13 +7,12 @@ from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
 from gridworth_worker.settings import SetupError
 from gridworth_worker.storage.database import Database
 
 VERSION_TABLE = "gridworth_version"
-_MIGRATION_LOCK = 0x67726964
 
 
 def alembic_config(connection: Connection | None = None) -> Config:
@@ -43,8 +42,7 @@ def is_current(database: Database) -> bool:
 def migrate(database: Database) -> str:
     """Upgrade in one transaction, one process at a time; return the revision reached."""
     with database.writing() as session:
-        if not database.is_sqlite:
-            session.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        database.take_lock(session, "migration")
         _revision(session.connection())
         command.upgrade(alembic_config(session.connection()), "head")
     return _revisions()[0]

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from sqlalchemy import (
     JSON,
+    BigInteger,
     DateTime,
     Dialect,
     Double,
@@ -57,6 +58,7 @@ class StudyRow(Base):
         UniqueConstraint("owner", "idempotency_key"),
         Index(None, "owner", "created_at", "id"),
         Index(None, "status", "served_at"),
+        Index(None, "finished_at"),
     )
 
     id: Mapped[str] = mapped_column(String(36), primary_key=True)
@@ -78,6 +80,11 @@ class StudyRow(Base):
     """Fingerprint of the code that made its partials."""
     round: Mapped[int] = mapped_column(default=0)
     progress_per_chunk: Mapped[float] = mapped_column(default=0.0)
+    pace: Mapped[list[list[float]] | None] = mapped_column(JSON(none_as_null=True))
+    """The time in seconds and the progress at which the last rounds began."""
+    seconds_left: Mapped[float | None]
+    estimate: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    """A RunningEstimate."""
 
 
 class _OfStudy:
@@ -109,6 +116,8 @@ class ChunkRow(_OfStudy, Base):
     task: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     """Null for the step that merges a round and plans the next."""
     status: Mapped[ChunkStatus] = mapped_column(String(16), default="waiting")
+    since: Mapped[datetime | None]
+    """When it began to wait, or to run."""
     attempts: Mapped[int] = mapped_column(default=0)
     lease: Mapped[str | None]
     """New for each attempt; only its holder may commit."""
@@ -134,3 +143,29 @@ class RankingRow(_OfStudy, Base):
     ci95_low: Mapped[float | None]
     ci95_high: Mapped[float | None]
     details: Mapped[dict[str, Any]] = mapped_column(JSON)
+
+
+class NoticeRow(_OfStudy, Base):
+    """A webhook that has yet to hear of the study's end."""
+
+    __tablename__ = "notices"
+
+    receiver: Mapped[str] = mapped_column(String(64), primary_key=True)
+    """A digest, since an address may hold a secret."""
+    attempts: Mapped[int] = mapped_column(default=0)
+    due_at: Mapped[datetime | None] = mapped_column(index=True)
+    """Null until the study ends."""
+
+
+class CountRow(Base):
+    """How often something has happened, on any machine."""
+
+    __tablename__ = "counts"
+
+    event: Mapped[str] = mapped_column(String(32), primary_key=True)
+    kind: Mapped[str] = mapped_column(String(64), primary_key=True)
+    label: Mapped[str] = mapped_column(String(32), primary_key=True)
+    shard: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    """So that workers seldom wait for the same row."""
+    times: Mapped[int] = mapped_column(BigInteger)
+    seconds: Mapped[float]

@@ -109,13 +109,27 @@ function newRow(study) {
   return row;
 }
 
+function outlook({ seconds_left: left, estimate }) {
+  const parts = [];
+  if (left !== null) {
+    const [size, unit] = left < 90 ? [1, "second"] : left < 5400 ? [60, "minute"] : [3600, "hour"];
+    parts.push(new Intl.RelativeTimeFormat(language()).format(Math.ceil(left / size), unit));
+  }
+  if (estimate?.std_error) {
+    const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(estimate.std_error)), 0), 20);
+    const { format } = new Intl.NumberFormat(language(), { maximumFractionDigits: decimals });
+    parts.push(`${estimate.figure}: ${format(estimate.value)} ± ${format(estimate.std_error)}`);
+  }
+  return parts.join(" · ");
+}
+
 function rowOf(study) {
   if (!rows.has(study.id)) rows.set(study.id, newRow(study));
   const row = rows.get(study.id);
   row.className = study.status;
   row.querySelector(".submitted").textContent = new Date(study.created_at).toLocaleString(language());
   row.querySelector(".status").textContent = say(study.status);
-  row.querySelector(".detail").textContent = study.error ?? "";
+  row.querySelector(".detail").textContent = study.error ?? outlook(study);
   Object.assign(row.querySelector("progress"), { value: study.progress, hidden: Boolean(study.finished_at) });
   for (const button of row.querySelectorAll("button")) {
     button.hidden = button.dataset.do === "cancel" ? Boolean(study.finished_at) : study.status !== "succeeded";

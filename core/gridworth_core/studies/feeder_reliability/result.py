@@ -99,6 +99,8 @@ class SensitivityPoint(ResultModel):
 class FeederReliabilityResult(Result):
     """The indices of the system, each feeder and each load point."""
 
+    main_figure = "ens_mwh_per_year"
+
     kind: Literal["feeder_reliability"] = "feeder_reliability"
     indices: Indices
     percentiles: Spread | None

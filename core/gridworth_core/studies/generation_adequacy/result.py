@@ -36,6 +36,8 @@ class CarryingCapability(ResultModel):
 class GenerationAdequacyResult(Result):
     """Figures of days, months and interruptions are null or empty without a `load_profile`."""
 
+    main_figure = "eens_mwh_per_year"
+
     kind: Literal["generation_adequacy"] = "generation_adequacy"
     lole_hours_per_year: Estimate
     lole_days_per_year: Estimate | None

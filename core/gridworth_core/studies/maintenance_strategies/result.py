@@ -60,6 +60,8 @@ class StrategyOutcome(ResultModel):
 class MaintenanceStrategiesResult(Result):
     """Each strategy's reliability and net benefit, year by year."""
 
+    main_figure = "strategies[0].eens_mwh"
+
     kind: Literal["maintenance_strategies"] = "maintenance_strategies"
     currency: str | None
     most_reliable: str

@@ -41,6 +41,8 @@ class ComponentRisk(ResultModel):
 class NetworkAdequacyResult(Adequacy, Result):
     """Load lost by the system and by each load, and each component's share of it."""
 
+    main_figure = "eens_mwh_per_year"
+
     kind: Literal["network_adequacy"] = "network_adequacy"
     demand_mwh_per_year: float
     intact_eens_mwh_per_year: float

@@ -99,6 +99,8 @@ class CloseRanks(ResultModel):
 class ReplacementRankingResult(Result):
     """Which assets to replace first, how many to replace now, and what that is worth."""
 
+    main_figure = "ens_mwh"
+
     kind: Literal["replacement_ranking"] = "replacement_ranking"
     recommended_count: int | None
     """The fewest replacements at which the deferral saving exceeds the unreliability cost. Null without prices."""

@@ -76,6 +76,8 @@ class BestSet(Appraisal):
 class TieAppraisalResult(Result):
     """What each candidate saves and is worth."""
 
+    main_figure = "indices.ens_mwh_per_year"
+
     kind: Literal["tie_appraisal"] = "tie_appraisal"
     currency: str | None
     indices: Indices

@@ -116,6 +116,8 @@ class ThermalAge(ResultModel):
 class TransformerLifeResult(Result):
     """Life lost, supply lost, and the cheapest year to replace each unit."""
 
+    main_figure = "transformers[*].extra_loss_of_life_hours"
+
     kind: Literal["transformer_life"] = "transformer_life"
     currency: str | None
     transformers: list[UnitLife]
