@@ -4,8 +4,9 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
+from gridworth_api.reports.language import in_spanish
 from tests.support.reading import messages_of, read_with
-from tests.support.studies import filled_in
+from tests.support.studies import example, filled_in
 from tests.support.workbooks import workbook
 
 LOADS = [
@@ -49,9 +50,7 @@ def merged_bus(book):
         "CODIGO\tNODO\tDEMANDA MAXIMA [MW]\tUSUARIOS\n7\t101\t0,8667\t1 210\nCañar\t101\t1,25\t10".encode("utf-16"),
         'id,bus,Peak kW,customers\n7,101,866.7,"1,210"\nCañar,101,"1,250.0",10\n',
         workbook(Hoja1=[HEADER, *ROWS]),
-        workbook(
-            Hoja1=[["Empresa Eléctrica"], [], [None, *HEADER], [None, *ROWS[0]], [], [None, *ROWS[1], None, "ojo"]]
-        ),
+        workbook(Hoja1=[["Empresa Eléctrica"], [], [None, *HEADER], [None, *ROWS[0]], [], [None, *ROWS[1]]]),
         workbook(Hoja1=[HEADER, ["7", "101", "0,8667", "1210"], [" Cañar ", "101", "1,25", "10"]]),
         workbook(merged_bus, Hoja1=[HEADER, *ROWS]),
         workbook(
@@ -94,7 +93,7 @@ def test_a_heading_without_its_unit_is_never_guessed_at():
 def test_a_row_of_totals_is_no_load():
     read = loads(workbook(Hoja1=[HEADER, *ROWS, ["Total", None, 2.1167, 1220]]))
     assert read.study.model_dump() == filled_in(feeder())
-    assert read.warnings == ["cargas, sheet Hoja1: row 4 is a total, and was left out."]
+    assert read.warnings == ["cargas, sheet Hoja1: row 4 sums up the others, and was left out."]
 
 
 def test_where_two_sheets_would_do_one_must_be_named():
@@ -180,3 +179,87 @@ def test_dates_in_doubt_name_the_option_that_settles_them():
 )
 def test_dates_that_cannot_all_be_right_are_refused(table, words):
     assert words in messages_of(events, table)[0]
+
+
+def test_numbers_that_a_spreadsheet_half_converted_are_refused():
+    book = workbook(S=[HEADER, [7, 101, 8121, 5], [8, 101, "24.53", 5]])
+    assert "has probably taken decimals for thousands" in messages_of(loads, book)[0]
+    assert "may have taken decimals for thousands" in loads(book, decimal=".").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [
+        ("PmaxKW", 8.121),
+        ("Demanda (kilovatios)", 8.121),
+        ("Pmax (kVA)", "says kVA"),
+        ("Pmax (miles de kW)", "says mil"),
+    ],
+)
+def test_the_unit_in_a_mapped_heading_is_converted_or_refused(heading, expected):
+    table, columns = f"id,bus,{heading}\n7,101,8121\n", {"peak_mw": heading}
+    if isinstance(expected, str):
+        assert expected in messages_of(loads, table, columns=columns)[0]
+    else:
+        assert loads(table, columns=columns).study.network.loads[0].peak_mw == expected
+
+
+def profile(table, **settings):
+    study = {"kind": "transformer_thermal", "transformers": [{"id": "T", "rating_mva": 100, "cooling": "ONAN"}]}
+    return read_with(study | {"ambient_c": 20, "profile": {"file": "p"}, **settings}, {"p": table})
+
+
+def test_a_single_column_may_have_decimal_commas():
+    assert [step.load_mva for step in profile("Carga (MVA)\n136,5\n90\n").study.profile] == [136.5, 90]
+    assert "136.500 could be a decimal or" in messages_of(profile, "Carga (kVA)\n136.500\n90.000\n")[0]
+
+
+def test_a_profile_whose_clock_shows_another_step_is_refused():
+    table = "Hora;Carga (MVA)\n23:30;50\n23:45;60\n0:00;70\n"
+    assert "rows are 15 minutes apart, not 60; set step_minutes" in messages_of(profile, table)[0]
+    assert len(profile(table, step_minutes=15).study.profile) == 3
+
+
+@pytest.mark.parametrize(
+    ("read", "table", "words"),
+    [
+        (profile, workbook(S=[["load_mva"], [50], [], [60]]), "empty rows were skipped, from row 3 on"),
+        (profile, workbook(S=[[None, "load_mva"], [None, 50], ["Máx.", 50], ["Promedio", 50]]), "row 3 sums up"),
+        (loads, workbook(S=[HEADER, [*ROWS[0], None, "ojo"]]), "column 6 has no heading"),
+        (loads, "id,bus,peak_mw,Notas\n7,101,8,121\n", "if 'Notas' holds the decimals of peak_mw"),
+        (loads, workbook(**{"Cargas": [HEADER, *ROWS], "Cargas 2026": [HEADER]}), "was read, not Cargas 2026"),
+        (lambda table: loads(table, columns={"peak_mw": "P"}), "id,bus,P\n7,101,8\n", "names no known unit"),
+        (
+            lambda table: events(table, dates="day_first"),
+            log_book([date(2020, 3, 4), 1], ["25/12/2020", 1]),
+            "may have swapped days and months",
+        ),
+    ],
+    ids=lambda _: "",
+)
+def test_what_may_not_be_meant_is_warned_of_in_both_languages(read, table, words):
+    warnings = read(table).warnings
+    assert any(words in warning for warning in warnings) and all(map(in_spanish, warnings))
+
+
+def test_a_clock_value_counts_only_in_a_column_of_hours():
+    assert (
+        "should be a number"
+        in messages_of(events, log("2020-01-01;168:00", "2020-01-02;5", "Equipo;Fecha;Duración (min)"))[0]
+    )
+
+    def as_clock(book):
+        book.active["C2"].number_format = "h:mm"
+
+    whole_day = workbook(as_clock, S=[["component_id", "start", "duration_hours"], ["A", APRIL, 1]])
+    assert events(whole_day).study.events[0].duration_hours == 24
+
+
+def test_money_may_have_its_sign_but_not_another_currency():
+    def assets(heading):
+        table = f"id;Edad;{heading}\nT1;40;$ 4.169.589.208,50\n"
+        return read_with(example(assets={"file": "a"}), {"a": table})
+
+    assert assets("Costo de reemplazo (COP)").study.assets[0].replacement_cost == 4_169_589_208.5
+    assert "is in USD, but the study's money is in COP" in messages_of(assets, "Costo de reemplazo (USD)")[0]
+    assert "(columns not read: Costo (millones))" in messages_of(assets, "Costo (millones)")[0]

@@ -38,7 +38,9 @@ def to_15_digits(study):
 
 
 def feeder_book(*settings, edit=lambda book: None, **sheets):
-    return workbook(edit, Estudio=[["Campo", "Valor"], ["kind", "feeder_reliability"], *settings], **NETWORK, **sheets)
+    return workbook(
+        edit, Estudio=[["Campo", "Valor", "Unidad"], ["kind", "feeder_reliability"], *settings], **NETWORK, **sheets
+    )
 
 
 @pytest.mark.parametrize("name", examples.names())
@@ -81,6 +83,8 @@ def test_settings_take_dotted_names_lists_and_percentages():
         (["load_factr", 0.6], "did you mean 'load_factor'"),
         (["kind", "life_fit"], "kind is given twice"),
         (["simulation.samples", "1,000"], "could be a decimal"),
+        (["percentiles", "50,90"], "could be one number or several"),
+        (["switching_hours", 30, "min"], "is always hours, not min"),
     ],
 )
 def test_a_bad_setting_is_named_by_its_cell(setting, words):
@@ -100,3 +104,11 @@ def test_a_network_can_be_a_workbook():
         study | {"network": SAME}
     )
     assert "no sheet named study" in messages_of(read, workbook(**NETWORK))[0]
+
+
+def test_a_hidden_sheet_gives_way_to_a_visible_one():
+    def hide(book):
+        book["loads"].sheet_state = "hidden"
+
+    old = [["id", "bus", "peak_mw"], ["old", "B", 1]]
+    assert [load.id for load in read(feeder_book(edit=hide, loads=old)).study.network.loads] == ["C1"]

@@ -42,8 +42,12 @@ def duration(cell: Cell) -> timedelta | None:
         return cell
     if isinstance(cell, time):
         return datetime.combine(_EXCEL_DAY_ZERO, cell) - _EXCEL_DAY_ZERO
-    if isinstance(cell, datetime) and (cell.year, cell.month) <= (1900, 2):  # over a day, in a format for less
-        return cell - _EXCEL_DAY_ZERO - timedelta(days=1)
+    if isinstance(cell, date) and (cell.year, cell.month) <= (1900, 2):  # a day or more, in a format for less
+        return (
+            (cell if isinstance(cell, datetime) else datetime.combine(cell, time()))
+            - _EXCEL_DAY_ZERO
+            - timedelta(days=1)
+        )
     if not isinstance(cell, str) or not (parts := _CLOCK.fullmatch(cell)) or (parts[4] and int(parts[1]) > 12):
         return None
     hours = int(parts[1]) % 12 + 12 * (parts[4].lower() == "p") if parts[4] else int(parts[1])

@@ -27,7 +27,11 @@ def uploaded(parts: Mapping[str, bytes]) -> Files:
     def read(name: str) -> bytes:
         part = name if name in parts else PureWindowsPath(name).name
         if part not in parts:
-            sent = f"the upload has {listed(parts)}" if parts else "send the study and its files as multipart/form-data"
+            sent = (
+                f"the upload has {listed(parts)}"
+                if parts
+                else "upload it along with the study (as multipart/form-data)"
+            )
             raise UnreadableError(f"it was not uploaded; {sent}")
         if asked.setdefault(part, name) != name:
             raise UnreadableError(f"the upload '{part}' already stands for {asked[part]}; name each part in full")

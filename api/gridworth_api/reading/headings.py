@@ -12,7 +12,7 @@ from gridworth_api.reading.dates import looks_like_date, time_of_day
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.vocabulary import Words, other_names, words
 from gridworth_core.inputs.faults import suggestion
-from gridworth_core.inputs.structure import column_key, fields_of
+from gridworth_core.inputs.structure import alternatives, column_key, fields_of
 from gridworth_core.phrases import listed
 
 # A field's own name beats its other names, and those beat the names of a time of day.
@@ -33,6 +33,7 @@ class Columns:
     by_field: dict[str, Column] = field(default_factory=dict)
     times_of_day: dict[str, int] = field(default_factory=dict)
     """The position of the column that completes a field's dates."""
+    ignored: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -63,6 +64,7 @@ class Headings:
 
     def __init__(self, model: type, mapped: Mapping[str, str] | None = None) -> None:
         self._model, self.fields, self._mapped = model, fields_of(model), dict(mapped or {})
+        self._assumed: list[str] = []
         self._open = getattr(model, "model_config", {}).get("extra") == "allow"
         for name in self._mapped:
             if name not in self.fields and not self._open:
@@ -72,7 +74,16 @@ class Headings:
                 )
         self._by_key = {column_key(name): Column(name) for name in self.fields if name not in self._mapped}
         for name, heading in self._mapped.items():
-            self._by_key[self._key(heading)] = Column(name, units.factor_in(heading, name), _MAPPED)
+            self._by_key[self._key(heading)] = Column(name, self._mapped_factor(name, heading), _MAPPED)
+
+    def _mapped_factor(self, name: str, heading: str) -> Fraction:
+        if name not in self.fields or float not in alternatives(self.fields[name].annotation):
+            return units.ONE
+        if foreign := units.foreign_word(heading, name):
+            raise UnreadableError(f"columns: '{heading}' says {foreign}, which cannot be converted to {name}")
+        if (factor := units.factor_in(heading, name)) is None and units.symbol(name):
+            self._assumed.append(f"the column '{heading}' names no known unit, and was taken to be {name}.")
+        return factor or units.ONE
 
     @staticmethod
     def _key(heading: str) -> str:
@@ -94,7 +105,7 @@ class Headings:
 
     def match(self, header: list[str], samples: list[Cell]) -> Columns:
         """`samples` has the first filled cell of each column."""
-        claims, columns = defaultdict(list), Columns()
+        claims, columns = defaultdict(list), Columns(warnings=list(self._assumed))
         for position, heading in enumerate(header):
             if heading and (column := self.meaning(heading)):
                 claims[column.field].append(replace(column, position=position))
@@ -109,7 +120,12 @@ class Headings:
         used = {column.position for column in columns.by_field.values()} | set(columns.times_of_day.values())
         absent = [name for name in self.fields if name not in columns.by_field]
         for position, heading in enumerate(header):
-            if position in used or not heading:
+            if position in used or (not heading and samples[position] == ""):
+                continue
+            if not heading or not self._open:
+                columns.ignored.append(position)
+            if not heading:
+                columns.warnings.append(f"column {position + 1} has no heading and was ignored.")
                 continue
             if self._open and heading in columns.by_field:
                 raise UnreadableError(f"the column {heading} appears twice")
@@ -136,10 +152,9 @@ class Headings:
         if best.factor is None:
             if self._open or samples[best.position] == "":
                 return
-            unit = next(iter(unit for unit, factor in units.spellings(name).items() if factor == 1))
             raise UnreadableError(
-                f"the column '{heading}' does not say its unit; add that to the heading, as in '{heading} ({unit})', "
-                f'or add "columns": {{"{name}": "{heading}"}} beside "file"'
+                f"the column '{heading}' does not say its unit; add that to the heading, in brackets. Or, if it is in "
+                f'{units.symbol(name)}, add "columns": {{"{name}": "{heading}"}} beside "file"'
             )
         if rivals[1:] and rivals[1].rank == best.rank and rivals[1].factor is not None:
             raise UnreadableError(f"the column {name} appears twice, as '{heading}' and '{header[rivals[1].position]}'")

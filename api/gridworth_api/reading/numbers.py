@@ -20,6 +20,11 @@ _CLEANERS = {
 }
 
 
+def bare(text: str) -> str:
+    """Without a sign of money or per cent."""
+    return text.removesuffix("%").strip(" \u00a0$€")
+
+
 def parse_number(text: str, decimal: Mark) -> float | None:
     if text.isascii() and (text if decimal == "," else text.replace(".", "", 1)).isdigit():
         return float(text)
@@ -28,7 +33,7 @@ def parse_number(text: str, decimal: Mark) -> float | None:
 
 def is_ambiguous(text: str) -> bool:
     """Such as 1,234, which either decimal mark reads, differently."""
-    return ("." in text or "," in text) and all(pattern.fullmatch(text.rstrip(" %")) for pattern in _PATTERNS.values())
+    return ("." in text or "," in text) and all(pattern.fullmatch(bare(text)) for pattern in _PATTERNS.values())
 
 
 def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
@@ -36,7 +41,7 @@ def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
     shown: dict[Mark, str] = {}
     for cell in cells:
         if "." in cell or "," in cell:
-            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell.rstrip(" %"))]
+            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(bare(cell))]
             if len(fitting) == 1:
                 shown.setdefault(fitting[0], cell)
     return shown

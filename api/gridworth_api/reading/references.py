@@ -1,5 +1,7 @@
 """Put rows and networks in the place of a study's file references, and remember where they came from."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -15,12 +17,14 @@ from gridworth_api.reading.sheets import read_delimited, read_grid
 from gridworth_api.reading.study_sheet import document_of, settings_in
 from gridworth_api.reading.tables import ReadTable, read_table
 from gridworth_api.reading.text import UnreadableError, decode
+from gridworth_api.reading.vocabulary import currency_in, words
 from gridworth_api.reading.workbook_tables import choose_sheet, refer_to_sheets, sheet_called
 from gridworth_api.reading.workbooks import Workbook, is_workbook
 from gridworth_core.inputs.faults import Fault, Location
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.inputs.structure import fields_of, models_in, takes_file
 from gridworth_core.network.model import Network
+from gridworth_core.phrases import listed
 
 _SHARED_OPTIONS = {"decimal", "dates", "encoding"}
 
@@ -90,6 +94,8 @@ class References:
             headings, opened = Headings(row_model, reference.columns), self._open(source)
             if isinstance(opened, Workbook):
                 name = choose_sheet(opened, reference.sheet, str(at[-1]), headings)
+                if not reference.sheet and (alike := [s for s in opened.visible if words(s) > words(name)]):
+                    self.notes.append(f"{source}: the sheet '{name}' was read, not {listed(alike)}.")
                 grid, source = opened.grid(name), f"{source}, sheet {name}"
                 sheet = read_grid(grid, headings)
             elif reference.sheet:
@@ -98,7 +104,9 @@ class References:
                 text, doubt = decode(opened, reference.encoding)
                 self.notes += [f'{source}: {doubt}; if names look wrong, add "encoding" beside "file".'] * bool(doubt)
                 sheet = read_delimited(text, headings, self._limits)
-            self._tables[at] = read_table(source, sheet, headings, row_model, reference)
+            self._tables[at] = read_table(
+                source, sheet, headings, row_model, reference, is_series=str(at[-1]).endswith("profile")
+            )
         except UnreadableError as error:
             self._refuse(source, at, error)
             return []
@@ -143,9 +151,24 @@ class References:
             for sheet, hint in sheets.items()
             if f"{file}, sheet {sheet}" not in read
         ]
-        return (
-            self.notes + spare + imported + [warning for table in self._tables.values() for warning in table.warnings]
-        )
+        of_tables = [f"{table.source}: {warning}" for table in self._tables.values() for warning in table.warnings]
+        return self.notes + spare + imported + of_tables
+
+    def contradictions(self, document: dict[str, Any]) -> Iterator[Fault]:
+        """Between what the files' headings and unread columns show, and what the study says."""
+        economics, step = document.get("economics"), document.get("step_minutes") or 60
+        currency = (economics if isinstance(economics, dict) else document).get("currency")
+        currency = currency and (currency_in(str(currency)) or currency)
+        for at, table in self._tables.items():
+            for heading, minutes in table.steps_shown.items():
+                if isinstance(step, int | float) and not math.isclose(minutes, step, rel_tol=0.01):
+                    remedy = "set step_minutes" if at == ("profile",) else "give one row for each hour"
+                    shown = f"by the column '{heading}' its rows are {minutes:g} minutes apart, not {step:g}; {remedy}"
+                    yield Fault(at, f"{table.source}: {shown}", "unreadable")
+            for heading in table.headers.values():
+                if (named := currency_in(heading)) and named != (currency := currency or named):
+                    shown = f"the column '{heading}' is in {named}, but the study's money is in {currency}; convert it"
+                    yield Fault(at, f"{table.source}: {shown}", "unreadable")
 
     def with_place(self, fault: Fault) -> Fault:
         for length in range(len(fault.location), 0, -1):
@@ -155,7 +178,9 @@ class References:
             return fault
         for at, table in self._tables.items():
             if fault.location[: len(at)] == at:
-                return replace(fault, message=f"{table.place(fault.location[len(at) :])}: {fault.message}")
+                unread = fault.code == "missing" and fault.location[-1] not in table.headers and any(table.ignored)
+                hint = f" (columns not read: {listed(filter(None, table.ignored), 5)})" if unread else ""
+                return replace(fault, message=f"{table.place(fault.location[len(at) :])}: {fault.message}{hint}")
         for at, reference in self._network_files.items():
             if fault.location[: len(at)] == at:
                 return replace(fault, message=f"{reference.file}: {fault.message}")

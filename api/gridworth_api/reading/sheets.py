@@ -50,10 +50,9 @@ def _below(header_number: int, rows: Sequence[Sequence[Cell]], delimiter: str | 
         header.pop()
     if len(header) > _MOST_COLUMNS:
         raise UnreadableError(f"it has more than {_MOST_COLUMNS:,} columns")
-    if delimiter is None:  # a workbook may have notes beside the table
-        rows = [row[: len(header)] for row in rows]
-    numbered = islice(enumerate(rows, 1), header_number, None)
-    return Sheet(header, [(number, row) for number, row in numbered if row.count("") < len(row)], delimiter)
+    # A workbook may have notes beside the table, which make no row.
+    width, numbered = None if delimiter else len(header), islice(enumerate(rows, 1), header_number, None)
+    return Sheet(header, [(n, row) for n, row in numbered if (own := row[:width]).count("") < len(own)], delimiter)
 
 
 def read_grid(grid: Grid, headings: Headings) -> Sheet:
@@ -66,7 +65,7 @@ def read_grid(grid: Grid, headings: Headings) -> Sheet:
 def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Sheet:
     """The delimiter and header row are those that show the most of the expected columns."""
     try:
-        (score, header_number, _), rank = max(
+        (score, header_number, width), rank = max(
             (_likeliest_header(_records(text, delimiter, strict=False), headings), -rank)
             for rank, delimiter in enumerate(_DELIMITERS)
         )
@@ -74,7 +73,7 @@ def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Shee
         raise UnreadableError(f"it is not a CSV file ({error}); look for an unclosed quote") from None
     if not score:
         raise _no_header(headings, empty=not text.strip())
-    delimiter = _DELIMITERS[-rank]
+    delimiter = _DELIMITERS[-rank] if width > 1 else ";"  # in a single column, a comma belongs to its number
     rows: list[list[str]] = []
     try:
         # Blanks between a closing quote and the delimiter are padding, which the strict reader would refuse.

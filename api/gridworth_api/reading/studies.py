@@ -64,6 +64,8 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
         if is_workbook(content):
             document = _from_workbook(Workbook(content, limits), name, references)
         else:
+            if name.lower().endswith((".csv", ".tsv")):
+                raise UnreadableError(f"{name} is a table, which a study names; `gridworth template` writes a study")
             text, doubt = decode(content)
             document = parse_document(text, syntax_of(name, text), limits)
             references.notes += [f"The study file: {doubt}."] * bool(doubt)
@@ -71,7 +73,9 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
         document = references.fill(document, model)
         if excess := list(too_large(document, limits)):
             raise InvalidStudyError(excess)
-        study = parse_study(document, [*references.faults, *too_long(document, model, limits)])
+        study = parse_study(
+            document, [*references.faults, *references.contradictions(document), *too_long(document, model, limits)]
+        )
     except UnreadableError as error:
         raise InvalidStudyError([Fault((), f"the study cannot be read: {error}", "unreadable")]) from None
     except InvalidStudyError as error:

@@ -11,6 +11,7 @@ from gridworth_api.reading.dates import orders_shown
 from gridworth_api.reading.documents import parse_document
 from gridworth_api.reading.numbers import is_ambiguous, marks_shown
 from gridworth_api.reading.text import UnreadableError
+from gridworth_api.reading.units import is_own_unit, symbol
 from gridworth_api.reading.values import Customs, converter
 from gridworth_api.reading.vocabulary import is_called
 from gridworth_api.reading.workbooks import Grid
@@ -27,6 +28,7 @@ class Setting:
     name: str
     cell: Cell
     place: str
+    unit: str = ""
 
 
 def settings_in(grid: Grid) -> list[Setting]:
@@ -38,8 +40,14 @@ def settings_in(grid: Grid) -> list[Setting]:
         ]
         if all(found):
             (name, *_), (value, *_) = found
+            units = [p for p, text in enumerate(texts) if is_called(text, "settings", "unit")]
             return [
-                Setting(as_text(cells[name]), cells[value], f"row {number}, column {texts[value]}")
+                Setting(
+                    as_text(cells[name]),
+                    cells[value],
+                    f"row {number}, column {texts[value]}",
+                    "".join(as_text(cells[p]) for p in units[:1] if p < len(cells)),
+                )
                 for number, cells in enumerate(grid[top:], top + 1)
                 if len(cells) > max(name, value) and cells[value] != ""
             ]
@@ -95,6 +103,8 @@ def _value(name: str, kinds: list[Any], cell: Cell) -> Any:
         return parse_document(cell, "json")
     lists = [kind for kind in kinds if get_origin(kind) is list]
     if lists and (len(lists) == len(kinds) or ";" in as_text(cell)):
+        if isinstance(cell, str) and "," in cell and ";" not in cell and float in alternatives(get_args(lists[0])[0]):
+            raise UnreadableError(f"{cell} could be one number or several; end each item of a list with a semicolon")
         parts = [part.strip() for part in cell.split(";") if part.strip()] if isinstance(cell, str) else [cell]
         return [_single(name, list(alternatives(get_args(lists[0])[0])), part) for part in parts]
     return _single(name, kinds, cell)
@@ -108,6 +118,12 @@ def _with_lists(node: Any) -> Any:
     return {str(step): _with_lists(inner) for step, inner in node.items()}
 
 
+def _check_unit(setting: Setting, location: Location) -> None:
+    field = next((str(step) for step in location[::-1] if symbol(str(step))), None)
+    if field and setting.unit and not is_own_unit(setting.unit, field):
+        raise UnreadableError(f"the unit of {field} is always {symbol(field)}, not {setting.unit}; convert the value")
+
+
 def document_of(settings: list[Setting], model: type) -> tuple[dict[str, Any], dict[Location, str]]:
     """The study without its tables, and where each of its values stands in the sheet."""
     document: dict[Any, Any] = {}
@@ -117,6 +133,7 @@ def document_of(settings: list[Setting], model: type) -> tuple[dict[str, Any], d
             if not setting.name:
                 raise UnreadableError("this value has no field name")
             location, kinds = _follow(setting.name.split(".", _MOST_STEPS), [model])
+            _check_unit(setting, location)
             holder = document
             for step in location[:-1]:
                 holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder

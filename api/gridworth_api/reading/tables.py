@@ -5,11 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import lru_cache
-from itertools import chain, compress, zip_longest
+from itertools import chain, compress, pairwise, zip_longest
 from typing import Any
 
 from gridworth_api.reading.cells import Broken, Cell, as_text
 from gridworth_api.reading.dates import Order, orders_shown, parse_moment, time_of_day
+from gridworth_api.reading.doubts import (
+    could_be_decimals,
+    dates_partly_converted,
+    is_summary,
+    numbers_partly_converted,
+    step_minutes_shown,
+)
 from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.numbers import Mark, is_ambiguous, marks_shown
 from gridworth_api.reading.sheets import Sheet
@@ -23,7 +30,6 @@ from gridworth_core.inputs.structure import alternatives, fields_of
 Cells = Sequence[Any]
 _PLAIN_NUMBERS = re.compile(r"(?:\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
 _ISO_DATES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d[-+:.\dZ]*+)?+(?:\0|\Z)|\0)*+", re.ASCII)
-_TOTALS = ("total", "totals", "totales", "total general", "grand total", "suma")
 
 
 @dataclass
@@ -34,6 +40,10 @@ class ReadTable:
     row_numbers: list[int] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
     """The file's own heading for each field."""
+    ignored: list[str] = field(default_factory=list)
+    """The headings of the columns that were not read."""
+    steps_shown: dict[str, float] = field(default_factory=dict)
+    """The minutes between rows, by those columns."""
     warnings: list[str] = field(default_factory=list)
 
     def place(self, location: Location) -> str:
@@ -58,14 +68,18 @@ class ReadTable:
         return f"{text} in {place}"
 
 
-def read_table(source: str, sheet: Sheet, headings: Headings, row_model: type, reference: FileReference) -> ReadTable:
-    table, rows = ReadTable(source), _rows_of_data(sheet)
-    if len(rows) < len(sheet.rows):
-        table.warnings.append(f"{source}: row {sheet.rows[-1][0]} is a total, and was left out.")
-    table.row_numbers, width = [number for number, _ in rows], len(sheet.header)
-    padded = [cells[1:] for cells in zip_longest(sheet.header, *(row[:width] for _, row in rows), fillvalue="")]
-    matched = headings.match(sheet.header, [next((cell for cell in cells if cell != ""), "") for cells in padded])
-    table.warnings += [f"{source}: {warning}" for warning in matched.warnings]
+def read_table(
+    source: str, sheet: Sheet, headings: Headings, row_model: type, reference: FileReference, *, is_series: bool
+) -> ReadTable:
+    """In a series, a row's place says when it applies."""
+    table, rows = ReadTable(source), _rows_of_data(sheet, is_series=is_series)
+    table.warnings += [f"row {number} sums up the others, and was left out." for number, _ in sheet.rows[len(rows) :]]
+    table.row_numbers = [number for number, _ in rows]
+    padded = [cells[1:] for cells in zip_longest(sheet.header, *(row for _, row in rows), fillvalue="")]
+    header = sheet.header + [""] * (len(padded) - len(sheet.header))
+    matched = headings.match(header, [next((cell for cell in cells if cell != ""), "") for cells in padded])
+    table.warnings += matched.warnings
+    table.ignored = [header[position] for position in matched.ignored]
     table.headers = {name: sheet.header[column.position] for name, column in matched.by_field.items()}
     columns: dict[str, Cells] = {name: padded[column.position] for name, column in matched.by_field.items()}
     fields, further = fields_of(row_model), getattr(row_model, "further_columns", str)
@@ -74,6 +88,15 @@ def read_table(source: str, sheet: Sheet, headings: Headings, row_model: type, r
         _refuse_broken_cells(table, columns, [name for name in fields if types.get(name) is str])
     numbers = {name: cells for name, cells in columns.items() if types[name] in (int, float)}
     dates = {name: cells for name, cells in columns.items() if types[name] is datetime}
+    if sheet.delimiter is None:
+        _check_conversions(table, numbers, dates, reference)
+    for name, column in matched.by_field.items():
+        after = column.position + 1
+        spilt = sheet.delimiter == "," and types[name] is float and after in matched.ignored
+        if spilt and could_be_decimals(columns[name], padded[after]):
+            table.warnings.append(f"if '{header[after]}' holds the decimals of {name}, separate cells by semicolons.")
+    if is_series and not dates:
+        _check_series(table, {header[position]: padded[position] for position in matched.ignored})
     customs = Customs(
         reference.decimal or _decimal_mark(sheet, numbers, table), reference.dates or _order(dates, table)
     )
@@ -98,15 +121,43 @@ def _all(pattern: re.Pattern[str], cells: Cells) -> bool:
     return bool(pattern.fullmatch("\0".join(cells)))
 
 
-def _rows_of_data(sheet: Sheet) -> list[tuple[int, Sequence[Cell]]]:
+def _rows_of_data(sheet: Sheet, *, is_series: bool) -> list[tuple[int, Sequence[Cell]]]:
     width = len(sheet.header)
     for number, cells in sheet.rows if sheet.delimiter else ():
         if len(cells) > width and any(cells[width:]):
             advice = "with decimal commas, separate cells by semicolons or quote them"
             raise UnreadableError(f"row {number} has more cells than the header has columns; {advice}")
-    rows = sheet.rows
-    label = next(as_text(cell) for cell in rows[-1][1] if cell != "") if rows[1:] else ""
-    return rows[:-1] if label.lower().rstrip(":") in _TOTALS else rows
+    end = len(sheet.rows)
+    while end > 1 and is_summary(sheet.rows[end - 1][1], of_series=is_series):
+        end -= 1
+    return sheet.rows[:end]
+
+
+def _check_series(table: ReadTable, ignored: dict[str, Cells]) -> None:
+    table.steps_shown = {heading: step for heading, cells in ignored.items() if (step := step_minutes_shown(cells))}
+    if gap := next((before + 1 for before, number in pairwise(table.row_numbers) if number > before + 1), None):
+        table.warnings.append(f"empty rows were skipped, from row {gap} on, so the steps after them come earlier.")
+
+
+def _check_conversions(
+    table: ReadTable, numbers: dict[str, Cells], dates: dict[str, Cells], given: FileReference
+) -> None:
+    """An option cannot undo what a spreadsheet has done; it only lets the file pass with a warning."""
+    advice = "Import the file again with its own regional settings; or, if the cells are right as they stand, add"
+    if text := numbers_partly_converted(numbers.values()):
+        if not given.decimal:
+            raise UnreadableError(
+                f"some numbers are text ({table.locate(numbers, text)}) and the others are all whole, so the "
+                f'spreadsheet has probably taken decimals for thousands. {advice} "decimal" beside "file"'
+            )
+        table.warnings.append('the spreadsheet may have taken decimals for thousands; "decimal" applies only to text.')
+    if dates_partly_converted(dates.values()) and (texts := orders_shown(chain(*dates.values()))):
+        if not given.dates:
+            raise UnreadableError(
+                f"some dates are text ({table.locate(dates, next(iter(texts.values())))}) and the others have a day up "
+                f'to 12, so the spreadsheet has probably swapped their days and months. {advice} "dates" beside "file"'
+            )
+        table.warnings.append('the spreadsheet may have swapped days and months; "dates" applies only to text.')
 
 
 def _refuse_broken_cells(table: ReadTable, columns: dict[str, Cells], names: list[str]) -> None:
@@ -128,10 +179,10 @@ def _decimal_mark(sheet: Sheet, numbers: dict[str, Cells], table: ReadTable) -> 
     shown, option = marks_shown(texts), 'add "decimal": "." or "decimal": "," beside "file"'
     if len(shown) > 1:
         point, comma = (table.locate(numbers, shown[mark]) for mark in (".", ","))
-        raise UnreadableError(f"it mixes decimal points ({point}) and decimal commas ({comma}); use one")
+        raise UnreadableError(f"it mixes decimal points, as in 1,234.5 ({point}), with 1.234,5 ({comma}); use one form")
     if shown:
         return next(iter(shown))
-    # Where commas separate cells (or nothing does), the point is the decimal mark by custom.
+    # Where commas separate cells, the point is the decimal mark by custom.
     doubtful = {text for text in texts if is_ambiguous(text) and (sheet.delimiter != "," or "," in text)}
     if doubtful and (found := table.first(numbers, doubtful.__contains__)):
         raise UnreadableError(f"{found[0]}: {found[1]} could be a decimal or a number of thousands; {option}")
@@ -144,23 +195,11 @@ def _order(dates: dict[str, Cells], table: ReadTable) -> Order:
     if len(shown) > 1:
         day, month = (table.locate(dates, shown[order]) for order in ("day_first", "month_first"))
         raise UnreadableError(f"some dates have the day first ({day}) and some the month ({month}); use one order")
-    if doubtful and (not shown or _partly_converted(dates)):
+    if doubtful and not shown:
         place, _ = table.first(dates, lambda cell: cell == doubtful) or ("", "")
         option = 'add "dates": "day_first" or "dates": "month_first" beside "file"'
         raise UnreadableError(f"{place}: {doubtful} could have the day or the month first; {option}")
-    if shown and not doubtful and _partly_converted(dates):
-        raise UnreadableError(
-            f"some dates are text ({table.locate(dates, next(iter(shown.values())))}) and the others are dates with a "
-            "day up to 12, so the spreadsheet has probably swapped their days and months. Import them again; or, if "
-            'they are right, add "dates": "day_first" or "dates": "month_first" beside "file"'
-        )
     return next(iter(shown), None) or "day_first"
-
-
-def _partly_converted(dates: dict[str, Cells]) -> bool:
-    """A spreadsheet that expects the other order converts the dates that it can, wrongly, and leaves the rest."""
-    converted = [cell for cell in chain(*dates.values()) if isinstance(cell, date)]
-    return any(cell.day != cell.month for cell in converted) and all(cell.day <= 12 for cell in converted)
 
 
 def _at(day: Cell, clock: Cell, order: Order) -> Cell:

@@ -1,5 +1,6 @@
 """The units that a heading may name, and what each is in the field's own unit."""
 
+import re
 from fractions import Fraction
 
 from gridworth_api.reading.vocabulary import words, words_in_order
@@ -14,12 +15,17 @@ def _same(*spellings: str, factor: Fraction = ONE) -> Spellings:
 
 def _prefixed(own: str, base: str) -> Spellings:
     sizes = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
-    return {prefix + base: Fraction(size, sizes[own]) for prefix, size in sizes.items()}
+    symbols = {prefix + base: Fraction(size, sizes[own]) for prefix, size in sizes.items()}
+    prefixes = {"": "", "kilo": "k", "mega": "m"} if base == "w" else {}
+    return symbols | {
+        long + name: symbols[short + base] for long, short in prefixes.items() for name in ("watts", "vatios")
+    }
 
 
 def _time(minutes_each: int) -> Spellings:
     sizes = {("h", "hr", "hrs", "hours", "horas"): 60, ("min", "minutes", "minutos"): 1, ("days", "días"): 1440}
-    return {name: Fraction(minutes, minutes_each) for names, minutes in sizes.items() for name in names}
+    seconds = _same("s", "sec", "seg", "seconds", "segundos", factor=Fraction(1, 60 * minutes_each))
+    return seconds | {name: Fraction(minutes, minutes_each) for names, minutes in sizes.items() for name in names}
 
 
 # By the end of a field's name; the longer ends first.
@@ -45,6 +51,8 @@ _UNITS: dict[str, Spellings] = {
     "pu": _same("pu"),
     "c": _same("c"),
 }
+_MULTIPLES = ("100", "1000", "mil", "miles", "millones", "thousand", "million")
+_OTHER_UNITS = "kW MW kVA MVA kvar Mvar kWh MWh kV hp F Fahrenheit ft feet pies mi millas %".split()  # noqa: SIM905
 _SYMBOLS = {name.lower(): name for name in ("MW", "kW", "MVA", "kVA", "Mvar", "MWh", "kV", "K")} | {"c": "°C"}
 # A heading may leave these out, since hardly anyone would mean another.
 _CUSTOMARY = {"", "per_year", "per_km", "years", "c"}
@@ -77,12 +85,28 @@ def needs_unit(field: str) -> bool:
     return _unit(field) not in _CUSTOMARY
 
 
-def factor_in(heading: str, field: str) -> Fraction:
+def _words_of_heading(heading: str) -> list[str]:
+    return words_in_order(re.sub(r"(?<=[a-z]{2})(?=[kKMG](?:W|VA|var|V)h?\b)", " ", heading))  # PmaxKW
+
+
+def factor_in(heading: str, field: str) -> Fraction | None:
     """For a column that the study itself assigns to the field. The unit named last counts."""
-    order = words_in_order(heading)
+    order = _words_of_heading(heading)
     named = {
         max(map(order.index, words(unit))): factor
         for unit, factor in spellings(field).items()
         if words(unit).issubset(order)
     }
-    return named[max(named)] if named else ONE
+    return named[max(named)] if named else None
+
+
+def foreign_word(heading: str, field: str) -> str | None:
+    """A multiple, or a unit of another quantity, in such a heading."""
+    order = _words_of_heading(heading)
+    others = _OTHER_UNITS if symbol(field) and factor_in(heading, field) is None else ()
+    return next((word for word in (*_MULTIPLES, *others) if words(word).issubset(order)), None)
+
+
+def is_own_unit(text: str, field: str) -> bool:
+    own = [symbol(field), *(unit for unit, factor in spellings(field).items() if factor == 1)]
+    return words(text) in map(words, own)

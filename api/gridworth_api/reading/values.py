@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from gridworth_api.reading.cells import Cell, Percent, as_text, scaled
 from gridworth_api.reading.dates import Order, duration, parse_moment
-from gridworth_api.reading.numbers import Mark, parse_number
+from gridworth_api.reading.numbers import Mark, bare, parse_number
 from gridworth_api.reading.units import ONE, PERCENT
 from gridworth_api.reading.vocabulary import is_called
 
@@ -24,13 +24,15 @@ class Customs:
 
 
 def _number(cell: Cell, field: str, factor: Fraction, decimal: Mark) -> Any:
-    if isinstance(cell, str) and (number := parse_number(cell.removesuffix("%").rstrip(), decimal)) is not None:
+    if isinstance(cell, str) and (number := parse_number(bare(cell), decimal)) is not None:
         cell = Percent(scaled(number, PERCENT)) if cell.endswith("%") else number
     if isinstance(cell, Percent):
         return scaled(float(f"{cell:.15g}"), 1 / PERCENT if field.endswith("_percent") else ONE)
     if isinstance(cell, float):
         return scaled(cell, factor)
-    if (unit := _TIME_UNITS.get(field.rpartition("_")[2])) and (span := duration(cell)) is not None:
+    # Under a heading in minutes, 1:30 could as well be minutes and seconds.
+    unit = _TIME_UNITS.get(field.rpartition("_")[2])
+    if unit and unit * float(factor) == _TIME_UNITS["hours"] and (span := duration(cell)) is not None:
         return span / unit
     return as_text(cell)
 

@@ -7,9 +7,8 @@ from functools import cache, lru_cache
 from importlib.resources import files
 
 Words = frozenset[str]
-_FILLERS = frozenset(
-    "al de del el en la las los por para y and in of per the usd us eur cop pen mxn clp ars".split()  # noqa: SIM905
-)
+_CURRENCIES = ("usd", "eur", "cop", "pen", "mxn", "clp", "ars")
+_FILLERS = frozenset("al de del el en la las los por para y and in of per the us".split()) | set(_CURRENCIES)  # noqa: SIM905
 
 
 def _singular(word: str) -> str:
@@ -26,6 +25,11 @@ def words_in_order(text: str) -> list[str]:
 @lru_cache(4096)
 def words(text: str) -> Words:
     return frozenset(words_in_order(text[:200]))
+
+
+def currency_in(text: str) -> str | None:
+    found = re.search(rf"(?<![a-z])({'|'.join(_CURRENCIES)})(?![a-z])", text.lower().replace("us$", "usd "))
+    return found[1].upper() if found else None
 
 
 @cache

@@ -29,6 +29,7 @@ def tables_of(model: type) -> Iterator[tuple[Path, type]]:
 
 def sheet_called(workbook: Workbook, name: str) -> str | None:
     found = [sheet for sheet in workbook.names if is_called(sheet, "sheets", name)]
+    found = [sheet for sheet in found if sheet in workbook.visible] or found
     exact = [sheet for sheet in found if column_key(sheet) == column_key(name)]
     if len(found := exact or found) > 1:
         raise UnreadableError(f"the sheets {listed(found)} could each be {name}; rename all but one")

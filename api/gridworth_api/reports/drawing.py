@@ -41,7 +41,8 @@ def _label(text: str, voice: Voice) -> str:
     if isinstance(text, Word):
         return voice.text(text)
     text = "".join(character if character.isprintable() else " " for character in text)
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    half = _LONGEST_LABEL // 2  # long ids often differ only at their ends
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
 
 
 def _ticks(voice: Voice) -> FuncFormatter:
@@ -173,6 +174,8 @@ def _draw_diagram(chart: Diagram, voice: Voice) -> Figure:
         95 if few else 12,
         values,
         cmap="YlOrRd",
+        vmin=0,
+        vmax=max(values) or 1,
         edgecolors=_INK,
         linewidths=0.5 * few,
         zorder=4,

@@ -5,6 +5,7 @@ from typing import Any
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
 from gridworth_api.reports.kinds.life_fit import survival_chart
+from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.results import Word, percent
 from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
 
@@ -18,6 +19,7 @@ def key_figures(result: ReplacementRankingResult) -> list[KeyFigure]:
         (in_money("Investment", result.currency), after.investment if after else None),
         ("Energy not supplied as it is (MWh)", result.ens_mwh),
         ("Energy not supplied afterwards (MWh)", after.ens_mwh if after else None),
+        ("Years that these cover", round(result.horizon_hours / HOURS_PER_YEAR, 2)),
     ]
 
 

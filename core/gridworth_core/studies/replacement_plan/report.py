@@ -131,7 +131,7 @@ def _summary(result: ReplacementPlanResult, years: int) -> str:
     return (
         f"{missed}Replace {counted(plan.replaced_count, 'component')} over {counted(years, 'year')}, starting in year "
         f"{first.year} with {listed(first.replaced, 5)}: energy not supplied falls from {before} to "
-        f"{figure(plan.ens_mwh)} MWh, for {figure(plan.annual_cost)}{unit} a year."
+        f"{figure(plan.ens_mwh)} MWh over those years, for {figure(plan.annual_cost)}{unit} a year."
     )
 
 

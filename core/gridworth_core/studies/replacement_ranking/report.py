@@ -38,7 +38,7 @@ def report(evidence: Evidence) -> ReplacementRankingResult:
     if ranking[0].ens_saved_mwh.value <= 0:
         headline = f"No single replacement reduces the {ens} MWh not supplied."
     return ReplacementRankingResult(
-        summary=recommendation or headline,
+        summary=" ".join([recommendation, *_over_budget(evidence, path)]) if recommendation else headline,
         warnings=[
             *(sampling.warnings("the energy not supplied") if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
@@ -85,6 +85,13 @@ def _recommendation(path: Path, again: Path) -> str | None:
         if fewer and again.investment[fewer] < path.investment[count]:
             return f"{sentence} Ranked again after each replacement, {fewer} do as much: {listed(again.ids[:fewer])}."
     return sentence
+
+
+def _over_budget(evidence: Evidence, path: Path) -> Iterator[str]:
+    budget, cost = evidence.problem.budget, path.investment[path.recommended_count()]
+    if path.terms and budget is not None and not fits(cost, budget):
+        money = path.terms.money
+        yield f"The recommendation costs {money(float(cost))}, more than the budget of {money(budget)}."
 
 
 def _ranking(evidence: Evidence) -> list[RankedAsset]:
@@ -205,11 +212,8 @@ def _decision_warnings(evidence: Evidence, path: Path, again: Path) -> Iterator[
     elif cheapest != count:
         gain = path.terms.money(float(path.net.values[count] - path.net.values[cheapest]))
         yield f"The recommendation is the count that breaks even. Replacing {cheapest} would cost {gain} less in all."
-    if (budget := evidence.problem.budget) is not None and not fits(path.investment[count], budget):
-        yield (
-            f"The recommendation costs {path.terms.money(float(path.investment[count]))}, more than the budget of "
-            f"{path.terms.money(budget)}. See best_within_budget for what the budget buys."
-        )
+    for sentence in _over_budget(evidence, path):
+        yield f"{sentence} See best_within_budget for what the budget buys."
     if (other := path.close_call()) is not None and other < len(path.investment):
         yield f"Within the sampling error the recommended count could be {other}. Draw more samples to settle it."
 
