@@ -1,30 +1,23 @@
-"""Databases and brokers for tests."""
+"""Databases, brokers and clients for tests."""
 
 import os
-import uuid
+from contextlib import ExitStack
 
-import psycopg
 import pytest
-import redis
+from fastapi.testclient import TestClient
 from hypothesis import settings
-from sqlalchemy import make_url
+
+from gridworth_api.http.app import create_app
+from gridworth_api.settings import ApiSettings
+from gridworth_worker.jobs.working import Worker
+from tests.support.servers import Redis, new_postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-POSTGRES_URL = os.environ.get("GRIDWORTH_TEST_POSTGRES_URL", "postgresql://postgres@127.0.0.1:5432/postgres")
-REDIS_URL = os.environ.get("GRIDWORTH_TEST_REDIS_URL", "redis://127.0.0.1:6379/0")
-
-
-def lacking(reason):
-    (pytest.fail if os.environ.get("GRIDWORTH_TEST_REQUIRE_SERVERS") else pytest.skip)(reason)
-
-
-@pytest.fixture(autouse=True)
-def _no_settings_from_the_shell(monkeypatch):
-    for name in list(os.environ):
-        if name.startswith("GRIDWORTH_") and not name.startswith("GRIDWORTH_TEST_"):
-            monkeypatch.delenv(name)
+for name in list(os.environ):  # settings from the shell could point tests at a real service
+    if name.startswith("GRIDWORTH_") and not name.startswith("GRIDWORTH_TEST_"):
+        del os.environ[name]
 
 
 @pytest.fixture
@@ -34,16 +27,8 @@ def sqlite_url(tmp_path):
 
 @pytest.fixture
 def postgres_url():
-    """A new, empty database."""
-    try:
-        server = psycopg.connect(POSTGRES_URL, autocommit=True, connect_timeout=3)
-    except psycopg.OperationalError:
-        lacking("no PostgreSQL answers at GRIDWORTH_TEST_POSTGRES_URL (default: user postgres on this machine)")
-    name = f"gridworth_test_{uuid.uuid4().hex}"
-    with server:
-        server.execute(f"CREATE DATABASE {name}")
-        yield make_url(POSTGRES_URL).set(database=name).render_as_string(hide_password=False)
-        server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    with new_postgres() as url:
+        yield url
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -53,11 +38,25 @@ def database_url(request):
 
 @pytest.fixture
 def broker():
-    """Settings for a queue of this test's own."""
-    client, queue = redis.Redis.from_url(REDIS_URL), f"gridworth-test-{uuid.uuid4().hex}"
-    try:
-        client.ping()
-    except redis.RedisError:
-        lacking("no Redis answers at GRIDWORTH_TEST_REDIS_URL (default: this machine)")
-    yield {"broker_url": REDIS_URL, "broker_queue": queue}
-    client.delete(queue, f"_kombu.binding.{queue}")
+    with Redis() as server:
+        yield server
+
+
+@pytest.fixture
+def make_client(sqlite_url):
+    """A service with no workers of its own; `client.work()` runs all that waits."""
+    with ExitStack() as stack:
+
+        def make(**options):
+            settings = ApiSettings(**{"database_url": sqlite_url, **options})
+            client = stack.enter_context(TestClient(create_app(settings, 0), base_url="http://127.0.0.1"))
+            worker = Worker(client.app.state.database, settings)
+            client.work = lambda: [worker.work_on(claim) for claim in iter(worker.leases.claim, None)]
+            return client
+
+        yield make
+
+
+@pytest.fixture
+def client(make_client):
+    return make_client()

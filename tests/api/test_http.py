@@ -10,21 +10,9 @@ from openapi_spec_validator import validate
 from gridworth_api import examples
 from gridworth_core import run_study
 from gridworth_core.studies.registry import KINDS
+from tests.support.answers import pages, problem
 from tests.support.processes import free_port, submit, wait_for
 from tests.support.studies import example, sampled
-
-
-def problem(response, status):
-    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
-    assert response.json()["status"] == status
-    return response.json()
-
-
-def pages(client, path, **query):
-    found = [client.get(path, params=query).json()]
-    while cursor := found[-1]["next_cursor"]:
-        found.append(client.get(path, params=query | {"cursor": cursor}).json())
-    return [page["items"] for page in found]
 
 
 def test_post_poll_and_pull(client):
@@ -87,10 +75,7 @@ def test_a_body_that_is_no_study_is_explained(client, body, words):
     assert any(words in error["detail"] for error in problem(response, 422)["errors"])
 
 
-def test_other_refusals_are_problems_too(make_client):
-    client = make_client(max_body_mb=0.001)
-    problem(client.post("/v1/studies", json=example()), 413)
-    problem(client.post("/v1/studies", content=iter([b" " * 2000])), 413)
+def test_other_refusals_are_problems_too(client):
     problem(client.post("/v1/studies", data={"kind": "life_fit"}), 415)
     problem(client.post("/v1/studies", content=b"x", headers={"Content-Type": "multipart/form-data"}), 400)
     problem(client.get("/v1/studies", params={"cursor": "x"}), 422)
@@ -160,31 +145,6 @@ def test_cancel_and_delete(client):
     assert "cancelled" in problem(client.get(f"{waiting}/result"), 409)["detail"]
     assert client.delete(finished).status_code == 204
     problem(client.get(finished), 404)
-
-
-def test_with_keys_each_sees_only_its_own_studies(make_client):
-    client = make_client(api_keys="north:n-key, south:s-key")
-    assert problem(client.get("/v1/studies"), 401)
-    assert problem(client.post("/v1/studies", json=example(), headers={"Authorization": "Bearer wrong"}), 401)
-    assert client.get("/readyz").is_success
-    client.headers["Authorization"] = "Bearer n-key"
-    location = submit(client, example())
-    client.work()
-    client.headers["Authorization"] = "Bearer s-key"
-    assert client.get("/v1/studies").json()["items"] == []
-    for method, tail in (
-        ("GET", ""),
-        ("GET", "/result"),
-        ("GET", "/ranking"),
-        ("GET", "/definition"),
-        ("GET", "/report"),
-        ("GET", "/workbook"),
-        ("GET", "/tables"),
-        ("GET", "/tables/ranking"),
-        ("POST", "/cancel"),
-        ("DELETE", ""),
-    ):
-        problem(client.request(method, location + tail), 404)
 
 
 def test_without_its_broker_the_service_is_not_ready_but_loses_no_study(make_client):

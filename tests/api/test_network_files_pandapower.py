@@ -411,7 +411,8 @@ def test_nothing_that_a_file_names_is_imported(net, tmp_path):
     document["_object"]["extra"] = {"_module": "this", "_class": "function", "_object": "s"}
     (tmp_path / "net.json").write_text(json.dumps(document))
     script = (
-        "import sys, pathlib; from gridworth_api.reading.studies import files_in, read_network;"
+        "import sys, pathlib; from gridworth_api.reading.studies import read_network;"
+        "from gridworth_api.reading.files import files_in;"
         "read = read_network('net.json', files_in(pathlib.Path(sys.argv[1])));"
         "print(len(read.network.loads), {'this', 'pandas', 'pandapower'} & set(sys.modules))"
     )

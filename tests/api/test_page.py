@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from gridworth_api import examples
-from tests.conftest import lacking
 from tests.support.processes import serving
+from tests.support.servers import lacking
 from tests.support.studies import example, sampled
 from tests.support.workbooks import opened
 

@@ -93,12 +93,9 @@ def test_yaml_and_json_say_the_same(encoding):
     assert read_study(json.dumps(example()).encode(encoding), "-", uploaded({})).study == expected
 
 
-def test_yaml_keeps_no_as_a_name_and_refuses_runaway_aliases():
+def test_yaml_keeps_no_as_a_name():
     study = read_study(b"kind: life_fit\nassets: [{id: NO, age_years: 1e1}]", "s.yaml", uploaded({})).study
     assert (study.assets[0].id, study.assets[0].age_years) == ("NO", 10)
-    layers = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
-    with pytest.raises(InvalidStudyError, match="aliases"):
-        read_study(layers.encode(), "s.yaml", uploaded({}))
 
 
 @given(st.text('id,;\t\n\r"1.e-x\0 ', max_size=30).map(lambda tail: f"id,age_years{tail}".encode()) | st.binary())

@@ -114,7 +114,7 @@ def test_percentiles_and_breaches_follow_the_poisson_distribution():
     for check in result["limits"]:
         assert_within_error(check["chance_of_breach"], years.sf(most_faults[check["applies_to"], check["index"]]))
     assert result["limits"][-1]["chance_of_breach"]["value"] == 0 < result["limits"][-1]["chance_of_breach"]["ci95"][1]
-    assert "fmik of the system" in result["summary"]
+    assert "FMIK of the system" in result["summary"]
 
 
 def test_intervals_of_means_and_percentiles_cover_the_truth():

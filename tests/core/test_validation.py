@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gridworth_api import examples
 from gridworth_core import InvalidStudyError, run_study
-from gridworth_core.studies.registry import definition_of, parse_study
+from gridworth_core.studies.registry import KINDS, definition_of, parse_study
 from tests.support.studies import example, faults_of
 
 
@@ -142,6 +142,27 @@ def test_any_damage_to_a_study_gives_faults_or_a_result(name, rng):
     except InvalidStudyError as refusal:
         answer = refusal.faults[0].message
     assert answer
+
+
+def numbers_in(node, pointer=""):
+    """The pointer, holder and key of each number, in a table's first row alone."""
+    for key, value in node.items() if isinstance(node, dict) else enumerate(node[:1]):
+        if isinstance(value, dict | list):
+            yield from numbers_in(value, f"{pointer}/{key}")
+        elif type(value) in (int, float):
+            yield f"{pointer}/{key}", node, key
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("odd", [float("nan"), float("inf"), -float("inf"), 1e300, 10**400], ids=lambda n: str(n)[:5])
+def test_a_number_that_is_none_or_huge_is_refused_by_name_wherever_it_stands(kind, odd):
+    study = parse_study(example(examples.shortest(kind))).model_dump(mode="json")
+    places = list(numbers_in(study))
+    assert places
+    for pointer, holder, key in places:
+        sound, holder[key] = holder[key], odd
+        assert pointer in faults_of(study)
+        holder[key] = sound
 
 
 def test_a_missing_id_hides_no_fault_about_buses():

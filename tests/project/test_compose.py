@@ -27,7 +27,7 @@ def test_its_commands_and_health_checks_work_as_plain_processes(postgres_url, br
     port, heartbeat = free_port(), str(tmp_path / "heartbeat")
     ours = {
         "database_url": postgres_url,
-        "broker_url": broker["broker_url"],
+        "broker_url": broker.url,
         "api_keys": "a:b",
         "heartbeat_file": heartbeat,
     }
@@ -42,7 +42,7 @@ def test_its_commands_and_health_checks_work_as_plain_processes(postgres_url, br
         names = [name.removeprefix("GRIDWORTH_").lower() for name in SERVICES[service]["environment"]]
         program, *arguments = here(SERVICES[service]["command"])
         assert program == "gridworth"
-        return arguments, {name: ours[name] for name in names} | {"broker_queue": broker["broker_queue"]}
+        return arguments, {name: ours[name] for name in names}
 
     def healthy(service):
         form, *words = here(SERVICES[service]["healthcheck"]["test"])

@@ -74,9 +74,7 @@ print(json.dumps({name: owners[name] for name in sys.modules if name in owners})
         "pandas",
         "pytz",
         "yaml",
-        "httpx",
-        "psutil",
-        "certifi",
+        "greenlet",
         "cffi",
         "charset_normalizer",
     }

@@ -11,6 +11,8 @@ from pathlib import Path
 import httpx
 import psutil
 
+from gridworth_worker.processes import resident_mb
+
 GRIDWORTH = str(Path(sys.executable).with_name("gridworth"))
 ROOT = Path(__file__).parents[2]
 
@@ -40,19 +42,31 @@ def wait_for(condition, seconds=120):
     return value
 
 
+def family_of(process):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(process.pid).children(recursive=True)
+    return []
+
+
+def kill(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def all_ended(processes):
+    return all(resident_mb(process) is None for process in processes)
+
+
 @contextmanager
-def started(*arguments, **settings):
-    with subprocess.Popen([GRIDWORTH, *map(str, arguments)], env=environment(**settings)) as process:
+def started(*arguments, log=None, variables=None, **settings):
+    command, variables = [GRIDWORTH, *map(str, arguments)], environment(**settings) | (variables or {})
+    with subprocess.Popen(command, env=variables, stderr=log) as process:
         try:
             yield process
         finally:
-            family = []
-            with suppress(psutil.NoSuchProcess):
-                family = psutil.Process(process.pid).children(recursive=True)
-            process.kill()
-            for member in family:
-                with suppress(psutil.NoSuchProcess):
-                    member.kill()
+            if process.poll() is None:
+                kill([process, *family_of(process)])
 
 
 def client_of(process, port):

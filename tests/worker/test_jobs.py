@@ -1,7 +1,8 @@
 """The life cycle of a study, on SQLite and on PostgreSQL."""
 
 import threading
-from datetime import UTC, datetime
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -12,10 +13,11 @@ from gridworth_core.sampling import schedule
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_core.studies.registry import KINDS, parse_study
 from gridworth_core.studies.steps import Tally
+from gridworth_worker.jobs.leases import worker_name
 from gridworth_worker.jobs.studies import KeyReusedError, Studies, Submission, UnknownStudyError
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.database import Database, DatabaseAwayError
 from gridworth_worker.storage.schema import migrate
 from gridworth_worker.storage.tables import Base, ChunkRow, StudyRow
 from gridworth_worker.storage.tallies import from_bytes, to_bytes
@@ -73,7 +75,7 @@ def row_counts(database):
 
 
 def test_chunks_run_backwards_by_three_workers_give_the_same_figures(database):
-    study = ring_study(6, samples=3000)
+    study = ring_study(4, samples=3000)
     study_id, workers = submit(database, study), [worker_on(database) for _ in range(3)]
     progress, widest = [0.0], 0
     while claims := list(iter(workers[0].leases.claim, None)):
@@ -155,6 +157,38 @@ def test_a_chunk_that_keeps_losing_its_worker_fails_its_study(database):
     row = Studies(database).get(study_id)
     assert (row.status, leases.claim()) == ("failed", None)
     assert "tried 2 times" in row.error
+
+
+def test_a_stop_on_purpose_costs_no_attempt(database):
+    study_id, worker = submit(database, example()), worker_on(database, max_attempts=1)
+    assert worker.leases.claim()
+    worker.leases.take_back_from(worker_name(), "stop")
+    drain(worker)
+    assert result_of(database, study_id)["recommended_count"] == 4
+
+
+def test_a_worker_that_stalls_within_a_transaction_loses_its_locks(postgres_url):
+    database = Database(postgres_url, stall_seconds=0.3)
+    migrate(database)
+    study_id, stalled = submit(database, example()), ExitStack()
+    stalled.enter_context(database.writing()).get(StudyRow, study_id, with_for_update=True).name = "never stored"
+    assert Studies(Database(postgres_url)).cancel(study_id).name == example()["name"]
+    with pytest.raises(DatabaseAwayError):
+        stalled.close()
+
+
+def test_the_time_left_follows_from_the_pace_so_far(database, monkeypatch):
+    study_id, worker = submit(database, sampled(samples=400_000)), worker_on(database)
+    clock, guesses = datetime.now(UTC), {}
+    monkeypatch.setattr(database, "now", lambda _: clock)
+    while claim := worker.leases.claim():
+        if claim.task and "end" in claim.task:  # a second for each thousand
+            clock += timedelta(milliseconds=claim.task["end"] - claim.task["first"])
+        worker.work_on(claim)
+        if 0.1 < (row := Studies(database).get(study_id)).progress < 0.8:
+            guesses[clock] = row.seconds_left
+    assert len(guesses) > 2
+    assert guesses == pytest.approx({then: (clock - then).total_seconds() for then in guesses}, rel=0.3)
 
 
 def test_a_study_that_fails_says_why_and_harms_no_other(database, monkeypatch):

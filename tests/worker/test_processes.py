@@ -1,14 +1,13 @@
 """The service as real processes: embedded on SQLite, and through Celery on PostgreSQL and Redis."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 
-import psutil
-import redis
 from sqlalchemy import select
 
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import ChunkRow
-from tests.support.processes import gridworth, outcome, result_at, serving, started, submit, wait_for
+from tests.support.processes import gridworth, result_at, serving, started, submit, wait_for
 from tests.support.studies import example, ring_study
 
 LONG = ring_study(10, samples=6000)
@@ -25,7 +24,7 @@ def busy_processes(database):
 
 
 def test_one_seed_gives_the_same_figures_everywhere(postgres_url, broker):
-    settings, database = {"database_url": postgres_url, **broker}, Database(postgres_url)
+    settings, database = {"database_url": postgres_url, "broker_url": broker.url}, Database(postgres_url)
     with (
         serving(**settings) as (_, client),
         started("worker", "--concurrency", 1, **settings),
@@ -40,32 +39,11 @@ def test_one_seed_gives_the_same_figures_everywhere(postgres_url, broker):
     assert through_celery == on_the_command_line(LONG, 1) == on_the_command_line(LONG, 3)
 
 
-def test_a_lost_message_is_announced_again(postgres_url, broker):
-    settings, server = {"database_url": postgres_url, **broker}, redis.Redis.from_url(broker["broker_url"])
-    with serving(**settings) as (_, client):
-        location = submit(client, example("fleet-life"))
-        wait_for(lambda: server.llen(broker["broker_queue"]))
-    server.delete(broker["broker_queue"])
-    with started("worker", "--concurrency", 1, reconcile_seconds=0.2, **settings) as worker:
-        with serving(workers=0, database_url=postgres_url) as (_, client):
-            assert result_at(client, location)["retired_count"] == 13
-        worker.terminate()
-        assert worker.wait(60) == 0
-
-
-def test_a_killed_embedded_worker_is_replaced_and_a_stopped_service_goes_on(sqlite_url):
-    database = Database(sqlite_url)
-    with serving(workers=2, database_url=sqlite_url) as (service, client):
-        location, endless = submit(client, LONG), submit(client, ring_study(10, samples=10**9))
-        victim = psutil.Process(wait_for(lambda: busy_processes(database)).pop())
-        assert victim.ppid() == service.pid
-        victim.kill()
-        wait_for(lambda: client.get(location).json()["progress"] > 0.3)
-        assert client.post(f"{endless}/cancel").json()["status"] == "cancelled"
-        family = psutil.Process(service.pid).children(recursive=True)
+def test_stopping_answers_those_who_wait_and_their_study_goes_on_at_the_next_start(sqlite_url):
+    with serving(workers=0, database_url=sqlite_url) as (service, client), ThreadPoolExecutor() as pool:
+        waiting = pool.submit(client.post, "/v1/studies", json=example(), headers={"Prefer": "wait=120"})
+        wait_for(lambda: client.get("/v1/studies").json()["items"])
         service.terminate()
-        assert service.wait(60) == 0
-        assert wait_for(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in family))
+        assert (waiting.result().status_code, service.wait(60)) == (202, 0)
     with serving(database_url=sqlite_url) as (_, client):
-        assert result_at(client, location) == on_the_command_line(LONG, 2)
-        assert outcome(client, endless)["status"] == "cancelled"
+        assert result_at(client, waiting.result().headers["Location"])["recommended_count"] == 4

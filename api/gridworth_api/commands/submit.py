@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import httpx
+from pydantic_core import from_json, to_json
 
 from gridworth_api.commands.complaints import BAD_INPUT, FAILED, CommandError, faults_in, tell
 from gridworth_api.commands.outputs import Wishes, deliver, plan_outputs
@@ -94,6 +95,7 @@ def submit_file(path: Path, url: str, key: str | None, wishes: Wishes) -> None:
         route = {"json": "result", "html": "report", "xlsx": "workbook", "csv": f"tables/{output.table}"}[output.form]
         return service.ask("GET", f"{at}/{route}", params={"language": output.language}).content
 
-    whole = fetch(Output("json"))
-    result = KINDS[study.kind].result_model.model_validate_json(whole)
+    sent = fetch(Output("json"))
+    result = KINDS[study.kind].result_model.model_validate_json(sent)
+    whole = to_json(from_json(sent), indent=2) + b"\n"  # laid out as `run` does, with any fields of a later release
     deliver(result, study.name, wishes, outputs, lambda output: whole if output.form == "json" else fetch(output))

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Annotated, TypeVar, dataclass_transform
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, WithJsonSchema
 from pydantic.dataclasses import dataclass
 
 from gridworth_core.inputs.files import FromFile
@@ -52,6 +52,7 @@ Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
 Years = Annotated[float, Field(strict=True, ge=0, le=1000)]
 CalendarYear = Annotated[float, Field(strict=True, ge=0, le=9999)]
 Count = Annotated[int, Field(strict=True, ge=0, le=2**53), BeforeValidator(_whole)]
-Moment = Annotated[datetime, BeforeValidator(_dated)]
+# Not the format date-time, which demands an offset from UTC that planners' records seldom have.
+Moment = Annotated[datetime, BeforeValidator(_dated), WithJsonSchema({"type": "string", "format": "iso-8601"})]
 Growth = Annotated[float, Field(strict=True, ge=-0.5, le=1)]
 Table = Annotated[list[Row], FromFile()]

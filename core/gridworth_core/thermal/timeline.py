@@ -9,6 +9,7 @@ import numpy as np
 from gridworth_core.arrays import Floats
 from gridworth_core.inputs.clock import Clock
 from gridworth_core.inputs.faults import Fault
+from gridworth_core.inputs.fields import Moment
 from gridworth_core.phrases import counted, figure
 from gridworth_core.results import ResultModel
 from gridworth_core.thermal.model import LoadStep, ThermalStudy
@@ -25,7 +26,7 @@ class TimeBreak(ResultModel):
     type: Literal["gap", "clock_change"]
     row: int
     """The first row after it, from 1."""
-    time: datetime
+    time: Moment
     hours: float
     """Missing, or by which the clock moved."""
 

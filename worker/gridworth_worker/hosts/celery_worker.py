@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import billiard
 from celery import bootsteps, signals
 
 from gridworth_worker.hosts.broker import TASK, Broker
@@ -69,6 +70,7 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     # A forked child must not share its parent's connections.
     signals.worker_process_init.connect(lambda **_: database.engine.dispose(close=False), weak=False)
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the command's own logging
+    billiard.get_logger().propagate = True  # or the pool reports a killed process outside that format
     broker.app.set_default()
     node = broker.app.Worker(
         concurrency=concurrency, quiet=True, without_gossip=True, without_mingle=True, without_heartbeat=True

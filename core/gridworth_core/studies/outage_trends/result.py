@@ -1,8 +1,8 @@
 """Result of `outage_trends`."""
 
-from datetime import datetime
 from typing import Literal
 
+from gridworth_core.inputs.fields import Moment
 from gridworth_core.outages.results import CauseTotal, FailingComponent, GroupTrends
 from gridworth_core.results import Cell, RankingEntry, Result, SummaryTable, word
 
@@ -11,8 +11,8 @@ class OutageTrendsResult(Result):
     """Trends by group, causes, and the worst components."""
 
     kind: Literal["outage_trends"] = "outage_trends"
-    observed_from: datetime
-    observed_to: datetime
+    observed_from: Moment
+    observed_to: Moment
     observed_years: float
     event_count: int
     """Those within the record."""

@@ -26,6 +26,7 @@ from gridworth_core.studies.steps import Chunk, Round, Tally
 _FEWEST_SEARCH_SAMPLES, _MOST_SEARCH_SAMPLES = 256, 4096
 _MOST_TABULATED_ASSETS, _MOST_TABULATING_SECONDS = 14, 10.0
 _SHARED_MEMO_BYTES = 4 * 2**20
+_ENUMERATED_AT, _TABULATED = 0.02, 0.01
 
 
 def _search_samples(done: Tally) -> int:
@@ -37,18 +38,25 @@ def _search_samples(done: Tally) -> int:
 class ReplacementRanking:
     def __init__(self, study: ReplacementRankingStudy) -> None:
         self._problem = Problem(study)
+        # Shares of the progress, from which the time left follows. Step 4 is about as much work as step 2; so is a
+        # search, until its own samples reach their most.
+        searching = any(len(zone.assets) > _MOST_TABULATED_ASSETS for zone in self._problem.sampled_zones)
+        search = 0.05 + searching * min(8 * _MOST_SEARCH_SAMPLES / study.simulation.most_samples(), 1)
+        self._sampled_at, self._ordered_at = 1 / (2 + search), (1 + search) / (2 + search)
 
     def plan(self, done: Tally) -> Round | None:
         evidence, sampled = Evidence(self._problem, done), self._problem.sampled_zones
         exact = [zone for zone in self._problem.zones if zone.exact]
-        planned = self._plan_tables(done, "enumerate", exact, (0.0, 0.1 if sampled else 1.0))
+        planned = self._plan_tables(done, "enumerate", exact, (0.0, _ENUMERATED_AT if sampled else 1.0))
         if planned or not sampled:
             return planned
         if "order/ranking" in done.notes:
             return self._plan_scenarios(done, {})
         return (
             self._plan_samples(evidence)
-            or self._plan_tables(done, "tabulate", self._tabulated(done), (0.6, 0.65))
+            or self._plan_tables(
+                done, "tabulate", self._tabulated(done), (self._sampled_at, self._sampled_at + _TABULATED)
+            )
             or self._plan_search(evidence)
             or self._plan_scenarios(done, self._orders(evidence))
         )
@@ -111,7 +119,8 @@ class ReplacementRanking:
         def worst_seconds() -> float:
             return sum(z.loss.worst_seconds_per_state * (len(z.assets) + 1) for z in self._problem.sampled_zones)
 
-        return plan_samples(evidence.done, self._problem.study.simulation, evidence.sampling, worst_seconds, (0.1, 0.6))
+        span = (_ENUMERATED_AT, self._sampled_at)
+        return plan_samples(evidence.done, self._problem.study.simulation, evidence.sampling, worst_seconds, span)
 
     def _run_samples(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         for zone in self._problem.sampled_zones:
@@ -143,7 +152,8 @@ class ReplacementRanking:
         samples, ranges = _search_samples(evidence.done), [(0, 0)]
         while ranges[-1][1] < samples:  # a step is always one round, however many chunks that takes
             ranges += split_evenly(ranges[-1][1], samples, share * seconds_per_sample(evidence.done))
-        return round_of("search", ranges[1:], 0.9 - 0.25 * left**2)
+        span = self._ordered_at - self._sampled_at - _TABULATED
+        return round_of("search", ranges[1:], self._ordered_at - span * left**2)
 
     def _run_search(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         evidence = Evidence(self._problem, done)
@@ -163,7 +173,7 @@ class ReplacementRanking:
         if first == samples:
             return None
         ranges = split_evenly(first, samples, seconds_per_sample(done))
-        return round_of("scenarios", ranges, 0.9 + 0.1 * ranges[-1][1] / samples, notes)
+        return round_of("scenarios", ranges, 1 - (1 - self._ordered_at) * (1 - ranges[-1][1] / samples), notes)
 
     def _run_scenarios(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         for zone in self._problem.sampled_zones:

@@ -1,0 +1,141 @@
+"""The service under load, embedded on SQLite and with Celery on PostgreSQL. It needs the servers that the tests do."""
+
+import json
+import random
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import httpx
+import numpy as np
+from sqlalchemy import event, text
+
+from benchmarks.measuring import Row, Study, duration, seconds
+from gridworth_core import run_study
+from gridworth_core.sampling import schedule
+from gridworth_core.studies.registry import parse_study
+from gridworth_worker.jobs.studies import Studies, Submission
+from gridworth_worker.jobs.working import Worker
+from gridworth_worker.settings import WorkerSettings
+from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.schema import migrate
+from tests.support.processes import GRIDWORTH, result_at, serving, started, submit, wait_for
+from tests.support.servers import Redis, new_postgres
+from tests.support.studies import example
+
+_STUDIES, _CLIENTS, _POLLS, _CHUNKS = 1000, 50, 1500, 1000
+
+
+@contextmanager
+def _service(way: str) -> Iterator[httpx.Client]:
+    """With two worker processes."""
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        settings = {
+            "database_url": f"sqlite:///{folder}/studies.db",
+            "log": stack.enter_context(tempfile.TemporaryFile()),
+        }
+        if way == "Celery":
+            settings["database_url"] = stack.enter_context(new_postgres())
+            settings["broker_url"] = stack.enter_context(Redis()).url
+            stack.enter_context(started("worker", "--concurrency", 2, **settings))
+        yield stack.enter_context(serving(2, **settings))[1]
+
+
+def _long(samples: int) -> Study:
+    return dict(example("rts79-network", simulation={"seed": 1, "samples": samples}))
+
+
+def _succeeded(client: httpx.Client) -> int:
+    lines = client.get("/metrics").text.splitlines()
+    return round(float(next(n for n in lines if 'studies_ended_total{status="succeeded"}' in n).split()[-1]))
+
+
+def _pulled(client: httpx.Client, location: str) -> Any:
+    """Polling as `Retry-After` asks."""
+    while pause := client.get(location).raise_for_status().headers.get("Retry-After"):
+        time.sleep(int(pause))
+    return client.get(f"{location}/result").raise_for_status().json()
+
+
+def _crowd(way: str, client: httpx.Client) -> Row:
+    study = example()
+    studies = [study | {"horizon_years": 1 + number / _STUDIES} for number in range(_STUDIES)]
+
+    def call(number: int) -> list[Any]:
+        with httpx.Client(base_url=client.base_url, trust_env=False, timeout=120, verify=False) as own:
+            return [_pulled(own, at) for at in [submit(own, each) for each in studies[number::_CLIENTS]]]
+
+    before, began = _succeeded(client), time.perf_counter()
+    with ThreadPoolExecutor(_CLIENTS) as pool:
+        results = list(pool.map(call, range(_CLIENTS)))
+    taken, began = time.perf_counter() - began, time.perf_counter()
+    expected = [[run_study(each) for each in studies[number::_CLIENTS]] for number in range(_CLIENTS)]
+    alone = time.perf_counter() - began
+    if results != expected or _succeeded(client) - before != _STUDIES:
+        raise SystemExit("A study was lost, ended twice, or got another's result.")
+    work = f"{way}: {_STUDIES:,} studies from {_CLIENTS} clients"
+    return work, duration(taken), f"In a plain loop: {duration(alone)}", f"{taken / alone:.1f}x the time"
+
+
+def _p99_of_polls(client: httpx.Client, location: str) -> float:
+    times, rng = [], random.Random(1)
+    for _ in range(_POLLS):
+        time.sleep(rng.uniform(0, 0.02))
+        times.append(seconds(lambda: client.get(location).raise_for_status(), 1))
+    return float(np.percentile(times, 99))
+
+
+def _polls(way: str, client: httpx.Client) -> Row:
+    result_at(client, finished := submit(client, _long(50_000)))
+    idle, running = _p99_of_polls(client, finished), submit(client, _long(10**9))
+    wait_for(lambda: 'chunks{status="running"} 2' in client.get("/metrics").text)
+    busy = _p99_of_polls(client, running)
+    client.post(f"{running}/cancel")
+    time.sleep(2 * schedule.CHUNK_SECONDS)
+    return f"{way}: p99 of a poll, both cores busy", duration(busy), f"Idle: {duration(idle)}", f"{busy / idle:.1f}x"
+
+
+def _overhead(way: str, client: httpx.Client) -> Row:
+    study, ours, theirs = _long(2_000_000), [], []
+    command = [GRIDWORTH, "run", "-", "--json", "--workers", "2"]
+    for _ in range(2):  # in turn, since the machine's speed drifts
+        ours.append(seconds(lambda: _pulled(client, submit(client, study)), 1))
+        theirs.append(seconds(partial(subprocess.check_output, command, input=json.dumps(study).encode()), 1))
+    beside = f"`gridworth run`: {duration(min(theirs))}"
+    return f"{way}: a long study", duration(min(ours)), beside, f"{min(ours) / min(theirs) - 1:+.1%}"
+
+
+def _chunk_cost() -> Row:
+    """Of real chunks, cut short so that there are many. Planning steps count as their cost too."""
+    usual, schedule.CHUNK_SECONDS = schedule.CHUNK_SECONDS, 0.01
+    with new_postgres() as url:
+        migrate(database := Database(url))
+        Studies(database).submit(Submission.of(parse_study(_long(10**9))))
+        worker, statements = Worker(database, WorkerSettings()), []
+        with database.reading() as session:
+            backend = Path("/proc", str(session.scalar(text("SELECT pg_backend_pid()"))), "schedstat")
+        event.listen(database.engine, "before_cursor_execute", lambda *_: statements.append(1))
+        nanoseconds = int(backend.read_text().split()[0])
+        for _ in range(_CHUNKS):
+            if claim := worker.leases.claim():
+                worker.work_on(claim)
+        each = (int(backend.read_text().split()[0]) - nanoseconds) / 1e9 / _CHUNKS
+    schedule.CHUNK_SECONDS = usual
+    ours = f"{duration(each)}, {len(statements) / _CHUNKS:.0f} statements"
+    return "PostgreSQL's processor time for a chunk", ours, f"A chunk: {duration(usual)}", f"1 to {usual / each:.0f}"
+
+
+def rows() -> Iterator[Row]:
+    run_study(_long(1000))  # so that compiling does not count
+    run_study(example())
+    for way in ("Embedded", "Celery"):
+        with _service(way) as client:
+            yield from (measure(way, client) for measure in (_polls, _crowd, _overhead))
+    yield _chunk_cost()

@@ -1,0 +1,72 @@
+"""Who may call, and what they see."""
+
+import re
+
+import pytest
+
+from tests.support.answers import problem
+from tests.support.processes import submit
+from tests.support.studies import example
+
+KEYS = "north:n-key, north:next-n-key, south:s-key"
+
+
+def operations(client):
+    paths = client.get("/openapi.json").json()["paths"]
+    return [(method, path) for path, methods in paths.items() for method in methods]
+
+
+def test_with_keys_only_the_probes_answer_without_one(make_client):
+    client = make_client(api_keys=KEYS)
+    for header in ({}, {"Authorization": "Bearer n-ke"}, {"Authorization": "Basic n-key"}):
+        open_paths = {
+            path
+            for method, path in operations(client)
+            if client.request(method, re.sub(r"{\w+}", "x", path), headers=header).status_code != 401
+        }
+        assert open_paths == {"/healthz", "/readyz"}
+
+
+def test_each_name_sees_only_its_own_studies_and_idempotency_keys(make_client):
+    client = make_client(api_keys=KEYS)
+    client.headers.update({"Authorization": "Bearer n-key", "Idempotency-Key": "order-17"})
+    location = submit(client, example())
+    client.work()
+    client.headers["Authorization"] = "Bearer s-key"
+    assert client.get("/v1/studies").json()["items"] == []
+    of_a_study = [(method, path) for method, path in operations(client) if "{id}" in path]
+    assert len(of_a_study) >= 10
+    for method, path in of_a_study:
+        answer = client.request(method, path.format(id=location.rpartition("/")[2], name="ranking"))
+        assert problem(answer, 404) == client.get("/v1/studies/unknown").json()
+    assert submit(client, example("fleet-life")) != location
+    client.headers["Authorization"] = "Bearer next-n-key"
+    assert submit(client, example()) == location
+
+
+@pytest.mark.parametrize(
+    ("settings", "headers", "allowed"),
+    [
+        ({}, {"Host": "localhost:8000", "Origin": "http://localhost:8000"}, True),
+        ({}, {"Host": "[::1]:8000"}, True),
+        ({}, {"Origin": "https://elsewhere.example"}, False),
+        ({}, {"Origin": "http://127.0.0.1:3000"}, False),
+        ({}, {"Origin": "null"}, False),
+        ({}, {"Host": "rebound.example", "Origin": "http://rebound.example"}, False),
+        ({}, {"Host": "localhost.rebound.example"}, False),
+        ({}, {"Host": "rebound.example@localhost"}, False),
+        ({}, {"Host": "192.0.2.7"}, False),
+        ({"allow_anonymous": True}, {"Host": "192.0.2.7"}, True),
+        ({"allow_anonymous": True}, {"Host": "rebound.example"}, False),
+        ({"allowed_hosts": "a.example, b.example"}, {"Host": "B.example:80", "Origin": "https://a.example"}, True),
+        ({"api_keys": KEYS}, {"Host": "grid.example", "Authorization": "Bearer s-key"}, True),
+    ],
+)
+def test_without_keys_foreign_pages_and_host_names_are_turned_away(make_client, settings, headers, allowed):
+    client = make_client(**settings)
+    if allowed:
+        assert client.get("/v1/studies", headers=headers).is_success
+    else:
+        refusal = problem(client.post("/v1/studies", json=example(), headers=headers), 403)
+        assert "GRIDWORTH_ALLOWED_HOSTS" in refusal["detail"]
+        assert client.get("/v1/studies").json()["items"] == []

@@ -1,0 +1,102 @@
+"""What was stored with a release opens whole in every later one."""
+
+import json
+import lzma
+from datetime import UTC, datetime
+
+import pytest
+from alembic import command
+from sqlalchemy import MetaData, create_engine, insert, select
+
+from gridworth_core import run_study
+from gridworth_core.studies.registry import KINDS
+from gridworth_worker.settings import SetupError
+from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.schema import VERSION_TABLE, alembic_config, make_ready, migrate
+from tests.compatibility.freeze import FOLDER, OWNER, database_file
+from tests.support.answers import pages
+
+
+@pytest.fixture(params=sorted(FOLDER.glob("*.db.xz")), ids=lambda file: file.name)
+def released(request, tmp_path):
+    """The rows of each table, as that release wrote them. Its file is where `sqlite_url` points."""
+    (tmp_path / "studies.db").write_bytes(lzma.decompress(request.param.read_bytes()))
+    engine, tables = create_engine(f"sqlite:///{tmp_path}/studies.db"), MetaData()
+    with engine.connect() as connection:
+        tables.reflect(connection)
+        rows = {table.name: connection.execute(select(table)).mappings().all() for table in tables.sorted_tables}
+    engine.dispose()
+    return rows
+
+
+def copy_into(database, revision, rows):
+    """As much of them as that schema holds."""
+    with database.writing() as session:
+        command.upgrade(alembic_config(session.connection()), revision)
+        (tables := MetaData()).reflect(session.connection())
+        for table in tables.sorted_tables:
+            for row in rows[table.name] if table.name != VERSION_TABLE else ():
+                values = {name: v.replace(tzinfo=UTC) if isinstance(v, datetime) else v for name, v in row.items()}
+                session.execute(insert(table).values({n: v for n, v in values.items() if n in table.c}))
+
+
+def holds(new, old):
+    """All that `old` had, and perhaps more fields."""
+    if isinstance(old, dict):
+        return all(name in new and holds(new[name], value) for name, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+def assert_whole(client, rows):
+    client.headers["Authorization"] = "Bearer key"
+    listed = {study["id"]: study for page in pages(client, "/v1/studies") for study in page}
+    assert listed.keys() == {row["id"] for row in rows["studies"]}
+    for row in rows["studies"]:
+        study = listed[row["id"]]
+        assert holds(study, {name: row[name] for name in ("kind", "name", "status", "progress", "error")})
+        assert datetime.fromisoformat(study["created_at"]) == row["created_at"].replace(tzinfo=UTC)
+        ranking = [(r["rank"], r["asset_id"], r["score"]) for r in rows["rankings"] if r["study_id"] == row["id"]]
+        if ranking:
+            served = [entry for page in pages(client, study["links"]["ranking"]) for entry in page]
+            assert [(e["rank"], e["id"], e["score"] and e["score"]["value"]) for e in served] == ranking
+    for table, link in (("definitions", "definition"), ("results", "result")):
+        for row in rows[table]:
+            assert holds(client.get(listed[row["study_id"]]["links"][link]).json(), json.loads(row["body"]))
+    client.work()
+    unfinished = [study["links"] for study in listed.values() if study["finished_at"] is None]
+    assert len(unfinished) == 2
+    for links in unfinished:
+        assert client.get(links["result"]).json() == run_study(client.get(links["definition"]).json())
+    return listed
+
+
+def test_todays_schema_and_kinds_are_frozen(sqlite_url):
+    assert database_file(migrate(Database(sqlite_url))).exists(), "run `make freeze`"
+
+
+def test_a_released_sqlite_file_opens_whole(released, make_client):
+    client = make_client(api_keys=f"{OWNER}:key", lease_seconds=0.5)
+    listed = assert_whole(client, released)
+    finished = [row for row in released["studies"] if row["status"] == "succeeded"]
+    assert len({row["kind"] for row in finished}) == len(finished) >= 11
+    for row in finished:
+        links = listed[row["id"]]["links"]
+        result = KINDS[row["kind"]].result_model.model_validate_json(client.get(links["result"]).content)
+        assert result.summary[:12] in client.get(links["report"]).text
+        assert client.get(links["workbook"]).is_success
+        headers = {"Idempotency-Key": row["idempotency_key"]}
+        again = client.post("/v1/studies", content=client.get(links["definition"]).content, headers=headers)
+        assert again.json()["id"] == row["id"]
+
+
+@pytest.mark.parametrize("first_schema", [False, True])
+def test_the_same_rows_open_whole_on_postgres(released, make_client, postgres_url, first_schema):
+    database = Database(postgres_url)
+    copy_into(database, "0001" if first_schema else released[VERSION_TABLE][0]["version_num"], released)
+    if first_schema:
+        with pytest.raises(SetupError, match="back it up"):
+            make_ready(database)
+    migrate(database)
+    assert_whole(make_client(database_url=postgres_url, api_keys=f"{OWNER}:key", lease_seconds=0.5), released)
