@@ -28,6 +28,8 @@ def serve_api(host: str, port: int, worker_count: int) -> int:
     except OSError as error:
         print(f"gridworth: cannot listen on {host} port {port}: {error.strerror}", file=sys.stderr)
         return 1
+    # asyncio does this only for sockets that it made. Without it each answer on an open connection waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     workers = "Celery workers" if settings.broker_url else f"{worker_count} embedded workers"
     address = f"[{host}]" if ":" in host else host
     log.info("serving http://%s:%d, with %s on %s", address, port, workers, app.state.database.label)

@@ -31,7 +31,7 @@ class Transformer(InputModel):
 
     id: Name
     rating_mva: Rating
-    cooling: Annotated[Cooling, BeforeValidator(_last_stage)] | None = None
+    cooling: Annotated[Cooling, BeforeValidator(_last_stage, json_schema_input_type=Cooling | str)] | None = None
     """In any letter case; of `ONAN/ONAF`, the last stage counts. Default: `onan`."""
     paper: Literal["upgraded", "plain"] | None = None
     """Default: thermally `upgraded`."""
