@@ -103,13 +103,19 @@ def _polls(way: str, client: httpx.Client) -> Row:
 
 
 def _overhead(way: str, client: httpx.Client) -> Row:
-    study, ours, theirs = _long(2_000_000), [], []
-    command = [GRIDWORTH, "run", "-", "--json", "--workers", "2"]
-    for _ in range(2):  # in turn, since the machine's speed drifts
-        ours.append(seconds(lambda: _pulled(client, submit(client, study)), 1))
-        theirs.append(seconds(partial(subprocess.check_output, command, input=json.dumps(study).encode()), 1))
-    beside = f"`gridworth run`: {duration(min(theirs))}"
-    return f"{way}: a long study", duration(min(ours)), beside, f"{min(ours) / min(theirs) - 1:+.1%}"
+    """Less the time of a short study on each side, since the command's start would flatter the service."""
+
+    def served(study: Study) -> None:
+        _pulled(client, client.post("/v1/studies", json=study, headers={"Prefer": "wait=120"}).headers["Location"])
+
+    def alone(study: Study) -> None:
+        subprocess.check_output([GRIDWORTH, "run", "-", "--json", "--workers", "2"], input=json.dumps(study).encode())
+
+    short, long = _long(200_000), _long(3_000_000)
+    # In turn, since the machine's speed drifts.
+    times = [[[seconds(partial(run, s), 1) for s in (short, long)] for run in (served, alone)] for _ in range(3)]
+    ours, theirs = np.diff(np.min(times, axis=0)).ravel()
+    return f"{way}: a long study", duration(ours), f"`gridworth run`: {duration(theirs)}", f"{ours / theirs - 1:+.1%}"
 
 
 def _chunk_cost() -> Row:
