@@ -69,13 +69,14 @@ def _service_errors() -> Iterator[None]:
     from sqlalchemy.exc import DBAPIError
 
     from gridworth_api.commands.complaints import FAILED, CommandError
-    from gridworth_api.settings import load
+    from gridworth_api.settings import load, warn_of_unknown_variables
     from gridworth_worker.logs import start_logging
     from gridworth_worker.settings import LogSettings
     from gridworth_worker.storage.database import DatabaseAwayError
 
     with _errors():
         start_logging(load(LogSettings))
+        warn_of_unknown_variables()
         try:
             yield
         except (DatabaseAwayError, DBAPIError) as error:

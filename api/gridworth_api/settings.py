@@ -1,5 +1,8 @@
 """Settings of the API, on top of those that it shares with workers."""
 
+import logging
+import os
+from difflib import get_close_matches
 from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, HttpUrl, SecretStr, ValidationError
@@ -8,6 +11,7 @@ from pydantic_settings import SettingsError
 from gridworth_api.limits import ReadingLimits
 from gridworth_worker.settings import Amount, Settings, SetupError, WorkerSettings
 
+log = logging.getLogger(__name__)
 AnySettings = TypeVar("AnySettings", bound=Settings)
 
 
@@ -44,3 +48,12 @@ def load(settings: type[AnySettings]) -> AnySettings:
             for name, *within in [each["loc"]]
         ]
         raise SetupError("; ".join(causes)) from None
+
+
+def warn_of_unknown_variables() -> None:
+    """A misspelt setting would otherwise do nothing, in silence."""
+    known = [f"GRIDWORTH_{name.upper()}" for name in ApiSettings.model_fields]
+    for name in map(str.upper, os.environ):
+        if name.startswith("GRIDWORTH_") and name not in (*known, "GRIDWORTH_URL") and "_TEST_" not in name:
+            (closest,) = get_close_matches(name, known, 1, 0)
+            log.warning("%s is no setting of the service and is ignored; did you mean %s?", name, closest)

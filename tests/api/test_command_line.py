@@ -91,6 +91,8 @@ def test_a_calculation_that_fails_exits_1(monkeypatch):
         (["worker"], {}, "GRIDWORTH_BROKER_URL"),
         (["migrate"], {"database_url": "mysql://localhost/grid"}, "GRIDWORTH_DATABASE_URL"),
         (["serve"], {"lease_seconds": "soon"}, "GRIDWORTH_LEASE_SECONDS"),
+        (["serve"], {"max_rows": "5,000,000"}, "GRIDWORTH_MAX_ROWS"),
+        (["worker"], {"broker_url": "redis://127.0.0.1:1/abc", "retention_day": 3}, "mean GRIDWORTH_RETENTION_DAYS?"),
         (["serve"], {"api_keys": "just-a-key"}, "name:key"),
         (["serve", "--host", "0.0.0.0"], {}, "GRIDWORTH_API_KEYS"),
     ],

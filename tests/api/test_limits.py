@@ -88,6 +88,11 @@ def test_what_no_other_limit_catches_is_stopped_by_its_time(make_client):
     assert "0.2 seconds (GRIDWORTH_MAX_REQUEST_SECONDS)" in problem(response, 413)["detail"]
 
 
+def test_limits_do_not_apply_to_the_bundled_examples(client, monkeypatch):
+    monkeypatch.setenv("GRIDWORTH_MAX_ROWS", "10")
+    assert len(client.get("/v1/examples/outage-log").json()["events"]) > 10
+
+
 def test_a_full_queue_refuses_only_new_studies_of_its_own_key(make_client, database_url):
     client, study = make_client(database_url=database_url, api_keys="a:a,b:b", max_queued_studies=2), example()
 

@@ -1,11 +1,13 @@
 """Readiness, metrics, request ids and retention."""
 
+import threading
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text, update
 
+from gridworth_api.http import health_routes
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_worker.jobs.studies import Studies
 from gridworth_worker.storage.schema import VERSION_TABLE
@@ -34,6 +36,15 @@ def test_the_service_is_not_ready_on_another_schema(client, revision, words):
     assert client.get("/readyz").is_success
     change(client, text(f"UPDATE {VERSION_TABLE} SET version_num = '{revision}'"))
     assert words in problem(client.get("/readyz"), 503)["detail"]
+
+
+def test_probes_answer_while_the_database_is_frozen(client, monkeypatch):
+    thawed, reading = threading.Event(), client.app.state.database.reading
+    monkeypatch.setattr(health_routes, "_PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(client.app.state.database, "reading", lambda: thawed.wait(30) and reading())
+    assert "database does not answer" in problem(client.get("/readyz"), 503)["detail"]
+    assert metrics(client)["database_up",] == 0
+    thawed.set()
 
 
 def test_metrics_show_waiting_work_chunk_times_and_failures(make_client, database_url, monkeypatch):

@@ -92,7 +92,8 @@ def test_a_stalled_worker_wakes_after_its_lease_has_passed(service):
 def test_sigterm_lets_the_chunk_in_hand_finish_and_leaves_no_child(service):
     with mid_study(service, repeated_chunks=0) as worker:
         family = family_of(service.host)
-        service.host.terminate()
+        for process in (service.host, *family):  # as systemd does
+            process.terminate()
         with pytest.raises(psutil.TimeoutExpired):
             psutil.Process(service.host.pid).wait(1)
         assert worker in family
@@ -110,6 +111,27 @@ def test_redis_restarts_empty(service):
         service.release()
         wait_for(lambda: service.chunks()["waiting"])
         service.redis.start()
+
+
+@only_celery
+def test_redis_restarts_under_busy_processes_that_have_replaced_killed_ones(service):
+    assert result_at(service.client, submit(service.client, STUDY)) == service.expected
+    service.hold()
+    huge = submit(service.client, sampled(samples=10**9) | {"name": "huge"})
+    for first in service.held(2):
+        first.kill()
+        service.let_pass(first)
+    parents, *childrens = (
+        {each.laddr for each in process.net_connections()}
+        for process in (psutil.Process(service.host.pid), *service.held(2))
+    )
+    assert parents and all(map(parents.isdisjoint, childrens))
+    service.redis.kill()
+    service.release()
+    wait_for(lambda: not service.chunks()["running"])
+    service.client.post(f"{huge}/cancel").raise_for_status()
+    service.redis.start()
+    assert result_at(service.client, submit(service.client, STUDY)) == service.expected
 
 
 @only_celery

@@ -177,18 +177,19 @@ def test_a_worker_that_stalls_within_a_transaction_loses_its_locks(postgres_url)
         stalled.close()
 
 
-def test_the_time_left_follows_from_the_pace_so_far(database, monkeypatch):
-    study_id, worker = submit(database, sampled(samples=400_000)), worker_on(database)
-    clock, guesses = datetime.now(UTC), {}
+def test_the_time_left_follows_from_the_pace_so_far_without_outages(database, monkeypatch):
+    study_id, worker = submit(database, sampled(samples=400_000)), worker_on(database, lease_seconds=600)
+    clock, outages, guesses = datetime.now(UTC), timedelta(), {}
     monkeypatch.setattr(database, "now", lambda _: clock)
     while claim := worker.leases.claim():
-        if claim.task and "end" in claim.task:  # a second for each thousand
+        if timed := claim.task and "end" in claim.task:  # a second for each thousand
             clock += timedelta(milliseconds=claim.task["end"] - claim.task["first"])
         worker.work_on(claim)
-        if 0.1 < (row := Studies(database).get(study_id)).progress < 0.8:
-            guesses[clock] = row.seconds_left
+        if timed and 0.1 < (row := Studies(database).get(study_id)).progress < 0.8:
+            guesses[clock - outages] = row.seconds_left
+            clock, outages = clock + timedelta(hours=1), outages + timedelta(hours=1)
     assert len(guesses) > 2
-    assert guesses == pytest.approx({then: (clock - then).total_seconds() for then in guesses}, rel=0.3)
+    assert guesses == pytest.approx({then: (clock - outages - then).total_seconds() for then in guesses}, rel=0.3)
 
 
 def test_a_study_that_fails_says_why_and_harms_no_other(database, monkeypatch):

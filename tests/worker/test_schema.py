@@ -39,4 +39,6 @@ def test_a_database_of_a_later_release_is_left_alone(sqlite_url):
 
 
 def test_a_password_is_never_shown():
+    with pytest.raises(SetupError, match=r"^in GRIDWORTH_DATABASE_URL, write an @ of the password as %40$"):
+        Database("postgres://planner:sec@ret@localhost/grid")
     assert "secret" not in Database("postgres://planner:secret@localhost/grid?password=secret").label

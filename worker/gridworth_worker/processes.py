@@ -1,10 +1,14 @@
-"""Bounds on a process's time and memory that hold even while its code never comes back to Python."""
+"""What the service asks of the operating system for its processes. It holds even while they are deep in a library."""
 
+import os
 import signal
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
+
+_NICENESS = 10
 
 
 def resident_mb(process: psutil.Process) -> float | None:
@@ -29,3 +33,27 @@ def dying_after(seconds: float) -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, handler)
+
+
+@contextmanager
+def ignoring(stop: signal.Signals) -> Iterator[None]:
+    handler = signal.signal(stop, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(stop, handler)
+
+
+def give_way() -> None:
+    """So that the API answers promptly while every core is busy. Workers and helpers alike, so neither starves."""
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+
+
+def let_go_of_inherited_sockets() -> None:
+    """While a forked child holds a socket that its parent has closed, the parent's epoll reports it without end."""
+    with open(os.devnull, "rb") as nothing:
+        for number in map(int, os.listdir("/dev/fd")):
+            with suppress(OSError):
+                if number > 2 and stat.S_ISSOCK(os.fstat(number).st_mode):
+                    os.dup2(nothing.fileno(), number)  # not closed, since its old owner may yet close that number

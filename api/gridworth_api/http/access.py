@@ -2,6 +2,7 @@
 
 import hashlib
 import hmac
+import logging
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
@@ -10,6 +11,8 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from gridworth_worker.jobs.studies import Studies
 from gridworth_worker.settings import SetupError
 
+log = logging.getLogger(__name__)
+_SAFE_KEY_LENGTH = 16
 _bearer = HTTPBearer(auto_error=False, description="One of GRIDWORTH_API_KEYS. Not needed if the service has none.")
 
 
@@ -24,6 +27,8 @@ class Keys:
             name, _, key = (part.strip() for part in entry.partition(":"))
             if not name or not key or not key.isascii():
                 raise SetupError(f"entry {number} of GRIDWORTH_API_KEYS should be name:key, the key in ASCII")
+            if len(key) < _SAFE_KEY_LENGTH:
+                log.warning("the key of %s is short enough to guess; use %d characters or more", name, _SAFE_KEY_LENGTH)
             if self._owners.setdefault(_digest(key), name) != name:
                 raise SetupError(f"entry {number} of GRIDWORTH_API_KEYS repeats the key of another name")
 

@@ -34,7 +34,7 @@ def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[
     keys = Keys(settings.api_keys.get_secret_value())
     database = Database(settings.database_url, settings.lease_seconds)
     dispatcher, webhooks = Dispatcher(database, settings, worker_count), Webhooks(settings, database, keys.names())
-    helpers, metrics = Helpers(settings), Metrics(database)
+    helpers, metrics = Helpers(settings), Metrics()
     make_ready(database)
 
     @asynccontextmanager

@@ -1,5 +1,9 @@
 """For those who watch the service."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
+import anyio
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
@@ -8,10 +12,14 @@ from gridworth_api.http.access import OwnStudies
 from gridworth_api.http.problems import documented
 from gridworth_api.http.resources import Health
 from gridworth_core.version import __version__
+from gridworth_worker.jobs.counts import standing
 from gridworth_worker.settings import SetupError
+from gridworth_worker.storage.database import DatabaseAwayError
 from gridworth_worker.storage.schema import is_current
 
 router = APIRouter(tags=["health"], responses=documented(403))
+Answer = TypeVar("Answer")
+_PATIENCE_SECONDS = 5
 
 
 @router.get("/healthz")
@@ -20,20 +28,31 @@ async def is_alive() -> Health:
     return Health(version=__version__)
 
 
+async def _promptly(ask: Callable[[], Answer]) -> Answer:
+    """A frozen database neither answers nor hangs up, and that is just when these routes are needed."""
+    with anyio.move_on_after(_PATIENCE_SECONDS):
+        return await anyio.to_thread.run_sync(ask, abandon_on_cancel=True)
+    raise DatabaseAwayError(f"no answer within {_PATIENCE_SECONDS} seconds")
+
+
 @router.get("/readyz", responses=documented(503))
-def is_ready(request: Request) -> Health:
+async def is_ready(request: Request) -> Health:
     """The database answers and is migrated, and so does the broker if there is one."""
     try:
-        if not is_current(request.app.state.database):
+        if not await _promptly(lambda: is_current(request.app.state.database)):
             raise HTTPException(503, "The database needs `gridworth migrate`.")
     except SetupError as error:
         raise HTTPException(503, str(error)) from None
-    if (broker := request.app.state.dispatcher.broker) and broker.queued() is None:
+    if (broker := request.app.state.dispatcher.broker) and await anyio.to_thread.run_sync(broker.queued) is None:
         raise HTTPException(503, "The broker does not answer. Studies are still accepted, and run when it is back.")
     return Health(version=__version__)
 
 
 @router.get("/metrics", response_class=PlainTextResponse, responses=documented(401))
-def get_metrics(request: Request, _studies: OwnStudies) -> Response:
+async def get_metrics(request: Request, _studies: OwnStudies) -> Response:
     """For Prometheus. They cover the studies of every key."""
-    return Response(request.app.state.metrics.text(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    try:
+        now = await _promptly(lambda: standing(request.app.state.database))
+    except DatabaseAwayError:
+        now = None
+    return Response(request.app.state.metrics.text(now), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -16,7 +16,7 @@ import anyio
 import psutil
 
 from gridworth_api.settings import ApiSettings
-from gridworth_worker.processes import dying_after, resident_mb
+from gridworth_worker.processes import dying_after, give_way, resident_mb
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -37,6 +37,7 @@ def _help(pipe: Connection, most_seconds: float) -> None:
     # It ends when its pipe closes, so that a signal to the whole service does not cut a request short.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)
+    give_way()
     answer: tuple[object, str | None]
     while True:
         try:

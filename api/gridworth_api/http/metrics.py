@@ -2,16 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import accumulate
 
-from prometheus_client import CollectorRegistry, Histogram, Metric, generate_latest
+from prometheus_client import Histogram, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
 from gridworth_core.studies.registry import KINDS
-from gridworth_worker.jobs.counts import CHUNK_BUCKETS_SECONDS, Standing, standing
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.jobs.counts import CHUNK_BUCKETS_SECONDS, Standing
 from gridworth_worker.storage.tables import UNFINISHED
 
 # By event: the metric, its meaning, its label, and that label's values, which all start at zero so that rates work.
@@ -51,20 +51,13 @@ def _chunk_times(now: Standing) -> Metric:
     return histogram
 
 
-class Metrics(Collector):
-    def __init__(self, database: Database) -> None:
-        self._database, self._registry = database, CollectorRegistry(auto_describe=False)
-        self._registry.register(self)
-        labels = ["method", "route", "status"]
-        self.requests = Histogram("gridworth_request_seconds", "Answers of this API.", labels, registry=self._registry)
+@dataclass
+class _Stored(Collector):
+    now: Standing | None
 
     def collect(self) -> Iterator[Metric]:
-        try:
-            now = standing(self._database)
-        except DatabaseAwayError:
-            now = None
-        yield GaugeMetricFamily("gridworth_database_up", "1 if the database answers.", float(now is not None))
-        if now is not None:
+        yield GaugeMetricFamily("gridworth_database_up", "1 if the database answers.", float(self.now is not None))
+        if (now := self.now) is not None:
             yield _by_status("studies", "Unfinished studies.", now.unfinished_studies, UNFINISHED)
             yield _by_status("chunks", "Chunks of the rounds in hand.", now.chunks, ("waiting", "running"))
             meaning = "How long the oldest waiting chunk has waited."
@@ -72,5 +65,12 @@ class Metrics(Collector):
             yield _chunk_times(now)
             yield from _counters(now)
 
-    def text(self) -> bytes:
-        return generate_latest(self._registry)
+
+class Metrics:
+    def __init__(self) -> None:
+        labels = ["method", "route", "status"]
+        self.requests = Histogram("gridworth_request_seconds", "Answers of this API.", labels, registry=None)
+
+    def text(self, now: Standing | None) -> bytes:
+        """`now` is None if the database does not answer."""
+        return generate_latest(_Stored(now)) + generate_latest(self.requests)

@@ -84,8 +84,8 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
 
 
 def inline_tables(document: dict[str, Any], files: Files) -> dict[str, Any]:
-    """A copy with rows in place of its file references. Raises InvalidStudyError if one cannot be read."""
-    references = References(files, ReadingLimits())
+    """A bundled study with rows in place of its file references. The operator's limits are not meant for these."""
+    references = References(files, ReadingLimits.model_construct())
     filled = references.fill(document, kind_of(document).study_model)
     if references.faults:
         raise InvalidStudyError(references.faults)

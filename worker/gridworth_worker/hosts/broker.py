@@ -1,6 +1,7 @@
 """Telling Celery workers that there is work. A message says nothing more, so losing or repeating one is harmless."""
 
 import logging
+import re
 from typing import Any
 
 from celery import Celery
@@ -18,6 +19,10 @@ class Broker:
     def __init__(self, settings: WorkerSettings) -> None:
         if not settings.broker_url or not settings.broker_url.startswith(("redis://", "rediss://", "redis+socket://")):
             raise SetupError("GRIDWORTH_BROKER_URL should name a Redis server, such as redis://localhost:6379/0")
+        if not re.fullmatch(r"redis\+socket:.*|\w+://([^@/]*@)?[^@/]*(/\d*)?(\?.*)?", settings.broker_url):
+            raise SetupError(
+                "GRIDWORTH_BROKER_URL should be redis://:PASSWORD@HOST:PORT/NUMBER, the password URL-encoded"
+            )
         self._queue = settings.broker_queue
         self.app = Celery("gridworth", broker=settings.broker_url, set_as_current=False)
         self.app.conf.update(
@@ -25,11 +30,18 @@ class Broker:
             task_ignore_result=True,
             task_acks_late=True,  # with a prefetch of 1, a busy process then holds no second message
             worker_prefetch_multiplier=1,
+            worker_enable_prefetch_count_reduction=False,
             worker_enable_remote_control=False,
             worker_hijack_root_logger=False,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
-            broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 5, "socket_keepalive": True},
+            broker_transport_options={
+                "socket_connect_timeout": 2,
+                "socket_timeout": 5,
+                "socket_keepalive": True,
+                # Acknowledge in memory. One that fails to reach Redis would leave its process without work for good.
+                "ack_emulation": False,
+            },
         )
 
     def _connect(self) -> Any:

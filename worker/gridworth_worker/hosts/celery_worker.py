@@ -1,6 +1,7 @@
 """`gridworth worker`: run chunks as Celery announces them."""
 
 import logging
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +12,7 @@ from celery import bootsteps, signals
 from gridworth_worker.hosts.broker import TASK, Broker
 from gridworth_worker.hosts.warden import WATCH_SECONDS, Warden
 from gridworth_worker.jobs.working import Worker
+from gridworth_worker.processes import give_way, ignoring, let_go_of_inherited_sockets
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseAwayError
 from gridworth_worker.storage.schema import make_ready
@@ -26,16 +28,29 @@ def _outliving_the_database() -> Iterator[None]:
         log.warning("the database does not answer; the work waits in it: %s", error)
 
 
+def _keep_our_logging(**_: object) -> None:
+    """That this answers Celery's signal is enough for all but the pool's logger."""
+    billiard.get_logger().propagate = True
+
+
 def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     """Until it is told to stop; returns the exit status."""
     broker, database = Broker(settings), Database(settings.database_url, settings.lease_seconds)
     make_ready(database)
+    if database.is_sqlite:
+        log.warning("this worker gets only the studies of an API that uses this very file: %s", database.label)
     worker = Worker(database, settings)
     warden = Warden(settings, worker.leases)
 
     @_outliving_the_database()
     def work() -> None:
-        worker.take_turn(broker.announce)
+        with ignoring(signal.SIGTERM):  # systemd sends it to the children too; the parent ends them in good order
+            worker.take_turn(broker.announce)
+
+    def begin_child(**_: object) -> None:
+        database.engine.dispose(close=False)
+        let_go_of_inherited_sockets()
+        give_way()
 
     @_outliving_the_database()
     def reconcile() -> None:
@@ -55,6 +70,8 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
         timers: tuple[Any, ...] = ()
 
         def start(self, consumer: Any) -> None:
+            # Messages in hand need not go back to the queue: the reconciler makes new ones.
+            consumer.task_consumer.channel.qos.restore_at_shutdown = False
             watch(consumer.pool)
             self.timers = (
                 consumer.timer.call_repeatedly(settings.reconcile_seconds, reconcile),
@@ -67,10 +84,10 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
 
     broker.app.task(name=TASK)(work)
     broker.app.steps["consumer"].add(Reconciler)
-    # A forked child must not share its parent's connections.
-    signals.worker_process_init.connect(lambda **_: database.engine.dispose(close=False), weak=False)
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the command's own logging
-    billiard.get_logger().propagate = True  # or the pool reports a killed process outside that format
+    signals.worker_process_init.connect(begin_child, weak=False)
+    signals.setup_logging.connect(_keep_our_logging, weak=False)
+    ways_of_stopping: list[str] = []
+    signals.worker_shutting_down.connect(lambda how, **_: ways_of_stopping.append(how), weak=False)
     broker.app.set_default()
     node = broker.app.Worker(
         concurrency=concurrency, quiet=True, without_gossip=True, without_mingle=True, without_heartbeat=True
@@ -79,4 +96,4 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     node.start()
     with _outliving_the_database():
         warden.stand_down()
-    return int(node.exitcode or 0)
+    return 0 if ways_of_stopping == ["Warm"] else int(node.exitcode or 0)  # Celery counts Ctrl-C as a failure

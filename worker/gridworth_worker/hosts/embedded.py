@@ -2,7 +2,6 @@
 
 import logging
 import multiprocessing
-import os
 import signal
 import time
 from contextlib import suppress
@@ -13,13 +12,13 @@ from gridworth_worker.hosts.warden import Warden
 from gridworth_worker.jobs.leases import Leases
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.logs import start_logging
+from gridworth_worker.processes import give_way
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseAwayError
 
 log = logging.getLogger(__name__)
 _QUICKEST_POLL_SECONDS, _SLOWEST_POLL_SECONDS = 0.005, 0.1
 _DRAIN_SECONDS = 8.0
-_NICENESS = 10  # so that the API answers promptly while every core is busy
 
 
 def _work_until_stopped(settings: WorkerSettings) -> None:
@@ -32,8 +31,7 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     start_logging(settings)
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
+    give_way()
     worker = Worker(Database(settings.database_url, settings.lease_seconds), settings)
     parent, pause = multiprocessing.parent_process(), _QUICKEST_POLL_SECONDS
     while not stopping and parent and parent.is_alive():

@@ -48,6 +48,10 @@ def _has_chunk(status: str) -> ColumnElement[bool]:
     return exists().where(ChunkRow.study_id == StudyRow.id, ChunkRow.status == status)
 
 
+def _is_being_run(session: Session, study: StudyRow) -> bool:
+    return bool(session.scalar(select(StudyRow.id).where(StudyRow.id == study.id, _has_chunk("running"))))
+
+
 class Leases:
     def __init__(self, database: Database, settings: WorkerSettings) -> None:
         self._database, self._settings = database, settings
@@ -81,6 +85,8 @@ class Leases:
             with logging_about(study_id=study.id):
                 log.warning("begun by another release, so it starts afresh")
             start_afresh(session, study, now)
+        elif study.pace and now - study.served_at > self._length and not _is_being_run(session, study):
+            study.pace = [[now.timestamp(), study.progress]]  # an outage says nothing about the time left
         waiting = select(ChunkRow).filter_by(study_id=study.id, status="waiting").order_by(ChunkRow.position)
         chunk, lease = session.scalars(waiting.limit(1)).one(), uuid.uuid4().hex
         chunk.status, chunk.since, chunk.attempts, chunk.worker = "running", now, chunk.attempts + 1, worker_name()

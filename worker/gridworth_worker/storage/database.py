@@ -41,6 +41,8 @@ def _parse(address: str) -> URL:
     except (ArgumentError, ValueError):
         raise SetupError(advice) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
+        if "@" in (url.host or ""):  # the rest of a password, which an error about the host would show
+            raise SetupError("in GRIDWORTH_DATABASE_URL, write an @ of the password as %40")
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise SetupError(advice)

@@ -1,5 +1,6 @@
 """Bring a database to the schema of this release."""
 
+import logging
 from functools import cache
 from importlib.resources import files
 
@@ -12,6 +13,7 @@ from sqlalchemy import Connection
 from gridworth_worker.settings import SetupError
 from gridworth_worker.storage.database import Database
 
+log = logging.getLogger(__name__)
 VERSION_TABLE = "gridworth_version"
 
 
@@ -43,7 +45,8 @@ def migrate(database: Database) -> str:
     """Upgrade in one transaction, one process at a time; return the revision reached."""
     with database.writing() as session:
         database.take_lock(session, "migration")
-        _revision(session.connection())
+        if _revision(session.connection()) is None:
+            log.info("%s is empty, so it is set up as a new database", database.label)
         command.upgrade(alembic_config(session.connection()), "head")
     return _revisions()[0]
 
