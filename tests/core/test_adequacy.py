@@ -10,6 +10,7 @@ from scipy.stats import binom
 
 from gridworth_core import run_study
 from gridworth_core.network.shedding import linear
+from gridworth_core.network.shedding.fair_programme import FairProgramme
 from tests.support.brute_force import (
     equipment,
     fair_shed_mw,
@@ -86,6 +87,19 @@ def test_the_closed_form_split_is_the_one_that_the_programmes_give(monkeypatch):
     quick, original = run_study(study), linear.share_shedding
     monkeypatch.setattr(linear, "share_shedding", lambda *arguments: original(*arguments) or arguments[-1].fill(False))
     assert lost_mw(run_study(study)) == pytest.approx(lost_mw(quick), rel=1e-6)
+
+
+def test_rounding_in_the_shares_already_settled_does_not_stop_the_split(monkeypatch):
+    network = example("rts79-network")["network"]
+    for row in (*network["branches"], *network["generators"]):
+        for name in ("failure_rate_per_year", "mttf_hours", "repair_hours"):
+            row.pop(name, None)
+    for branch in network["branches"]:
+        branch["rating_mva"] *= 0.3
+    expected, hold = lost_mw(run_study(adequacy(network, "dc"))), FairProgramme._hold
+    monkeypatch.setattr(FairProgramme, "_hold", lambda self, columns, values: hold(self, columns, values * (1 + 1e-7)))
+    assert sum(mw > 1 for mw in expected) > 2
+    assert lost_mw(run_study(adequacy(network, "dc"))) == pytest.approx(expected, abs=0.01)
 
 
 def test_an_hourly_profile_is_counted_hour_by_hour():

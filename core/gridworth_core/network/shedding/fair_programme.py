@@ -1,12 +1,17 @@
 """The split of shed load among loads, where the cheap proof fails."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from gridworth_core.arrays import Array, Floats, Ints
 from gridworth_core.network.shedding.flow_programme import FlowProgramme
 from gridworth_core.network.shedding.mesh import Mesh
+from gridworth_core.programmes import SolverError
 
 _ZERO_DUAL = 1e-7
+# From the solver's own to a millionth of the whole load.
+_TOLERANCES = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
 
 
 class FairProgramme(FlowProgramme):
@@ -50,6 +55,20 @@ class FairProgramme(FlowProgramme):
     def _hold(self, columns: Array, values: Floats) -> None:
         self._solver.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
 
+    def _solve_held(self) -> None:
+        """The held values are feasible, but only within the solver's tolerance, and their rounding can add up."""
+        try:
+            for tolerance in _TOLERANCES[:-1]:
+                with suppress(SolverError):
+                    return self._solve_within(tolerance)
+            return self._solve_within(_TOLERANCES[-1])
+        finally:
+            self._solver.setOptionValue("primal_feasibility_tolerance", _TOLERANCES[0])
+
+    def _solve_within(self, tolerance: float) -> None:
+        self._solver.setOptionValue("primal_feasibility_tolerance", tolerance)
+        self._solve()
+
     def _level_up(self, rising: Array, level: float) -> Floats:
         solver, count = self._solver, len(self._peak)
         solver.changeColsCost(count, self._load_columns, np.zeros(count))
@@ -57,7 +76,7 @@ class FairProgramme(FlowProgramme):
         solver.changeColBounds(self._level_column, 0.0, level)
         while True:
             solver.changeRowsBounds(count, self._rows, np.where(rising, 0.0, -np.inf), np.full(count, np.inf))
-            self._solve()
+            self._solve_held()
             solution = solver.getSolution()
             values = np.array(solution.col_value)
             blocked = rising & (np.abs(solution.row_dual[-count:]) > _ZERO_DUAL)
