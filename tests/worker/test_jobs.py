@@ -75,7 +75,7 @@ def row_counts(database):
 
 
 def test_chunks_run_backwards_by_three_workers_give_the_same_figures(database):
-    study = ring_study(4, samples=3000)
+    study = ring_study(4, samples=3000) | {"method": "monte_carlo"}
     study_id, workers = submit(database, study), [worker_on(database) for _ in range(3)]
     progress, widest = [0.0], 0
     while claims := list(iter(workers[0].leases.claim, None)):
