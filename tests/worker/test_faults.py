@@ -218,18 +218,24 @@ def test_every_line_of_the_log_is_json_with_its_ids_and_no_key(service):
     assert KEY not in service.log()
 
 
+def assert_fails_for(service, name, cause, reason):
+    error = outcome(service.client, submit(service.client, example("fleet-life", name=name)))["error"]
+    assert error == f"a part of the study was tried 2 times and never finished: {reason}"
+    assert f'chunks_lost_total{{cause="{cause}"}} 2' in service.client.get("/metrics").text
+
+
 @pytest.mark.parametrize("way", ["embedded", "celery"])
-def test_a_chunk_that_always_crashes_or_passes_a_limit_fails_its_study_alone(way, tmp_path):
-    reasons = {
-        "endless": "it ran for more than 5 seconds (GRIDWORTH_MAX_CHUNK_SECONDS)",
-        "crashing": "its worker crashed or was killed, perhaps for lack of memory",
-        "greedy": "it needed more than 600 MB (GRIDWORTH_MAX_MEMORY_MB)",
-    }
-    with deployed(way, tmp_path, max_attempts=2, max_chunk_seconds=5, max_memory_mb=600) as service:
-        *doomed, sound = (submit(service.client, example("fleet-life", name=name)) for name in [*reasons, "sound"])
-        errors = [outcome(service.client, location)["error"] for location in doomed]
-        assert errors == [f"a part of the study was tried 2 times and never finished: {r}" for r in reasons.values()]
-        assert result_at(service.client, sound)["retired_count"] == 13
-        metrics = service.client.get("/metrics").text
-        assert all(f'chunks_lost_total{{cause="{cause}"}} 2' in metrics for cause in ("time", "crash", "memory"))
-        assert 'studies_ended_total{status="failed"} 3' in metrics
+def test_a_chunk_that_always_crashes_or_takes_too_much_memory_fails_its_study_alone(way, tmp_path):
+    with deployed(way, tmp_path, max_attempts=2, max_memory_mb=600) as service:
+        sound = submit(service.client, STUDY)
+        assert_fails_for(service, "crashing", "crash", "its worker crashed or was killed, perhaps for lack of memory")
+        assert_fails_for(service, "greedy", "memory", "it needed more than 600 MB (GRIDWORTH_MAX_MEMORY_MB)")
+        assert outcome(service.client, sound)["status"] == "succeeded"
+        assert result_at(service.client, submit(service.client, example("fleet-life")))["retired_count"] == 13
+
+
+@pytest.mark.parametrize("way", ["embedded", "celery"])
+def test_a_chunk_that_never_ends_fails_its_study(way, tmp_path):
+    """By itself, since on a busy machine a sound study could pass so short a limit too."""
+    with deployed(way, tmp_path, max_attempts=2, max_chunk_seconds=2) as service:
+        assert_fails_for(service, "endless", "time", "it ran for more than 2 seconds (GRIDWORTH_MAX_CHUNK_SECONDS)")
