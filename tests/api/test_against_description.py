@@ -4,14 +4,10 @@ import json
 import subprocess
 from pathlib import Path
 
-import pytest
-from openapi_schema_validator import OAS31Validator, oas31_format_checker
-
 from gridworth_api import examples
 from gridworth_core.studies.registry import KINDS
-from tests.compatibility.freeze import describe
 from tests.support.processes import GRIDWORTH, environment, outcome, serving, submit
-from tests.support.studies import example, example_result
+from tests.support.studies import example
 
 # Not `positive_data_acceptance`: no schema can say that a load's bus must be fed.
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance,ignored_auth"
@@ -43,11 +39,3 @@ def test_no_request_gets_a_server_error_or_an_answer_that_is_not_described(postg
     for route in ("result", "definition", "ranking", "report"):
         assert f'route="/v1/studies/{{id}}/{route}",status="200"' in answered
     assert all(f'method="POST",route="/v1/studies",status="{status}"' in answered for status in (202, 422))
-
-
-@pytest.mark.parametrize("name", examples.names())
-def test_each_example_and_its_result_are_as_described(name):
-    kind, components = KINDS[example(name)["kind"]], {"components": describe()["components"]}
-    for model, document in ((kind.study_model, example(name)), (kind.result_model, example_result(name))):
-        schema = components | {"$ref": f"#/components/schemas/{model.__name__}"}
-        assert list(OAS31Validator(schema, format_checker=oas31_format_checker).iter_errors(document)) == []

@@ -8,6 +8,7 @@ import json
 import re
 
 import pytest
+from openapi_schema_validator import OAS31Validator, oas31_format_checker
 
 from gridworth_api import examples
 from gridworth_api.commands.summary import print_summary
@@ -19,6 +20,7 @@ from gridworth_api.reports.result_tables import tables_of
 from gridworth_core import run_study
 from gridworth_core.results import Estimate
 from gridworth_core.studies.registry import KINDS, definition_of, parse_study
+from tests.compatibility.freeze import describe
 from tests.support.studies import example, example_result, filled_in, sampled
 from tests.support.workbooks import opened
 
@@ -145,3 +147,11 @@ def test_the_service_gives_each_example_its_result_in_every_form(client, name):
     for table in client.get(links["tables"]).json()["items"]:
         assert next(csv.reader(io.StringIO(client.get(table["link"]).content.decode("utf-8-sig")))) == table["columns"]
     assert opened(client.get(links["workbook"], params={"language": "es"}).content).sheetnames[0] == "Resumen"
+
+
+@pytest.mark.parametrize("name", examples.names())
+def test_each_example_and_its_result_are_as_described(name):
+    kind, components = KINDS[example(name)["kind"]], {"components": describe()["components"]}
+    for model, document in ((kind.study_model, example(name)), (kind.result_model, example_result(name))):
+        schema = components | {"$ref": f"#/components/schemas/{model.__name__}"}
+        assert list(OAS31Validator(schema, format_checker=oas31_format_checker).iter_errors(document)) == []
