@@ -14,12 +14,8 @@ from gridworth_worker.storage.schema import VERSION_TABLE
 from gridworth_worker.storage.tables import ChunkRow, StudyRow
 from tests.support.answers import problem
 from tests.support.processes import submit, wait_for
+from tests.support.servers import change
 from tests.support.studies import example
-
-
-def change(client, statement):
-    with client.app.state.database.writing() as session:
-        session.execute(statement)
 
 
 def ago(**span):
@@ -34,7 +30,7 @@ def metrics(client):
 @pytest.mark.parametrize(("revision", "words"), [("0001", "gridworth migrate"), ("9999", "later release")])
 def test_the_service_is_not_ready_on_another_schema(client, revision, words):
     assert client.get("/readyz").is_success
-    change(client, text(f"UPDATE {VERSION_TABLE} SET version_num = '{revision}'"))
+    change(client.app.state.database, text(f"UPDATE {VERSION_TABLE} SET version_num = '{revision}'"))
     assert words in problem(client.get("/readyz"), 503)["detail"]
 
 
@@ -51,7 +47,7 @@ def test_metrics_show_waiting_work_chunk_times_and_failures(make_client, databas
     client = make_client(database_url=database_url)
     monkeypatch.setattr(LifeFit, "finish", lambda *_: 1 / 0)
     location, _ = submit(client, example()), submit(client, example("fleet-life"))
-    change(client, update(ChunkRow).values(since=ago(hours=2)))
+    change(client.app.state.database, update(ChunkRow).values(since=ago(hours=2)))
     before = metrics(client)
     assert (before["studies", "queued"], before["chunks", "waiting"]) == (2, 2)
     assert round(before["oldest_waiting_chunk_seconds",] / 3600) == 2
@@ -78,8 +74,8 @@ def test_retention_removes_only_studies_that_ended_long_ago(make_client, databas
     old, recent = (submit(client, example("fleet-life", name=name)) for name in ("old", "recent"))
     client.work()
     unfinished = submit(client, example())
-    change(client, update(StudyRow).values(created_at=ago(days=400)))
+    change(client.app.state.database, update(StudyRow).values(created_at=ago(days=400)))
     for name, days in (("recent", 29), ("old", 31)):
-        change(client, update(StudyRow).filter_by(name=name).values(finished_at=ago(days=days)))
+        change(client.app.state.database, update(StudyRow).filter_by(name=name).values(finished_at=ago(days=days)))
     wait_for(lambda: client.get(old).status_code == 404)
     assert client.get(f"{recent}/result").is_success and client.get(unfinished).is_success

@@ -37,6 +37,11 @@ def new_postgres():
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
+def change(database, statement):
+    with database.writing() as session:
+        session.execute(statement)
+
+
 def drop_connections(url):
     """Those to this database alone. Returns how many there were."""
     with psycopg.connect(POSTGRES_URL, autocommit=True) as server:

@@ -22,6 +22,7 @@ from gridworth_worker.storage.schema import migrate
 from gridworth_worker.storage.tables import Base, ChunkRow, StudyRow
 from gridworth_worker.storage.tallies import from_bytes, to_bytes
 from tests.support.processes import wait_for
+from tests.support.servers import change
 from tests.support.studies import example, ring_study, sampled
 
 LONG_AGO = datetime(2001, 1, 1, tzinfo=UTC)
@@ -58,11 +59,6 @@ def result_of(database, study_id):
     row = Studies(database).get(study_id)
     assert (row.status, row.progress, row.error) == ("succeeded", 1, None)
     return KINDS[row.kind].result_model.model_validate_json(Studies(database).result(study_id)).model_dump(mode="json")
-
-
-def change(database, statement):
-    with database.writing() as session:
-        session.execute(statement)
 
 
 def row_counts(database):
