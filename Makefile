@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install demo test lint lock fields freeze benchmarks
+.PHONY: install demo test lint lock fields messages freeze benchmarks
 
 install: .venv/installed
 
@@ -26,6 +26,10 @@ benchmarks: .venv/installed-dev
 # After a change to a study's or a result's fields.
 fields: .venv/installed
 	$(BIN)/python scripts/field_tables.py
+
+# After a change to a message. Then translate what it lists, in api/gridworth_api/languages/es.
+messages: .venv/installed
+	$(BIN)/python scripts/message_catalogues.py
 
 # After adding a route, a field, a kind of study or a migration: later releases are then tested against it.
 freeze: .venv/installed-dev

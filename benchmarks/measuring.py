@@ -11,7 +11,7 @@ from typing import Any
 from gridworth_api.reading.files import files_in
 from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
-from gridworth_core.phrases import figure
+from gridworth_core.messages.formatting import figure
 from gridworth_core.studies.registry import prepare
 from gridworth_core.studies.runner import run_rounds
 

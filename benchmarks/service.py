@@ -98,7 +98,7 @@ def _polls(way: str, client: httpx.Client) -> Row:
     wait_for(lambda: 'chunks{status="running"} 2' in client.get("/metrics").text)
     busy = _p99_of_polls(client, running)
     client.post(f"{running}/cancel")
-    time.sleep(2 * schedule.CHUNK_SECONDS)
+    time.sleep(2 * schedule.CHUNK_WORK)
     return f"{way}: p99 of a poll, both cores busy", duration(busy), f"Idle: {duration(idle)}", f"{busy / idle:.1f}x"
 
 
@@ -120,7 +120,7 @@ def _overhead(way: str, client: httpx.Client) -> Row:
 
 def _chunk_cost() -> Row:
     """Of real chunks, cut short so that there are many. Planning steps count as their cost too."""
-    usual, schedule.CHUNK_SECONDS = schedule.CHUNK_SECONDS, 0.01
+    usual, schedule.CHUNK_WORK = schedule.CHUNK_WORK, 0.01
     with new_postgres() as url:
         migrate(database := Database(url))
         Studies(database).submit(Submission.of(parse_study(_long(10**9))))
@@ -133,7 +133,7 @@ def _chunk_cost() -> Row:
             if claim := worker.leases.claim():
                 worker.work_on(claim)
         each = (int(backend.read_text().split()[0]) - nanoseconds) / 1e9 / _CHUNKS
-    schedule.CHUNK_SECONDS = usual
+    schedule.CHUNK_WORK = usual
     ours = f"{duration(each)}, {len(statements) / _CHUNKS:.0f} statements"
     return "PostgreSQL's processor time for a chunk", ours, f"A chunk: {duration(usual)}", f"1 to {usual / each:.0f}"
 

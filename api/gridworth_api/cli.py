@@ -54,7 +54,7 @@ def _options(
 
 @contextmanager
 def _errors() -> Iterator[None]:
-    from gridworth_api.commands.complaints import BAD_INPUT, CommandError, tell
+    from gridworth_api.commands.errors import BAD_INPUT, CommandError, tell
     from gridworth_worker.settings import SetupError
 
     try:
@@ -68,7 +68,7 @@ def _errors() -> Iterator[None]:
 def _service_errors() -> Iterator[None]:
     from sqlalchemy.exc import DBAPIError
 
-    from gridworth_api.commands.complaints import FAILED, CommandError
+    from gridworth_api.commands.errors import FAILED, CommandError
     from gridworth_api.settings import load, warn_of_unknown_variables
     from gridworth_worker.logs import start_logging
     from gridworth_worker.settings import LogSettings

@@ -14,8 +14,3 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """'1 asset' or '3 assets'."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def figure(value: float, digits: int = 4) -> str:
-    """A number to about `digits` significant digits, with thousands separators."""
-    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value + 0.0:.{digits}g}"

@@ -1,15 +1,15 @@
 """What every result has."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import repeat
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter
+from pydantic import BaseModel, ConfigDict, TypeAdapter, model_validator
 
-from gridworth_core.phrases import figure
+from gridworth_core.messages.formatting import with_error
+from gridworth_core.messages.message import Level, Message, Word
 from gridworth_core.version import __version__
 
 
@@ -49,13 +49,7 @@ class Estimate(ResultModel):
         return cls(value=value, std_error=0.0, ci95=(value, value))
 
     def __str__(self) -> str:
-        """Only the digits that the error supports."""
-        if self.std_error <= 1e-6 * abs(self.value):
-            return figure(self.value)
-        decimals = 1 - math.floor(math.log10(self.std_error))
-        if decimals > 8:
-            return f"{self.value:.3g} ± {self.std_error:.1g}"
-        return " ± ".join(f"{round(x, decimals) + 0.0:,.{max(decimals, 0)}f}" for x in (self.value, self.std_error))
+        return with_error(self.value, self.std_error)
 
 
 class Provenance(ResultModel):
@@ -71,10 +65,15 @@ class Provenance(ResultModel):
     converged: bool = True
     """Whether the main figure met `target_relative_error` (5 % if there was none)."""
 
-    def in_words(self) -> str:
+    def in_words(self) -> Message:
         if self.method == "exact":
-            return "Calculated without sampling."
-        return f"Monte Carlo: {self.samples:,} samples, seed {self.seed}; ± is one standard error."
+            return Message.phrase("method_exact", "Calculated without sampling.")
+        return Message.phrase(
+            "method_monte_carlo",
+            "Monte Carlo: {samples:,} samples, seed {seed}; ± is one standard error.",
+            samples=self.samples,
+            seed=self.seed,
+        )
 
 
 class ConvergencePoint(ResultModel):
@@ -115,10 +114,6 @@ class RankingEntry(ResultModel):
         return cls(rank=details["rank"], id=details["id"], measure=measure, score=score, details=details)
 
 
-class Word(str):
-    """A cell of ours, which a report translates; other text is the user's own."""
-
-
 def percent(share: float | Estimate | None) -> float | Estimate | None:
     if isinstance(share, Estimate):
         low, high = share.ci95
@@ -136,11 +131,30 @@ Cell = str | int | float | Estimate | None
 
 @dataclass(frozen=True)
 class SummaryTable:
-    """A table for people to read."""
+    """A table for people to read. Its title and headings are translated; one with a name in it must be a Word."""
 
     title: str
     columns: list[str]
     rows: list[list[Cell]]
+
+
+class MessageRecord(ResultModel):
+    """A sentence as data."""
+
+    code: str
+    """What it says. A code keeps its meaning when its text is reworded."""
+    level: Level
+    """`changes_decision`: do not act before reading it. `caution`: it limits some figure. `note`: for the record."""
+    text: str
+    values: dict[str, Any]
+    """The names and numbers in the text."""
+
+    @classmethod
+    def of(cls, message: Message) -> Self:
+        return cls(**message.record())
+
+    def message(self) -> Message:
+        return Message(self.text, self.code, self.level, self.values)
 
 
 class Result(ResultModel):
@@ -148,11 +162,29 @@ class Result(ResultModel):
     """Of a kind that samples: the figure that `target_relative_error` applies to."""
 
     kind: str
-    summary: str
+    summary: Message
     """The answer in a sentence or two."""
-    warnings: list[str]
+    warnings: list[Message]
     """Whatever limits the figures. Read them before deciding."""
     provenance: Provenance
+    summary_messages: list[MessageRecord] = []
+    """Each sentence of `summary`, as data."""
+    messages: list[MessageRecord] = []
+    """Each of `warnings`, as data."""
+
+    @model_validator(mode="after")
+    def _keep_text_and_data_together(self) -> Self:
+        if self.summary_messages:  # it was stored
+            self.summary = Message.sentences(*(record.message() for record in self.summary_messages))
+            self.warnings = [record.message() for record in self.messages]
+        else:
+            self.summary_messages = list(map(MessageRecord.of, self.summary.parts()))
+            self.messages = list(map(MessageRecord.of, self.warnings))
+        return self
+
+    def add_warnings(self, warnings: Sequence[Message]) -> None:
+        self.warnings += warnings
+        self.messages += map(MessageRecord.of, warnings)
 
     def stored_ranking(self) -> list[RankingEntry]:
         return []

@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from gridworth_api.reports.language import in_spanish
+from gridworth_api.languages.uncoded import in_spanish
 from tests.support.reading import messages_of, read_with
 from tests.support.studies import example, filled_in
 from tests.support.workbooks import workbook

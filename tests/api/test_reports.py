@@ -8,13 +8,13 @@ import json
 import re
 
 import pytest
+from gridworth_api.reports.language import Voice, catalogue, in_spanish
 from openapi_schema_validator import OAS31Validator, oas31_format_checker
 
 from gridworth_api import examples
 from gridworth_api.commands.summary import print_summary
 from gridworth_api.reports import language
 from gridworth_api.reports.forms import Output
-from gridworth_api.reports.language import Voice, catalogue, in_spanish
 from gridworth_api.reports.rendering import render_stored
 from gridworth_api.reports.result_tables import tables_of
 from gridworth_core import run_study

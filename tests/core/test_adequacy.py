@@ -9,8 +9,8 @@ import pytest
 from scipy.stats import binom
 
 from gridworth_core import run_study
-from gridworth_core.network.shedding import linear
-from gridworth_core.network.shedding.fair_programme import FairProgramme
+from gridworth_core.curtailment.linear import linear
+from gridworth_core.curtailment.linear.fair_programme import FairProgramme
 from tests.support.brute_force import (
     equipment,
     fair_shed_mw,

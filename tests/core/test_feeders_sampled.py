@@ -138,7 +138,7 @@ def test_intervals_of_means_and_percentiles_cover_the_truth():
 def test_sensitivity_meets_the_same_faults_and_leaves_the_study_as_it_was(monkeypatch):
     study = example("rbts-bus2", method="monte_carlo", simulation={"samples": 20_000}, sensitivity=None)
     plain = run_study(study)
-    monkeypatch.setattr(schedule, "CHUNK_SECONDS", 0.002)
+    monkeypatch.setattr(schedule, "CHUNK_WORK", 0.002)
     varied = run_study(study | {"sensitivity": {"switching_time_factors": [1, 0.9], "failure_rate_factors": [1.05]}})
     assert varied["indices"]["saidi_hours"]["value"] == pytest.approx(
         plain["indices"]["saidi_hours"]["value"], rel=1e-9

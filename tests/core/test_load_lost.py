@@ -5,10 +5,10 @@ import random
 import numpy as np
 import pytest
 
-from gridworth_core.network.shedding.curtailment import Curtailment
-from gridworth_core.network.shedding.screening import ROOMY
+from gridworth_core.curtailment.linear.curtailment import Curtailment
+from gridworth_core.curtailment.linear.screening import ROOMY
+from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.states import pack
 from tests.support.brute_force import equipment, load_not_served_mw, random_network
 from tests.support.studies import example

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridworth_core import run_study
-from gridworth_core.network.zone_loss import ZoneLoss
+from gridworth_core.curtailment.zone_loss import ZoneLoss
 from gridworth_core.sampling import schedule
 from gridworth_core.studies.replacement_ranking import calculation
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
@@ -67,7 +67,7 @@ def test_a_handful_of_samples_is_flagged():
 
 def test_the_samples_do_not_depend_on_the_size_of_chunks(monkeypatch):
     whole = run_study(sampled(samples=50_000))
-    monkeypatch.setattr(schedule, "CHUNK_SECONDS", 0.002)
+    monkeypatch.setattr(schedule, "CHUNK_WORK", 0.002)
     for one, other in zip(watched(whole), watched(run_study(sampled(samples=50_000))), strict=True):
         assert (one["value"], one["std_error"]) == pytest.approx((other["value"], other["std_error"]), rel=1e-9)
 

@@ -76,7 +76,7 @@ def test_shedding_holds_the_limit_with_and_without_outages():
 def test_chunks_change_nothing_and_a_fleet_is_its_substations_side_by_side(monkeypatch):
     study = example("replacement-year", simulation={"samples": 300}, economics=None)
     fleet = units_of(study)
-    monkeypatch.setattr(schedule, "CHUNK_SECONDS", 0.005)
+    monkeypatch.setattr(schedule, "CHUNK_WORK", 0.005)
     alone = units_of(study | {"transformers": study["transformers"][:2], "substations": study["substations"][:1]})["N1"]
     assert alone["extra_loss_of_life_hours"]["value"] == pytest.approx(fleet["N1"]["extra_loss_of_life_hours"]["value"])
     assert alone["worst_event"] == fleet["N1"]["worst_event"]

@@ -30,7 +30,7 @@ LONG_AGO = datetime(2001, 1, 1, tzinfo=UTC)
 
 @pytest.fixture
 def database(database_url, monkeypatch):
-    monkeypatch.setattr(schedule, "CHUNK_SECONDS", 0.05)  # many chunks from small studies
+    monkeypatch.setattr(schedule, "CHUNK_WORK", 0.05)  # many chunks from small studies
     database = Database(database_url)
     migrate(database)
     yield database

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gridworth_api.commands.complaints import FAILED, CommandError, faults_in
+from gridworth_api.commands.errors import FAILED, CommandError, faults_in
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import files_in
 from gridworth_api.reading.studies import ReadNetwork, read_network

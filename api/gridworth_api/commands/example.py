@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gridworth_api import examples
-from gridworth_api.commands.complaints import CommandError
+from gridworth_api.commands.errors import CommandError
 
 
 def write_example(name: str, folder: Path) -> None:

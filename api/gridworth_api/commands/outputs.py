@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridworth_api.commands.complaints import FAILED, CommandError
+from gridworth_api.commands.errors import FAILED, CommandError
 from gridworth_api.commands.summary import print_summary
 from gridworth_api.reports.forms import MEDIA_TYPES, Language, Output
 from gridworth_api.reports.result_tables import columns_by_table

@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridworth_api.commands.complaints import CommandError, faults_in
+from gridworth_api.commands.errors import CommandError, faults_in
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import files_in
 from gridworth_api.reading.studies import ReadStudy, read_study

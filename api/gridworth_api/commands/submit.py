@@ -8,7 +8,7 @@ from typing import Any
 import httpx
 from pydantic_core import from_json, to_json
 
-from gridworth_api.commands.complaints import BAD_INPUT, FAILED, CommandError, faults_in, tell
+from gridworth_api.commands.errors import BAD_INPUT, FAILED, CommandError, faults_in, tell
 from gridworth_api.commands.outputs import Wishes, deliver, plan_outputs
 from gridworth_api.commands.progress import progress_bar
 from gridworth_api.commands.study_file import StudyFile, open_study

@@ -4,7 +4,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from gridworth_core.phrases import figure
+from gridworth_core.messages.formatting import figure
 from gridworth_core.results import Cell, Result, SummaryTable
 
 _MOST_ROWS = 30

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gridworth_api import examples
-from gridworth_api.commands.complaints import CommandError
+from gridworth_api.commands.errors import CommandError
 from gridworth_api.templates import write_template
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.studies.registry import KINDS

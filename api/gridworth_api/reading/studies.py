@@ -12,7 +12,7 @@ from gridworth_api.reading.study_sheet import document_of, settings_in
 from gridworth_api.reading.text import UnreadableError, decode
 from gridworth_api.reading.workbook_tables import refer_to_sheets, sheet_called
 from gridworth_api.reading.workbooks import Workbook, is_workbook
-from gridworth_core.garbage import collector_paused
+from gridworth_core.gc_pause import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
@@ -97,7 +97,7 @@ def read_network(name: str, files: Files, limits: ReadingLimits | None = None) -
     references = References(files, limits or ReadingLimits())
     document = references.fill({"kind": "network", "network": {"file": name}}, NetworkStudy)
     try:
-        study = validate(NetworkStudy, document, references.faults)
+        study = validate(NetworkStudy, NetworkStudy.faults, document, references.faults)
     except InvalidStudyError as error:
         raise InvalidStudyError(map(references.with_place, error.faults)) from None
     return ReadNetwork(study.network, references.warnings(_MOST_NAMES_IN_A_WARNING), references.warnings())

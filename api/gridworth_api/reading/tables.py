@@ -10,14 +10,14 @@ from typing import Any
 
 from gridworth_api.reading.cells import Broken, Cell, as_text
 from gridworth_api.reading.dates import Order, orders_shown, parse_moment, time_of_day
-from gridworth_api.reading.doubts import (
+from gridworth_api.reading.headings import Headings
+from gridworth_api.reading.misreading import (
     could_be_decimals,
     dates_partly_converted,
     is_summary,
     numbers_partly_converted,
     step_minutes_shown,
 )
-from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.numbers import Mark, is_ambiguous, marks_shown
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.text import UnreadableError

@@ -12,9 +12,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from gridworth_api.languages.translator import Translator
 from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Series
-from gridworth_api.reports.language import Voice
-from gridworth_core.results import Estimate, Word
+from gridworth_core.messages.message import Word
+from gridworth_core.results import Estimate
 
 MOST_BARS = 15
 _INK, _FAINT, _CHOSEN = "#1d2733", "#dde3ea", "#d55e00"
@@ -37,18 +38,18 @@ _MOST_LABELS, _LONGEST_LABEL = 60, 26
 _styling = threading.Lock()  # matplotlib's settings are global
 
 
-def _label(text: str, voice: Voice) -> str:
+def _label(text: str, translator: Translator) -> str:
     if isinstance(text, Word):
-        return voice.text(text)
+        return translator.text(text)
     text = "".join(character if character.isprintable() else " " for character in text)
     half = _LONGEST_LABEL // 2  # long ids often differ only at their ends
     return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
 
 
-def _ticks(voice: Voice) -> FuncFormatter:
+def _ticks(translator: Translator) -> FuncFormatter:
     def text(value: float, _place: int) -> str:
         size, suffix = (1e6, " M") if abs(value) >= 1e6 else (1, "")
-        return voice.number(f"{value / size + 0.0:,.8g}") + suffix
+        return translator.number(f"{value / size + 0.0:,.8g}") + suffix
 
     return FuncFormatter(text)
 
@@ -91,15 +92,15 @@ def _draw_series(axes: Any, series: Series, colour: str) -> Any:
     return line
 
 
-def _draw_curves(chart: Curves, voice: Voice) -> Figure:
+def _draw_curves(chart: Curves, translator: Translator) -> Figure:
     figure, named = Figure((4.9, 3.2)), []
-    axes = figure.add_subplot(xlabel=voice.text(chart.x_label), ylabel=voice.text(chart.y_label))
+    axes = figure.add_subplot(xlabel=translator.text(chart.x_label), ylabel=translator.text(chart.y_label))
     for place, series in enumerate(chart.series):
         if len(series.y):
             drawn = _draw_series(
                 axes, series, _PALETTE[(place if series.colour is None else series.colour) % len(_PALETTE)]
             )
-            named += [(drawn, _label(series.label, voice))] if series.label else []
+            named += [(drawn, _label(series.label, translator))] if series.label else []
     if chart.log_x:
         axes.set_xscale("log")
         axes.xaxis.set_minor_formatter(NullFormatter())
@@ -110,7 +111,7 @@ def _draw_curves(chart: Curves, voice: Voice) -> Figure:
     if chart.from_zero and axes.dataLim.y0 >= 0:
         axes.set_ylim(bottom=0)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_ticks(voice))
+        axis.set_major_formatter(_ticks(translator))
     axes.grid(axis="y")
     if named:
         columns = (
@@ -122,11 +123,11 @@ def _draw_curves(chart: Curves, voice: Voice) -> Figure:
     return figure
 
 
-def _draw_bars(chart: Bars, voice: Voice) -> Figure:
+def _draw_bars(chart: Bars, translator: Translator) -> Figure:
     shown = [(name, value) for name, value in chart.values if value is not None][:MOST_BARS]
     values = [value for _, value in shown]
     figure = Figure((4.9, 3.2))
-    axes = figure.add_subplot(xlabel=voice.text(chart.label))
+    axes = figure.add_subplot(xlabel=translator.text(chart.label))
     colours = [_CHOSEN if name in chart.chosen else _PALETTE[0] for name, _ in shown]
     axes.barh(
         range(len(shown)),
@@ -137,11 +138,11 @@ def _draw_bars(chart: Bars, voice: Voice) -> Figure:
         ecolor=_INK,
         capsize=2,
     )
-    axes.set_yticks(range(len(shown)), [_label(name, voice) for name, _ in shown])
+    axes.set_yticks(range(len(shown)), [_label(name, translator) for name, _ in shown])
     margin = max(5 - len(shown), 0) / 2 + 0.6
     axes.set_ylim(len(shown) - 1 + margin, -margin)
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(_ticks(voice))
+    axes.xaxis.set_major_formatter(_ticks(translator))
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.axvline(0, color="#8793a1", linewidth=0.8)
@@ -149,7 +150,7 @@ def _draw_bars(chart: Bars, voice: Voice) -> Figure:
     return figure
 
 
-def _draw_diagram(chart: Diagram, voice: Voice) -> Figure:
+def _draw_diagram(chart: Diagram, translator: Translator) -> Figure:
     few = len(chart.loads) <= _MOST_LABELS
     figure = Figure((10, 5 if chart.to_scale else min(2.4 + 0.13 * len(chart.loads), 8)))
     axes = figure.add_subplot()
@@ -162,10 +163,10 @@ def _draw_diagram(chart: Diagram, voice: Voice) -> Figure:
         if lines:
             width = 1.2 if few else 0.5
             axes.add_collection(
-                LineCollection(lines, colors=colour, linestyles=dashes, linewidths=width, label=voice.text(name))
+                LineCollection(lines, colors=colour, linestyles=dashes, linewidths=width, label=translator.text(name))
             )
     x, y = np.transpose([point for _, point in chart.sources])
-    axes.scatter(x, y, 70, _INK, marker="s", zorder=3, label=voice.text("Source"))
+    axes.scatter(x, y, 70, _INK, marker="s", zorder=3, label=translator.text("Source"))
     x, y = np.transpose([point for _, point, _ in chart.loads])
     values = [value for _, _, value in chart.loads]
     dots = axes.scatter(
@@ -181,7 +182,7 @@ def _draw_diagram(chart: Diagram, voice: Voice) -> Figure:
         zorder=4,
         rasterized=len(values) > 3000,
     )
-    figure.colorbar(dots, ax=axes, label=voice.text(chart.label), shrink=0.8, format=_ticks(voice), aspect=30)
+    figure.colorbar(dots, ax=axes, label=translator.text(chart.label), shrink=0.8, format=_ticks(translator), aspect=30)
     if few:
         at_point: dict[tuple[float, float], list[str]] = {}
         for name, point, _ in chart.loads:
@@ -190,7 +191,7 @@ def _draw_diagram(chart: Diagram, voice: Voice) -> Figure:
         labels += [(name, point, (-4, 8)) for name, point in chart.sources]
         for text, point, offset in labels:
             paper = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6}
-            axes.annotate(_label(text, voice), point, offset, textcoords="offset points", fontsize=8, bbox=paper)
+            axes.annotate(_label(text, translator), point, offset, textcoords="offset points", fontsize=8, bbox=paper)
     axes.margins(0.06)
     if chart.to_scale:
         axes.set_aspect("equal", adjustable="datalim")
@@ -204,15 +205,15 @@ def is_empty(chart: Chart) -> bool:
     return not chart.loads if isinstance(chart, Diagram) else not any(len(series.y) for series in chart.series)
 
 
-def svg_of(chart: Chart, voice: Voice, number: int) -> str:
+def svg_of(chart: Chart, translator: Translator, number: int) -> str:
     """`number` keeps the ids of one page's charts apart."""
     text = io.StringIO()
     with _styling, matplotlib.rc_context(_STYLE | {"svg.hashsalt": str(number)}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # about glyphs that only the browser needs to have
         if isinstance(chart, Diagram):
-            figure = _draw_diagram(chart, voice)
+            figure = _draw_diagram(chart, translator)
         else:
-            figure = _draw_bars(chart, voice) if isinstance(chart, Bars) else _draw_curves(chart, voice)
+            figure = _draw_bars(chart, translator) if isinstance(chart, Bars) else _draw_curves(chart, translator)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = text.getvalue()
     svg = re.sub(r'(?<=<g) id="[^"]*"| xmlns(:\w+)?="http[^"]*"(?=[^<]*>)', "", svg[svg.index("<svg") :])

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from gridworth_api.languages.translator import Translator
 from gridworth_api.reports.csv_table import write_csv
 from gridworth_api.reports.forms import Output
-from gridworth_api.reports.language import Voice
 from gridworth_api.reports.result_tables import tables_of
 from gridworth_api.reports.workbook import write_workbook
 from gridworth_core.results import Result
@@ -15,9 +15,9 @@ def render(output: Output, result: Result, definition: Callable[[], str]) -> byt
     if output.form == "html":
         from gridworth_api.reports.report import write_report  # noqa: PLC0415  (the charting library is slow to load)
 
-        return write_report(result, definition(), Voice(output.language)).encode()
+        return write_report(result, definition(), Translator(output.language)).encode()
     if output.form == "xlsx":
-        return write_workbook(result, definition(), Voice(output.language))
+        return write_workbook(result, definition(), Translator(output.language))
     if output.form == "csv":
         return write_csv(tables_of(result)[output.table], output.language)
     return (result.model_dump_json(indent=2) + "\n").encode()

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from gridworth_core.messages.message import Word
 from gridworth_core.phrases import counted
-from gridworth_core.results import Result, Word
+from gridworth_core.results import Result
 
 
 def settings_of(node: Any, name: str = "") -> Iterator[tuple[str, Any]]:

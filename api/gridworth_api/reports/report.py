@@ -10,9 +10,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
+from gridworth_api.languages.translator import Translator
 from gridworth_api.reports.charts import Bars, Chart, Diagram
 from gridworth_api.reports.drawing import MOST_BARS, is_empty, svg_of
-from gridworth_api.reports.language import Voice
 from gridworth_api.reports.repeating import Repetition
 from gridworth_core.results import Cell, Estimate, Result, SummaryTable
 
@@ -31,79 +31,86 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL].rpartition(" ")[0] + " …"
 
 
-def _texts(cells: list[Cell], voice: Voice) -> list[str]:
+def _texts(cells: list[Cell], translator: Translator) -> list[str]:
     """A column. Its exact figures get the same decimals, unless they differ too much in size."""
     exact = [c.value if isinstance(c, Estimate) and c.std_error <= 1e-6 * abs(c.value) else c for c in cells]
     sizes = [abs(cell) for cell in exact if isinstance(cell, float) and cell]
     if not sizes or any(isinstance(cell, Estimate) for cell in exact):
-        return [_shortened(voice.cell(cell)) for cell in cells]
+        return [_shortened(translator.cell(cell)) for cell in cells]
     decimals = max(3 - math.floor(math.log10(max(sizes))), 1 - math.floor(math.log10(min(sizes))), 0)
     if decimals > 5:
-        return [voice.cell(cell) for cell in cells]
+        return [translator.cell(cell) for cell in cells]
     while decimals and all(round(size, decimals) == round(size, decimals - 1) for size in sizes):
         decimals -= 1
     return [
-        voice.number(f"{round(cell, decimals) + 0.0:,.{decimals}f}") if isinstance(cell, float) else voice.cell(cell)
+        translator.number(f"{round(cell, decimals) + 0.0:,.{decimals}f}")
+        if isinstance(cell, float)
+        else translator.cell(cell)
         for cell in exact
     ]
 
 
-def _table(table: SummaryTable, voice: Voice) -> dict[str, Any]:
+def _table(table: SummaryTable, translator: Translator) -> dict[str, Any]:
     cut = len(table.rows) > _MOST_ROWS + 5
     headings, columns = [], []
     for heading, *cells in zip(table.columns, *(table.rows[:_MOST_ROWS] if cut else table.rows), strict=True):
         if any(cell is not None for cell in cells):
             is_text = all(cell is None or isinstance(cell, str) for cell in cells)
-            headings.append((voice.text(heading), is_text))
-            columns.append([(text, is_text) for text in _texts(cells, voice)])
+            headings.append((translator.text(heading), is_text))
+            columns.append([(text, is_text) for text in _texts(cells, translator)])
     return {
-        "title": voice.text(table.title),
+        "title": translator.text(table.title),
         "columns": headings,
         "rows": list(zip(*columns, strict=True)),
-        "note": cut and voice.text(f"The first {_MOST_ROWS} of {len(table.rows):,} rows; the workbook has them all."),
+        "note": cut
+        and translator.text(f"The first {_MOST_ROWS} of {len(table.rows):,} rows; the workbook has them all."),
     }
 
 
-def _chart(chart: Chart, voice: Voice, number: int) -> dict[str, Any]:
+def _chart(chart: Chart, translator: Translator, number: int) -> dict[str, Any]:
     notes = [chart.note] if isinstance(chart, Bars) and chart.note and chart.chosen else []
     if isinstance(chart, Bars) and len(chart.values) > MOST_BARS:
         notes.append(f"The first {MOST_BARS} of {len(chart.values):,}.")
     return {
-        "title": voice.text(chart.title),
-        "svg": Markup(svg_of(chart, voice, number)),  # matplotlib has escaped the text in it
-        "note": " ".join(map(voice.text, notes)),
+        "title": translator.text(chart.title),
+        "svg": Markup(svg_of(chart, translator, number)),  # matplotlib has escaped the text in it
+        "note": " ".join(map(translator.text, notes)),
         "wide": isinstance(chart, Diagram),
     }
 
 
-def _key_figure(label: str, cell: Cell, voice: Voice) -> tuple[str, str, str]:
-    value, sign, error = voice.cell(cell).partition(" ± ") if isinstance(cell, Estimate) else (voice.cell(cell), "", "")
-    return voice.text(label), value, sign + error
+def _key_figure(label: str, cell: Cell, translator: Translator) -> tuple[str, str, str]:
+    value, sign, error = (
+        translator.cell(cell).partition(" ± ") if isinstance(cell, Estimate) else (translator.cell(cell), "", "")
+    )
+    return translator.text(label), value, sign + error
 
 
 def _unbroken(sentence: str) -> str:
     return re.sub(r"(?<=\d) ± ", "\u00a0±\u00a0", sentence)
 
 
-def write_report(result: Result, definition: str, voice: Voice) -> str:
+def write_report(result: Result, definition: str, translator: Translator) -> str:
     """What to show of each kind is in `kinds/`, in the module of its name."""
     repetition, kind = Repetition(result, definition), import_module(f"{__package__}.kinds.{result.kind}")
     charts = [chart for chart in kind.charts(result, repetition.study) if not is_empty(chart)]
     content, settings = definition.encode(), list(repetition.settings())
     return _template().render(
-        language=voice.language,
-        say=voice.text,
-        subject=voice.text(kind.SUBJECT),
+        language=translator.language,
+        say=translator.text,
+        subject=translator.text(kind.SUBJECT),
         name=repetition.study.get("name"),
-        decision=_unbroken(voice.text(result.summary)),
-        method=voice.text(result.provenance.in_words()),
+        decision=_unbroken(translator.text(result.summary)),
+        method=translator.text(result.provenance.in_words()),
         provenance=result.provenance,
-        key_figures=[_key_figure(label, cell, voice) for label, cell in kind.key_figures(result) if cell is not None],
-        charts=[_chart(chart, voice, number) for number, chart in enumerate(charts)],
-        tables=[_table(table, voice) for table in result.tables() if table.rows],
-        warnings=[voice.text(warning) for warning in result.warnings],
+        key_figures=[
+            _key_figure(label, cell, translator) for label, cell in kind.key_figures(result) if cell is not None
+        ],
+        charts=[_chart(chart, translator, number) for number, chart in enumerate(charts)],
+        tables=[_table(table, translator) for table in result.tables() if table.rows],
+        warnings=[translator.text(warning) for warning in result.warnings],
         facts=repetition.facts(),
-        settings=[(name, _shortened(voice.cell(value))) for name, value in settings[:_MOST_SETTINGS]],
+        settings=[(name, _shortened(translator.cell(value))) for name, value in settings[:_MOST_SETTINGS]],
         more_settings=len(settings) > _MOST_SETTINGS,
         embedded=len(content) <= _LARGEST_EMBEDDED_BYTES and base64.b64encode(content).decode(),
     )

@@ -4,6 +4,7 @@ A list is a table, named by its path. Each row of a list within a list begins wi
 above it. Whatever stands in no list is in the table `figures`.
 """
 
+import json
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, get_args, get_origin
@@ -58,6 +59,8 @@ class _Flattener:
         elif get_origin(kind) is tuple:
             ends = ("low", "high") if "ci95" in column or "intervals" in column else ("1", "2")
             row.update(zip((f"{column}_{end}" for end in ends), (None, None) if missing else value, strict=True))
+        elif kind == dict[str, Any]:  # of no fixed shape
+            row[column] = None if missing else json.dumps(value, ensure_ascii=False)
         elif get_origin(kind) in (list, dict):
             self._add_rows(path, keys, kind, value)
         elif hasattr(kind, "__pydantic_fields__"):

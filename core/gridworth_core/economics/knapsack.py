@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array, vstack
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.programmes import build_programme, is_optimal
+from gridworth_core.linear_programmes import build_programme, is_optimal
 
 # A limit on nodes, unlike one on time, gives the same answer on every machine.
 _MOST_NODES = 50_000

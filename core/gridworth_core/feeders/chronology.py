@@ -6,13 +6,13 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.compiled import kernel_part
+from gridworth_core.curtailment.islands import join
 from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, Events
 from gridworth_core.feeders.expectation import log_sd_of
 from gridworth_core.feeders.overlaps import Scene, add_overlap, interact, with_piece
 from gridworth_core.feeders.quantities import COUNT, HOURS, MOMENTARIES, PLANNED_COUNT, PLANNED_HOURS, Factors
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
-from gridworth_core.network.islands import join
 from gridworth_core.sampling.streams import normal, stream_key, subkey, uniform
 
 _NUMBERS_PER_EVENT = 5

@@ -27,7 +27,7 @@ def system_books(system: FeederSystem) -> Books:
 def simulate(
     system: FeederSystem, seed: int, version: tuple[Gear, Effects, Factors], books: Books, ledger: Ledger, years: range
 ) -> float:
-    """Every version meets the same faults in the same year. Returns the counted seconds."""
+    """Every version meets the same faults in the same year. Returns the counted work."""
     gear, effects, factors = version
     scene = scene_of(system.tree, gear, effects, system.events.node, system.domain, factors.switching)
     enter_years(dice_of(system.study, seed, system.events, factors), scene, books, ledger, years.start, years.stop)
@@ -35,7 +35,7 @@ def simulate(
     return float(1e-7 * len(years) + 8e-7 * ledger.counts[1] + (5e-6 + 2e-7 * domain_size) * ledger.counts[2])
 
 
-def worst_seconds_per_year(system: FeederSystem) -> float:
+def worst_work_per_year(system: FeederSystem) -> float:
     return float(1e-6 + system.events.per_year.sum() * (1e-5 + 1e-8 * len(system.tree.parent)))
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.curtailment.demand import demand_of
 from gridworth_core.feeders.events import PLANNED, Effects, effects_of, events_of, fault_node
 from gridworth_core.feeders.expectation import by_load, row_figures
 from gridworth_core.feeders.quantities import CUSTOMERS, KVA, Factors
@@ -14,7 +15,6 @@ from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.feeders.tree import Gear, build_tree, fit_gear, nearest, topmost
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.lifetime.lives import Lives
-from gridworth_core.network.demand import demand_of
 from gridworth_core.network.model import Branch, Source
 from gridworth_core.phrases import listed
 
@@ -61,7 +61,7 @@ class FeederSystem:
         return np.where(found < 0, np.arange(len(parent)), found)
 
     def lives(self) -> tuple[list[LifeUsed], list[str]]:
-        return self._lives.report() if self.study.assets else ([], [])
+        return self._lives.used() if self.study.assets else ([], [])
 
     def warnings_about(self, faulty_nodes: Ints) -> Iterator[str]:
         """For faults at these nodes."""

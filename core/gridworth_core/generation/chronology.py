@@ -46,7 +46,7 @@ class Chronicle:
     histograms: Floats
     """Of each figure's total in a history."""
     losing: int
-    seconds: float
+    work: float
 
 
 @kernel_part
@@ -229,7 +229,7 @@ def _live(
     return counts
 
 
-def worst_seconds(system: System) -> float:
+def worst_work(system: System) -> float:
     """Of one history."""
     outages = float((system.leaving.sum(axis=(0, 2)) * np.diff(system.edges)).sum())
     return 1e-7 * (outages + system.leaving[..., 0].size) + 3e-8 * float(system.edges[-1])
@@ -244,7 +244,7 @@ def simulate(
     losing, outages, days = _live(
         system, tilt, stores, peak_hours(system), key, samples.start, samples.stop, sums, blamed, histograms
     )
-    seconds = (
+    work = (
         8e-8 * outages + 4e-7 * days + len(samples) * (2e-8 * system.leaving[..., 0].size + 1e-8 * len(system.period))
     )
-    return Chronicle(sums, blamed, histograms, int(losing), float(seconds))
+    return Chronicle(sums, blamed, histograms, int(losing), float(work))

@@ -83,7 +83,7 @@ class Convolution:
             self.cell_mw = 2.0 ** np.ceil(np.log2(total_mw / most))
         self._cells = np.round(system.drops_mw / self.cell_mw).astype(np.int64)
         self.rounded_mw = float(np.abs(self._cells * self.cell_mw - system.drops_mw).max())
-        self.seconds = 1e-3 + 1e-9 * len(self._edges) * len(finest) * float(self._cells[:, 1].sum())
+        self.work = 1e-3 + 1e-9 * len(self._edges) * len(finest) * float(self._cells[:, 1].sum())
 
     def _blocks(self) -> Iterator[tuple[int, int, Floats, Floats]]:
         system, windows = self._system, self._system.windows

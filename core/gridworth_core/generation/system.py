@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.curtailment.demand import demand_of, hourly_load_pu
 from gridworth_core.generation.study import GenerationStudy
-from gridworth_core.network.demand import demand_of, hourly_load_pu
 
 DERATED, DOWN = range(2)
 # Load that equals capacity is served, whatever rounding did to either.

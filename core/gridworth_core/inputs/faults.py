@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal, Protocol
 
+from gridworth_core.messages.message import Message, Word, element
+
 Location = tuple[str | int, ...]
 Code = Literal[
     "invalid", "missing", "unknown_field", "duplicate", "unknown_reference", "unconnected", "unreadable", "over_limit"
@@ -16,7 +18,7 @@ class Fault:
     """One thing to put right in a study."""
 
     location: Location
-    message: str
+    message: Message
     code: Code = "invalid"
 
     @property
@@ -41,29 +43,36 @@ class Identified(Protocol):
     def id(self) -> str: ...
 
 
-def duplicate_ids(*tables: tuple[Location, str, Sequence[Identified]]) -> Iterator[Fault]:
+def duplicate_ids(*tables: tuple[Location, Word, Sequence[Identified]]) -> Iterator[Fault]:
     """Faults for repeated ids across tables, each given as (location, noun for a row, rows)."""
     ids = [row.id for _, _, rows in tables for row in rows]
     if len(set(ids)) == len(ids):
         return
-    seen: dict[str, str] = {}
+    seen: dict[str, Word] = {}
     for location, noun, rows in tables:
         for index, row in enumerate(rows):
             if row.id in seen:
-                owner = "another" if seen[row.id] == noun else "a"
-                message = f"{noun} {row.id}: duplicate id; {owner} {seen[row.id]} already has it"
-                yield Fault((*location, index, "id"), message, "duplicate")
+                if seen[row.id] == noun:
+                    message = Message.error("duplicate_id", "duplicate id; another {noun} already has it", noun=noun)
+                else:
+                    message = Message.error(
+                        "id_in_two_tables", "duplicate id; a {noun} already has it", noun=seen[row.id]
+                    )
+                yield Fault((*location, index, "id"), message.at(element(noun, row.id)), "duplicate")
             seen.setdefault(row.id, noun)
 
 
-def at_most_one(model: object, fields: Sequence[str], location: Location, label: str = "") -> Iterator[Fault]:
+def at_most_one(
+    model: object, fields: Sequence[str], location: Location, label: Message | None = None
+) -> Iterator[Fault]:
     """A fault if several fields that say the same thing in different ways are given."""
     given = [field for field in fields if getattr(model, field) is not None]
     if len(given) > 1:
-        yield Fault((*location, given[1]), f"{label}{': ' if label else ''}give only one of {' and '.join(given)}")
+        message = Message.error("more_than_one_given", "give only one of {fields}", fields=given)
+        yield Fault((*location, given[1]), message.at(label))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str]) -> Message | None:
     """A 'did you mean' clause, or nothing."""
     matches = get_close_matches(word, list(known), n=1, cutoff=0.75)
-    return f"; did you mean '{matches[0]}'?" if matches else ""
+    return Message.phrase("did_you_mean", "; did you mean '{name}'?", name=matches[0]) if matches else None

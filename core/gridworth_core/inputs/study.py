@@ -12,5 +12,4 @@ class Study(InputModel):
     """A label of your own."""
 
     def faults(self) -> Iterator[Fault]:
-        """Faults that involve more than one field."""
         yield from ()

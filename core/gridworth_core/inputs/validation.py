@@ -2,7 +2,7 @@
 
 import copy
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -33,8 +33,13 @@ _COMPLAINTS = {
 }
 
 
-def validate(model: type[AnyStudy], document: dict[str, Any], known: Sequence[Fault] = ()) -> AnyStudy:
-    """Return the study, or raise InvalidStudyError. `known` are faults already found while reading its files."""
+def validate(
+    model: type[AnyStudy],
+    check: Callable[[AnyStudy], Iterable[Fault]],
+    document: dict[str, Any],
+    known: Sequence[Fault] = (),
+) -> AnyStudy:
+    """Parse and check a study, or raise InvalidStudyError. `known` are faults already found while reading its files."""
     faults = list(known)
     study: AnyStudy | None
     try:
@@ -45,7 +50,7 @@ def validate(model: type[AnyStudy], document: dict[str, Any], known: Sequence[Fa
         faults += [fault for fault in found if explained.isdisjoint(_prefixes(fault.location))]
         study = _with_stand_ins(model, document)
     if study is not None:
-        faults += _independent(list(study.faults()), faults)
+        faults += _independent(list(check(study)), faults)
     if faults or study is None:
         raise InvalidStudyError(faults)
     return study
@@ -84,7 +89,7 @@ def _translate(model: type[Study], document: dict[str, Any], details: ErrorDetai
     if kind == "missing":
         return Fault(location, f"{label}{field} is required", "missing")
     if kind in ("extra_forbidden", "unexpected_keyword_argument"):
-        hint = suggestion(str(location[-1]), field_names(model, location[:-1]))
+        hint = suggestion(str(location[-1]), field_names(model, location[:-1])) or ""
         return Fault(location, f"{label}{field} is not a known field{hint}", "unknown_field")
     if kind == "union_tag_not_found":
         return Fault(location, f"{label}{field} needs the field {context['discriminator']}", "missing")

@@ -49,7 +49,7 @@ class FleetFitter:
             return "Li's running sum of retired over exposed reaches 1; the method is for fleets with few retirements"
         return "the likelihood has no maximum, as when all retirements fall at the oldest age or show no ageing"
 
-    def report(self) -> tuple[FleetFit, list[str]]:
+    def fits(self) -> tuple[FleetFit, list[str]]:
         """The fits with their intervals, and warnings."""
         exposure = float(np.sum(self._lifetimes.exit_years - self._lifetimes.entry_years))
         count = self.retired_count

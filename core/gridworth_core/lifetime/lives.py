@@ -63,14 +63,14 @@ class Lives:
         assets = self._study.assets
         return np.array([self._curve(a).chance_of_death(self._study.age_years(a), horizon_years) for a in assets])
 
-    def report(self) -> tuple[list[LifeUsed], list[str]]:
+    def used(self) -> tuple[list[LifeUsed], list[str]]:
         """The lives used, and warnings about them."""
         used, warnings = [], []
         for name in self.classes_used():
             source, fleet = self.source(name), None
             assert source.curve is not None and source.name is not None
             if source.fitter:
-                fleet, remarks = source.fitter.report()
+                fleet, remarks = source.fitter.fits()
                 label = f"Fleet class {name}" if name else "Fleet"
                 warnings.append(
                     f"{label}: the life rests on {counted(fleet.retired_count, 'retirement')}. Its uncertainty is in "

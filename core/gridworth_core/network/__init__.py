@@ -1,1 +1,1 @@
-"""The network that all studies share: its tables, its load over time, and the load that an outage loses."""
+"""The network that all studies share: its tables, its load over time, and their checks."""

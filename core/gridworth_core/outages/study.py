@@ -111,7 +111,7 @@ class OutageLogStudy(Study):
         columns = self.register_columns()
         unknown = [name for name in self.group_by if column_key(name) not in columns or not self.components]
         for column in unknown:
-            message = f"group_by: components has no column '{column}'{suggestion(column, columns.values())}"
+            message = f"group_by: components has no column '{column}'{suggestion(column, columns.values()) or ''}"
             yield Fault(("group_by", self.group_by.index(column)), message, "unknown_reference")
         if self.events and not unknown:
             yield from self.log.faults()

@@ -10,7 +10,8 @@ from gridworth_core.arrays import Array
 from gridworth_core.results import ConvergencePoint, Estimate, Provenance
 from gridworth_core.sampling.settings import Simulation
 
-CHUNK_SECONDS = 2.0
+# Work is counted, never timed, so that chunks are the same on every machine. One unit takes about a second.
+CHUNK_WORK = 2.0
 MOST_CHUNKS_PER_ROUND = 64
 # An error worked out from a handful of events is itself unreliable, and stopping on it would bias the figure.
 _EVENTS_TO_TRUST = 100
@@ -19,9 +20,9 @@ _GOOD_ENOUGH = 0.05
 _TRACE_SPACING = 1.2
 
 
-def split_evenly(first: int, end: int, seconds_each: float) -> list[tuple[int, int]]:
+def split_evenly(first: int, end: int, work_each: float) -> list[tuple[int, int]]:
     """One round's ranges, from `first` and not past `end`, each a few seconds long."""
-    longest = max(int(CHUNK_SECONDS / max(seconds_each, 1e-9)), 1)
+    longest = max(int(CHUNK_WORK / max(work_each, 1e-9)), 1)
     end = min(end, first + longest * MOST_CHUNKS_PER_ROUND)
     count = math.ceil((end - first) / longest)
     if 1 < count < end - first:
@@ -59,10 +60,10 @@ class Sampled:
             return min(max(self.samples, _SAMPLES_TO_STOP), most)
         return math.ceil(min(1.1 * self.samples * (self.relative_error() / target) ** 2, most))
 
-    def next_ranges(self, seconds_per_sample: float) -> list[tuple[int, int]]:
+    def next_ranges(self, work_per_sample: float) -> list[tuple[int, int]]:
         """The next round; none when it is time to stop. Rounds grow fourfold, so the trace has a point per step."""
         end = min(self.expected_samples(), 4 * self.samples)
-        return split_evenly(self.samples, end, seconds_per_sample) if end > self.samples else []
+        return split_evenly(self.samples, end, work_per_sample) if end > self.samples else []
 
     def extend_trace(self, trace: Array | None) -> Array:
         """Add this point. The last one goes if it is close to the one before it, so the trace stays short."""

@@ -1,12 +1,13 @@
 """The kinds of study. Routes, commands, schemas and storage all follow from this list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
-from gridworth_core.garbage import collector_paused
+from gridworth_core.gc_pause import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError, suggestion
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
@@ -16,7 +17,8 @@ from gridworth_core.studies.steps import Calculation
 
 @dataclass(frozen=True)
 class Kind:
-    """The folder `some_kind` holds study.SomeKindStudy, result.SomeKindResult and calculation.SomeKind.
+    """The folder `some_kind` holds study.SomeKindStudy, checks.study_faults, calculation.SomeKind and
+    result.SomeKindResult.
 
     They are imported when first needed, so that the API never loads what only workers use.
     """
@@ -40,6 +42,13 @@ class Kind:
     @property
     def ranks_assets(self) -> bool:
         return self.result_model.stored_ranking is not Result.stored_ranking
+
+    def check(self, study: Study) -> Iterable[Fault]:
+        """Faults that involve more than one field."""
+        if not find_spec(f"gridworth_core.studies.{self.name}.checks"):
+            return study.faults()
+        faults: Iterable[Fault] = import_module(f"gridworth_core.studies.{self.name}.checks").study_faults(study)
+        return faults
 
     def prepare(self, study: Study) -> Calculation:
         calculation: Calculation = self._load("calculation", "")(study)
@@ -71,7 +80,7 @@ def kind_of(document: object) -> Kind:
     if name is None:
         raise InvalidStudyError([Fault(("kind",), f"kind is required: one of {choices}", "missing")])
     if not isinstance(name, str) or name not in KINDS:
-        message = f"kind {name!r:.60} is not one of {choices}{suggestion(str(name), KINDS)}"
+        message = f"kind {name!r:.60} is not one of {choices}{suggestion(str(name), KINDS) or ''}"
         raise InvalidStudyError([Fault(("kind",), message)])
     return KINDS[name]
 
@@ -79,7 +88,8 @@ def kind_of(document: object) -> Kind:
 @collector_paused()
 def parse_study(document: Any, known: Sequence[Fault] = ()) -> Study:
     """Check a study of any kind, with its tables inline."""
-    return validate(kind_of(document).study_model, document, known)
+    kind = kind_of(document)
+    return validate(kind.study_model, kind.check, document, known)
 
 
 @collector_paused()

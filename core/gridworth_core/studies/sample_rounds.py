@@ -1,6 +1,6 @@
 """Rounds of chunks that are ranges of samples.
 
-A chunk of the stage `samples` adds its length to the tally's `samples`, its counted work to `seconds`, and the
+A chunk of the stage `samples` adds its length to the tally's `samples`, its counted work to `work`, and the
 number of its samples that add to the main figure to `events`.
 """
 
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gridworth_core.arrays import Array
-from gridworth_core.sampling.schedule import CHUNK_SECONDS, Sampled
+from gridworth_core.sampling.schedule import CHUNK_WORK, Sampled
 from gridworth_core.sampling.settings import Simulation
 from gridworth_core.studies.steps import Chunk, Round, Tally
 
@@ -24,29 +24,29 @@ def round_of(
     return Round(chunks, progress, notes or {})
 
 
-def first_count(worst_seconds: float, most: int) -> int:
+def first_count(worst_work: float, most: int) -> int:
     """Few samples need the worst, and later rounds are sized by what this one took."""
-    return min(max(int(4 * CHUNK_SECONDS / worst_seconds), 2), most)
+    return min(max(int(4 * CHUNK_WORK / worst_work), 2), most)
 
 
-def seconds_per_sample(done: Tally) -> float:
-    return float(done.sums["seconds"]) / done.count("samples")
+def work_per_sample(done: Tally) -> float:
+    return float(done.sums["work"]) / done.count("samples")
 
 
 def plan_samples(
     done: Tally,
     simulation: Simulation,
     standing: Callable[[], Sampled],
-    worst_seconds: Callable[[], float],
+    worst_work: Callable[[], float],
     span: tuple[float, float] = (0.0, 1.0),
 ) -> Round | None:
     """The next round of the stage `samples`, which takes up `span` of the study's progress."""
     most, notes, so_far = simulation.most_samples(), {}, None
     if done.count("samples") == 0:
-        ranges = [(0, first_count(worst_seconds(), min(most, _FIRST_SAMPLES)))]
+        ranges = [(0, first_count(worst_work(), min(most, _FIRST_SAMPLES)))]
     else:
         sampling = standing()
-        ranges, most = sampling.next_ranges(seconds_per_sample(done)), sampling.expected_samples()
+        ranges, most = sampling.next_ranges(work_per_sample(done)), sampling.expected_samples()
         notes["trace"] = sampling.extend_trace(done.notes.get("trace"))
         so_far = (sampling.samples, sampling.main) if sampling.trusted() else None
     if not ranges:

@@ -10,7 +10,8 @@ from gridworth_core.arrays import Floats
 from gridworth_core.inputs.clock import Clock
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import Moment
-from gridworth_core.phrases import counted, figure
+from gridworth_core.messages.formatting import figure
+from gridworth_core.phrases import counted
 from gridworth_core.results import ResultModel
 from gridworth_core.thermal.model import LoadStep, ThermalStudy
 

@@ -16,7 +16,7 @@ from gridworth_core.studies import registry
 
 FOLDER = Path(os.environ["HOOKS_FOLDER"])
 HELD_SAMPLE = 10_000
-schedule.CHUNK_SECONDS = 0.002  # many chunks from a small study
+schedule.CHUNK_WORK = 0.002  # many chunks from a small study
 prepare, validate = registry.Kind.prepare, registry.validate
 
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from sqlalchemy import select
 
+from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import prepare_definition
 from gridworth_core.studies.runner import explain_failure
 from gridworth_core.studies.steps import Calculation, Round, Tally
@@ -114,7 +115,7 @@ class Worker:
             return planned, to_bytes(done)
         del self._prepared[claim.study_id]
         result = prepared.calculation.finish(done)
-        result.warnings += prepared.reading_warnings
+        result.add_warnings(list(map(Message.of, prepared.reading_warnings)))
         return Finished.of(claim.study_id, result)
 
     def _commit(self, claim: Claim, outcome: Outcome, seconds: float) -> int:

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from gridworth_api.reading.networks.draft import OUT_OF_SERVICE, TABLES, Draft, Row
 from gridworth_api.reading.text import UnreadableError
-from gridworth_core.phrases import figure
+from gridworth_core.messages.formatting import figure
 
 
 def _buses_of(row: Row) -> list[str]:

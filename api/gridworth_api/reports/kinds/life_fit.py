@@ -9,7 +9,8 @@ from scipy.special import ndtr
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
 from gridworth_core.arrays import Floats
 from gridworth_core.lifetime.fit_results import Fit, FleetFit
-from gridworth_core.results import Word, word
+from gridworth_core.messages.message import Word
+from gridworth_core.results import word
 from gridworth_core.studies.life_fit.result import LifeFitResult
 
 SUBJECT = "Life of a fleet"

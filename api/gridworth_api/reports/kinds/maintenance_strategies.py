@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
-from gridworth_core.results import Word
+from gridworth_core.messages.message import Word
 from gridworth_core.studies.maintenance_strategies.result import MaintenanceStrategiesResult
 from gridworth_core.studies.maintenance_strategies.study import SEARCHED
 

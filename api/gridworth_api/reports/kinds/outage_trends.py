@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
+from gridworth_core.messages.message import Word
 from gridworth_core.outages.results import GroupTrends
-from gridworth_core.results import Word
 from gridworth_core.studies.outage_trends.result import OutageTrendsResult
 
 SUBJECT = "Outage trends"

@@ -5,7 +5,7 @@ from typing import Any
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, in_money
 from gridworth_api.reports.kinds.outage_trends import cumulative_failures
-from gridworth_core.results import Word
+from gridworth_core.messages.message import Word
 from gridworth_core.studies.replacement_plan.result import ReplacementPlanResult
 
 SUBJECT = "Replacement plan"

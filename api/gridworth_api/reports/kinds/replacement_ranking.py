@@ -6,7 +6,8 @@ from typing import Any
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
 from gridworth_api.reports.kinds.life_fit import survival_chart
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
-from gridworth_core.results import Word, percent
+from gridworth_core.messages.message import Word
+from gridworth_core.results import percent
 from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
 
 SUBJECT = "Replacement ranking"

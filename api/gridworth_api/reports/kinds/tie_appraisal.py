@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
-from gridworth_core.results import Word, percent
+from gridworth_core.messages.message import Word
+from gridworth_core.results import percent
 from gridworth_core.studies.tie_appraisal.result import TieAppraisalResult
 
 SUBJECT = "Appraisal of ties and switches"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
-from gridworth_core.results import Word
+from gridworth_core.messages.message import Word
 from gridworth_core.studies.transformer_thermal.result import TransformerThermalResult
 
 SUBJECT = "Transformer heating"

@@ -2,7 +2,8 @@
 
 from gridworth_core.lifetime.fit_results import FleetFit
 from gridworth_core.lifetime.fitting import FleetFitter
-from gridworth_core.phrases import counted, figure
+from gridworth_core.messages.formatting import figure
+from gridworth_core.phrases import counted
 from gridworth_core.results import Provenance
 from gridworth_core.studies.life_fit.result import ClassFit, LifeFitResult
 from gridworth_core.studies.life_fit.study import LifeFitStudy
@@ -16,11 +17,11 @@ class LifeFit(Unsplit):
         self._fleet = study.fleet()
 
     def finish(self, done: Tally) -> LifeFitResult:
-        whole, warnings = FleetFitter(self._fleet).report()
+        whole, warnings = FleetFitter(self._fleet).fits()
         classes = []
         for name, members in self._fleet.classes().items():
             if name is not None:
-                report, remarks = FleetFitter(members).report()
+                report, remarks = FleetFitter(members).fits()
                 classes.append(ClassFit(id=name, **dict(report)))
                 warnings += [f"Class {name}: {remark}" for remark in remarks]
         return LifeFitResult(

@@ -3,7 +3,8 @@
 from typing import Literal
 
 from gridworth_core.lifetime.fit_results import Fit, FleetFit
-from gridworth_core.results import Cell, Result, SummaryTable, Word, percent, word
+from gridworth_core.messages.message import Word
+from gridworth_core.results import Cell, Result, SummaryTable, percent, word
 
 
 class ClassFit(FleetFit):

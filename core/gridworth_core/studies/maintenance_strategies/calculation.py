@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gridworth_core.generation.chronology import NO_STORAGE, simulate, worst_seconds
+from gridworth_core.generation.chronology import NO_STORAGE, simulate, worst_work
 from gridworth_core.generation.histories import untilted
+from gridworth_core.studies.maintenance_strategies.assembly import assemble_result, standing
 from gridworth_core.studies.maintenance_strategies.programme import Programme
-from gridworth_core.studies.maintenance_strategies.report import report, standing
 from gridworth_core.studies.maintenance_strategies.result import MaintenanceStrategiesResult
 from gridworth_core.studies.maintenance_strategies.search import replay, score, strategy_of
 from gridworth_core.studies.maintenance_strategies.study import MaintenanceStrategiesStudy
@@ -52,10 +52,8 @@ class MaintenanceStrategies:
         if study.method != "monte_carlo":
             chunks = [{"stage": "expected", "number": n} for n in numbers]
             return None if "expected/0" in done.notes else Round(chunks, 1.0, notes)
-        seconds = sum(worst_seconds(programme.system) for programme in self._programmes(notes))
-        if planned := plan_samples(
-            done, study.simulation, lambda: standing(study, done), lambda: seconds, (begun, 1.0)
-        ):
+        work = sum(worst_work(programme.system) for programme in self._programmes(notes))
+        if planned := plan_samples(done, study.simulation, lambda: standing(study, done), lambda: work, (begun, 1.0)):
             planned.notes.update(notes)
         return planned
 
@@ -77,10 +75,10 @@ class MaintenanceStrategies:
                     programme.system, untilted(programme.system), NO_STORAGE, study.simulation.seed, samples
                 )
                 partial.add(f"figures/{number}", found.figures)
-                partial.add("seconds", np.array(found.seconds))
+                partial.add("work", np.array(found.work))
                 partial.sums.setdefault("events", np.array(found.losing))
             partial.add("samples", np.array(len(samples)))
         return partial
 
     def finish(self, done: Tally) -> MaintenanceStrategiesResult:
-        return report(self._programmes(done.notes), done)
+        return assemble_result(self._programmes(done.notes), done)

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, Result, ResultModel, SummaryTable, Word
+from gridworth_core.messages.message import Word
+from gridworth_core.results import Cell, ConvergencePoint, Estimate, Result, ResultModel, SummaryTable
 
 
 class GeneratorYear(ResultModel):

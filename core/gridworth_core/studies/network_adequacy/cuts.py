@@ -10,7 +10,7 @@ from gridworth_core.studies.sample_rounds import first_count, round_of
 from gridworth_core.studies.steps import Round, Tally
 
 # For each of pairs and triples.
-_FEWEST_TRIED, _MOST_TRIED, _MOST_SECONDS = 10_000, 200_000, 10.0
+_FEWEST_TRIED, _MOST_TRIED, _MOST_WORK = 10_000, 200_000, 10.0
 _MOST_COMBINATIONS = 2_000_000
 
 
@@ -24,20 +24,20 @@ class CutSearch:
     def __init__(self, model: AdequacyModel) -> None:
         self._model, self._count = model, len(model.probability)
 
-    def plan(self, done: Tally, worst_seconds: float, progress: float) -> Round | None:
+    def plan(self, done: Tally, worst_work: float, progress: float) -> Round | None:
         tried, notes = done.count("cuts"), dict[str, Array]()
         if not tried:
             notes = {"candidates": np.repeat(np.arange(self._count), 3).reshape(-1, 3), "order": np.array([1, 0])}
-            return round_of("cuts", [(0, first_count(worst_seconds, self._count))], 0.0, notes)
+            return round_of("cuts", [(0, first_count(worst_work, self._count))], 0.0, notes)
         (order, first), candidates = done.notes["order"].tolist(), done.notes["candidates"]
-        seconds = float(done.sums["pilot_seconds"]) / (tried + done.count("pilots"))
+        work = float(done.sums["pilot_work"]) / (tried + done.count("pilots"))
         if tried == first + len(candidates):
-            if order == 3 or not len(candidates := self._extended(done, order, seconds)):
+            if order == 3 or not len(candidates := self._extended(done, order, work)):
                 return None
             first, notes = tried, {"candidates": candidates, "order": np.array([order + 1, tried])}
-        return round_of("cuts", split_evenly(tried, first + len(candidates), seconds), progress * order / 2, notes)
+        return round_of("cuts", split_evenly(tried, first + len(candidates), work), progress * order / 2, notes)
 
-    def _extended(self, done: Tally, order: int, seconds_each: float) -> Ints:
+    def _extended(self, done: Tally, order: int, work_each: float) -> Ints:
         """The likeliest sets, within a zone, of one more component, such that no smaller part of them loses load."""
         probability, zone, count = self._model.probability, self._model.zone_of_column, self._count
         cuts, sets = gathered(done, "cuts/")[:, :3].astype(np.int64), done.notes["candidates"]
@@ -52,7 +52,7 @@ class CutSearch:
         pairs = cuts[:, 0] * count + cuts[:, 2]
         sets = sets[~np.isin(sets[:, [0, 0, 1]] * count + sets[:, [1, 2, 2]], pairs).any(axis=1)]
         most = min(max(self._model.study.simulation.most_samples() // 2, _FEWEST_TRIED), _MOST_TRIED)
-        most = min(most, int(_MOST_SECONDS / seconds_each))
+        most = min(most, int(_MOST_WORK / work_each))
         return np.asarray(sets[np.argsort(-chance_of_cuts(probability, sets), kind="stable")[:most]])
 
     def run(self, first: int, end: int, done: Tally, partial: Tally) -> None:

@@ -50,7 +50,7 @@ class Pilots:
             ways.append((1 - 2 * _LEAST_SHARE - shares.sum(), known))
         return CauseSampler(self._count, ways, self._simulation.seed, pilot)
 
-    def plan(self, done: Tally, worst_seconds: float) -> tuple[Round | None, dict[str, Array]]:
+    def plan(self, done: Tally, worst_work: float) -> tuple[Round | None, dict[str, Array]]:
         """Another pilot round; or none, and the notes that settle the sampler."""
         number, fits, probability = 0, 0, self._model.probability
         notes = {"explorer": bolder(probability), "tilts": np.empty((0, self._count))}
@@ -67,11 +67,11 @@ class Pilots:
                 (notes["tilts"], shares), fits = closest_tilts(probability, culprits.astype(bool), scores), fits + 1
             if fits == _FITS or number == _MOST_ROUNDS or (exhausted and not len(weights)):
                 return None, notes | {"shares": self._shares(done, shares, weights @ loss_mw / self._size())}
-        elif search := self.cuts.plan(done, worst_seconds, PROGRESS / 3):
+        elif search := self.cuts.plan(done, worst_work, PROGRESS / 3):
             return search, {}
-        seconds = float(done.sums["pilot_seconds"]) / (done.count("cuts") + done.count("pilots"))
+        work = float(done.sums["pilot_work"]) / (done.count("cuts") + done.count("pilots"))
         notes["pilot"], progress = np.array([number + 1, fits]), PROGRESS * (1 + 2 * number / _MOST_ROUNDS) / 3
-        return round_of("pilots", split_evenly(0, self._size(), 10 * seconds), progress, notes), {}
+        return round_of("pilots", split_evenly(0, self._size(), 10 * work), progress, notes), {}
 
     def _size(self) -> int:
         return min(max(self._simulation.most_samples() // 20, _FEWEST_SAMPLES), _MOST_SAMPLES)

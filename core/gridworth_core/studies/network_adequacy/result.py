@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from gridworth_core.network.troubles import LoadFlowReport
+from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable, percent
 
 

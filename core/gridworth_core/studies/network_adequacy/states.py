@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Array, Bools, Floats, Ints, group_by
-from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
+from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.state_memo import StateMemo
 from gridworth_core.sampling.states import no_outages, pack
 from gridworth_core.studies.network_adequacy.study import NetworkAdequacyStudy
@@ -59,12 +59,12 @@ class AdequacyModel:
         for zone, loss, _ in zip(self.network.zones, self.losses, self.intact_mw, strict=True):
             loss.restart()
             self._memos.append(StateMemo(loss.losses, len(zone.components), self.network.measure_count))
-            self._memos[-1](no_outages(1, len(zone.components)))  # no sample asks for it, but its troubles count
+            self._memos[-1](
+                no_outages(1, len(zone.components))
+            )  # no sample asks for it, but its load flow counts
 
-    def seconds_spent(self) -> float:
-        return sum(loss.seconds_spent for loss in self.losses) + self._states_seen * (
-            3e-6 + 2e-8 * len(self.probability)
-        )
+    def work_done(self) -> float:
+        return sum(loss.work_done for loss in self.losses) + self._states_seen * (3e-6 + 2e-8 * len(self.probability))
 
     def beyond_intact_mw(self, loss_mw: Floats) -> Floats:
         intact_mw = sum(self.intact_mw)

@@ -19,7 +19,7 @@ class NetworkAdequacyStudy(SampledStudy, NetworkStudy):
         found = list(super().faults())
         yield from found
         if self.method == "exact" and not found:
-            from gridworth_core.network.zone_loss import ZonedNetwork  # noqa: PLC0415
+            from gridworth_core.curtailment.zone_loss import ZonedNetwork  # noqa: PLC0415
 
             count = sum(len(zone.components) for zone in ZonedNetwork(self, []).zones)
             if count > MOST_EXACT_COMPONENTS:

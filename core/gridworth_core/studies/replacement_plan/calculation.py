@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gridworth_core.sampling.schedule import CHUNK_SECONDS
+from gridworth_core.sampling.schedule import CHUNK_WORK
+from gridworth_core.studies.replacement_plan.assembly import assemble_result
 from gridworth_core.studies.replacement_plan.optimum import Limit, Optimum
 from gridworth_core.studies.replacement_plan.options import Options, taken
-from gridworth_core.studies.replacement_plan.report import report
 from gridworth_core.studies.replacement_plan.result import ReplacementPlanResult
 from gridworth_core.studies.replacement_plan.study import ReplacementPlanStudy
 from gridworth_core.studies.steps import Chunk, Round, Tally
@@ -29,7 +29,7 @@ class ReplacementPlan:
         if "plan" not in done.notes and any(limit is not None for limit in limits):
             return Round([{"stage": "optimum"}], 0.1 if genetic else 0.9)
         if genetic and count and (first := done.count("generations")) < genetic.generations:
-            step = max(int(CHUNK_SECONDS / (genetic.population * (1e-4 + 5e-8 * count))), 1)
+            step = max(int(CHUNK_WORK / (genetic.population * (1e-4 + 5e-8 * count))), 1)
             end = min(first + step, genetic.generations)
             return Round([{"stage": "generations", "first": first, "end": end}], 0.1 + 0.9 * end / genetic.generations)
         return None
@@ -64,4 +64,4 @@ class ReplacementPlan:
         return Tally(notes={"plan": plan, "doubt": np.array(doubt), "meets_target": np.array(meets_target)})
 
     def finish(self, done: Tally) -> ReplacementPlanResult:
-        return report(self._options, done)
+        return assemble_result(self._options, done)

@@ -13,7 +13,7 @@ from scipy.sparse import coo_array, csr_array, vstack
 
 from gridworth_core.arrays import Array, Bools, Floats, Ints
 from gridworth_core.economics.knapsack import ROUNDING, solve_choices
-from gridworth_core.programmes import build_programme, solve_programme
+from gridworth_core.linear_programmes import build_programme, solve_programme
 from gridworth_core.studies.replacement_plan.options import taken
 
 # Up to so many options are given to the solver whole, to be solved to the last digit.

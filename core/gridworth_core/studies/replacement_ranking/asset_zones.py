@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
+from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.inputs.faults import Fault
-from gridworth_core.network.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.phrases import listed
 from gridworth_core.sampling.batches import BATCHES, batch_sums
 from gridworth_core.sampling.causes import CauseSampler, Forcing
@@ -75,8 +75,8 @@ class AssetZone:
         self.loss.restart()
         self._memo, self._probes = None, 0
 
-    def seconds_spent(self) -> float:
-        return self.loss.seconds_spent + self._probes * (4e-8 + 4e-9 * (self.component_count // 64))
+    def work_done(self) -> float:
+        return self.loss.work_done + self._probes * (4e-8 + 4e-9 * (self.component_count // 64))
 
     def intact_loss_mw(self) -> float:
         self.restart()

@@ -12,19 +12,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.arrays import Array
-from gridworth_core.sampling.schedule import CHUNK_SECONDS, MOST_CHUNKS_PER_ROUND, split_evenly
+from gridworth_core.sampling.schedule import CHUNK_WORK, MOST_CHUNKS_PER_ROUND, split_evenly
+from gridworth_core.studies.replacement_ranking.assembly import assemble_result
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
 from gridworth_core.studies.replacement_ranking.evidence import Evidence, Problem, local_order
 from gridworth_core.studies.replacement_ranking.probes import Probe
-from gridworth_core.studies.replacement_ranking.report import report
 from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
 from gridworth_core.studies.replacement_ranking.selection import best_set, open_questions, reranked_order
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
-from gridworth_core.studies.sample_rounds import plan_samples, round_of, seconds_per_sample
+from gridworth_core.studies.sample_rounds import plan_samples, round_of, work_per_sample
 from gridworth_core.studies.steps import Chunk, Round, Tally
 
 _FEWEST_SEARCH_SAMPLES, _MOST_SEARCH_SAMPLES = 256, 4096
-_MOST_TABULATED_ASSETS, _MOST_TABULATING_SECONDS = 14, 10.0
+_MOST_TABULATED_ASSETS, _MOST_TABULATING_WORK = 14, 10.0
 _SHARED_MEMO_BYTES = 4 * 2**20
 _ENUMERATED_AT, _TABULATED = 0.02, 0.01
 
@@ -72,11 +72,11 @@ class ReplacementRanking:
             first_set, amounts = self._problem.zones[number].table_part(first, end, _search_samples(done))
             partial.add(f"table/{number}/{first_set}", amounts)
         if not parts:
-            work = {"samples": self._run_samples, "search": self._run_search, "scenarios": self._run_scenarios}[stage]
-            work(chunk["first"], chunk["end"], done, partial)
+            run = {"samples": self._run_samples, "search": self._run_search, "scenarios": self._run_scenarios}[stage]
+            run(chunk["first"], chunk["end"], done, partial)
         partial.add(stage, np.array(1 if parts else chunk["end"] - chunk["first"]))
         for zone in zones:
-            partial.add("troubles", zone.loss.troubles)
+            partial.add("load_flow_counts", zone.loss.load_flow_counts)
             if chunk.get("share"):  # so that later rounds need not evaluate these states again
                 share_bytes = _SHARED_MEMO_BYTES // len(self._problem.sampled_zones)
                 partial.notes[f"memo/{zone.number}"] = zone.memo.export(share_bytes)
@@ -86,7 +86,7 @@ class ReplacementRanking:
     def finish(self, done: Tally) -> ReplacementRankingResult:
         if "order/ranking" not in done.notes:
             done = Tally(done.sums, done.notes | self._orders(Evidence(self._problem, done)))
-        return report(Evidence(self._problem, done))
+        return assemble_result(Evidence(self._problem, done))
 
     def _plan_tables(self, done: Tally, stage: str, zones: list[AssetZone], span: tuple[float, float]) -> Round | None:
         chunks = [{"stage": stage, "parts": parts} for parts in self._table_parts(zones, _search_samples(done))]
@@ -101,44 +101,44 @@ class ReplacementRanking:
     def _table_parts(zones: list[AssetZone], samples: int) -> Iterator[list[list[int]]]:
         """Lists of [zone, first term, end], each list a chunk's worth."""
         parts: list[list[int]] = []
-        seconds = 0.0
+        work = 0.0
         for zone in zones:
-            terms, each = 2 ** len(zone.assets) * zone.background_count(samples), zone.loss.worst_seconds_per_state
-            step = max(int(CHUNK_SECONDS / each), 1)
+            terms, each = 2 ** len(zone.assets) * zone.background_count(samples), zone.loss.worst_work_per_state
+            step = max(int(CHUNK_WORK / each), 1)
             for first in range(0, terms, step):
                 end = min(first + step, terms)
-                if parts and seconds + (end - first) * each > CHUNK_SECONDS:
+                if parts and work + (end - first) * each > CHUNK_WORK:
                     yield parts
-                    parts, seconds = [], 0.0
+                    parts, work = [], 0.0
                 parts.append([zone.number, first, end])
-                seconds += (end - first) * each
+                work += (end - first) * each
         if parts:
             yield parts
 
     def _plan_samples(self, evidence: Evidence) -> Round | None:
-        def worst_seconds() -> float:
-            return sum(z.loss.worst_seconds_per_state * (len(z.assets) + 1) for z in self._problem.sampled_zones)
+        def worst_work() -> float:
+            return sum(z.loss.worst_work_per_state * (len(z.assets) + 1) for z in self._problem.sampled_zones)
 
         span = (_ENUMERATED_AT, self._sampled_at)
-        return plan_samples(evidence.done, self._problem.study.simulation, evidence.sampling, worst_seconds, span)
+        return plan_samples(evidence.done, self._problem.study.simulation, evidence.sampling, worst_work, span)
 
     def _run_samples(self, first: int, end: int, done: Tally, partial: Tally) -> None:
         for zone in self._problem.sampled_zones:
             sums, losing = zone.probe(first, end, range(len(zone.assets)), Probe.ALONE)
             partial.add(f"importance/{zone.number}", sums)
             partial.add("events", np.array(losing))
-            partial.add("seconds", np.array(zone.seconds_spent()))
-            partial.add(f"cost/{zone.number}", np.array([zone.loss.seconds_spent, zone.memo.evaluations]))
+            partial.add("work", np.array(zone.work_done()))
+            partial.add(f"cost/{zone.number}", np.array([zone.loss.work_done, zone.memo.evaluations]))
 
     def _tabulated(self, done: Tally) -> list[AssetZone]:
         """The sampled zones in which every set of assets can be tried."""
 
-        def seconds(zone: AssetZone) -> float:
+        def work(zone: AssetZone) -> float:
             spent, states = done.sums[f"cost/{zone.number}"]
             return float(2 ** len(zone.assets) * zone.background_count(_search_samples(done)) * spent / max(states, 1))
 
         small = [zone for zone in self._problem.sampled_zones if 0 < len(zone.assets) <= _MOST_TABULATED_ASSETS]
-        return [zone for zone in small if seconds(zone) <= _MOST_TABULATING_SECONDS]
+        return [zone for zone in small if work(zone) <= _MOST_TABULATING_WORK]
 
     def _searched(self, evidence: Evidence) -> list[AssetZone]:
         return [zone for zone in self._problem.sampled_zones if len(zone.assets) and zone.number not in evidence.tables]
@@ -151,7 +151,7 @@ class ReplacementRanking:
         share = sum(len(question.order) + 1 for question in questions) / (len(self._problem.ageing) + 1)
         samples, ranges = _search_samples(evidence.done), [(0, 0)]
         while ranges[-1][1] < samples:  # a step is always one round, however many chunks that takes
-            ranges += split_evenly(ranges[-1][1], samples, share * seconds_per_sample(evidence.done))
+            ranges += split_evenly(ranges[-1][1], samples, share * work_per_sample(evidence.done))
         span = self._ordered_at - self._sampled_at - _TABULATED
         return round_of("search", ranges[1:], self._ordered_at - span * left**2)
 
@@ -172,7 +172,7 @@ class ReplacementRanking:
         first, samples = done.count("scenarios"), done.count("samples")
         if first == samples:
             return None
-        ranges = split_evenly(first, samples, seconds_per_sample(done))
+        ranges = split_evenly(first, samples, work_per_sample(done))
         return round_of("scenarios", ranges, 1 - (1 - self._ordered_at) * (1 - ranges[-1][1] / samples), notes)
 
     def _run_scenarios(self, first: int, end: int, done: Tally, partial: Tally) -> None:

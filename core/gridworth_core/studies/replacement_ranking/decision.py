@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.phrases import counted, figure, listed
+from gridworth_core.messages.formatting import figure
+from gridworth_core.phrases import counted, listed
 from gridworth_core.results import rows_of
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.replacement_ranking.evidence import Evidence, Problem

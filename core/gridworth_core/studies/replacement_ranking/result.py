@@ -2,8 +2,9 @@
 
 from typing import Literal
 
+from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.lifetime.fit_results import LifeUsed
-from gridworth_core.network.troubles import LoadFlowReport
+from gridworth_core.messages.message import Word
 from gridworth_core.results import (
     Cell,
     ConvergencePoint,
@@ -12,7 +13,6 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
-    Word,
     percent,
 )
 

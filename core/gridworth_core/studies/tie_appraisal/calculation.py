@@ -4,12 +4,12 @@ import numpy as np
 
 from gridworth_core.arrays import Floats
 from gridworth_core.feeders.ledger import empty_ledger
-from gridworth_core.feeders.simulation import simulate, system_books, worst_seconds_per_year
+from gridworth_core.feeders.simulation import simulate, system_books, worst_work_per_year
 from gridworth_core.sampling.schedule import split_evenly
 from gridworth_core.studies.sample_rounds import plan_samples
 from gridworth_core.studies.steps import Chunk, Round, Tally
+from gridworth_core.studies.tie_appraisal.assembly import assemble_result, standing
 from gridworth_core.studies.tie_appraisal.best_set import SetSearch, UnevaluatedError
-from gridworth_core.studies.tie_appraisal.report import report, standing
 from gridworth_core.studies.tie_appraisal.result import TieAppraisalResult
 from gridworth_core.studies.tie_appraisal.study import TieAppraisalStudy
 from gridworth_core.studies.tie_appraisal.works import Built, Works
@@ -49,7 +49,7 @@ class TieAppraisal:
             try:
                 best, proven = self._best(done)
             except UnevaluatedError as need:
-                ranges, count = split_evenly(0, len(need.sets), works.seconds_per_set), done.count("sets")
+                ranges, count = split_evenly(0, len(need.sets), works.work_per_set), done.count("sets")
                 chunks = [{"sets": need.sets[first:end], "number": count + first} for first, end in ranges]
                 return Round(
                     chunks, (0.3 if sampled else 1.0) * (1 - len(self._alone) / (count + 2 * len(self._alone)))
@@ -57,7 +57,7 @@ class TieAppraisal:
             notes = {"best": np.array(best, dtype=np.int64), "proven": np.array(proven)}
         if not sampled:
             return None
-        worst = worst_seconds_per_year(works.system) * (len(self._alone) + 1)
+        worst = worst_work_per_year(works.system) * (len(self._alone) + 1)
         planned = plan_samples(done, self._study.simulation, lambda: standing(works, done), lambda: worst, (0.3, 1.0))
         if planned:
             planned.notes.update(notes)
@@ -76,8 +76,8 @@ class TieAppraisal:
         years, books, batches = range(chunk["first"], chunk["end"]), system_books(works.system), []
         for built in [*self._alone, tuple(done.notes["best"].tolist())]:
             ledger = empty_ledger(books)
-            seconds = simulate(works.system, self._study.simulation.seed, works.version(built), books, ledger, years)
-            partial.add("seconds", np.array(seconds))
+            work = simulate(works.system, self._study.simulation.seed, works.version(built), books, ledger, years)
+            partial.add("work", np.array(work))
             partial.sums.setdefault("events", np.array(ledger.counts[0]))
             batches.append(ledger.batches[0])
         partial.sums |= {"batches": np.array(batches), "samples": np.array(len(years))}
@@ -90,4 +90,4 @@ class TieAppraisal:
             else self._best(done)
         )
         known = self._evaluated(done)
-        return report(self._works, done, best, [known[built] for built in [*self._alone, best]], proven=proven)
+        return assemble_result(self._works, done, best, [known[built] for built in [*self._alone, best]], proven=proven)

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.curtailment.grid import connected_groups
 from gridworth_core.economics.cash_flow import discount_factors
 from gridworth_core.feeders.events import Effects, fault_node
 from gridworth_core.feeders.quantities import COLUMN, Factors, group_sums
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import Gear, fit_gear
-from gridworth_core.network.grid import connected_groups
 from gridworth_core.network.model import Branch
 from gridworth_core.network.outage_data import with_outage_data
 from gridworth_core.phrases import listed
@@ -42,7 +42,7 @@ class Works:
         self._upkeep = np.array([candidate.upkeep_per_year for candidate in self.candidates], dtype=float)
         self.discounts = discount_factors(study.economics.interest_rate, study.economics.years)
         self._growth = np.append(0.0, (1 + study.economics.demand_growth) ** np.arange(study.economics.years))
-        self.seconds_per_set = 2e-3 + 5e-7 * len(self.system.tree.parent) * len(np.unique(self.system.gear.open_hours))
+        self.work_per_set = 2e-3 + 5e-7 * len(self.system.tree.parent) * len(np.unique(self.system.gear.open_hours))
 
     def _as_branch(self, candidate: Candidate) -> Branch:
         if candidate.branch is None:

@@ -7,28 +7,28 @@ from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.sampling.streams import stream_key
 from gridworth_core.studies.sample_rounds import plan_samples
 from gridworth_core.studies.steps import Chunk, Round, Tally
+from gridworth_core.studies.transformer_life.assembly import assemble_result, standing
 from gridworth_core.studies.transformer_life.bank import AGEING
 from gridworth_core.studies.transformer_life.episodes import live_lives, weigh_episodes
-from gridworth_core.studies.transformer_life.report import report, standing
 from gridworth_core.studies.transformer_life.result import TransformerLifeResult
 from gridworth_core.studies.transformer_life.station import Station
 from gridworth_core.studies.transformer_life.study import TransformerLifeStudy
-from gridworth_core.studies.transformer_life.unit_report import lives_key
+from gridworth_core.studies.transformer_life.unit_lives import lives_key
 
 _BIN_BUDGET, _FEWEST_BINS, _MOST_BINS = 200_000, 128, 2048
 
 
-def _step_seconds(station: Station) -> float:
+def _step_work(station: Station) -> float:
     sheds = min(station.bank.top_oil_limit_c, station.bank.hot_spot_limit_c) < np.inf
     return len(station.units) * (4e-7 if sheds else 6e-8)
 
 
-def _worst_seconds(station: Station) -> float:
+def _worst_work(station: Station) -> float:
     bank = station.bank
     episodes = len(bank.units) + 2 * bank.rates.sum() * len(bank.growth) * HOURS_PER_YEAR
     steps_an_hour = max(len(bank.ends) / bank.ends[-1], 1)
     return float(
-        episodes * (500 + (bank.repair_hours.max() + bank.settling_hours) * steps_an_hour) * _step_seconds(station)
+        episodes * (500 + (bank.repair_hours.max() + bank.settling_hours) * steps_an_hour) * _step_work(station)
     )
 
 
@@ -41,7 +41,7 @@ class TransformerLife:
             return None
         stations = self._stations
         return plan_samples(
-            done, self._study.simulation, lambda: standing(stations, done), lambda: sum(map(_worst_seconds, stations))
+            done, self._study.simulation, lambda: standing(stations, done), lambda: sum(map(_worst_work, stations))
         )
 
     def run(self, chunk: Chunk, done: Tally) -> Tally:
@@ -64,7 +64,7 @@ class TransformerLife:
                 ("spent", spent),
             ):
                 partial.add(f"{name}/{number}", sums)
-            partial.add("seconds", np.array(steps * _step_seconds(station) + 1e-6 * (end - first)))
+            partial.add("work", np.array(steps * _step_work(station) + 1e-6 * (end - first)))
             # Only a new record is noted, so that the tally hardly grows.
             records = [rows[:, 0] for name, rows in done.notes.items() if name.startswith(f"worst/{number}/")]
             if (worst[:, 0] > np.max(records, axis=0, initial=0) if records else worst[:, 0] > 0).any():
@@ -72,4 +72,4 @@ class TransformerLife:
         return partial
 
     def finish(self, done: Tally) -> TransformerLifeResult:
-        return report(self._stations, done)
+        return assemble_result(self._stations, done)

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from gridworth_core.messages.message import Word
 from gridworth_core.results import (
     Cell,
     ConvergencePoint,
@@ -10,7 +11,6 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
-    Word,
     percent,
     word,
 )

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.phrases import figure, listed
+from gridworth_core.messages.formatting import figure
+from gridworth_core.phrases import listed
 from gridworth_core.results import Provenance
 from gridworth_core.studies.steps import Tally, Unsplit
 from gridworth_core.studies.transformer_thermal.result import Overload, TransformerThermalResult, UnitHeating

@@ -1,0 +1,33 @@
+"""Text and figures for people, in one language."""
+
+from gridworth_api.reports.forms import Language
+from gridworth_core.messages.formatting import ENGLISH, English, figure
+from gridworth_core.messages.message import Message, Word
+from gridworth_core.results import Cell, Estimate
+
+
+class Translator:
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self._rules: English = ENGLISH
+        if language == "es":
+            from gridworth_api.languages.spanish import Spanish  # noqa: PLC0415  (English needs no Babel)
+
+            self._rules = Spanish()
+
+    def text(self, english: str) -> str:
+        """Of a message, a Word, or a fixed label."""
+        if isinstance(english, Message):
+            return self._rules.message(english.record())
+        if isinstance(english, Word):
+            return self._rules.word(english.template, english.values)
+        return self._rules.word(english, {})
+
+    def number(self, english: str) -> str:
+        return self._rules.number(english)
+
+    def cell(self, cell: Cell) -> str:
+        """Plain text in a cell is the user's own, and stays as it is."""
+        if cell is None or isinstance(cell, str):
+            return self.text(cell) if isinstance(cell, Word | Message) else cell or ""
+        return self.number(str(cell) if isinstance(cell, Estimate) else figure(cell))

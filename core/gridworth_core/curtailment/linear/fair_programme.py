@@ -1,0 +1,86 @@
+"""The split of shed load among loads, where the cheap proof fails."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from gridworth_core.arrays import Array, Floats, Ints
+from gridworth_core.curtailment.linear.flow_programme import FlowProgramme
+from gridworth_core.curtailment.linear.mesh import Mesh
+from gridworth_core.linear_programmes import SolverError
+
+_ZERO_DUAL = 1e-7
+# From the solver's own to a millionth of the whole load.
+_TOLERANCES = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)
+
+
+class FairProgramme(FlowProgramme):
+    """First the least cost. Then, at that cost, raise the worst-served loads together, and again for the rest.
+
+    That answer is unique, so it does not depend on the solver's path.
+    """
+
+    def __init__(self, mesh: Mesh, obeys_impedance: bool, load_bus: Ints, load_mw: Floats, value: Floats) -> None:
+        super().__init__(mesh, obeys_impedance, load_bus, float(load_mw.sum()))
+        solver, count = self._solver, len(load_mw)
+        self._peak, self._cost = load_mw / self._unit_mw, -value / value.min()
+        self._level_column = solver.getNumCol()
+        self._rows = solver.getNumRow() + self._load_columns
+        solver.addVar(0.0, 0.0)
+        # A row for each load: it gets at least its peak times the common level.
+        columns = np.column_stack([self._load_columns, np.full(count, self._level_column)]).astype(np.int32).ravel()
+        entries = np.column_stack([np.ones(count), -self._peak]).ravel()
+        solver.addRows(
+            count, np.zeros(count), np.full(count, np.inf), 2 * count, 2 * self._load_columns, columns, entries
+        )
+
+    def served_mw(self, level: float, *, fairly: bool) -> Floats:
+        """Without `fairly`, any answer of least cost."""
+        solver, count, asked = self._solver, len(self._peak), self._peak * level
+        self._take_state()
+        solver.changeColsBounds(count, self._load_columns, np.zeros(count), asked)
+        solver.changeColsCost(count, self._load_columns, self._cost)
+        solver.changeColBounds(self._level_column, 0.0, 0.0)
+        self._solve()
+        solution = solver.getSolution()
+        values = np.array(solution.col_value)
+        if fairly and (values[:count] < asked * (1 - 1e-9)).any():
+            # Holding every column that has a price keeps the cost exactly at its least.
+            priced = np.abs(solution.col_dual) > _ZERO_DUAL
+            self._hold(np.flatnonzero(priced), values[priced])
+            values = self._level_up(~priced[:count] & (asked > 0), level)
+            self._live = None  # flows were held, so their bounds must be set again
+        return np.asarray(np.minimum(values[:count], asked) * self._unit_mw)
+
+    def _hold(self, columns: Array, values: Floats) -> None:
+        self._solver.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+
+    def _solve_held(self) -> None:
+        """The held values are feasible, but only within the solver's tolerance, and their rounding can add up."""
+        try:
+            for tolerance in _TOLERANCES[:-1]:
+                with suppress(SolverError):
+                    return self._solve_within(tolerance)
+            return self._solve_within(_TOLERANCES[-1])
+        finally:
+            self._solver.setOptionValue("primal_feasibility_tolerance", _TOLERANCES[0])
+
+    def _solve_within(self, tolerance: float) -> None:
+        self._solver.setOptionValue("primal_feasibility_tolerance", tolerance)
+        self._solve()
+
+    def _level_up(self, rising: Array, level: float) -> Floats:
+        solver, count = self._solver, len(self._peak)
+        solver.changeColsCost(count, self._load_columns, np.zeros(count))
+        solver.changeColCost(self._level_column, -1000.0)
+        solver.changeColBounds(self._level_column, 0.0, level)
+        while True:
+            solver.changeRowsBounds(count, self._rows, np.where(rising, 0.0, -np.inf), np.full(count, np.inf))
+            self._solve_held()
+            solution = solver.getSolution()
+            values = np.array(solution.col_value)
+            blocked = rising & (np.abs(solution.row_dual[-count:]) > _ZERO_DUAL)
+            rising = rising & ~blocked
+            if values[self._level_column] >= level * (1 - 1e-9) or not blocked.any() or not rising.any():
+                return values
+            self._hold(np.flatnonzero(blocked), values[:count][blocked])

@@ -1,0 +1,153 @@
+"""The split of shed load among loads, in closed form: the cheapest first, and equals by equal fractions.
+
+It honours the limits of spurs, of single buses and of islands. If the mesh can then deliver the outcome, that is
+the one answer that the linear programmes would give.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridworth_core.arrays import Bools, Floats, Ints, States
+from gridworth_core.compiled import kernel
+from gridworth_core.curtailment.demand import Demand
+from gridworth_core.curtailment.linear.elimination import Elimination
+from gridworth_core.curtailment.linear.mesh import Mesh, set_state
+from gridworth_core.curtailment.linear.proof import SERVED, carries
+from gridworth_core.curtailment.linear.screening import Scratch
+from gridworth_core.curtailment.linear.spur_loads import CEILING, FITS, LIMIT_MW, Pieces, Tree, move_to
+
+
+class Loads(NamedTuple):
+    by_bus: Ints
+    """Load numbers, ordered so that those at and beyond bus b are by_bus[first[b]:end[b]]."""
+    first: Ints
+    end: Ints
+    mw: Floats
+    priority: Ints
+    """0 for the cheapest."""
+    # Working space. Levels are fractions of each load's `mw`.
+    served: Floats
+    floor: Floats
+    priority_mw: Floats
+    members: Ints
+    reach_mw: Floats
+
+
+def order_loads(tree: Tree, mesh_buses: int, load_bus: Ints, load_mw: Floats, value: Floats) -> Loads:
+    own = np.bincount(load_bus, minlength=len(tree.parent))
+    size, first, parents = own.tolist(), [0] * len(own), tree.parent.tolist()
+    for bus in range(len(own) - 1, mesh_buses - 1, -1):
+        size[parents[bus]] += size[bus]
+    free = {-1: 0}
+    for bus, parent in enumerate(parents):
+        first[bus], free[parent] = free[parent], free[parent] + size[bus]
+        free[bus] = first[bus] + int(own[bus])
+    start, (classes, priority) = np.array(first, dtype=np.int64), np.unique(value, return_inverse=True)
+    count = len(load_mw)
+    work = (np.zeros(count), np.zeros(count), np.zeros(len(classes)), np.zeros(count, np.int64), np.zeros(mesh_buses))
+    return Loads(np.argsort(start[load_bus], kind="stable"), start, start + size, load_mw, priority, *work)
+
+
+@kernel
+def _cut(loads: Loads, members: Ints, limit_mw: float) -> None:
+    """Lower these loads, not below their floors, until they add up to the limit."""
+    served, floor, mw, total_mw = loads.served, loads.floor, loads.mw, 0.0
+    for load in members:
+        total_mw += mw[load] * served[load]
+    if total_mw <= limit_mw * FITS:
+        return
+    for priority in range(len(loads.priority_mw)):
+        loads.priority_mw[priority] = 0.0
+    high = 0.0
+    for load in members:
+        loads.priority_mw[loads.priority[load]] += mw[load] * (served[load] - floor[load])
+        high = max(high, served[load])
+    excess_mw, marginal = total_mw - limit_mw, 0
+    while marginal < len(loads.priority_mw) - 1 and loads.priority_mw[marginal] < excess_mw:
+        excess_mw -= loads.priority_mw[marginal]
+        marginal += 1
+    low, level = 0.0, high
+    for _ in range(200):  # Newton's method, kept within a bracket, on a piecewise-linear sum
+        shed_mw = slope_mw = 0.0
+        for load in members:
+            if loads.priority[load] == marginal and level <= served[load]:
+                shed_mw += mw[load] * (served[load] - max(level, floor[load]))
+                slope_mw += mw[load] if level > floor[load] else 0.0
+        if abs(shed_mw - excess_mw) <= 1e-13 * total_mw:
+            break
+        low, high = (level, high) if shed_mw > excess_mw else (low, level)
+        step = max(level + (shed_mw - excess_mw) / slope_mw, 0.0) if slope_mw > 0 else -1.0
+        level = step if low < step < high or step == low == 0 < level else (low + high) / 2
+    for load in members:
+        if loads.priority[load] <= marginal:
+            served[load] = max(floor[load], min(served[load], level) if loads.priority[load] == marginal else 0.0)
+
+
+@kernel
+def _share_supply(mesh: Mesh, loads: Loads, island: int) -> None:
+    """Cut an island's loads to its supply. What a bus's branches cannot carry away serves that bus alone."""
+    count, usable_mw = 0, 0.0
+    for bus in range(island, len(mesh.island)):
+        if mesh.island[bus] != island:
+            continue
+        own, supply_mw, reach_mw = (
+            loads.by_bus[loads.first[bus] : loads.end[bus]],
+            mesh.bus_supply_mw[bus],
+            loads.reach_mw[bus],
+        )
+        _cut(loads, own, supply_mw + reach_mw)
+        if supply_mw > reach_mw:
+            kept = loads.served[own]
+            _cut(loads, own, supply_mw - reach_mw)
+            for position, load in enumerate(own):
+                loads.floor[load], loads.served[load] = loads.served[load], kept[position]
+                usable_mw += loads.mw[load] * loads.floor[load]
+        usable_mw += min(supply_mw, reach_mw)
+        for load in own:
+            loads.members[count] = load
+            count += 1
+    _cut(loads, loads.members[:count], usable_mw)
+
+
+@kernel
+def share_shedding(
+    tree: Tree,
+    mesh: Mesh,
+    matrix: Elimination,
+    pieces: Pieces,
+    demand: Demand,
+    scratch: Scratch,
+    loads: Loads,
+    states: States,
+    levels: Floats,
+    shed_mw: Floats,
+    proven: Bools,
+) -> None:
+    """For each state at its level: what each load loses, and whether the mesh is shown to deliver the rest."""
+    count = len(mesh.island)
+    for row, level in enumerate(levels):
+        if move_to(tree, pieces, demand, scratch.state, states[row]):
+            set_state(mesh, matrix, scratch.state)
+            scratch.streak[0] = 0
+        for load in range(len(loads.mw)):
+            loads.served[load], loads.floor[load] = level, 0.0
+        for bus in range(len(tree.parent) - 1, count - 1, -1):
+            if tree.figures[bus, CEILING] < np.inf:
+                _cut(loads, loads.by_bus[loads.first[bus] : loads.end[bus]], tree.figures[bus, LIMIT_MW])
+        for bus in range(count):
+            loads.reach_mw[bus] = 0.0
+        for branch in range(len(mesh.from_bus)):
+            if mesh.live_susceptance[branch] != 0:
+                loads.reach_mw[mesh.from_bus[branch]] += mesh.rating_mw[branch]
+                loads.reach_mw[mesh.to_bus[branch]] += mesh.rating_mw[branch]
+        for bus in range(count):
+            if mesh.island[bus] == bus:
+                _share_supply(mesh, loads, bus)
+        for bus in range(count):
+            scratch.dispatch[SERVED, bus] = 0.0
+            for position in range(loads.first[bus], loads.end[bus]):
+                load = loads.by_bus[position]
+                scratch.dispatch[SERVED, bus] += loads.mw[load] * loads.served[load]
+                shed_mw[row, load] = loads.mw[load] * (level - loads.served[load])
+        proven[row] = not mesh.rated or carries(mesh, matrix, scratch.dispatch, False)

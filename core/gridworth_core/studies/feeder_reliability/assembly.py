@@ -1,0 +1,146 @@
+"""Put the result of `feeder_reliability` together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridworth_core.feeders.indices import Indices, index_figures, indices_of
+from gridworth_core.feeders.quantities import HOURS, INDICES, SUMS, group_sums
+from gridworth_core.feeders.simulation import crowding_warnings, sampling_of
+from gridworth_core.gc_pause import collector_paused
+from gridworth_core.phrases import listed
+from gridworth_core.results import Provenance
+from gridworth_core.sampling.batches import Figures
+from gridworth_core.sampling.schedule import Sampled
+from gridworth_core.sampling.spread import percentiles_of
+from gridworth_core.studies.feeder_reliability.compliance import check_limits
+from gridworth_core.studies.feeder_reliability.contributions import contributions
+from gridworth_core.studies.feeder_reliability.load_points import load_points
+from gridworth_core.studies.feeder_reliability.model import MOST_LOADS_WITH_PERCENTILES, FeederModel
+from gridworth_core.studies.feeder_reliability.result import (
+    Contribution,
+    FeederIndices,
+    FeederReliabilityResult,
+    LimitCheck,
+    LoadPoint,
+    SensitivityPoint,
+    Spread,
+)
+from gridworth_core.studies.steps import Tally
+
+
+def standing(model: FeederModel, done: Tally) -> Sampled:
+    counts = done.count("samples"), int(done.sums["counts"][0])
+    return sampling_of(model.study.simulation, done.sums["batches"][0], *counts)
+
+
+@collector_paused()
+def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
+    system, years = model.system, done.count("samples")
+    sampling = standing(model, done) if years else None
+    sums = (
+        [Figures.of_batches(rows, years) for rows in done.sums["batches"]]
+        if years
+        else [*map(Figures.exact, model.expected_sums)]
+    )
+    groups = [
+        indices_of(own, totals, years, priced=system.priced) for own, totals in zip(sums, model.totals, strict=True)
+    ]
+    spreads = [_spread(model, done, group, indices) for group, indices in enumerate(groups)]
+    loads, (ranked_by, components), (lives, life_warnings) = (
+        load_points(model, done),
+        contributions(model),
+        system.lives(),
+    )
+    checks, limit_warnings = check_limits(model, done, groups, loads)
+    feeders = zip(model.feeder_ids, model.feeder_categories, model.totals[1:, 0], groups[1:], spreads[1:], strict=True)
+    return FeederReliabilityResult(
+        summary=_summary(groups[0], ranked_by, components, checks),
+        warnings=[
+            *(sampling.warnings("the energy not supplied") if sampling else crowding_warnings(model.expected[HOURS])),
+            *_warnings(model, groups, loads, years),
+            *limit_warnings,
+            *life_warnings,
+            *system.warnings(),
+        ],
+        provenance=sampling.provenance() if sampling else Provenance(),
+        indices=groups[0],
+        percentiles=spreads[0],
+        customers=round(model.totals[0, 0]),
+        feeders=[
+            FeederIndices(id=name, category=category, customers=round(customers), indices=indices, percentiles=spread)
+            for name, category, customers, indices, spread in feeders
+        ],
+        load_points=[loads[number] for number in np.argsort(system.load_rows).tolist()],
+        ranked_by=ranked_by,
+        components=components,
+        limits=checks,
+        sensitivity=list(_sensitivity(model, done, sums[0])),
+        lives=lives,
+        convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
+    )
+
+
+def _spread(model: FeederModel, done: Tally, group: int, indices: Indices) -> Spread | None:
+    if not done.count("samples"):
+        return None
+    histograms, spread = done.sums["histograms"][group], {}
+    for histogram, (name, (_, below)) in zip(histograms, INDICES.items(), strict=True):
+        # A ratio to the customers interrupted exists only in years that have any, which are those with a SAIFI.
+        years = histograms[0, :, 0].sum() if below in SUMS else done.count("samples")
+        if getattr(indices, name) is not None:
+            spread[name] = percentiles_of(histogram, years, model.study.percentiles)
+    return spread
+
+
+def _sensitivity(model: FeederModel, done: Tally, usual: Figures) -> Iterator[SensitivityPoint]:
+    system, years, totals = model.system, done.count("samples"), model.totals[0]
+    for number, (varied, factor, factors) in enumerate(model.variations):
+        if years:
+            sums = Figures.of_batches(done.sums[f"variation/{number}"], years)
+        else:
+            sums = Figures.exact(group_sums(system.expected(system.effects, factors), system.weights).sum(axis=1))
+        differences = index_figures(sums, totals)[0] - index_figures(usual, totals)[0]
+        change = dict(zip(INDICES, differences.estimates(years), strict=True))
+        yield SensitivityPoint(
+            varied=varied,
+            factor=factor,
+            indices=indices_of(sums, totals, years, priced=system.priced),
+            saifi_change=change["saifi"] if totals[0] else None,
+            saidi_change_hours=change["saidi_hours"] if totals[0] else None,
+            ens_change_mwh_per_year=change["ens_mwh_per_year"],
+        )
+
+
+def _summary(system: Indices, ranked_by: str, components: list[Contribution], checks: list[LimitCheck]) -> str:
+    text = f"{system.ens_mwh_per_year} MWh a year go unsupplied."
+    if system.saifi:
+        text = f"A customer has {system.saifi} interruptions a year, for {system.saidi_hours} hours in all; {text}"
+    if components and (share := components[0].share):
+        text += f" {components[0].id} causes the most, {share:.0%} of {ranked_by.upper()}."
+    if checks and (chance := (worst := checks[0]).chance_of_breach):
+        where = f"{worst.applies_to} {worst.id}" if worst.id else "the system"
+        likeliest = (
+            f" The limit likeliest to be broken is {worst.index_name()} of {where}, in {chance.value:.1%} of years."
+        )
+        text += likeliest if chance.value else " No simulated year breaks a limit."
+    elif over := sum(check.mean.value > check.most for check in checks):
+        text += f" The mean is over the limit in {over:,} of {len(checks):,} checks."
+    return text
+
+
+def _warnings(model: FeederModel, groups: list[Indices], loads: list[LoadPoint], years: int) -> Iterator[str]:
+    system, names = groups[0], model.feeder_ids
+    if system.saifi is None:
+        yield "No load has customers, so SAIFI, SAIDI and the other customer indices do not exist."
+    elif system.caidi_hours is None:
+        yield "No customer is ever interrupted, so CAIDI, CAIFI, CTAIDI and ACCI do not exist."
+    elif idle := [name for name, feeder in zip(names, groups[1:], strict=True) if feeder.caidi_hours is None]:
+        yield f"These feeders have no customers, or none who is interrupted, so some indices are null: {listed(idle)}."
+    if system.fmik is None:
+        yield "No load has installed_kva, so FMIK and TTIK do not exist."
+    if years and model.study.percentiles and not model.load_bins:
+        yield f"Load points have percentiles only in networks of up to {MOST_LOADS_WITH_PERCENTILES:,} loads."
+    expected = model.expected[0] * years
+    if rough := [load.id for load, count in zip(loads, expected, strict=True) if 0 < count < 25]:
+        yield f"Few simulated years or none interrupted these loads, so their figures are rough: {listed(rough)}."

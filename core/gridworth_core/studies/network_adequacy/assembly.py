@@ -1,0 +1,107 @@
+"""Put the result of `network_adequacy` together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridworth_core.curtailment.load_flow_counts import LoadFlowReport, intact_loss_warnings
+from gridworth_core.phrases import listed
+from gridworth_core.results import Provenance
+from gridworth_core.sampling.moments import Moments
+from gridworth_core.sampling.schedule import Sampled
+from gridworth_core.studies.network_adequacy.result import ComponentRisk, LoadAdequacy, NetworkAdequacyResult
+from gridworth_core.studies.network_adequacy.states import AdequacyModel
+from gridworth_core.studies.network_adequacy.study import NetworkAdequacyStudy
+from gridworth_core.studies.steps import Tally
+
+_ROUGH = 0.2
+
+
+def sampling_of(study: NetworkAdequacyStudy, done: Tally) -> Sampled:
+    eens = Moments(done.sums["system"], done.count("samples")).estimates(study.year_hours())[1]
+    return Sampled(study.simulation, done.count("samples"), eens, done.count("events"))
+
+
+def assemble_result(model: AdequacyModel, done: Tally) -> NetworkAdequacyResult:
+    study, hours, samples = model.study, model.study.year_hours(), done.count("samples")
+    system, sampling = Moments(done.sums["system"], samples), sampling_of(study, done) if samples else None
+    lole, eens, cost = system.estimates(hours)
+    loads, components = _loads(model, done), _components(model, done)
+    load_flow, intact_mwh = LoadFlowReport.of(study, done.sums.get("load_flow_counts")), sum(model.intact_mw) * hours
+    summary = f"The network loses load for {lole} hours a year, and {eens} MWh a year go unsupplied."
+    if components and (share := components[0].share) and share.value > 0:
+        worst = max(loads, key=lambda load: load.eens_mwh_per_year.value)
+        summary += f" Load {worst.id} loses most, and {components[0].id} carries most of the risk: {share.value:.0%}."
+    return NetworkAdequacyResult(
+        summary=summary,
+        warnings=[
+            *(sampling.warnings("the energy not supplied") if sampling else ()),
+            *(load_flow.warnings() if load_flow else ()),
+            *intact_loss_warnings(intact_mwh),
+            *_warnings(model, loads, sampled=bool(samples)),
+            *study.network_warnings(),
+        ],
+        provenance=sampling.provenance() if sampling else Provenance(),
+        lolp=system.estimates()[0],
+        lole_hours_per_year=lole,
+        eens_mwh_per_year=eens,
+        ens_cost_per_year=None if model.network.values_per_mwh is None else cost,
+        demand_mwh_per_year=sum(study.reference_loads_mw()) * model.network.demand.mean * hours,
+        intact_eens_mwh_per_year=intact_mwh,
+        loads=loads,
+        components=components,
+        load_flow=load_flow,
+        pilot_samples=done.count("cuts") + done.count("pilots"),
+        convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
+    )
+
+
+def _loads(model: AdequacyModel, done: Tally) -> list[LoadAdequacy]:
+    hours, values, loads = model.study.year_hours(), model.network.values_per_mwh, model.study.network.loads
+    chance, lost = (Moments(sums, done.count("samples")) for sums in done.sums["loads"])
+    costs = [None] * len(loads) if values is None else lost.estimates(hours * values)
+    columns = zip(loads, chance.estimates(), chance.estimates(hours), lost.estimates(hours), costs, strict=True)
+    return [
+        LoadAdequacy(
+            id=load.id,
+            bus=load.bus,
+            lolp=lolp,
+            lole_hours_per_year=lole,
+            eens_mwh_per_year=eens,
+            ens_cost_per_year=cost,
+        )
+        for load, lolp, lole, eens, cost in columns
+    ]
+
+
+def _components(model: AdequacyModel, done: Tally) -> list[ComponentRisk]:
+    hours, total = model.study.year_hours(), done.sums["system"][:, 1]
+    blamed, gain = (Moments(sums, done.count("samples")) for sums in done.sums["components"])
+    units = np.bincount(model.row_of_column)
+    unavailability = np.bincount(model.row_of_column, model.probability) / units
+    eens, saved = blamed.estimates(hours, floor=-np.inf), gain.estimates(hours / units, floor=-np.inf)
+    shares = blamed.shares(total, floor=-np.inf) if total[0] else None
+    return [
+        ComponentRisk(
+            rank=rank,
+            id=model.ids[row],
+            unavailability=unavailability[row],
+            eens_mwh_per_year=eens[row],
+            share=shares[row] if shares else None,
+            eens_saved_mwh_per_year=saved[row],
+        )
+        for rank, row in enumerate(np.argsort(-blamed.means, kind="stable"), 1)
+    ]
+
+
+def _warnings(model: AdequacyModel, loads: list[LoadAdequacy], *, sampled: bool) -> Iterator[str]:
+    if not model.ids:
+        yield "Nothing that can affect a load has outage data, so nothing fails: give rates, or an outage_data table."
+    elif not any(load.eens_mwh_per_year.value for load in loads):
+        yield "No energy goes unsupplied, so shares of the risk do not exist."
+    exposed = sorted(
+        int(index) for zone in model.network.zones for index in zone.grid.load_index[zone.grid.load_mw > 0]
+    )
+    figures = [(loads[index].id, loads[index].eens_mwh_per_year) for index in exposed]
+    if sampled and (rough := [name for name, eens in figures if eens.std_error >= _ROUGH * eens.value]):
+        yield f"Few samples or none lost these loads; their figures are rough, and zero is no proof: {listed(rough)}."
