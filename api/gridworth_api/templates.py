@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 
 from gridworth_api.reading import units
 from gridworth_api.reading.workbook_tables import tables_of
+from gridworth_api.reports.forms import Language
 from gridworth_api.spreadsheets import Spreadsheet
 from gridworth_core.inputs.structure import alternatives, fields_of, models_in, takes_file
 from gridworth_core.network.model import Network
@@ -75,7 +76,7 @@ def _settings(model: type, given: dict[str, Any], prefix: str = "") -> Iterator[
             yield [path, _cell(value, field.annotation), *_about(name, field)]
 
 
-def write_template(document: dict[str, Any]) -> bytes:
+def write_template(document: dict[str, Any], language: Language = "en") -> bytes:
     """From a study with its tables inline."""
     book, model = Spreadsheet(), kind_of(document).study_model
     about = ["unit", "takes", "default", "meaning"]
