@@ -7,6 +7,7 @@
 | `{name:,}`, `{name:.2%}` | A number, by that Python format |
 | `{name:bus|buses}` | "1 bus" or "1,200 buses" |
 | `{name:list3}`, `{name:all}`, `{name:commas}` | A list cut after three items; whole; whole, and with no "and" |
+| `{name:semicolons}` | A whole list, whose items may hold commas |
 """  # noqa: E501
 
 import math
@@ -79,6 +80,8 @@ class English:
         return self.number(format(value, form))
 
     def _list(self, items: list[Any], form: str) -> str:
+        if form == "semicolons":
+            return "; ".join(map(self.value, items))
         most = len(items) if form in ("all", "commas") else int(form.removeprefix("list") or _MOST_LISTED)
         shown = [self.value(item) for item in items[:most]]
         return ", ".join(shown) if form == "commas" else self.joined(shown, len(items) - len(shown))
