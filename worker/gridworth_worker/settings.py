@@ -7,6 +7,8 @@ from platformdirs import user_data_path
 from pydantic import Field
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from gridworth_core.messages.message import Message, Word
+
 Amount = Annotated[float, Field(gt=0, le=1e7)]
 
 
@@ -21,9 +23,18 @@ def _default_database_url() -> str:
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="GRIDWORTH_", env_ignore_empty=True, hide_input_in_errors=True)
 
-    def limit(self, name: str, unit: str = "") -> str:
-        """For messages, such as '256 MB (GRIDWORTH_MAX_BODY_MB)'."""
-        return f"{getattr(self, name):,.12g} {unit}".rstrip() + f" (GRIDWORTH_{name.upper()})"
+    def limit(self, name: str, unit: str = "") -> Message:
+        """For messages, such as '256 MB (GRIDWORTH_MAX_BODY_MB)'. The unit is a symbol, or `seconds`."""
+        value, variable = getattr(self, name), f"GRIDWORTH_{name.upper()}"
+        if not unit:
+            return Message.phrase("limit_of_setting", "{value:,.12g} ({variable})", value=value, variable=variable)
+        return Message.phrase(
+            "limit_of_setting_with_unit",
+            "{value:,.12g} {unit} ({variable})",
+            value=value,
+            unit=Word("seconds") if unit == "seconds" else unit,
+            variable=variable,
+        )
 
 
 class LogSettings(Settings):
