@@ -5,9 +5,8 @@ from enum import IntEnum
 from typing import Self
 
 from gridworth_core.arrays import Array
-from gridworth_core.messages.formatting import figure
+from gridworth_core.messages.message import Message
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.phrases import counted
 from gridworth_core.results import ResultModel
 
 
@@ -37,20 +36,38 @@ class LoadFlowReport(ResultModel):
         numbers = [0] * len(LoadFlowOutcome) if counts is None else counts.tolist()
         return cls(**dict(zip(cls.model_fields, numbers, strict=True))) if study.network_model == "ac" else None
 
-    def warnings(self) -> Iterator[str]:
-        if self.not_converged:
-            given_up = f" In {self.abandoned:,} it never did, and all load there counts as lost." * bool(self.abandoned)
-            yield (
-                f"The load flow did not converge at full load in {self.not_converged:,} of "
-                f"{counted(self.states, 'state')}; load was cut until it did.{given_up}"
+    def warnings(self) -> Iterator[Message]:
+        if self.not_converged and self.abandoned:
+            yield Message.changes_decision(
+                "load_flow_abandoned",
+                "The load flow did not converge at full load in {not_converged:,} of {states:state|states}; load was "
+                "cut until it did. In {abandoned:,} it never did, and all load there counts as lost.",
+                not_converged=self.not_converged,
+                states=self.states,
+                abandoned=self.abandoned,
+            )
+        elif self.not_converged:
+            yield Message.caution(
+                "load_flow_not_converged",
+                "The load flow did not converge at full load in {not_converged:,} of {states:state|states}; load was "
+                "cut until it did.",
+                not_converged=self.not_converged,
+                states=self.states,
             )
         if self.limits_not_met:
-            yield (
-                f"In {self.limits_not_met:,} of {counted(self.states, 'state')} no shedding meets every limit, as when "
-                "a voltage is above the band. Check taps, source voltages and voltage_band."
+            yield Message.caution(
+                "load_flow_limits_not_met",
+                "In {limits_not_met:,} of {states:state|states} no shedding meets every limit, as when a voltage is "
+                "above the band. Check taps, source voltages and voltage_band.",
+                limits_not_met=self.limits_not_met,
+                states=self.states,
             )
 
 
-def intact_loss_warnings(lost_mwh: float) -> Iterator[str]:
+def intact_loss_warnings(lost_mwh: float) -> Iterator[Message]:
     if lost_mwh:
-        yield f"The network loses {figure(lost_mwh)} MWh with everything in service: check its limits and its loads."
+        yield Message.changes_decision(
+            "intact_network_loses_load",
+            "The network loses {ens_mwh:figure} MWh with everything in service: check its limits and its loads.",
+            ens_mwh=lost_mwh,
+        )

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from gridworth_core.arrays import Floats
+from gridworth_core.messages.message import Message
 
 _HOUR = timedelta(hours=1)
 
@@ -23,5 +24,13 @@ class Clock:
         origins = self._plain_origin, self._origin
         return np.fromiter(((moment - origins[moment.tzinfo is not None]) / _HOUR for moment in moments), float)
 
-    def warnings(self) -> list[str]:
-        return [f"Times with no UTC offset are taken to be at {self._origin.tzname()}, as others are."] * self.mixed
+    def warnings(self) -> list[Message]:
+        if not self.mixed:
+            return []
+        return [
+            Message.caution(
+                "times_without_utc_offset",
+                "Times with no UTC offset are taken to be at {time_zone}, as others are.",
+                time_zone=self._origin.tzname(),
+            )
+        ]

@@ -21,6 +21,10 @@ class Fault:
     message: Message
     code: Code = "invalid"
 
+    def __post_init__(self) -> None:
+        # Other programs make faults from plain text.
+        object.__setattr__(self, "message", Message.of(self.message))
+
     @property
     def pointer(self) -> str:
         """The location as a JSON pointer (RFC 6901)."""
@@ -41,6 +45,12 @@ class InvalidStudyError(ValueError):
 class Identified(Protocol):
     @property
     def id(self) -> str: ...
+
+
+def in_row(noun: Word, name: object, faults: Iterable[Fault]) -> Iterator[Fault]:
+    """With a label such as "branch L7" before each. A sound row costs no label."""
+    for fault in faults:
+        yield Fault(fault.location, fault.message.at(element(noun, name)), fault.code)
 
 
 def duplicate_ids(*tables: tuple[Location, Word, Sequence[Identified]]) -> Iterator[Fault]:

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids
+from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import CalendarYear, InputModel, Name, NonNegative, Table, Years
 from gridworth_core.inputs.study import Study
 from gridworth_core.lifetime.fit_results import FitName
 from gridworth_core.lifetime.fleet import Fleet, FleetUnit
 from gridworth_core.lifetime.model import Life
+from gridworth_core.messages.message import Word
 
 Period = Annotated[float, Field(strict=True, ge=1e-3, le=200)]
 
@@ -54,17 +55,7 @@ class AgeingStudy(Study):
     def age_years(self, asset: AgeingAsset) -> float:
         return (self.observed_year or 0) - (asset.installed_year or 0) if asset.age_years is None else asset.age_years
 
-    def asset_faults(self, equipment: Mapping[str, object], nouns: str) -> Iterator[Fault]:
-        """`equipment` is what may age, by id, and `nouns` say what that is."""
-        yield from duplicate_ids((("assets",), "asset", self.assets))
-        for index, asset in enumerate(self.assets):
-            at, label = ("assets", index), f"asset {asset.id}"
-            if asset.id not in equipment:
-                yield Fault((*at, "id"), f"{label}: the network has no {nouns} with this id", "unknown_reference")
-            yield from at_most_one(asset, ("age_years", "installed_year"), at, label)
-            if asset.age_years is None and asset.installed_year is None:
-                yield Fault((*at, "age_years"), f"{label}: give age_years or installed_year", "missing")
-            elif asset.age_years is None and self.observed_year and not 0 <= (age := self.age_years(asset)) <= 1000:
-                yield Fault((*at, "installed_year"), f"{label}: installed_year makes it {age:g} years old")
-        if not self.observed_year and any(asset.installed_year is not None for asset in self.assets):
-            yield Fault(("observed_year",), "observed_year is required where assets have an installed_year", "missing")
+    def asset_faults(self, equipment: Mapping[str, object], nouns: str) -> Iterator[Fault]:  # TRANSITIONAL
+        from gridworth_core.lifetime.checks import asset_faults  # noqa: PLC0415
+
+        return asset_faults(self, equipment, Word(nouns))

@@ -1,6 +1,7 @@
 """Fit every life distribution to a fleet, and say how far each can be trusted."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from typing import get_args
 
@@ -12,7 +13,7 @@ from gridworth_core.lifetime.fit_results import Fit, FitName, FleetFit, Survival
 from gridworth_core.lifetime.fleet import Fleet
 from gridworth_core.lifetime.likelihood import Likelihood
 from gridworth_core.lifetime.survival import Family, LifeCurve
-from gridworth_core.phrases import counted, listed
+from gridworth_core.messages.message import Message, Word
 
 _FEW_RETIREMENTS = 10
 _AIC_TOO_CLOSE = 2.0
@@ -41,21 +42,34 @@ class FleetFitter:
         fitted = [name for name in self._likelihoods if name in self.curves]
         return max(fitted, key=lambda name: self._likelihoods[name].maximum, default=None)
 
-    def why_missing(self, name: str) -> str:
+    def why_missing(self, name: str) -> Message:
         """Why there is no fit of this name."""
         if self.retired_count < 2:
-            return f"{counted(self.retired_count, 'retirement')} cannot fix the two parameters of a life distribution"
+            return Message.phrase(
+                "too_few_retirements_to_fit",
+                (
+                    "{count} retirement cannot fix the two parameters of a life distribution",
+                    "{count} retirements cannot fix the two parameters of a life distribution",
+                ),
+                count=self.retired_count,
+            )
         if name == "normal_least_squares":
-            return "Li's running sum of retired over exposed reaches 1; the method is for fleets with few retirements"
-        return "the likelihood has no maximum, as when all retirements fall at the oldest age or show no ageing"
+            return Message.phrase(
+                "too_many_retirements_for_least_squares",
+                "Li's running sum of retired over exposed reaches 1; the method is for fleets with few retirements",
+            )
+        return Message.phrase(
+            "likelihood_has_no_maximum",
+            "the likelihood has no maximum, as when all retirements fall at the oldest age or show no ageing",
+        )
 
-    def fits(self) -> tuple[FleetFit, list[str]]:
+    def fits(self) -> tuple[FleetFit, list[Message]]:
         """The fits with their intervals, and warnings."""
         exposure = float(np.sum(self._lifetimes.exit_years - self._lifetimes.entry_years))
         count = self.retired_count
         low, high = gammaincinv(count, 0.025) if count else 0.0, gammaincinv(count + 1, 0.975)
         fits = [self._fit(name, curve) for name, curve in self.curves.items()]
-        report = FleetFit(
+        fleet = FleetFit(
             unit_count=len(self._lifetimes.retired),
             retired_count=count,
             exposure_years=exposure,
@@ -65,7 +79,7 @@ class FleetFitter:
             best_fit=self.best,
             kaplan_meier=self._steps(),
         )
-        return report, self._record_warnings + self._warnings(report)
+        return fleet, [*self._record_warnings, *self._warnings(fleet)]
 
     def _fit(self, name: FitName, curve: LifeCurve) -> Fit:
         likelihood = self._likelihoods.get(name)
@@ -88,31 +102,55 @@ class FleetFitter:
             for age, exposed, gone, left, low, high in columns
         ]
 
-    def _warnings(self, report: FleetFit) -> list[str]:
+    def _warnings(self, fleet: FleetFit) -> Iterator[Message]:
         if self.retired_count < 2:
-            return [f"No distribution is fitted: {self.why_missing('')}."]
-        warnings = [
-            f"No {name} fit: {self.why_missing(name)}." for name in get_args(FitName) if name not in self.curves
-        ]
+            yield Message.caution("no_life_fitted", "No distribution is fitted: {reason}.", reason=self.why_missing(""))
+            return
+        for name in get_args(FitName):
+            if name not in self.curves:
+                yield Message.note(
+                    "life_fit_missing", "No {fit} fit: {reason}.", fit=Word(name), reason=self.why_missing(name)
+                )
         if self.retired_count < _FEW_RETIREMENTS:
-            warnings.append(
-                f"Only {self.retired_count} units have retired, so the fits are rough: see their intervals."
+            yield Message.caution(
+                "few_retirements",
+                "Only {retirements} units have retired, so the fits are rough: see their intervals.",
+                retirements=self.retired_count,
             )
-        for fit in report.fits:
-            if unbounded := [name for name, ends in fit.intervals.items() if None in ends]:
-                warnings.append(f"The records leave {listed(unbounded)} of the {fit.id} fit without a bound.")
-            if fit.mean_years is None or fit.sd_years is None:
-                warnings.append(f"The {fit.id} fit is too wide for its mean or standard deviation to be stated.")
-            if fit.shape is not None and fit.shape <= 1:
-                warnings.append(f"The Weibull shape is {fit.shape:.2f}: these records show no wear-out.")
-        scores = {fit.id: fit.aic for fit in report.fits if fit.aic is not None}
-        close = [name for name, aic in scores.items() if aic - min(scores.values()) < _AIC_TOO_CLOSE]
+        for fit in fleet.fits:
+            yield from _fit_warnings(fit)
+        scores = {fit.id: fit.aic for fit in fleet.fits if fit.aic is not None}
+        close = [Word(name) for name, aic in scores.items() if aic - min(scores.values()) < _AIC_TOO_CLOSE]
         if len(close) > 1:
-            warnings.append(f"The records cannot tell {listed(close)} apart (AIC within 2); their tails differ.")
-        steps = report.kaplan_meier
-        if emptied := [step.age_years for step in steps if step.survival == 0]:
-            warnings.append(
-                f"Every unit observed at age {emptied[0]:g} retired, so the Kaplan-Meier curve is zero from there "
-                "and has no interval."
+            yield Message.caution(
+                "life_fits_indistinguishable",
+                "The records cannot tell {fits} apart (AIC within 2); their tails differ.",
+                fits=close,
             )
-        return warnings
+        if emptied := [step.age_years for step in fleet.kaplan_meier if step.survival == 0]:
+            yield Message.note(
+                "kaplan_meier_reaches_zero",
+                "Every unit observed at age {age_years:g} retired, so the Kaplan-Meier curve is zero from there and "
+                "has no interval.",
+                age_years=emptied[0],
+            )
+
+
+def _fit_warnings(fit: Fit) -> Iterator[Message]:
+    if unbounded := [name for name, ends in fit.intervals.items() if None in ends]:
+        yield Message.caution(
+            "life_parameters_unbounded",
+            "The records leave {parameters} of the {fit} fit without a bound.",
+            parameters=unbounded,
+            fit=Word(fit.id),
+        )
+    if fit.mean_years is None or fit.sd_years is None:
+        yield Message.caution(
+            "life_fit_too_wide",
+            "The {fit} fit is too wide for its mean or standard deviation to be stated.",
+            fit=Word(fit.id),
+        )
+    if fit.shape is not None and fit.shape <= 1:
+        yield Message.changes_decision(
+            "no_wear_out", "The Weibull shape is {shape:.2f}: these records show no wear-out.", shape=fit.shape
+        )

@@ -6,10 +6,11 @@ from itertools import chain
 from operator import attrgetter
 from typing import Protocol
 
-from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids
+from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids, in_row
+from gridworth_core.messages.message import Message, Word, element
 from gridworth_core.network.impedance import REACTANCE_FIELDS, RESISTANCE_FIELDS
 from gridworth_core.network.model import Branch, Equipment, Generator, Load, Network, Operated, Shunt, Source
-from gridworth_core.phrases import listed
+from gridworth_core.network.outage_data import OutageData
 
 Element = Source | Generator | Branch | Load | Shunt
 
@@ -21,13 +22,13 @@ class HasOutageData(Protocol):
     def repair_hours(self) -> float | None: ...
 
 
-def _tables(network: Network) -> list[tuple[Location, str, Sequence[Element]]]:
+def _tables(network: Network) -> list[tuple[Location, Word, Sequence[Element]]]:
     return [
-        (("network", "sources"), "source", network.sources),
-        (("network", "generators"), "generator", network.generators),
-        (("network", "branches"), "branch", network.branches),
-        (("network", "loads"), "load", network.loads),
-        (("network", "shunts"), "shunt", network.shunts),
+        (("network", "sources"), Word("source"), network.sources),
+        (("network", "generators"), Word("generator"), network.generators),
+        (("network", "branches"), Word("branch"), network.branches),
+        (("network", "loads"), Word("load"), network.loads),
+        (("network", "shunts"), Word("shunt"), network.shunts),
     ]
 
 
@@ -37,25 +38,34 @@ def network_faults(network: Network, fed: Collection[str]) -> Iterator[Fault]:
     yield from duplicate_ids(*tables[:3])
     yield from duplicate_ids(tables[3])
     yield from duplicate_ids(tables[4])
-    yield from duplicate_ids((("network", "buses"), "bus", network.buses))
+    yield from duplicate_ids((("network", "buses"), Word("bus"), network.buses))
     yield from _coordinate_faults(network)
     listed_buses = {bus.id for bus in network.buses}
     leaders = {branch.id for branch in network.branches if branch.out_with is None}
     if not fed:
-        yield Fault(("network", "sources"), "the network has no source, and no generator that holds voltage", "missing")
+        message = Message.error(
+            "network_has_no_source", "the network has no source, and no generator that holds voltage"
+        )
+        yield Fault(("network", "sources"), message, "missing")
     sound_buses = listed_buses.intersection(fed) if listed_buses else fed
     for table, noun, rows in tables:
         sound_shapes: set[object] = set()
         for index, row in enumerate(rows):
             for field in ("from_bus", "to_bus") if noun == "branch" else ("bus",):
                 if (bus := getattr(row, field)) not in sound_buses:
-                    at, label = (*table, index, field), f"{noun} {row.id}: {field} '{bus}'"
+                    at = (*table, index, field)
                     if listed_buses and bus not in listed_buses:
-                        yield Fault(at, f"{label} is not among the buses", "unknown_reference")
+                        message = Message.error(
+                            "bus_not_listed", "{field} '{bus}' is not among the buses", field=field, bus=bus
+                        )
+                        yield Fault(at, message.at(element(noun, row.id)), "unknown_reference")
                     elif fed:
-                        yield Fault(at, f"{label} is not connected to any source", "unconnected")
+                        message = Message.error(
+                            "bus_not_connected", "{field} '{bus}' is not connected to any source", field=field, bus=bus
+                        )
+                        yield Fault(at, message.at(element(noun, row.id)), "unconnected")
             if (shape := _shape(row)) not in sound_shapes:
-                found = list(_row_faults(row, (*table, index), f"{noun} {row.id}", leaders))
+                found = list(in_row(noun, row.id, _row_faults(row, (*table, index), leaders)))
                 yield from found
                 # A zero excuses some faults, so a row with one vouches for no other.
                 if not found and not any(type(value) is float and value == 0 for value in vars(row).values()):
@@ -71,15 +81,15 @@ def _shape(row: Element) -> object:
     return tuple(map(type, fields.values())), fields.get("mttf_hours"), ends
 
 
-def _row_faults(row: Element, at: Location, label: str, leaders: set[str]) -> Iterator[Fault]:
+def _row_faults(row: Element, at: Location, leaders: set[str]) -> Iterator[Fault]:
     if isinstance(row, Equipment):
-        yield from outage_data_faults(row, at, label)
+        yield from outage_data_faults(row, at)
     elif isinstance(row, Load) and (row.average_mw or 0) > row.peak_mw:
-        yield Fault((*at, "average_mw"), f"{label}: average_mw is greater than peak_mw")
-    if isinstance(row, Operated) and row.planned_outages_per_year and row.planned_hours is None:
-        yield Fault((*at, "planned_hours"), f"{label}: planned_hours is required with planned outages", "missing")
+        yield Fault((*at, "average_mw"), Message.error("average_load_above_peak", "average_mw is greater than peak_mw"))
+    if isinstance(row, Operated):
+        yield from planned_outage_faults(row, at)
     if isinstance(row, Branch):
-        yield from branch_faults(row, at, leaders, label)
+        yield from branch_faults(row, at, leaders)
 
 
 def _coordinate_faults(network: Network) -> Iterator[Fault]:
@@ -88,30 +98,45 @@ def _coordinate_faults(network: Network) -> Iterator[Fault]:
         for pair in (("x_km", "y_km"), ("latitude", "longitude")):
             given, at = [field for field in pair if getattr(bus, field) is not None], ("network", "buses", index)
             if len(given) == 1:
-                yield Fault((*at, given[0]), f"bus {bus.id}: give both {listed(pair)}, or neither")
+                message = Message.error("bus_coordinate_missing", "give both {fields}, or neither", fields=pair)
+                yield Fault((*at, given[0]), message.at(element(Word("bus"), bus.id)))
             elif given and (first_pair := first_pair or pair) != pair:
-                yield Fault(
-                    (*at, pair[0]), f"bus {bus.id}: other buses have {listed(first_pair)}; use one kind for all"
+                message = Message.error(
+                    "bus_coordinates_mixed", "other buses have {fields}; use one kind for all", fields=first_pair
                 )
+                yield Fault((*at, pair[0]), message.at(element(Word("bus"), bus.id)))
                 return
 
 
-def outage_data_faults(element: HasOutageData, at: Location, label: str) -> Iterator[Fault]:
-    ways = [f for f in ("failure_rate_per_year", "failure_rate_per_km_year", "mttf_hours") if hasattr(element, f)]
-    yield from at_most_one(element, ways, at, label)
-    given = [getattr(element, field) for field in ways]
-    if any(given) and element.repair_hours is None:
-        yield Fault((*at, "repair_hours"), f"{label}: repair_hours is required with a failure rate", "missing")
-    elif element.repair_hours and all(value is None for value in given):
-        message = f"{label}: repair_hours needs one of {', '.join(ways)}; give a rate of 0 if it never fails"
-        yield Fault((*at, ways[0]), message, "missing")
-    if (element.mttf_hours or 1) < 1e-6:
-        yield Fault((*at, "mttf_hours"), f"{label}: mttf_hours is impossibly short")
+def outage_data_faults(row: HasOutageData, at: Location, label: Message | None = None) -> Iterator[Fault]:
+    ways = [f for f in ("failure_rate_per_year", "failure_rate_per_km_year", "mttf_hours") if hasattr(row, f)]
+    yield from at_most_one(row, ways, at, label)
+    given = [getattr(row, field) for field in ways]
+    if any(given) and row.repair_hours is None:
+        message = Message.error("repair_hours_missing", "repair_hours is required with a failure rate")
+        yield Fault((*at, "repair_hours"), message.at(label), "missing")
+    elif row.repair_hours and all(value is None for value in given):
+        message = Message.error(
+            "failure_rate_missing",
+            "repair_hours needs one of {fields:commas}; give a rate of 0 if it never fails",
+            fields=ways,
+        )
+        yield Fault((*at, ways[0]), message.at(label), "missing")
+    if (row.mttf_hours or 1) < 1e-6:
+        yield Fault((*at, "mttf_hours"), Message.error("mttf_too_short", "mttf_hours is impossibly short").at(label))
 
 
-def branch_faults(branch: Branch, at: Location, leaders: set[str], label: str) -> Iterator[Fault]:
+def planned_outage_faults(row: Operated | OutageData, at: Location) -> Iterator[Fault]:
+    if row.planned_outages_per_year and row.planned_hours is None:
+        message = Message.error("planned_hours_missing", "planned_hours is required with planned outages")
+        yield Fault((*at, "planned_hours"), message, "missing")
+
+
+def branch_faults(branch: Branch, at: Location, leaders: set[str], label: Message | None = None) -> Iterator[Fault]:
+    """`leaders` are the branches that `out_with` may name."""
     if branch.from_bus == branch.to_bus:
-        yield Fault((*at, "to_bus"), f"{label}: both ends are at bus '{branch.to_bus}'")
+        message = Message.error("branch_ends_at_one_bus", "both ends are at bus '{bus}'", bus=branch.to_bus)
+        yield Fault((*at, "to_bus"), message.at(label))
     yield from at_most_one(branch, REACTANCE_FIELDS, at, label)
     yield from at_most_one(branch, RESISTANCE_FIELDS, at, label)
     yield from at_most_one(branch, ("temporary_faults_per_year", "temporary_faults_per_km_year"), at, label)
@@ -120,10 +145,15 @@ def branch_faults(branch: Branch, at: Location, leaders: set[str], label: str) -
         ("rating_mva", ("impedance_percent", "load_loss_kw")),
     ):
         if getattr(branch, needed) is None and (given := [f for f in users if getattr(branch, f) is not None]):
-            yield Fault((*at, needed), f"{label}: {needed} is required with {listed(given)}", "missing")
+            message = Message.error(
+                "branch_length_or_rating_missing", "{field} is required with {given}", field=needed, given=given
+            )
+            yield Fault((*at, needed), message.at(label), "missing")
     if branch.out_with is not None and branch.out_with not in leaders:
-        message = f"{label}: out_with should name another branch, which has no out_with itself"
-        yield Fault((*at, "out_with"), message, "unknown_reference")
+        message = Message.error(
+            "branch_out_with_unknown", "out_with should name another branch, which has no out_with itself"
+        )
+        yield Fault((*at, "out_with"), message.at(label), "unknown_reference")
 
 
 def islands(network: Network) -> dict[str, str]:
@@ -142,11 +172,20 @@ def islands(network: Network) -> dict[str, str]:
     return island
 
 
-def network_warnings(network: Network) -> Iterator[str]:
+def network_warnings(network: Network) -> Iterator[Message]:
     if not network.buses:
         uses = Counter(chain.from_iterable(map(attrgetter("from_bus", "to_bus"), network.branches)))
         for rows in (network.sources, network.generators, network.loads, network.shunts):
             uses.update(map(attrgetter("bus"), rows))
         if 1 in uses.values():
-            ends = [f"'{bus}' ({b.id})" for b in network.branches for bus in (b.from_bus, b.to_bus) if uses[bus] == 1]
-            yield f"These buses are dead ends with nothing on them; check their spelling: {listed(ends)}."
+            ends = [
+                Message.phrase("bus_of_branch", "'{bus}' ({branch})", bus=bus, branch=branch.id)
+                for branch in network.branches
+                for bus in (branch.from_bus, branch.to_bus)
+                if uses[bus] == 1
+            ]
+            yield Message.caution(
+                "dead_end_buses",
+                "These buses are dead ends with nothing on them; check their spelling: {buses}.",
+                buses=ends,
+            )

@@ -5,13 +5,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault, at_most_one
+from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import HOURS_PER_YEAR, Fraction, InputModel, Table
 from gridworth_core.inputs.study import Study
+from gridworth_core.messages.message import Message
 
 LoadPu = Annotated[float, Field(strict=True, ge=0, le=10)]
 _OTHER_YEARS_HOURS = (8736, 8784)
-_PROBABILITY_TOLERANCE = 1e-3
 
 
 class LoadLevel(InputModel):
@@ -51,21 +51,12 @@ class LoadShapedStudy(Study):
         rows = len(self.load_profile or ())
         return rows if rows in _OTHER_YEARS_HOURS else HOURS_PER_YEAR
 
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from at_most_one(self, ("load_levels", "load_duration_curve", "load_profile"), ())
-        if self.load_levels is not None:
-            total = sum(level.probability for level in self.load_levels)
-            if abs(total - 1) > _PROBABILITY_TOLERANCE * (1 + 1e-9):
-                yield Fault(("load_levels",), f"load_levels: the probabilities add up to {total:.6g}, not 1")
-        if self.load_profile == []:
-            yield Fault(("load_profile",), "load_profile has no rows")
-        if self.load_duration_curve and self.load_duration_curve.min_pu > self.load_duration_curve.max_pu:
-            yield Fault(("load_duration_curve",), "load_duration_curve: min_pu is greater than max_pu")
+    def faults(self) -> Iterator[Fault]:  # TRANSITIONAL
+        from gridworth_core.network.load_shape_checks import load_shape_faults  # noqa: PLC0415
 
-    def load_shape_warnings(self) -> Iterator[str]:
-        total = sum(level.probability for level in self.load_levels or ())
-        if total and abs(total - 1) > 1e-9:
-            yield f"The probabilities of load_levels add up to {total:.9g}; they were scaled to 1."
-        if (rows := len(self.load_profile or ())) > self.year_hours():
-            yield f"load_profile has {rows:,} rows, more than a year; all of them count, with equal weight."
+        return load_shape_faults(self)
+
+    def load_shape_warnings(self) -> Iterator[Message]:  # TRANSITIONAL
+        from gridworth_core.network.load_shape_checks import load_shape_warnings  # noqa: PLC0415
+
+        return load_shape_warnings(self)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridworth_core.arrays import Array
+from gridworth_core.messages.message import Message, Word
 from gridworth_core.results import ConvergencePoint, Estimate, Provenance
 from gridworth_core.sampling.settings import Simulation
 
@@ -80,16 +81,40 @@ class Sampled:
         seed = self.simulation.seed
         return Provenance(method="monte_carlo", seed=seed, samples=self.samples, converged=self.converged())
 
-    def warnings(self, name: str) -> list[str]:
-        advice = "Raise simulation.samples."
-        if not self.trusted():
-            return [
-                f"Only {self.events} of {self.samples:,} samples added to {name}: the figures and their errors are "
-                f"unreliable, and a zero is no proof of zero. {advice}"
-            ]
+    def warnings(self, name: Word) -> list[Message]:
+        """`name` is that of the main figure."""
         if self.converged():
             return []
-        target = self.simulation.target_relative_error
-        error = f"{self.relative_error():.2%} of it" if self.main.value else "unknown"
-        missed = f", above the target of {target:.2%}" if target else ""
-        return [f"After {self.samples:,} samples the standard error of {name} is {error}{missed}. {advice}"]
+        return [self._error_too_large(name) if self.trusted() else self._too_few_events(name)]
+
+    def _too_few_events(self, name: Word) -> Message:
+        return Message.changes_decision(
+            "sampling_too_few_events",
+            "Only {events} of {samples:,} samples added to {figure}: the figures and their errors are unreliable, "
+            "and a zero is no proof of zero. Raise simulation.samples.",
+            events=self.events,
+            samples=self.samples,
+            figure=name,
+        )
+
+    def _error_too_large(self, name: Word) -> Message:
+        error = Message.phrase("relative_error_unknown", "unknown")
+        if self.main.value:
+            error = Message.phrase("relative_error", "{share:.2%} of it", share=self.relative_error())
+        if target := self.simulation.target_relative_error:
+            return Message.caution(
+                "sampling_target_missed",
+                "After {samples:,} samples the standard error of {figure} is {error}, above the target of "
+                "{target:.2%}. Raise simulation.samples.",
+                samples=self.samples,
+                figure=name,
+                error=error,
+                target=target,
+            )
+        return Message.caution(
+            "sampling_error_large",
+            "After {samples:,} samples the standard error of {figure} is {error}. Raise simulation.samples.",
+            samples=self.samples,
+            figure=name,
+            error=error,
+        )

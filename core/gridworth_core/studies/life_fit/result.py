@@ -22,7 +22,8 @@ class LifeFitResult(FleetFit, Result):
 
     def tables(self) -> list[SummaryTable]:
         columns = ["Fit", "Mean (years)", "SD (years)", "AIC", "Parameter", "Value", "95 % from", "95 % to"]
-        fleets: list[tuple[str, FleetFit]] = [("Whole fleet", self), *((f"Class {c.id}", c) for c in self.classes)]
+        fleets: list[tuple[str, FleetFit]] = [("Whole fleet", self)]
+        fleets += [(Word("Class {name}", name=each.id), each) for each in self.classes]
         steps: list[list[Cell]] = [[s.age_years, s.exposed, s.retired, percent(s.survival)] for s in self.kaplan_meier]
         return [
             *(

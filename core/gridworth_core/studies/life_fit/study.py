@@ -1,11 +1,9 @@
 """Input of `life_fit`."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import CalendarYear, Table
 from gridworth_core.inputs.study import Study
 from gridworth_core.lifetime.fleet import Fleet, FleetUnit
@@ -24,6 +22,3 @@ class LifeFitStudy(Study):
 
     def fleet(self) -> Fleet:
         return Fleet(self.assets, self.observed_year, self.observed_from_year)
-
-    def faults(self) -> Iterator[Fault]:
-        yield from self.fleet().faults("assets", "asset")

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport, intact_loss_warnings
-from gridworth_core.phrases import listed
-from gridworth_core.results import Provenance
+from gridworth_core.messages.message import Message, Word
+from gridworth_core.network.study_checks import network_study_warnings
+from gridworth_core.results import Estimate, Provenance
 from gridworth_core.sampling.moments import Moments
 from gridworth_core.sampling.schedule import Sampled
 from gridworth_core.studies.network_adequacy.result import ComponentRisk, LoadAdequacy, NetworkAdequacyResult
@@ -28,18 +29,14 @@ def assemble_result(model: AdequacyModel, done: Tally) -> NetworkAdequacyResult:
     lole, eens, cost = system.estimates(hours)
     loads, components = _loads(model, done), _components(model, done)
     load_flow, intact_mwh = LoadFlowReport.of(study, done.sums.get("load_flow_counts")), sum(model.intact_mw) * hours
-    summary = f"The network loses load for {lole} hours a year, and {eens} MWh a year go unsupplied."
-    if components and (share := components[0].share) and share.value > 0:
-        worst = max(loads, key=lambda load: load.eens_mwh_per_year.value)
-        summary += f" Load {worst.id} loses most, and {components[0].id} carries most of the risk: {share.value:.0%}."
     return NetworkAdequacyResult(
-        summary=summary,
+        summary=_summary(lole, eens, loads, components),
         warnings=[
-            *(sampling.warnings("the energy not supplied") if sampling else ()),
+            *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
             *intact_loss_warnings(intact_mwh),
             *_warnings(model, loads, sampled=bool(samples)),
-            *study.network_warnings(),
+            *network_study_warnings(study),
         ],
         provenance=sampling.provenance() if sampling else Provenance(),
         lolp=system.estimates()[0],
@@ -54,6 +51,26 @@ def assemble_result(model: AdequacyModel, done: Tally) -> NetworkAdequacyResult:
         pilot_samples=done.count("cuts") + done.count("pilots"),
         convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
     )
+
+
+def _summary(lole: Estimate, eens: Estimate, loads: list[LoadAdequacy], components: list[ComponentRisk]) -> Message:
+    totals = Message.finding(
+        "network_load_lost",
+        "The network loses load for {lole_hours_per_year} hours a year, and {eens_mwh_per_year} MWh a year go "
+        "unsupplied.",
+        lole_hours_per_year=lole,
+        eens_mwh_per_year=eens,
+    )
+    if not (components and (share := components[0].share) and share.value > 0):
+        return totals
+    worst = Message.finding(
+        "worst_load_and_component",
+        "Load {load} loses most, and {component} carries most of the risk: {share:.0%}.",
+        load=max(loads, key=lambda load: load.eens_mwh_per_year.value).id,
+        component=components[0].id,
+        share=share.value,
+    )
+    return Message.sentences(totals, worst)
 
 
 def _loads(model: AdequacyModel, done: Tally) -> list[LoadAdequacy]:
@@ -94,14 +111,21 @@ def _components(model: AdequacyModel, done: Tally) -> list[ComponentRisk]:
     ]
 
 
-def _warnings(model: AdequacyModel, loads: list[LoadAdequacy], *, sampled: bool) -> Iterator[str]:
+def _warnings(model: AdequacyModel, loads: list[LoadAdequacy], *, sampled: bool) -> Iterator[Message]:
     if not model.ids:
-        yield "Nothing that can affect a load has outage data, so nothing fails: give rates, or an outage_data table."
+        yield Message.changes_decision(
+            "nothing_in_network_fails",
+            "Nothing that can affect a load has outage data, so nothing fails: give rates, or an outage_data table.",
+        )
     elif not any(load.eens_mwh_per_year.value for load in loads):
-        yield "No energy goes unsupplied, so shares of the risk do not exist."
+        yield Message.note("no_shares_of_risk", "No energy goes unsupplied, so shares of the risk do not exist.")
     exposed = sorted(
         int(index) for zone in model.network.zones for index in zone.grid.load_index[zone.grid.load_mw > 0]
     )
     figures = [(loads[index].id, loads[index].eens_mwh_per_year) for index in exposed]
     if sampled and (rough := [name for name, eens in figures if eens.std_error >= _ROUGH * eens.value]):
-        yield f"Few samples or none lost these loads; their figures are rough, and zero is no proof: {listed(rough)}."
+        yield Message.caution(
+            "loads_seldom_sampled",
+            "Few samples or none lost these loads; their figures are rough, and zero is no proof: {ids}.",
+            ids=rough,
+        )
