@@ -10,8 +10,10 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 from scipy.stats import poisson
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from gridworth_core.sampling import schedule
+from tests.support.messages import assert_translated
 from tests.support.studies import assert_within_error, by_id, example, faults_of
 
 UNIT = {"rating_mva": 10, "top_oil_rise_k": 50, "hot_spot_gradient_k": 30, "loss_ratio": 4}
@@ -191,3 +193,28 @@ def test_spent_and_doomed_units_come_first():
     assert "/horizon_years" in faults_of(
         study | {"horizon_years": 3, "economics": {"interest_rate": 0.06, "lead_time_years": 3}}
     )
+
+
+def test_spent_paper_changes_the_decision():
+    unit = {"age_years": 50, "life_used": 1.4, "new_unit_cost": 1e6}
+    result = run_study(life([unit], load_mva=5, economics={"interest_rate": 0.06}))
+    levels, (spent, _, loss) = {each["code"]: each["level"] for each in result["messages"]}, result["summary_messages"]
+    assert (levels["spent_paper_can_fail"], levels["only_thermal_ageing"]) == ("changes_decision", "caution")
+    assert (spent["code"], spent["values"]) == ("insulation_past_normal_life", {"ids": ["T0"]})
+    assert loss["values"]["without_outages_hours"] == result["transformers"][0]["loss_of_life_without_outages_hours"]
+
+
+def test_each_fault_has_its_code_and_its_spanish():
+    unit = {"failure_rate_per_year": 1, "larger_rating_mva": 5, "larger_unit_cost": 1, "salvage_value": 2}
+    faults = faults_of(life([unit], load_mva=500, substations=[{"id": "west"}], method="exact"))
+    assert [message.code for message in faults.values()] == [
+        "transformer_field_required",
+        "larger_rating_not_larger",
+        "salvage_above_new_unit_cost",
+        "load_far_above_ratings",
+        "substation_without_transformer",
+        "transformer_outages_need_sampling",
+    ]
+    spanish = Translator("es").text(faults["/transformers/0/repair_hours"])
+    assert spanish == "transformador T0: se requiere repair_hours junto con failure_rate_per_year"
+    assert_translated(faults.values())

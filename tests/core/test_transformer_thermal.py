@@ -7,7 +7,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from benchmarks.thermal import peer_model, thermal_study, weather_and_load
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
+from tests.support.messages import assert_translated
 from tests.support.studies import example, faults_of
 
 UNIT = {"id": "T", "rating_mva": 10, "top_oil_rise_k": 50, "hot_spot_gradient_k": 30, "loss_ratio": 4}
@@ -130,3 +132,31 @@ def test_coarse_steps_and_a_peak_between_rows_are_warned_of():
     assert not any("finer" in warning for warning in run_study(overload | {"integration_minutes": 1})["warnings"])
     brief = thermal([16] * 4, [UNIT, UNIT | {"id": "U"}], outages=[{"id": "U", "start_hour": 1.2, "hours": 0.4}])
     assert any("miss the peak of T" in warning for warning in run_study(brief)["warnings"])
+
+
+def test_overheating_changes_the_decision_and_a_gap_is_a_caution():
+    rows = [{"load_mva": 20, "time": f"2024-06-01T{hour}:00"} for hour in (10, 11, 12, 16)]
+    result = run_study(thermal(rows))
+    said = {each["code"]: (each["level"], each["values"]) for each in result["messages"]}
+    assert said["hot_spot_beyond_model"] == ("changes_decision", {"ids": ["T"], "when": None})
+    assert said["profile_has_gaps"] == ("caution", {"count": 1, "hours": 3})
+    assert [each["code"] for each in result["summary_messages"]] == ["fastest_ageing_transformer", "greatest_overload"]
+
+
+def test_each_fault_has_its_code_and_its_spanish():
+    rows = [{"load_mva": 9000, "time": "2024-06-01T10:00"}, {"load_mva": 1}]
+    outages = [{"id": "X", "start_hour": 0, "hours": 1}, {"id": "T", "start_hour": 2, "hours": 1}]
+    study = thermal(rows, [UNIT | {"tank_kg": 900}], ambient_c=None, outages=outages)
+    faults = faults_of(study | {"standard": "iec_60076_7", "correct_oil_time_constant": True})
+    assert [message.code for message in faults.values()] == [
+        "oil_correction_needs_ieee",
+        *["required_for_oil_time_constant"] * 4,
+        "ambient_missing",
+        "profile_time_missing",
+        "load_far_above_ratings",
+        "unknown_transformer",
+        "outage_after_profile",
+    ]
+    assert faults["/profile"].values == {"peak_mva": 9000, "load_pu": 900}
+    assert Translator("es").text(faults["/outages/0/id"]) == "salida X: no existe ese transformador"
+    assert_translated(faults.values())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 from gridworth_core.thermal.model import MASSES, Standard, Transformer
 
 _FIELDS = (
@@ -50,18 +50,37 @@ def defaults_for(unit: Transformer, standard: Standard) -> dict[str, Any]:
     return found | ({"cooling": "onan"} if guessed and unit.cooling is None else {})
 
 
-def data_warnings(units: Sequence[Transformer], standard: Standard) -> Iterator[str]:
-    guessed = [unit.id for unit in units if unit.top_oil_rise_k is None or unit.hot_spot_gradient_k is None]
-    if guessed:
-        yield f"Typical temperature rises are used for {listed(guessed)}; 6 K more would about double the ageing."
+def data_warnings(units: Sequence[Transformer], standard: Standard) -> Iterator[Message]:
+    if guessed := [unit.id for unit in units if unit.top_oil_rise_k is None or unit.hot_spot_gradient_k is None]:
+        yield Message.caution(
+            "typical_temperature_rises",
+            "Typical temperature rises are used for {ids}; 6 K more would about double the ageing.",
+            ids=guessed,
+        )
     if uncooled := [unit.id for unit in units if "cooling" in defaults_for(unit, standard)]:
-        yield f"These have no cooling type, so their defaults are those of ONAN: {listed(uncooled)}."
+        yield Message.note(
+            "cooling_taken_as_onan",
+            "These have no cooling type, so their defaults are those of ONAN: {ids}.",
+            ids=uncooled,
+        )
     if standard == "ieee_c57_91" and (unused := [unit.id for unit in units if unit.k11 or unit.k21 or unit.k22]):
-        yield f"k11, k21 and k22 are not used under ieee_c57_91: {listed(unused)}."
+        yield Message.note(
+            "iec_constants_unused", "k11, k21 and k22 are not used under ieee_c57_91: {ids}.", ids=unused
+        )
 
 
-def validity_warnings(hot_spots_c: dict[str, float], when: str = "") -> Iterator[str]:
+def validity_warnings(hot_spots_c: dict[str, float], when: Message | None = None) -> Iterator[Message]:
     if beyond := [name for name, peak_c in hot_spots_c.items() if peak_c > 180]:
-        yield f"The hot spot of {listed(beyond)} passes 180 °C{when}, beyond the range in which the model holds."
+        yield Message.changes_decision(
+            "hot_spot_beyond_model",
+            "The hot spot of {ids} passes 180 °C{when}, beyond the range in which the model holds.",
+            ids=beyond,
+            when=when,
+        )
     if gassing := [name for name, peak_c in hot_spots_c.items() if 140 < peak_c <= 180]:
-        yield f"The hot spot of {listed(gassing)} passes 140 °C{when}; failure by gas bubbles is not counted."
+        yield Message.caution(
+            "hot_spot_risks_bubbles",
+            "The hot spot of {ids} passes 140 °C{when}; failure by gas bubbles is not counted.",
+            ids=gassing,
+            when=when,
+        )

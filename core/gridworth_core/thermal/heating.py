@@ -93,6 +93,9 @@ def _corrected_hours(units: Floats, unit: int, rise_k: float, target_k: float) -
 
 @kernel_leaf
 def advance(units: Floats, unit: int, states: Floats, row: int, load_pu: float, ambient_c: float, hours: float) -> None:
+    """Oil, winding and oil flow are first-order lags: at constant load each nears its steady value exponentially,
+    so a step of any length is exact. Steady values and decay factors are reused while load and step stay the same.
+    """
     if load_pu != states[row, LOAD]:
         losses = (load_pu * load_pu * units[unit, LOSS_RATIO] + 1) / (units[unit, LOSS_RATIO] + 1)
         states[row, LOAD], states[row, _OIL_TARGET] = (

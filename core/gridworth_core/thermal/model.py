@@ -1,11 +1,9 @@
 """What thermal studies take."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gridworth_core.inputs.faults import Fault, Location
 from gridworth_core.inputs.fields import InputModel, Moment, Name, NonNegative, Positive, compact_row
 from gridworth_core.inputs.study import Study
 
@@ -63,13 +61,6 @@ class Transformer(InputModel):
     tank_kg: Positive | None = None
     oil_litres: Positive | None = None
 
-    def faults(self, at: Location) -> Iterator[Fault]:
-        if self.oil_time_constant_hours is None and any(getattr(self, field) for field in MASSES):
-            for field in (*MASSES, "load_loss_kw", "no_load_loss_kw"):
-                if getattr(self, field) is None:
-                    message = f"transformer {self.id}: {field} is required to get the oil time constant from masses"
-                    yield Fault((*at, field), message, "missing")
-
 
 @compact_row
 class LoadStep:
@@ -90,8 +81,3 @@ class ThermalStudy(Study):
     """The length of each row of a profile with no times. Default: 60."""
     correct_oil_time_constant: bool = False
     """Apply IEEE's correction for an oil exponent below 1."""
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        if self.correct_oil_time_constant and self.standard != "ieee_c57_91":
-            yield Fault(("correct_oil_time_constant",), "correct_oil_time_constant belongs to the standard ieee_c57_91")

@@ -71,6 +71,7 @@ def step_bank(
 ) -> None:
     """`states` has a row for each unit, a spare one, and one whose first cell says whether load was being lost.
 
+    Temperatures rise with load, so bisection finds the greatest share of it that can be served within the limits.
     Ageing is taken at the step's end or, if `centred` and the load has not just changed, at its middle.
     """
     units, shares, served = bank.units, 0.0, 1.0
@@ -100,7 +101,7 @@ def step_bank(
 
 @kernel_part
 def warm_up(bank: Bank, states: Floats, up: Bools, time: float, growth: float, sums: Floats) -> None:
-    """Bring the units to their usual state at a time, and clear the sums."""
+    """Bring the units to their state at a time, from a steady one a settling time before; then clear the sums."""
     now = time - bank.settling_hours
     step, _ = locate(bank, now)
     for unit in range(len(up)):
@@ -116,7 +117,7 @@ def warm_up(bank: Bank, states: Floats, up: Bools, time: float, growth: float, s
 
 
 @kernel
-def usual_cycle(bank: Bank, up: Bools, growth: float) -> tuple[Floats, Floats]:
+def cycle_means(bank: Bank, up: Bools, growth: float) -> tuple[Floats, Floats]:
     """The sums for each hour, on average over the profile, with these units in service; and their hottest spots."""
     states, sums, peaks_c = np.zeros((len(up) + 2, STATE_SIZE)), np.zeros(AGEING + len(up)), np.zeros(len(up))
     warm_up(bank, states, up, 0.0, growth, sums)

@@ -13,8 +13,8 @@ from gridworth_core.results import Estimate
 from gridworth_core.sampling.batches import estimates_from
 from gridworth_core.studies.transformer_life.bank import AGEING, LOST_MVAH, Bank
 from gridworth_core.studies.transformer_life.result import CostOfYear, ReplacementTiming
-from gridworth_core.studies.transformer_life.station import Station, yearly
 from gridworth_core.studies.transformer_life.study import LifeEconomics
+from gridworth_core.studies.transformer_life.substation import SubstationModel, yearly_sums
 from gridworth_core.thermal.heating import RATING, SHARE
 
 # While a failed unit's successor is awaited, the others are held to this unless the study sheds at a limit of its own.
@@ -25,7 +25,7 @@ _LOSS_EXPONENT = 0.75
 
 
 @dataclass(frozen=True)
-class _Duty:
+class _YearlyLoading:
     """For each year, with a unit of some size in this place."""
 
     ageing_hours: Floats
@@ -36,14 +36,16 @@ class _Duty:
     """A first-order measure of what those outages add."""
 
 
-def _duty(station: Station, bank: Bank, unit: int) -> _Duty:
-    usual, numbers = yearly(bank, station.everyone)[0], np.arange(len(bank.units))
-    down, added = (bank.rates * bank.repair_hours).sum(axis=1), np.zeros_like(usual)
+def _yearly_loading(substation: SubstationModel, bank: Bank, unit: int) -> _YearlyLoading:
+    intact, numbers = yearly_sums(bank, substation.all_up)[0], np.arange(len(bank.units))
+    down, added = (bank.rates * bank.repair_hours).sum(axis=1), np.zeros_like(intact)
     for other in np.flatnonzero((down > 0) & (numbers != unit)):
-        added += down[other] / (1 + down[other]) * (yearly(bank, numbers != other)[0] - usual)
+        added += down[other] / (1 + down[other]) * (yearly_sums(bank, numbers != other)[0] - intact)
     load_pu = bank.load_mva * bank.units[unit, SHARE] / bank.units[:, SHARE].sum() / bank.units[unit, RATING]
     mean_square = load_pu**2 @ np.diff(bank.ends, prepend=0.0) / bank.ends[-1] * bank.growth**2
-    return _Duty(usual[:, AGEING + unit], mean_square, (usual + added)[:, LOST_MVAH], added[:, AGEING + unit])
+    return _YearlyLoading(
+        intact[:, AGEING + unit], mean_square, (intact + added)[:, LOST_MVAH], added[:, AGEING + unit]
+    )
 
 
 def _in_year(values: Floats, times: Floats) -> Floats:
@@ -51,27 +53,37 @@ def _in_year(values: Floats, times: Floats) -> Floats:
 
 
 class Replacement:
-    def __init__(self, station: Station, unit: int, economics: LifeEconomics) -> None:
-        self._station, self._number, self._unit, self._economics = station, unit, station.units[unit], economics
-        study, bank = station.study, station.bank
+    def __init__(self, substation: SubstationModel, unit: int, economics: LifeEconomics) -> None:
+        self._substation, self._number, self._unit, self._economics = (
+            substation,
+            unit,
+            substation.units[unit],
+            economics,
+        )
+        study, bank = substation.study, substation.bank
         self._curve = LifeCurve.stated(study.life) if study.life else None
         self._mvah_price, self._present = (
             (economics.ens_cost_per_mwh or 0.0) * study.power_factor,
-            _duty(station, bank, unit),
+            _yearly_loading(substation, bank, unit),
         )
         if min(bank.top_oil_limit_c, bank.hot_spot_limit_c) == np.inf:
             bank = bank._replace(hot_spot_limit_c=EMERGENCY_HOT_SPOT_C)
-        lost_mvah = yearly(bank, np.arange(len(bank.units)) != unit)[0][:, LOST_MVAH]
+        lost_mvah = yearly_sums(bank, np.arange(len(bank.units)) != unit)[0][:, LOST_MVAH]
         self._failure_costs = self._unit.failure_cost + economics.lead_time_years * lost_mvah * self._mvah_price
 
-    def _service(self, duty: _Duty, extra_hours: Floats, losses_kw: Floats, age: float, used: float) -> Service:
+    def _service(
+        self, loading: _YearlyLoading, extra_hours: Floats, losses_kw: Floats, age: float, used: float
+    ) -> Service:
         economics, unit = self._economics, self._unit
-        wear = np.maximum(duty.ageing_hours + extra_hours, 0.0) / self._station.life_hours[self._number]
+        wear = np.maximum(loading.ageing_hours + extra_hours, 0.0) / self._substation.life_hours[self._number]
         worn, count = np.append(0.0, np.cumsum(wear)), len(wear)
         costs = (
-            (losses_kw[0] + losses_kw[1] * duty.mean_square_load) / 1000 * HOURS_PER_YEAR * economics.loss_cost_per_mwh
+            (losses_kw[0] + losses_kw[1] * loading.mean_square_load)
+            / 1000
+            * HOURS_PER_YEAR
+            * economics.loss_cost_per_mwh
         )
-        costs = costs + duty.lost_mvah * self._mvah_price
+        costs = costs + loading.lost_mvah * self._mvah_price
 
         def hazard(start: float, years: Floats) -> Floats:
             lost = (
@@ -95,13 +107,13 @@ class Replacement:
 
     def timing(self, extra_hours: Floats, relative_error: float, samples: int, *, larger: bool) -> ReplacementTiming:
         """`extra_hours` is each year's expected ageing from outages, with the error of its sum."""
-        station, unit, economics, duty, ratio = self._station, self._unit, self._economics, self._present, 1.0
+        substation, unit, economics, loading, ratio = self._substation, self._unit, self._economics, self._present, 1.0
         if larger and unit.larger_rating_mva:
-            table, ratio = station.bank.units.copy(), unit.larger_rating_mva / unit.rating_mva
+            table, ratio = substation.bank.units.copy(), unit.larger_rating_mva / unit.rating_mva
             table[self._number, [RATING, SHARE]] *= ratio
-            duty = _duty(station, station.bank._replace(units=table), self._number)
-        eased = np.divide(
-            duty.backup_ageing,
+            loading = _yearly_loading(substation, substation.bank._replace(units=table), self._number)
+        backup_ratio = np.divide(
+            loading.backup_ageing,
             self._present.backup_ageing,
             out=np.ones_like(extra_hours),
             where=self._present.backup_ageing > 0,
@@ -114,9 +126,9 @@ class Replacement:
         price, rate = (unit.larger_unit_cost if larger else unit.new_unit_cost) or 0.0, economics.interest_rate
 
         def curve(factor: float) -> tuple[Floats, float | None]:
-            new = self._service(duty, factor * extra_hours * eased, new_kw, 0.0, 0.0)
+            new = self._service(loading, factor * extra_hours * backup_ratio, new_kw, 0.0, 0.0)
             old = self._service(
-                self._present, factor * extra_hours, old_kw, unit.age_years or 0.0, station.life_used[self._number]
+                self._present, factor * extra_hours, old_kw, unit.age_years or 0.0, substation.life_used[self._number]
             )
             values, age = renewal_values(new, price, rate, len(extra_hours))
             return keeping_costs(old, values, rate, economics.lead_time_years), age
@@ -148,6 +160,10 @@ class Replacement:
 
     def _first_hazards(self, extra_hours: Floats, years: list[float]) -> Floats:
         old = self._service(
-            self._present, extra_hours, np.zeros(2), self._unit.age_years or 0.0, self._station.life_used[self._number]
+            self._present,
+            extra_hours,
+            np.zeros(2),
+            self._unit.age_years or 0.0,
+            self._substation.life_used[self._number],
         )
         return old.hazard(0.0, np.array(years, dtype=float))

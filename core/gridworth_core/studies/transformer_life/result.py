@@ -51,7 +51,7 @@ class UnitOutage(ResultModel):
 
 
 class WorstEvent(ResultModel):
-    """The episode, in all the simulated lives, that cost this unit the most. Hours are from its start."""
+    """The outage event, in all the simulated lives, that cost this unit the most. Hours are from its start."""
 
     year: int
     extra_loss_of_life_hours: float
@@ -142,7 +142,7 @@ class TransformerLifeResult(Result):
                 word(name),
                 word(timing.answer),
                 timing.best_year,
-                Word("{} to {}".format(*timing.near_best_years)),
+                Word("{first} to {last}", first=timing.near_best_years[0], last=timing.near_best_years[1]),
                 timing.annual_cost,
             ]
             for unit in self.transformers

@@ -1,14 +1,11 @@
 """Input of `transformer_life`."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from gridworth_core.economics.model import Prices
-from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids
 from gridworth_core.inputs.fields import (
     Count,
     Growth,
@@ -23,11 +20,10 @@ from gridworth_core.inputs.fields import (
 from gridworth_core.lifetime.model import Life
 from gridworth_core.sampling.settings import Percents, SampledStudy
 from gridworth_core.thermal.model import Ambient, LoadStep, Rating, Temperature, ThermalStudy, Transformer
-from gridworth_core.thermal.timeline import Timeline
 
 Rate = Annotated[float, Field(strict=True, ge=0, le=100)]
 Repair = Annotated[float, Field(strict=True, ge=0, le=50_000)]
-SOLE_SUBSTATION, _MOST_PARALLEL = "substation", 20
+SOLE_SUBSTATION = "substation"
 
 
 class ServingTransformer(Transformer):
@@ -127,8 +123,7 @@ class TransformerLifeStudy(SampledStudy, ThermalStudy):
     life: Life | None = None
     """For `economics`: failure beyond repair from causes other than heat, by calendar age."""
 
-    @cached_property
-    def members(self) -> dict[str, list[ServingTransformer]]:
+    def units_by_substation(self) -> dict[str, list[ServingTransformer]]:
         found = defaultdict(list)
         for unit in self.transformers:
             found[unit.substation or SOLE_SUBSTATION].append(unit)
@@ -137,75 +132,5 @@ class TransformerLifeStudy(SampledStudy, ThermalStudy):
     def substation(self, name: str) -> Substation:
         return next((row for row in self.substations if row.id == name), None) or Substation(id=name)
 
-    @cached_property
-    def timelines(self) -> dict[str, Timeline]:
-        """Of the substations that have a profile. Those that share one share the object."""
-        rows, made, found = defaultdict(list), dict[object, Timeline](), {}
-        for row, step in enumerate(self.profile):
-            rows[step.substation].append(row)
-        for name in self.members:
-            own, ambient_c = name if name in rows else None, self.substation(name).ambient_c
-            if own in rows and (own, ambient_c) not in made:
-                steps = [self.profile[row] for row in rows[own]]
-                made[own, ambient_c] = Timeline(
-                    self, steps, rows[own], self.ambient_c if ambient_c is None else ambient_c
-                )
-            if own in rows:
-                found[name] = made[own, ambient_c]
-        return found
-
     def has_outages(self) -> bool:
         return any(unit.failure_rate_per_year or unit.breaker_failures_per_year() for unit in self.transformers)
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from duplicate_ids((("transformers",), "transformer", self.transformers))
-        yield from duplicate_ids((("substations",), "substation", self.substations))
-        for index, unit in enumerate(self.transformers):
-            yield from self._unit_faults(unit, index)
-        yield from dict.fromkeys(fault for timeline in self.timelines.values() for fault in timeline.faults)
-        for name, units in self.members.items():
-            rating_mva, peak_mva = sum(unit.rating_mva for unit in units), self.substation(name).peak_mva
-            if len(units) > _MOST_PARALLEL:
-                yield Fault(
-                    ("transformers",), f"{len(units)} units run in parallel in {name}; give each its substation"
-                )
-            if name not in self.timelines:
-                yield Fault(("profile",), f"profile has no rows for substation {name}, and none for all", "missing")
-            else:
-                yield from self.timelines[name].unit_faults(rating_mva, f"{name}: ", peak_mva)
-        named = {("substations", n, "id"): row.id for n, row in enumerate(self.substations)}
-        first_rows = {step.substation: row for row, step in reversed(list(enumerate(self.profile))) if step.substation}
-        for at, name in (named | {("profile", row, "substation"): name for name, row in first_rows.items()}).items():
-            if name not in self.members:
-                yield Fault(at, f"{at[0]}: no transformer is in substation {name}", "unknown_reference")
-        if self.economics and self.economics.lead_time_years >= self.horizon_years:
-            yield Fault(("horizon_years",), "horizon_years should be longer than economics.lead_time_years")
-        if self.method == "exact" and self.has_outages():
-            yield Fault(("method",), "outages can only be sampled; use the method auto")
-        if self.economics and not self.economics.thermal_effects and self.life is None:
-            yield Fault(("life",), "life is required when economics.thermal_effects is false", "missing")
-
-    def _unit_faults(self, unit: ServingTransformer, index: int) -> Iterator[Fault]:
-        at, label, economics = ("transformers", index), f"transformer {unit.id}", self.economics
-        yield from unit.faults(at)
-        yield from at_most_one(unit, ("life_used", "degree_of_polymerisation"), at, label)
-        for field, needed, reason in (
-            ("repair_hours", unit.failure_rate_per_year, "failure_rate_per_year"),
-            ("failure_rate_per_year", unit.repair_hours, "repair_hours"),
-            ("breakers", unit.breaker_failure_rate_per_year, "breaker_failure_rate_per_year"),
-            ("breaker_failure_rate_per_year", unit.breakers, "breakers"),
-            ("breaker_repair_hours", unit.breaker_failure_rate_per_year, "breaker_failure_rate_per_year"),
-            ("larger_unit_cost", unit.larger_rating_mva, "larger_rating_mva"),
-            ("larger_rating_mva", unit.larger_unit_cost, "larger_unit_cost"),
-            ("new_unit_cost", economics, "economics"),
-            ("age_years", economics, "economics"),
-            ("load_loss_kw", economics and economics.loss_cost_per_mwh, "economics.loss_cost_per_mwh"),
-            ("no_load_loss_kw", economics and economics.loss_cost_per_mwh, "economics.loss_cost_per_mwh"),
-        ):
-            if needed and getattr(unit, field) is None:
-                yield Fault((*at, field), f"{label}: {field} is required with {reason}", "missing")
-        if unit.larger_rating_mva and unit.larger_rating_mva <= unit.rating_mva:
-            yield Fault((*at, "larger_rating_mva"), f"{label}: larger_rating_mva should be above rating_mva")
-        if unit.salvage_value >= min(unit.new_unit_cost or float("inf"), unit.larger_unit_cost or float("inf")):
-            yield Fault((*at, "salvage_value"), f"{label}: salvage_value should be less than a new unit's cost")

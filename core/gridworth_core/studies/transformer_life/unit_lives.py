@@ -11,24 +11,24 @@ from gridworth_core.sampling.spread import Percentile, chance_of, percentiles_of
 from gridworth_core.sampling.streams import stream_key
 from gridworth_core.studies.steps import Tally
 from gridworth_core.studies.transformer_life.bank import AGEING
-from gridworth_core.studies.transformer_life.episodes import BEGIN, END, UNIT, retrace
+from gridworth_core.studies.transformer_life.outage_events import BEGIN, END, UNIT, replay_event
 from gridworth_core.studies.transformer_life.replacement import Replacement
 from gridworth_core.studies.transformer_life.result import UnitLife, UnitOutage, WorstEvent
-from gridworth_core.studies.transformer_life.station import Station
+from gridworth_core.studies.transformer_life.substation import SubstationModel
 from gridworth_core.thermal.defaults import defaults_for
 
 _TRACE_POINTS = 100
 
 
-def lives_key(station: Station) -> np.uint64:
-    return stream_key(station.study.simulation.seed, 2 * station.number)
+def lives_key(substation: SubstationModel) -> np.uint64:
+    return stream_key(substation.study.simulation.seed, 2 * substation.number)
 
 
-def _worst_event(station: Station, unit: int, done: Tally) -> WorstEvent | None:
-    noted = [rows[unit] for key, rows in done.notes.items() if key.startswith(f"worst/{station.number}/")]
+def _worst_event(substation: SubstationModel, unit: int, done: Tally) -> WorstEvent | None:
+    noted = [rows[unit] for key, rows in done.notes.items() if key.startswith(f"worst/{substation.number}/")]
     if not noted or (worst := max(noted, key=lambda row: (row[0], -row[1])))[0] <= 0:
         return None
-    outages, trace = retrace(station.bank, lives_key(station), worst)
+    outages, trace = replay_event(substation.bank, lives_key(substation), worst)
     stretches, start = np.array_split(trace[:, unit], min(len(trace), _TRACE_POINTS)), outages[0, BEGIN]
     times, demand, oil, spot = np.array([stretch[stretch[:, -1].argmax()] for stretch in stretches]).T
     return WorstEvent(
@@ -36,7 +36,9 @@ def _worst_event(station: Station, unit: int, done: Tally) -> WorstEvent | None:
         extra_loss_of_life_hours=worst[0],
         peak_hot_spot_c=spot.max(),
         outages=[
-            UnitOutage(id=station.units[int(row[UNIT])].id, start_hour=row[BEGIN] - start, hours=row[END] - row[BEGIN])
+            UnitOutage(
+                id=substation.units[int(row[UNIT])].id, start_hour=row[BEGIN] - start, hours=row[END] - row[BEGIN]
+            )
             for row in outages
         ],
         trace_hours=(times - start).tolist(),
@@ -46,14 +48,14 @@ def _worst_event(station: Station, unit: int, done: Tally) -> WorstEvent | None:
     )
 
 
-def unit_lives(station: Station, done: Tally) -> Iterator[UnitLife]:
-    study, samples, count = station.study, done.count("samples"), len(station.units)
-    added, by_year = station.added_by_outages(done), station.extra_by_year(done)
-    for number, unit in enumerate(station.units):
-        extra, usual_hours, spare = (
+def unit_lives(substation: SubstationModel, done: Tally) -> Iterator[UnitLife]:
+    study, samples, count = substation.study, done.count("samples"), len(substation.units)
+    added, by_year = substation.added_by_outages(done), substation.extra_by_year(done)
+    for number, unit in enumerate(substation.units):
+        extra, intact_hours, spare = (
             added[AGEING + number],
-            station.usual[0][:, AGEING + number].sum(),
-            station.spare_hours[number],
+            substation.intact[0][:, AGEING + number].sum(),
+            substation.life_left_hours[number],
         )
         spent = np.flatnonzero(np.cumsum(by_year[number]) >= spare)
         ends, percentiles = (
@@ -62,36 +64,38 @@ def unit_lives(station: Station, done: Tally) -> Iterator[UnitLife]:
         )
         if samples:
             ends = [
-                chance_of(so_far, samples) for so_far in np.cumsum(done.sums[f"spent/{station.number}"][number, :-1])
+                chance_of(so_far, samples) for so_far in np.cumsum(done.sums[f"spent/{substation.number}"][number, :-1])
             ]
-            percentiles = percentiles_of(done.sums[f"histograms/{station.number}"][number], samples, study.percentiles)
+            percentiles = percentiles_of(
+                done.sums[f"histograms/{substation.number}"][number], samples, study.percentiles
+            )
         like = larger = None
         years_left = int(spent[0]) if len(spent) else None
         if study.economics:
             error = float(extra.std_errors(samples) / abs(extra.values)) if extra.values else 0.0
-            replacement, doubt = (
-                Replacement(station, number, study.economics),
+            replacement, outage_ageing = (
+                Replacement(substation, number, study.economics),
                 (by_year[number], error, min(samples, BATCHES)),
             )
-            like = replacement.timing(*doubt, larger=False)
-            larger = replacement.timing(*doubt, larger=True) if unit.larger_rating_mva else None
+            like = replacement.timing(*outage_ageing, larger=False)
+            larger = replacement.timing(*outage_ageing, larger=True) if unit.larger_rating_mva else None
         best = larger if larger and like and larger.present_cost.value < like.present_cost.value else like
         yield UnitLife(
             rank=0,
             id=unit.id,
-            substation=station.name,
+            substation=substation.name,
             defaults_used=defaults_for(unit, study.standard),
-            life_used=station.life_used[number],
-            thermal_age_years=station.life_used[number] * station.life_hours[number] / HOURS_PER_YEAR,
+            life_used=substation.life_used[number],
+            thermal_age_years=substation.life_used[number] * substation.life_hours[number] / HOURS_PER_YEAR,
             outages=added[AGEING + count + number].estimate(samples, floor=0),
             outage_hours=added[AGEING + 2 * count + number].estimate(samples, floor=0),
-            loss_of_life_without_outages_hours=usual_hours,
-            loss_of_life_hours=(extra + Figures.exact(usual_hours)).estimate(samples, floor=0),
+            loss_of_life_without_outages_hours=intact_hours,
+            loss_of_life_hours=(extra + Figures.exact(intact_hours)).estimate(samples, floor=0),
             extra_loss_of_life_hours=extra.estimate(samples),
             extra_loss_of_life_percentiles=percentiles,
             life_ends_by_year=ends,
             expected_life_end_year=int(spent[0]) + 1 if len(spent) else None,
-            worst_event=_worst_event(station, number, done),
+            worst_event=_worst_event(substation, number, done),
             replacement=like,
             larger_replacement=larger,
             best_successor=None if best is None else "larger" if best is larger else "like_for_like",

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.messages.formatting import figure
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 from gridworth_core.results import Provenance
 from gridworth_core.studies.steps import Tally, Unsplit
 from gridworth_core.studies.transformer_thermal.result import Overload, TransformerThermalResult, UnitHeating
@@ -23,15 +22,38 @@ from gridworth_core.thermal.heating import (
     temperatures_c,
     unit_table,
 )
+from gridworth_core.thermal.timeline import Timeline
 
 _MOST_CHECKED_STEPS = 5_000_000
+
+
+def _summary(worst: UnitHeating, hours: float, overload: Overload | None) -> Message:
+    ageing = Message.finding(
+        "fastest_ageing_transformer",
+        "{id} ages fastest: its hot spot reaches {hot_spot_c:.1f} °C, and it loses {ageing_hours:figure} hours of "
+        "life in {hours:figure}.",
+        id=worst.id,
+        hot_spot_c=worst.peak_hot_spot_c,
+        ageing_hours=worst.ageing_hours,
+        hours=hours,
+    )
+    if overload is None:
+        return ageing
+    allowed = Message.finding(
+        "greatest_overload",
+        "The limits allow {load_factor:.0%} of this load, a peak of {peak_mva:figure} MVA.",
+        load_factor=overload.load_factor,
+        peak_mva=overload.peak_mva,
+    )
+    return Message.sentences(ageing, allowed)
 
 
 class TransformerThermal(Unsplit):
     """Works on the profile's steps, cut where an outage begins or ends."""
 
     def __init__(self, study: TransformerThermalStudy) -> None:
-        self._study, self._units, timeline = study, unit_table(study, study.transformers), study.timeline
+        self._study, self._units = study, unit_table(study, study.transformers)
+        self._timeline = timeline = Timeline(study, study.profile, range(len(study.profile)), study.ambient_c)
         row_ends = np.round(np.cumsum(timeline.hours), 9)
         cuts = [hour for outage in study.outages for hour in (outage.start_hour, outage.start_hour + outage.hours)]
         if study.integration_minutes:
@@ -46,8 +68,10 @@ class TransformerThermal(Unsplit):
                 ids.index(outage.id),
                 slice(*np.searchsorted(middles, [outage.start_hour, outage.start_hour + outage.hours])),
             ] = 0
-        self._ambient_c, self._dark = timeline.ambient_c[row], ~shares.any(axis=0)
-        self._load_pu = timeline.load_mva[row] * shares / (shares.sum(axis=0) + self._dark) / self._units[:, [RATING]]
+        self._ambient_c, self._all_out = timeline.ambient_c[row], ~shares.any(axis=0)
+        self._load_pu = (
+            timeline.load_mva[row] * shares / (shares.sum(axis=0) + self._all_out) / self._units[:, [RATING]]
+        )
 
     def _temperatures_c(self, factor: float, parts: int = 1) -> Floats:
         """By unit; top oil, then hot spot; by step, each cut into so many parts."""
@@ -72,7 +96,7 @@ class TransformerThermal(Unsplit):
         unit, which = divmod(int(excess_k(factor).argmax()), 2)
         return Overload(
             load_factor=factor,
-            peak_mva=factor * self._study.timeline.load_mva.max(),
+            peak_mva=factor * self._timeline.load_mva.max(),
             transformer=self._study.transformers[unit].id,
             limit="hot_spot_c" if which else "top_oil_c",
         )
@@ -110,27 +134,19 @@ class TransformerThermal(Unsplit):
                 )
             )
         worst, overload = max(rows, key=lambda row: row.life_lost_share), self._greatest_overload()
-        summary = (
-            f"{worst.id} ages fastest: its hot spot reaches {worst.peak_hot_spot_c:.1f} °C, and it loses "
-            f"{figure(worst.ageing_hours)} hours of life in {figure(total_hours)}."
-        )
-        if overload:
-            summary += (
-                f" The limits allow {overload.load_factor:.0%} of this load, a peak of {figure(overload.peak_mva)} MVA."
-            )
         return TransformerThermalResult(
-            summary=summary,
+            summary=_summary(worst, total_hours, overload),
             warnings=list(self._warnings(rows, overload)),
             provenance=Provenance(),
             hours=total_hours,
             transformers=rows,
             greatest_overload=overload,
-            hours_without_supply=self._hours[self._dark].sum(),
+            hours_without_supply=self._hours[self._all_out].sum(),
             trace_hours=self._ends[traced].tolist(),
-            time_breaks=study.timeline.breaks,
+            time_breaks=self._timeline.breaks,
         )
 
-    def _coarseness_warnings(self, rows: list[UnitHeating]) -> Iterator[str]:
+    def _coarseness_warnings(self, rows: list[UnitHeating]) -> Iterator[Message]:
         """Ageing is summed at each step's end, as the standards do it, which overstates it in a short overload."""
         parts = min(int(self._hours.max() * 12), 24, _MOST_CHECKED_STEPS // self._load_pu.size)
         if parts < 2:
@@ -139,26 +155,48 @@ class TransformerThermal(Unsplit):
         spot_c, row = self._temperatures_c(1.0, parts)[worst, 1], rows[worst]
         finer = float(ageing_rates(spot_c, self._units[worst, PLAIN_PAPER]) @ hours)
         if abs(finer - row.ageing_hours) > 0.05 * finer:
-            yield (
-                f"In finer steps {row.id} loses {figure(finer, 3)} hours of life, not {figure(row.ageing_hours, 3)}; "
-                "set integration_minutes."
+            yield Message.caution(
+                "thermal_steps_too_coarse",
+                "In finer steps {id} loses {finer_ageing_hours:figure3} hours of life, not {ageing_hours:figure3}; "
+                "set integration_minutes.",
+                id=row.id,
+                finer_ageing_hours=finer,
+                ageing_hours=row.ageing_hours,
             )
 
-    def _warnings(self, rows: list[UnitHeating], overload: Overload | None) -> Iterator[str]:
+    def _warnings(self, rows: list[UnitHeating], overload: Overload | None) -> Iterator[Message]:
         study = self._study
         yield from validity_warnings({row.id: row.peak_hot_spot_c for row in rows})
         yield from data_warnings(study.transformers, study.standard)
-        yield from study.timeline.warnings
+        yield from self._timeline.warnings
         if 0 < sum(unit.impedance_percent is None for unit in study.transformers) < len(rows):
-            yield "Some units have no impedance_percent, so all share load by rating."
-        if self._dark.any():
-            yield f"Every unit is out for {figure(self._hours[self._dark].sum())} hours, and that load is not served."
+            yield Message.caution(
+                "load_shared_by_rating", "Some units have no impedance_percent, so all share load by rating."
+            )
+        if self._all_out.any():
+            yield Message.caution(
+                "all_transformers_out",
+                "Every unit is out for {hours:figure} hours, and that load is not served.",
+                hours=self._hours[self._all_out].sum(),
+            )
         yield from self._coarseness_warnings(rows)
         if missed := [row.id for row in rows if row.hot_spot_c and row.peak_hot_spot_c > max(row.hot_spot_c) + 3]:
-            yield f"The traces miss the peak of {listed(missed)}, which falls between the profile's rows."
+            yield Message.note(
+                "traces_miss_peak",
+                "The traces miss the peak of {ids}, which falls between the profile's rows.",
+                ids=missed,
+            )
         if any(outage.start_hour + outage.hours > self._ends[-1] + 1e-6 for outage in study.outages):
-            yield "An outage runs past the end of the profile, and is cut off there."
+            yield Message.caution("outage_cut_off", "An outage runs past the end of the profile, and is cut off there.")
         if overload is None:
-            yield "There is no greatest_overload: either no load reaches a limit, or a limit is passed with none."
+            yield Message.caution(
+                "no_greatest_overload",
+                "There is no greatest_overload: either no load reaches a limit, or a limit is passed with none.",
+            )
         if 0 < study.trace_points < len(self._row_steps):
-            yield f"Traces keep the hottest {study.trace_points:,} of {len(self._row_steps):,} steps, by stretches."
+            yield Message.note(
+                "traces_thinned",
+                "Traces keep the hottest {kept:,} of {steps:,} steps, by stretches.",
+                kept=study.trace_points,
+                steps=len(self._row_steps),
+            )

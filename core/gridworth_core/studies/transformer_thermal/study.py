@@ -1,17 +1,11 @@
 """Input of `transformer_thermal`."""
 
-from collections.abc import Iterator
-from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.inputs.fields import Count, InputModel, Name, NonNegative, Positive, Table
 from gridworth_core.thermal.model import LoadStep, Temperature, ThermalStudy, Transformer
-from gridworth_core.thermal.timeline import Timeline
-
-_MOST_STEPS = 20_000_000
 
 
 class ScriptedOutage(InputModel):
@@ -51,25 +45,3 @@ class TransformerThermalStudy(ThermalStudy):
     """Split longer steps, for a finer sum of the ageing. Default: the profile's own steps."""
     trace_points: Annotated[Count, Field(le=10_000_000)] = 2000
     """A longer trace keeps the hottest step of each stretch; 0 leaves traces out."""
-
-    @cached_property
-    def timeline(self) -> Timeline:
-        return Timeline(self, self.profile, range(len(self.profile)), self.ambient_c)
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from duplicate_ids((("transformers",), "transformer", self.transformers))
-        for index, unit in enumerate(self.transformers):
-            yield from unit.faults(("transformers", index))
-        yield from self.timeline.faults
-        yield from self.timeline.unit_faults(sum(unit.rating_mva for unit in self.transformers))
-        ids, hours = {unit.id for unit in self.transformers}, self.timeline.hours.sum()
-        for index, outage in enumerate(self.outages):
-            if outage.id not in ids:
-                yield Fault(
-                    ("outages", index, "id"), f"outage {outage.id}: there is no such transformer", "unknown_reference"
-                )
-            elif outage.start_hour >= hours:
-                yield Fault(("outages", index, "start_hour"), f"outage {outage.id}: the profile ends at hour {hours:g}")
-        if self.integration_minutes and hours * 60 / self.integration_minutes > _MOST_STEPS:
-            yield Fault(("integration_minutes",), f"integration_minutes would make more than {_MOST_STEPS:,} steps")

@@ -8,24 +8,27 @@ from gridworth_core.arrays import Bools, Floats
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.steps import Tally
-from gridworth_core.studies.transformer_life.bank import AGEING, Bank, usual_cycle
+from gridworth_core.studies.transformer_life.bank import AGEING, Bank, cycle_means
 from gridworth_core.studies.transformer_life.study import ServingTransformer, TransformerLifeStudy
 from gridworth_core.thermal.heating import LIFE_HOURS, settling_hours, unit_table
+from gridworth_core.thermal.timeline import Timeline
 
 _NEW_PAPER, _SPENT_PAPER = 1000, 200
 
 
-def yearly(bank: Bank, up: Bools) -> tuple[Floats, Floats]:
+def yearly_sums(bank: Bank, up: Bools) -> tuple[Floats, Floats]:
     """A run's sums for each year with these units in service, and their hottest spots in any."""
     factors, which = np.unique(bank.growth, return_inverse=True)
-    sums, peaks_c = zip(*(usual_cycle(bank, up, factor) for factor in factors), strict=True)
+    sums, peaks_c = zip(*(cycle_means(bank, up, factor) for factor in factors), strict=True)
     return HOURS_PER_YEAR * np.array(sums)[which], np.max(peaks_c, axis=0)
 
 
-class Station:
-    def __init__(self, study: TransformerLifeStudy, number: int, name: str) -> None:
-        self.study, self.number, self.name, self.units = study, number, name, study.members[name]
-        own, timeline, table = study.substation(name), study.timelines[name], unit_table(study, self.units)
+class SubstationModel:
+    def __init__(
+        self, study: TransformerLifeStudy, number: int, name: str, units: list[ServingTransformer], timeline: Timeline
+    ) -> None:
+        self.study, self.number, self.name, self.units, self.timeline = study, number, name, units, timeline
+        own, table = study.substation(name), unit_table(study, units)
         growth = study.load_growth_per_year if own.load_growth_per_year is None else own.load_growth_per_year
         scale = own.peak_mva / (timeline.load_mva.max() or 1.0) if own.peak_mva else 1.0
         rates = [(unit.failure_rate_per_year or 0.0, unit.breaker_failures_per_year()) for unit in self.units]
@@ -42,11 +45,11 @@ class Station:
             np.array([(unit.repair_hours or 0.0, unit.breaker_repair_hours or 0.0) for unit in self.units]),
             study.repair_distribution == "exponential",
         )
-        self.life_hours, self.everyone = table[:, LIFE_HOURS], np.ones(len(table), dtype=bool)
+        self.life_hours, self.all_up = table[:, LIFE_HOURS], np.ones(len(table), dtype=bool)
 
     @cached_property
-    def usual(self) -> tuple[Floats, Floats]:
-        return yearly(self.bank, self.everyone)
+    def intact(self) -> tuple[Floats, Floats]:
+        return yearly_sums(self.bank, self.all_up)
 
     @cached_property
     def life_used(self) -> Floats:
@@ -57,13 +60,13 @@ class Station:
                 )
             return (unit.age_years or 0.0) * first_year if unit.life_used is None else unit.life_used
 
-        return np.array(list(map(used, self.units, self.usual[0][0, AGEING:] / self.life_hours)), dtype=float)
+        return np.array(list(map(used, self.units, self.intact[0][0, AGEING:] / self.life_hours)), dtype=float)
 
     @cached_property
-    def spare_hours(self) -> Floats:
+    def life_left_hours(self) -> Floats:
         """By unit, at the end of each year."""
         return np.ascontiguousarray(
-            (self.life_hours * (1 - self.life_used) - np.cumsum(self.usual[0][:, AGEING:], axis=0)).T
+            (self.life_hours * (1 - self.life_used) - np.cumsum(self.intact[0][:, AGEING:], axis=0)).T
         )
 
     def added_by_outages(self, done: Tally) -> Figures:
@@ -71,11 +74,11 @@ class Station:
         if not done.count("samples"):
             return Figures.exact(np.zeros(AGEING + 3 * len(self.units)))
         means = Figures.of_batches(done.sums[f"batches/{self.number}"], done.count("samples"))
-        # An episode can begin only while none is under way.
+        # An outage event can begin only while none is under way.
         return means[:-1] / (Figures.exact(1.0) + means[-1]) * (HOURS_PER_YEAR * self.study.horizon_years)
 
     def extra_by_year(self, done: Tally) -> Floats:
         """Each unit's expected ageing hours from outages."""
-        by_year = done.sums.get(f"by_year/{self.number}", np.zeros_like(self.spare_hours))
+        by_year = done.sums.get(f"by_year/{self.number}", np.zeros_like(self.life_left_hours))
         totals, sums = self.added_by_outages(done).values[AGEING : AGEING + len(self.units)], by_year.sum(axis=1)
         return np.asarray(by_year * np.divide(totals, sums, out=np.zeros_like(sums), where=sums != 0)[:, None])

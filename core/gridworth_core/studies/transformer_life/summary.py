@@ -1,0 +1,150 @@
+"""The summary and warnings of `transformer_life`."""
+
+from collections.abc import Iterator
+
+from gridworth_core.messages.message import Message, Word
+from gridworth_core.studies.transformer_life.result import ReplacementTiming, UnitLife
+from gridworth_core.studies.transformer_life.study import TransformerLifeStudy
+from gridworth_core.studies.transformer_life.substation import SubstationModel
+from gridworth_core.thermal.defaults import data_warnings, validity_warnings
+
+_ROUGH = 0.2
+
+
+def summary_of(study: TransformerLifeStudy, units: list[UnitLife]) -> Message:
+    """`units` are in order of rank."""
+    first, sentences = next((unit for unit in units if unit.replace_in_years is not None), units[0]), []
+    if spent := [unit.id for unit in units if unit.life_used >= 1]:
+        sentences.append(
+            Message.finding(
+                "insulation_past_normal_life", "The insulation of {ids} is past its normal life.", ids=spent
+            )
+        )
+    outlook = None
+    if timing := first.larger_replacement if first.best_successor == "larger" else first.replacement:
+        sentences.append(_advice(first, timing, study.horizon_years))
+    elif first.expected_life_end_year:
+        outlook = Message.phrase(
+            "normal_life_ends", "; its normal life ends in year {year}", year=first.expected_life_end_year
+        )
+    else:
+        outlook = Message.phrase("normal_life_outlasts_horizon", "; no unit is expected to use up its life")
+    loss = Message.finding(
+        "transformer_loss_of_life",
+        "Over {horizon_years:year|years} {id} loses {without_outages_hours:figure} hours of life, and {extra_hours} "
+        "more through outages{outlook}.",
+        horizon_years=study.horizon_years,
+        id=first.id,
+        without_outages_hours=first.loss_of_life_without_outages_hours,
+        extra_hours=first.extra_loss_of_life_hours,
+        outlook=outlook,
+    )
+    return Message.sentences(*sentences, loss)
+
+
+def _advice(unit: UnitLife, timing: ReplacementTiming, horizon_years: int) -> Message:
+    if timing.best_year is None:
+        return Message.finding(
+            "replace_no_transformer",
+            "Replace nothing within {horizon_years:year|years}: keeping each unit until it fails costs least.",
+            horizon_years=horizon_years,
+        )
+    successor = Word("a larger unit") if unit.best_successor == "larger" else Word("a like unit")
+    (low, high), leeway = timing.near_best_years, None
+    if low < high:
+        leeway = Message.phrase(
+            "near_best_years", "; any year from {first} to {last} costs within 1 % of that", first=low, last=high
+        )
+    if timing.best_year:
+        return Message.finding(
+            "replace_transformer_later",
+            "Replace {id} in {years:year|years}, with {successor}{leeway}.",
+            id=unit.id,
+            years=timing.best_year,
+            successor=successor,
+            leeway=leeway,
+        )
+    return Message.finding(
+        "replace_transformer_now",
+        "Replace {id} now, with {successor}{leeway}.",
+        id=unit.id,
+        successor=successor,
+        leeway=leeway,
+    )
+
+
+def warnings_of(substations: list[SubstationModel], units: list[UnitLife]) -> Iterator[Message]:
+    study = substations[0].study
+    intact_c = {unit.id: peak for s in substations for unit, peak in zip(s.units, s.intact[1], strict=True)}
+    yield from validity_warnings(intact_c, Message.phrase("hot_spot_with_no_outage", " with no outage"))
+    outage_c = {unit.id: unit.worst_event.peak_hot_spot_c for unit in units if unit.worst_event}
+    yield from validity_warnings(outage_c, Message.phrase("hot_spot_in_outages", " in outages"))
+    extras = [(unit.id, unit.extra_loss_of_life_hours) for unit in units]
+    if rough := [name for name, extra in extras if extra.std_error > _ROUGH * max(abs(extra.value), 100)]:
+        yield Message.caution(
+            "extreme_events_decide_loss_of_life",
+            "A few extreme events decide the extra loss of life of {ids}; see shed_at, or sample more.",
+            ids=rough,
+        )
+    yield from data_warnings(study.transformers, study.standard)
+    yield from dict.fromkeys(warning for substation in substations for warning in substation.timeline.warnings)
+    if mixed := [s.name for s in substations if 0 < sum(u.impedance_percent is None for u in s.units) < len(s.units)]:
+        yield Message.caution(
+            "substation_load_shared_by_rating",
+            "Some units have no impedance_percent, so all share load by rating in {ids}.",
+            ids=mixed,
+        )
+    yield from _history_warnings(study)
+    yield from _economics_warnings(study, units)
+    own_air = [row.id for row in study.substations if row.ambient_c is not None]
+    if own_air and any(step.ambient_c is not None for step in study.profile):
+        yield Message.caution(
+            "profile_ambient_overrides_substation",
+            "Profile rows that have an ambient_c keep it, whatever that of these substations: {ids}.",
+            ids=own_air,
+        )
+    if study.life and not study.economics:
+        yield Message.note("transformer_life_unused", "life is used only with economics.")
+    if failing := [u.id for u in units if u.replacement and u.replacement.chance_of_failing_first > 0.9]:
+        yield Message.changes_decision(
+            "fails_before_cheapest_year",
+            "These will very likely fail before their cheapest year, so they run to failure: {ids}.",
+            ids=failing,
+        )
+
+
+def _history_warnings(study: TransformerLifeStudy) -> Iterator[Message]:
+    if not study.has_outages():
+        yield Message.caution("no_transformer_outage_data", "No transformer has outage data, so none is ever out.")
+    unmeasured = [u for u in study.transformers if u.life_used is None and u.degree_of_polymerisation is None]
+    if aged := [unit.id for unit in unmeasured if unit.age_years]:
+        yield Message.caution(
+            "life_used_guessed_from_age",
+            "The life used by {ids} is guessed from their age at today's load, with no past outages.",
+            ids=aged,
+        )
+    if new := [unit.id for unit in unmeasured if unit.age_years is None]:
+        yield Message.caution(
+            "transformers_taken_as_new", "These have no age or life used, and are taken to be new: {ids}.", ids=new
+        )
+
+
+def _economics_warnings(study: TransformerLifeStudy, units: list[UnitLife]) -> Iterator[Message]:
+    if (economics := study.economics) is None:
+        if any(unit.new_unit_cost or unit.larger_unit_cost for unit in study.transformers):
+            yield Message.note("transformer_prices_unused", "Prices of new units are used only with economics.")
+        return
+    if study.life is None:
+        yield Message.caution(
+            "only_thermal_ageing", "With no life given, only heat wears a unit out, so a cool one lasts for ever."
+        )
+    if economics.lead_time_years and not economics.ens_cost_per_mwh:
+        yield Message.caution(
+            "lead_time_ens_unpriced",
+            "With no ens_cost_per_mwh, the load lost while a failed unit's successor is awaited costs nothing.",
+        )
+    if any(unit.life_used >= 1 for unit in units):
+        yield Message.changes_decision(
+            "spent_paper_can_fail",
+            "Spent paper can fail at any short circuit, even when cool. The costs count only further ageing.",
+        )
