@@ -9,9 +9,11 @@ import pytest
 from scipy.stats import norm
 
 from benchmarks.generation import peer_system, rts
+from gridworth_api.languages.translator import Translator
 from gridworth_api.reading.files import uploaded
 from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
+from tests.support.messages import assert_translated
 from tests.support.studies import assert_within_error, by_id, faults_of
 
 INDICES = ("lole_hours_per_year", "lole_days_per_year", "eens_mwh_per_year", "lolf_per_year")
@@ -171,3 +173,31 @@ def test_the_error_of_a_peak_read_between_loads_covers_the_true_one():
     study = system([{"id": "G", "capacity_mw": 100}], [50] * 20 + [100] * 4, storage=[store], lole_target_hours=2.4)
     low, high = sampled(study, 16)["peak_mw_at_target"]["ci95"]
     assert low < 100 + 80 / 4 < high < low + 20
+
+
+def test_too_little_generation_changes_the_decision():
+    result = run_study(system([{"id": "G", "capacity_mw": 60}], [100]))
+    assert [(each["code"], each["level"], each["values"]) for each in result["messages"]] == [
+        ("generators_never_fail", "caution", {"ids": ["G"]}),
+        ("generation_short_with_no_failure", "changes_decision", {"short_mw": 40}),
+    ]
+    assert result["summary_messages"][0]["values"] == {
+        name: result[name] for name in ("lole_hours_per_year", "eens_mwh_per_year")
+    }
+
+
+def test_each_fault_has_its_code_and_its_spanish():
+    study = system([{"id": "G", "capacity_mw": 5, "derated_mw": 5, "mttf_hours": 0.5, "repair_hours": 1}], [1])
+    study |= {"renewables": [{"id": "W", "capacity_mw": 1}], "renewable_profile": [{"W": 1}, {"PV": 1}]}
+    faults = faults_of(study | {"maintenance": [{"id": "G", "unit": 2, "start_hour": 9000, "hours": 1}]})
+    assert [message.code for message in faults.values()] == [
+        "generator_fails_too_often",
+        "required_for_derated_state",
+        "derated_not_below_capacity",
+        "unknown_generating_unit",
+        "maintenance_after_year_end",
+        "renewable_value_missing",
+    ]
+    assert faults["/renewable_profile"].values == {"row": 2, "id": "W"}
+    assert Translator("es").text(faults["/maintenance/0/id"]) == "mantenimiento de G: no existe la unidad 2 con ese id"
+    assert_translated(faults.values())

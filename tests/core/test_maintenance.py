@@ -6,7 +6,9 @@ import math
 import pytest
 from scipy.integrate import solve_ivp
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
+from tests.support.messages import assert_translated
 from tests.support.studies import assert_within_error, by_id, faults_of
 
 WEAR = {
@@ -172,3 +174,32 @@ def test_a_unit_made_as_good_as_new_ages_again():
     failures = [year["generators"][0]["failures"] for year in strategy["years"]]
     assert failures[10:14] == pytest.approx(failures[6:10], rel=1e-3)
     assert failures[13] > 1.1 * failures[10]
+
+
+def test_the_summary_names_the_winners_as_data_and_free_services_change_the_decision():
+    result = run_study(fleet(strategies=["E0", "E2"], service={"effect": 0.1}))
+    reliable, profitable = result["summary_messages"]
+    assert (reliable["code"], reliable["values"]["id"]) == ("most_reliable_strategy", "E2")
+    assert profitable["values"]["lead"] == {
+        "amount": result["strategies"][1]["net_benefit_difference"],
+        "currency": None,
+    }
+    said = {each["code"]: each for each in result["messages"]}
+    assert said["service_costs_nothing"]["level"] == "changes_decision"
+    assert said["design_life_ends_within_horizon"]["values"]["ids"] == ["small", "large"]
+
+
+def test_each_fault_has_its_code_and_its_spanish():
+    unit = {"id": "G", "capacity_mw": 5, "repair_beta": 1, "first_year": 3, "last_year": 2}
+    strategy = {"id": "searched", "by_capacity": {"thresholds": [9, 3], "interval_months": [6, 12, 18]}}
+    faults = faults_of(fleet(generators=[unit], strategies=[strategy], search={}, economics=None))
+    assert [message.code for message in faults.values()] == [
+        "required_with_wear",
+        "generator_retires_before_start",
+        "strategy_id_reserved",
+        "thresholds_not_rising",
+        "interval_search_needs_economics",
+    ]
+    spanish = Translator("es").text(faults["/strategies/0/by_capacity"])
+    assert spanish == "estrategia searched: los umbrales de by_capacity deben ser crecientes"
+    assert_translated(faults.values())

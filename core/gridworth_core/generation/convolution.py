@@ -1,4 +1,4 @@
-"""The exact method: the distribution of capacity out, on a grid that the units' sizes fit."""
+"""The exact method: the capacity outage probability table, on a grid that the units' sizes fit."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.compiled import kernel
-from gridworth_core.generation.system import FIGURES, SLACK_MW, System, mean_chances, peak_hours
+from gridworth_core.generation.system import FIGURES, TOLERANCE_MW, GeneratingSystem, mean_chances, peak_hours
 
 _FINEST_MW, _FEWEST_CELLS, _MOST_CELLS, _WORK = 1e-4, 2**14, 2**22, 2e9
 # Outages less likely than this are dropped from the far end of the table.
@@ -14,17 +14,25 @@ _NEGLIGIBLE = 1e-40
 
 
 @kernel
-def _convolve(cells: Ints, chance: Floats, flow: Floats) -> Floats:
-    """Rows: the chance of each number of cells out; and terms whose sum from there on is the rate of reaching it."""
+def _convolve(cells: Ints, chance: Floats, frequency: Floats) -> Floats:
+    """Rows: the chance of each number of cells out; and terms whose sum from there on is the rate of reaching it.
+
+    Units are independent, so adding one mixes copies of the table shifted by each of its states. The second row holds
+    the incremental frequencies of the frequency and duration method, which follow the same recursion.
+    """
     old, new, top = np.zeros((2, cells.sum() + 1)), np.zeros((2, cells.sum() + 1)), 1
     old[0, 0] = 1.0
     for unit in range(len(cells)):
         if not chance[unit, 0] + chance[unit, 1]:
             continue
-        up, leaving, end = 1 - chance[unit, 0] - chance[unit, 1], flow[unit, 0] + flow[unit, 1], top + cells[unit, 1]
+        up, departures, end = (
+            1 - chance[unit, 0] - chance[unit, 1],
+            frequency[unit, 0] + frequency[unit, 1],
+            top + cells[unit, 1],
+        )
         p, f, new_p, new_f = old[0], old[1], new[0], new[1]
         for cell in range(top):
-            new_p[cell], new_f[cell] = up * p[cell], up * f[cell] - leaving * p[cell]
+            new_p[cell], new_f[cell] = up * p[cell], up * f[cell] - departures * p[cell]
         for cell in range(top, end):
             new_p[cell] = new_f[cell] = 0.0
         for state in range(2):
@@ -32,7 +40,7 @@ def _convolve(cells: Ints, chance: Floats, flow: Floats) -> Floats:
                 new_p[cells[unit, state] :],
                 new_f[cells[unit, state] :],
                 chance[unit, state],
-                flow[unit, state],
+                frequency[unit, state],
             )
             for cell in range(top if share else 0):
                 shifted_p[cell] += share * p[cell]
@@ -45,7 +53,10 @@ def _convolve(cells: Ints, chance: Floats, flow: Floats) -> Floats:
 
 @kernel
 def _look_up(table: Floats, cell_mw: float, margin_mw: Floats, first: int, end: int, found: Floats) -> None:
-    """By level and hour: the chance of loss, the mean MW short, and the rate at which outages begin a loss."""
+    """By level and hour: the chance of loss, the mean MW short, and the rate at which outages begin a loss.
+
+    Sums from the far end of the table give all three for any margin, so each hour costs one look-up.
+    """
     count = table.shape[1]
     tails = np.zeros((count + 1, 3))
     for cell in range(count - 1, -1, -1):
@@ -53,7 +64,7 @@ def _look_up(table: Floats, cell_mw: float, margin_mw: Floats, first: int, end: 
         tails[cell, 1] = tails[cell + 1, 1] + tails[cell + 1, 0] * cell_mw
     for level in range(len(margin_mw)):
         for hour in range(first, end):
-            cell = int(min(max(np.floor((margin_mw[level, hour] + SLACK_MW) / cell_mw) + 1, 0), count))
+            cell = int(min(max(np.floor((margin_mw[level, hour] + TOLERANCE_MW) / cell_mw) + 1, 0), count))
             found[0, level, hour], found[2, level, hour] = tails[cell, 0], max(tails[cell, 2], 0.0) * (cell > 0)
             found[1, level, hour] = tails[cell, 1] + tails[cell, 0] * (cell * cell_mw - margin_mw[level, hour])
 
@@ -73,16 +84,16 @@ def _averaged(values: Floats, cells: Ints, chance: Floats) -> Floats:
 class Convolution:
     """The stretch is cut into blocks in which each unit's chances are taken as constant."""
 
-    def __init__(self, system: System, evaluations: int = 1) -> None:
+    def __init__(self, system: GeneratingSystem, evaluations: int = 1) -> None:
         self._system, self._chances = system, mean_chances(system)
         self._edges = np.union1d(system.edges, system.windows[:, 1:])
-        finest, total_mw = np.round(system.drops_mw / _FINEST_MW).astype(np.int64), system.drops_mw[:, 1].sum()
+        finest, total_mw = np.round(system.outage_mw / _FINEST_MW).astype(np.int64), system.outage_mw[:, 1].sum()
         most = min(max(_WORK / evaluations / len(finest) / len(self._edges), _FEWEST_CELLS), _MOST_CELLS)
         self.cell_mw = float(np.gcd.reduce(finest.ravel()) or 1) * _FINEST_MW
         if total_mw / self.cell_mw > most:
             self.cell_mw = 2.0 ** np.ceil(np.log2(total_mw / most))
-        self._cells = np.round(system.drops_mw / self.cell_mw).astype(np.int64)
-        self.rounded_mw = float(np.abs(self._cells * self.cell_mw - system.drops_mw).max())
+        self._cells = np.round(system.outage_mw / self.cell_mw).astype(np.int64)
+        self.rounded_mw = float(np.abs(self._cells * self.cell_mw - system.outage_mw).max())
         self.work = 1e-3 + 1e-9 * len(self._edges) * len(finest) * float(self._cells[:, 1].sum())
 
     def _blocks(self) -> Iterator[tuple[int, int, Floats, Floats]]:
@@ -93,12 +104,12 @@ class Convolution:
         ):
             chance = self._chances[:, stretch].copy()
             chance[windows[(windows[:, 1] <= first) & (first < windows[:, 2]), 0]] = 0.0
-            yield first, end, chance, (1 - chance[:, :1] - chance[:, 1:]) * system.leaving[:, stretch]
+            yield first, end, chance, (1 - chance[:, :1] - chance[:, 1:]) * system.failure_rates[:, stretch]
 
     def hourly(self, margin_mw: Floats) -> Floats:
         found = np.empty((3, *margin_mw.shape))
-        for first, end, chance, flow in self._blocks():
-            _look_up(_convolve(self._cells, chance, flow), self.cell_mw, margin_mw, first, end, found)
+        for first, end, chance, frequency in self._blocks():
+            _look_up(_convolve(self._cells, chance, frequency), self.cell_mw, margin_mw, first, end, found)
         return found
 
     def lole_hours(self, margin_mw: Floats) -> float:
@@ -120,14 +131,18 @@ class Convolution:
         means = np.tensordot(self._system.level_chance, daily, 1)
         return np.array([np.bincount(self._system.period, means[figure]) for figure in range(FIGURES)], dtype=float).T
 
-    def blame_mwh(self) -> Floats:
-        """Each unit's part of the energy not supplied: a shortfall is divided by the capacity that each has out."""
+    def unit_ens_mwh(self) -> Floats:
+        """Each unit's part of the energy not supplied: a shortfall is divided by the capacity that each has out.
+
+        A unit's part needs the mean over all the other units. Halving the set of units gives every such mean in
+        n log n passes, with no deconvolution.
+        """
         system, cells = self._system, self._cells
-        out_mw, blame = np.arange(cells[:, 1].sum() + 1) * self.cell_mw, np.zeros(len(cells))
+        out_mw, unit_ens = np.arange(cells[:, 1].sum() + 1) * self.cell_mw, np.zeros(len(cells))
 
         def divide(values: Floats, low: int, high: int, chance: Floats) -> None:
             if high - low == 1:
-                blame[low] += (chance[low] * out_mw[cells[low]]) @ values[cells[low]]
+                unit_ens[low] += (chance[low] * out_mw[cells[low]]) @ values[cells[low]]
                 return
             middle = (low + high) // 2
             divide(_averaged(values, cells[middle:high], chance[middle:high]), low, middle, chance)
@@ -139,9 +154,9 @@ class Convolution:
                 np.maximum(system.margin_mw[:, first:end], 0).ravel(),
                 np.repeat(system.level_chance, end - first),
             )
-            begins = np.minimum((margins_mw + SLACK_MW) / self.cell_mw + 1, len(out_mw)).astype(np.int64)
+            begins = np.minimum((margins_mw + TOLERANCE_MW) / self.cell_mw + 1, len(out_mw)).astype(np.int64)
             hours, spare_mwh = (
                 np.cumsum(np.bincount(begins, w, len(out_mw) + 1))[:-1] for w in (weights, weights * margins_mw)
             )
             divide(hours - spare_mwh / np.maximum(out_mw, self.cell_mw), 0, len(cells), chance)
-        return blame
+        return unit_ens

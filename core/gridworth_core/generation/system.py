@@ -10,21 +10,22 @@ from gridworth_core.generation.study import GenerationStudy
 
 DERATED, DOWN = range(2)
 # Load that equals capacity is served, whatever rounding did to either.
-SLACK_MW = 1e-7
+TOLERANCE_MW = 1e-7
 # What both methods add up.
 HOURS, DAYS, MWH, INTERRUPTIONS, FIGURES = range(5)
 
 
-class System(NamedTuple):
-    """A unit is up, or DERATED or DOWN, and returns to up from either."""
+class GeneratingSystem(NamedTuple):
+    """The state-space model: a unit is up, or DERATED or DOWN, and returns to up from either."""
 
-    drops_mw: Floats
+    outage_mw: Floats
     """For each unit, what it lacks in each of the two states."""
     edges: Ints
     """The hours between which rates are constant."""
-    leaving: Floats
+    failure_rates: Floats
     """By unit, stretch and state: the rate an hour of going there from up."""
-    returning: Floats
+    repair_rates: Floats
+    """Likewise, of coming back."""
     windows: Ints
     """Rows of a unit, and the hours from and until which it is away by plan; ascending and apart."""
     margin_mw: Floats
@@ -55,31 +56,31 @@ def merged_windows(rows: list[tuple[int, int, int]], hours: int) -> Ints:
     return np.array(merged, dtype=np.int64).reshape(-1, 3)
 
 
-def present_mw(capacity_mw: Floats, windows: Ints, hours: int) -> Floats:
+def scheduled_capacity_mw(capacity_mw: Floats, windows: Ints, hours: int) -> Floats:
     """For each hour, the capacity that is not away."""
     steps = [np.bincount(windows[:, end], capacity_mw[windows[:, 0]], hours + 1) for end in (1, 2)]
     return np.asarray(capacity_mw.sum() - np.cumsum(steps[0] - steps[1])[:-1])
 
 
-def first_chances(system: System) -> Floats:
+def initial_chances(system: GeneratingSystem) -> Floats:
     """Of each unit's two states, in the steady state of its first rates. A unit that is never repaired starts down."""
-    odds = system.leaving[:, 0] / np.maximum(system.returning[:, 0], 1e-30)
+    odds = system.failure_rates[:, 0] / np.maximum(system.repair_rates[:, 0], 1e-30)
     return np.asarray(odds / (1 + odds.sum(axis=1, keepdims=True)))
 
 
-def mean_chances(system: System) -> Floats:
+def mean_chances(system: GeneratingSystem) -> Floats:
     """By unit, stretch and state. Where rates change, units have the state DOWN alone."""
-    now, means = first_chances(system), np.empty_like(system.leaving)
+    now, means = initial_chances(system), np.empty_like(system.failure_rates)
     if len(system.edges) == 2:
         return now[:, None]
     for stretch, hours in enumerate(np.diff(system.edges)):
-        speed = np.maximum(system.leaving[:, stretch] + system.returning[:, stretch], 1e-30)
-        steady, moved = system.leaving[:, stretch] / speed, -np.expm1(-speed * hours)
+        speed = np.maximum(system.failure_rates[:, stretch] + system.repair_rates[:, stretch], 1e-30)
+        steady, moved = system.failure_rates[:, stretch] / speed, -np.expm1(-speed * hours)
         means[:, stretch], now = steady + (now - steady) * moved / (speed * hours), now + (steady - now) * moved
     return means
 
 
-def peak_hours(system: System) -> Ints:
+def peak_hours(system: GeneratingSystem) -> Ints:
     """By level and day, the hour of least margin."""
     days = system.margin_mw.reshape(len(system.margin_mw), -1, 24)
     return np.asarray(days.argmin(axis=2) + 24 * np.arange(days.shape[1]))

@@ -1,4 +1,4 @@
-"""The study as a system, and the versions of it that its questions need."""
+"""The study as a system, and the sensitivity cases that its questions need."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -8,15 +8,15 @@ from scipy.special import ndtr
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.generation.convolution import Convolution
-from gridworth_core.generation.histories import Tilt, tilt_towards_loss, untilted
-from gridworth_core.generation.system import System, load_shape, merged_windows, present_mw
+from gridworth_core.generation.state_durations import ImportanceSampling, importance_sampling, plain_sampling
+from gridworth_core.generation.system import GeneratingSystem, load_shape, merged_windows, scheduled_capacity_mw
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.studies.generation_adequacy.study import GenerationAdequacyStudy
 
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
-class Version(NamedTuple):
+class SensitivityCase(NamedTuple):
     without: str | None = None
     load_factor: float = 1.0
     more_load_mw: float = 0.0
@@ -54,7 +54,7 @@ class AdequacySystem:
             ]
         )[self.row_of_unit]
         months = np.repeat(np.arange(12), np.add(_MONTH_DAYS, (np.arange(12) == 1) * (hours > HOURS_PER_YEAR)))
-        self._bare = System(
+        self._base = GeneratingSystem(
             table[:, 0].copy(),
             np.array([0, hours]),
             table[:, 1:2].copy(),
@@ -64,26 +64,26 @@ class AdequacySystem:
             chance,
             months[: hours // 24],
         )
-        self.system = self.system_of(Version())
+        self.system = self.system_of(SensitivityCase())
         self.exact = self.convolution_of(self.system)
 
-    def convolution_of(self, system: System) -> Convolution:
+    def convolution_of(self, system: GeneratingSystem) -> Convolution:
         return Convolution(system, 10 if self.study.elcc_of or self.study.lole_target_hours else 1)
 
-    def system_of(self, version: Version) -> System:
-        bare, drops_mw = self._bare, self._bare.drops_mw.copy()
-        if version.without in self._first_unit:
-            drops_mw[self._first_unit[version.without]] = 0.0
-        supply_mw = present_mw(drops_mw[:, 1], bare.windows, bare.edges[-1])
-        supply_mw += sum(output for name, output in self._output_mw.items() if name != version.without)
-        return bare._replace(
-            drops_mw=drops_mw, margin_mw=supply_mw - self.load_mw * version.load_factor - version.more_load_mw
+    def system_of(self, case: SensitivityCase) -> GeneratingSystem:
+        base, outage_mw = self._base, self._base.outage_mw.copy()
+        if case.without in self._first_unit:
+            outage_mw[self._first_unit[case.without]] = 0.0
+        supply_mw = scheduled_capacity_mw(outage_mw[:, 1], base.windows, base.edges[-1])
+        supply_mw += sum(output for name, output in self._output_mw.items() if name != case.without)
+        return base._replace(
+            outage_mw=outage_mw, margin_mw=supply_mw - self.load_mw * case.load_factor - case.more_load_mw
         )
 
-    def stores_of(self, version: Version) -> Floats:
+    def stores_of(self, case: SensitivityCase) -> Floats:
         """The longest-lasting first."""
         stores = sorted(
-            (s for s in self.study.storage if s.id != version.without), key=lambda s: -s.energy_mwh / s.power_mw
+            (s for s in self.study.storage if s.id != case.without), key=lambda s: -s.energy_mwh / s.power_mw
         )
         return np.array([(s.power_mw, s.energy_mwh, s.round_trip_efficiency) for s in stores], dtype=float).reshape(
             -1, 3
@@ -101,7 +101,7 @@ class AdequacySystem:
         return self.exact.daily()
 
     @cached_property
-    def tilt(self) -> Tilt:
+    def importance(self) -> ImportanceSampling:
         if not self.study.variance_reduction:
-            return untilted(self.system)
-        return tilt_towards_loss(self.system, self.daily, sum(store.power_mw for store in self.study.storage))
+            return plain_sampling(self.system)
+        return importance_sampling(self.system, self.daily, sum(store.power_mw for store in self.study.storage))

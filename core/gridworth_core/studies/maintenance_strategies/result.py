@@ -86,7 +86,7 @@ class MaintenanceStrategiesResult(Result):
                 ["Strategy", "LOLE (h)", "EENS (MWh)", "Services", "Cost", "Net benefit over the first"],
                 [
                     [
-                        Word(s.id) if s.id == "searched" else s.id,
+                        Word("searched") if s.id == "searched" else s.id,
                         s.lole_hours,
                         s.eens_mwh,
                         s.services,

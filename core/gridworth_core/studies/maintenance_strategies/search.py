@@ -6,7 +6,7 @@ import numpy as np
 from gridworth_core.arrays import Floats
 from gridworth_core.generation.system import HOURS
 from gridworth_core.sampling.batches import Figures
-from gridworth_core.studies.maintenance_strategies.programme import Programme
+from gridworth_core.studies.maintenance_strategies.schedule import MaintenanceSchedule
 from gridworth_core.studies.maintenance_strategies.study import SEARCHED, MaintenanceStrategiesStudy, Strategy
 
 # Months for each generator; 0 for no service.
@@ -22,16 +22,16 @@ def strategy_of(study: MaintenanceStrategiesStudy, intervals: Intervals) -> Stra
 
 def score(study: MaintenanceStrategiesStudy, intervals: Intervals) -> Floats:
     """Lower is better: by how much the worst year passes the limit, then the net benefit negated."""
-    programme, most = (
-        Programme(study, strategy_of(study, intervals)),
+    schedule, most = (
+        MaintenanceSchedule(study, strategy_of(study, intervals)),
         study.search.max_lole_hours if study.search else None,
     )
-    benefit = programme.net_benefit(Figures.exact(programme.expected))
+    benefit = schedule.net_benefit(Figures.exact(schedule.expected))
     assert benefit is not None
-    return np.array([max(programme.expected[:, HOURS].max() - (most or np.inf), 0), -benefit[1].values])
+    return np.array([max(schedule.expected[:, HOURS].max() - (most or np.inf), 0), -benefit[1].values])
 
 
-def replay(
+def coordinate_search(
     study: MaintenanceStrategiesStudy, known: dict[Intervals, tuple[float, ...]]
 ) -> tuple[Intervals, list[Intervals], float]:
     """The best so far; the plans to evaluate next, if any; and about how much of the search is done."""

@@ -1,13 +1,10 @@
 """Input of `maintenance_strategies`."""
 
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from gridworth_core.generation.study import GeneratingUnits, GenerationStudy
-from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids
 from gridworth_core.inputs.fields import Count, Fraction, Growth, InputModel, Name, NonNegative, Positive, Table, Years
 
 Months = Annotated[float, Field(strict=True, ge=1, le=600)]
@@ -16,7 +13,6 @@ ServiceHours = Annotated[Count, Field(le=8760)]
 Wear = Annotated[float, Field(strict=True, ge=0, le=10)]
 Year = Annotated[Count, Field(ge=1, le=1000)]
 SEARCHED = "searched"
-_MOST_UNIT_YEARS = 50_000
 PRESETS: dict[str, dict[str, Any]] = {
     "E0": {},
     "E1": {"by_availability": {"thresholds": [0.96, 0.98], "interval_months": [6, 12, 18]}},
@@ -126,45 +122,3 @@ class MaintenanceStrategiesStudy(GenerationStudy):
     service: ServiceTerms = Field(default_factory=ServiceTerms)
     economics: MaintenanceEconomics | None = None
     search: IntervalSearch | None = None
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from duplicate_ids((("strategies",), "strategy", self.strategies))
-        for index, row in enumerate(self.generators):
-            at, label = ("generators", index), f"generator {row.id}"
-            for field, needed in (
-                ("design_life_years", row.wear_alpha),
-                ("repair_hours", row.wear_alpha or row.repair_beta),
-            ):
-                if needed and not getattr(row, field):
-                    yield Fault((*at, field), f"{label}: {field} is required with its wear", "missing")
-            if (row.last_year or row.first_year) < row.first_year:
-                yield Fault((*at, "last_year"), f"{label}: last_year is before first_year")
-        for index, strategy in enumerate(self.strategies):
-            yield from self._strategy_faults(strategy, index)
-        if self.search and not self.economics:
-            yield Fault(("economics",), "economics is required with search", "missing")
-        if sum(row.count for row in self.generators) * self.horizon_years > _MOST_UNIT_YEARS:
-            yield Fault(("horizon_years",), f"units times years should be at most {_MOST_UNIT_YEARS:,}")
-        if len(self.load_levels or ()) * self.horizon_years > 2000:
-            yield Fault(
-                ("load_levels",), "load_levels times years should be at most 2,000; give a load_profile instead"
-            )
-
-    def _strategy_faults(self, strategy: Strategy, index: int) -> Iterator[Fault]:
-        at, label, known = ("strategies", index), f"strategy {strategy.id}", {row.id for row in self.generators}
-        yield from at_most_one(strategy, ("by_availability", "by_capacity", "interval_months"), at, label)
-        if self.search and strategy.id == SEARCHED:
-            yield Fault((*at, "id"), f"{label}: the search's own result has this id", "duplicate")
-        for field, bands in (("by_availability", strategy.by_availability), ("by_capacity", strategy.by_capacity)):
-            if bands and len(bands.interval_months) != len(bands.thresholds) + 1:
-                yield Fault((*at, field), f"{label}: {field} needs one more interval than thresholds")
-            elif bands and any(low >= high for low, high in pairwise(bands.thresholds)):
-                yield Fault((*at, field), f"{label}: the thresholds of {field} should rise")
-        if strategy.by_availability and max(strategy.by_availability.thresholds) > 1:
-            yield Fault((*at, "by_availability"), f"{label}: availabilities are fractions, such as 0.96")
-        for name in strategy.interval_months if isinstance(strategy.interval_months, dict) else ():
-            if name not in known:
-                yield Fault(
-                    (*at, "interval_months", name), f"{label}: there is no generator '{name}'", "unknown_reference"
-                )

@@ -6,7 +6,15 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.generation.convolution import Convolution
-from gridworth_core.generation.system import DOWN, MWH, System, load_shape, mean_chances, merged_windows, present_mw
+from gridworth_core.generation.system import (
+    DOWN,
+    MWH,
+    GeneratingSystem,
+    load_shape,
+    mean_chances,
+    merged_windows,
+    scheduled_capacity_mw,
+)
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.maintenance_strategies.study import Bands, MaintenanceStrategiesStudy, Strategy
@@ -14,7 +22,7 @@ from gridworth_core.studies.maintenance_strategies.study import Bands, Maintenan
 _WEEKS = 52
 # A unit far past its life fails at most once an hour; it is then all but always down.
 _MOST_FAILURES_A_YEAR = HOURS_PER_YEAR
-_GOLDEN = (5**0.5 - 1) / 2
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def _banded(bands: Bands, values: Floats) -> Floats:
@@ -25,7 +33,7 @@ def _banded(bands: Bands, values: Floats) -> Floats:
     return np.asarray(np.array([months or np.inf for months in bands.interval_months])[band])
 
 
-class Programme:
+class MaintenanceSchedule:
     """Tables have a row for each unit."""
 
     def __init__(self, study: MaintenanceStrategiesStudy, strategy: Strategy, shift: float = 0.0) -> None:
@@ -38,37 +46,42 @@ class Programme:
             np.arange(years) < self._column("last_year", years)[:, None]
         )
         self._edges = np.round(np.arange(years * _WEEKS + 1) * year_hours / _WEEKS).astype(np.int64)
-        self._leaving, self._returning = np.zeros((2, count, years * _WEEKS, 2))
+        self._failure_rates, self._repair_rates = np.zeros((2, count, years * _WEEKS, 2))
         self.services, away = np.zeros((count, years)), []
         # Units start at different points of their interval, by size, so that large ones are not away together.
         by_size = np.lexsort((np.array([row.id for row in study.generators])[self.row_of_unit], -self._capacity_mw))
         phase, hours = (
-            (np.argsort(by_size) * _GOLDEN + 0.5 + shift) % 1,
+            (np.argsort(by_size) * _GOLDEN_RATIO + 0.5 + shift) % 1,
             self._column("service_hours", terms.hours).astype(int),
         )
-        first_age, wasted = self._column("age_years")[:, None], np.zeros((count, 1))
+        first_age, unused_reduction = self._column("age_years")[:, None], np.zeros((count, 1))
         failing, repairing = self._rates(first_age, np.zeros((count, 1)))
         availability = (repairing / np.maximum(failing + repairing, 1e-30))[:, 0]
         for year in range(years):
-            weeks, pace = (
+            weeks, per_year = (
                 slice(year * _WEEKS, (year + 1) * _WEEKS),
                 12 / self._months(availability) * self.in_service[:, year],
             )
             middles = (np.arange(_WEEKS) + 0.5) / _WEEKS
-            done = self.services.sum(axis=1, keepdims=True) + np.floor(phase[:, None] + pace[:, None] * middles)
+            done = self.services.sum(axis=1, keepdims=True) + np.floor(phase[:, None] + per_year[:, None] * middles)
             age = first_age + np.maximum(year + middles - self._first[:, None], 0) - done * terms.age_reduction_years
             # A service makes a unit new at best; what it would take off beyond that is not kept for later.
-            wasted = np.maximum.accumulate(np.maximum(-age, wasted[:, -1:]), axis=1)
-            failing, repairing = self._rates(age + wasted, done)
-            self._leaving[:, weeks, DOWN], self._returning[:, weeks, DOWN] = (
+            unused_reduction = np.maximum.accumulate(np.maximum(-age, unused_reduction[:, -1:]), axis=1)
+            failing, repairing = self._rates(age + unused_reduction, done)
+            self._failure_rates[:, weeks, DOWN], self._repair_rates[:, weeks, DOWN] = (
                 failing / year_hours,
                 repairing / year_hours,
             )
-            self.services[:, year] = np.floor(phase + pace)
+            self.services[:, year] = np.floor(phase + per_year)
             for unit in np.flatnonzero(self.services[:, year] * hours).tolist():
-                starts = year_hours * (year + (np.arange(1, self.services[unit, year] + 1) - phase[unit]) / pace[unit])
+                starts = year_hours * (
+                    year + (np.arange(1, self.services[unit, year] + 1) - phase[unit]) / per_year[unit]
+                )
                 away += [(unit, start, start + hours[unit]) for start in starts.astype(int).tolist()]
-            phase, availability = (phase + pace) % 1, (repairing / np.maximum(failing + repairing, 1e-30)).mean(axis=1)
+            phase, availability = (
+                (phase + per_year) % 1,
+                (repairing / np.maximum(failing + repairing, 1e-30)).mean(axis=1),
+            )
         away += [
             (unit, year * year_hours, (year + 1) * year_hours) for unit, year in np.argwhere(~self.in_service).tolist()
         ]
@@ -76,9 +89,11 @@ class Programme:
         load_mw = np.outer(study.peak_mw * (1 + study.load_growth_per_year) ** np.arange(years), shape)
         self.demand_mwh: Floats = load_mw.sum(axis=1) * (levels @ chance)
         windows, days = merged_windows(away, years * year_hours), np.repeat(np.arange(years), year_hours // 24)
-        margin_mw = present_mw(self._capacity_mw, windows, years * year_hours) - np.outer(levels, load_mw)
-        drops_mw = np.column_stack([np.zeros(count), self._capacity_mw])
-        self.system = System(drops_mw, self._edges, self._leaving, self._returning, windows, margin_mw, chance, days)
+        margin_mw = scheduled_capacity_mw(self._capacity_mw, windows, years * year_hours) - np.outer(levels, load_mw)
+        outage_mw = np.column_stack([np.zeros(count), self._capacity_mw])
+        self.system = GeneratingSystem(
+            outage_mw, self._edges, self._failure_rates, self._repair_rates, windows, margin_mw, chance, days
+        )
         self.exact = Convolution(self.system)
 
     def _column(self, field: str, default: float = 0.0) -> Floats:
@@ -120,7 +135,7 @@ class Programme:
         down = mean_chances(self.system)[..., DOWN]
         weekly = np.array(
             [
-                (1 - down) * self._leaving[..., DOWN] * present_hours,
+                (1 - down) * self._failure_rates[..., DOWN] * present_hours,
                 down * present_hours,
                 np.diff(self._edges) - present_hours,
             ]
@@ -150,5 +165,5 @@ class Programme:
         return yearly, (yearly * (1 + economics.interest_rate) ** -years).total()
 
     def never_repaired(self) -> list[str]:
-        stuck = ((self._returning[..., DOWN] == 0) & np.repeat(self.in_service, _WEEKS, axis=1)).any(axis=1)
+        stuck = ((self._repair_rates[..., DOWN] == 0) & np.repeat(self.in_service, _WEEKS, axis=1)).any(axis=1)
         return [self.study.generators[row].id for row in np.unique(self.row_of_unit[stuck])]

@@ -1,4 +1,4 @@
-"""The chronological method. A day on which no load can be lost, and storage is full, is skipped."""
+"""Sequential (chronological) Monte Carlo. A day on which no load can be lost, and storage is full, is skipped."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,8 +7,17 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.compiled import kernel, kernel_leaf, kernel_part
-from gridworth_core.generation.histories import BEGIN, END, STATE, UNIT, Tilt, draw_history
-from gridworth_core.generation.system import DAYS, FIGURES, HOURS, INTERRUPTIONS, MWH, SLACK_MW, System, peak_hours
+from gridworth_core.generation.state_durations import BEGIN, END, STATE, UNIT, ImportanceSampling, sample_outages
+from gridworth_core.generation.system import (
+    DAYS,
+    FIGURES,
+    HOURS,
+    INTERRUPTIONS,
+    MWH,
+    TOLERANCE_MW,
+    GeneratingSystem,
+    peak_hours,
+)
 from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.sampling.spread import bin_of
 from gridworth_core.sampling.streams import stream_key, subkey
@@ -22,35 +31,37 @@ _BINS, _TYPICAL = 2048, (10.0, 1.0, 1000.0, 1.0)
 _LONG_GAP_DAYS = 20
 
 
-class _Days(NamedTuple):
+class _DailyChanges(NamedTuple):
     first_change: Ints
     failing_mw: Floats
     net_mw: Floats
 
 
-class _Year(NamedTuple):
-    """What one history has come to so far."""
+class _SampleState(NamedTuple):
+    """What one sample has come to so far."""
 
     figures: Floats
     out_mw: Floats
-    blame_mwh: Floats
+    unit_ens_mwh: Floats
     stored_mwh: Floats
 
 
 @dataclass(frozen=True)
-class Chronicle:
+class SequentialSums:
     figures: Floats
     """Weighted sums by batch, period and figure."""
-    blame_mwh: Floats
+    unit_ens_mwh: Floats
     """By batch and unit."""
     histograms: Floats
-    """Of each figure's total in a history."""
-    losing: int
+    """Of each figure's total in a sample."""
+    samples_with_loss: int
     work: float
 
 
 @kernel_part
-def _list_changes(system: System, outages: Floats, count: int, changes: Floats, days: _Days) -> tuple[Floats, int]:
+def _list_changes(
+    system: GeneratingSystem, outages: Floats, count: int, changes: Floats, days: _DailyChanges
+) -> tuple[Floats, int]:
     """Link and sum each day's changes. An outage takes nothing away while its unit is away by plan."""
     if len(changes) < 2 * (count + len(system.windows)):
         changes = np.empty((4 * (count + len(system.windows)), 4))
@@ -62,7 +73,7 @@ def _list_changes(system: System, outages: Floats, count: int, changes: Floats, 
         unit, begin, end = int(outages[row, UNIT]), outages[row, BEGIN], outages[row, END]
         while first_window < len(windows) and windows[first_window, 0] < unit:
             first_window += 1
-        mw, window = system.drops_mw[unit, int(outages[row, STATE])], first_window
+        mw, window = system.outage_mw[unit, int(outages[row, STATE])], first_window
         while begin < end:
             until, resume = end, end
             if window < len(windows) and windows[window, 0] == unit:
@@ -79,7 +90,9 @@ def _list_changes(system: System, outages: Floats, count: int, changes: Floats, 
 
 
 @kernel_leaf
-def _catch_up(unit_out_mw: Floats, changes: Floats, used: int, days: _Days, since: int, day: int) -> None:
+def _apply_skipped_days(
+    unit_out_mw: Floats, changes: Floats, used: int, days: _DailyChanges, since: int, day: int
+) -> None:
     """Apply the changes of the skipped days. Over a long gap one sweep is quicker than following the links."""
     if day - since > _LONG_GAP_DAYS:
         for row in range(used):
@@ -96,7 +109,7 @@ def _catch_up(unit_out_mw: Floats, changes: Floats, used: int, days: _Days, sinc
 @kernel_leaf
 def _dispatch(stores: Floats, stored_mwh: Floats, short_mw: float, hours: float) -> tuple[float, float]:
     """Cover a shortfall, or charge from a surplus. Returns what is still short, and for how long that holds."""
-    if short_mw <= SLACK_MW:
+    if short_mw <= TOLERANCE_MW:
         spare_mwh = max(-short_mw, 0.0) * hours
         for store in range(len(stores)):
             room_mwh = (stores[store, ENERGY] - stored_mwh[store]) / stores[store, EFFICIENCY]
@@ -136,10 +149,10 @@ def _sort_day(changes: Floats, first: int) -> int:
 
 
 @kernel_leaf
-def _live_day(
+def _simulate_day(
     margin_mw: Floats,
     stores: Floats,
-    year: _Year,
+    year: _SampleState,
     changes: Floats,
     row: int,
     peak: int,
@@ -147,6 +160,9 @@ def _live_day(
     out_mw: float,
     losing: bool,
 ) -> tuple[float, bool]:
+    """Step from event to event: a new hour, a change in capacity, a store running empty. The shortfall is constant
+    between them, so the sums are exact. Returns the capacity out at the day's end, and whether load is being lost.
+    """
     for hour in range(peak // 24 * 24, peak // 24 * 24 + 24):
         now = float(hour)
         while now < hour + 1:
@@ -155,43 +171,46 @@ def _live_day(
                 year.out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
                 row = int(changes[row, _NEXT])
             if now == 0:  # the year follows on from its own last hour
-                losing = out_mw - margin_mw[-1] > SLACK_MW and not len(stores)
+                losing = out_mw - margin_mw[-1] > TOLERANCE_MW and not len(stores)
             until = min(hour + 1, changes[row, _TIME]) if row >= 0 else hour + 1.0
             short_mw, hours = _dispatch(stores, year.stored_mwh, out_mw - margin_mw[hour], until - now)
-            if short_mw > SLACK_MW:
+            if short_mw > TOLERANCE_MW:
                 year.figures[period, HOURS] += hours
                 year.figures[period, DAYS] += hours * (hour == peak)
                 year.figures[period, MWH] += hours * short_mw
                 year.figures[period, INTERRUPTIONS] += not losing
-                each_mwh = hours * min(short_mw, out_mw) / out_mw if out_mw > SLACK_MW else 0.0
-                for unit in range(len(year.blame_mwh)):
-                    year.blame_mwh[unit] += each_mwh * year.out_mw[unit]
-            now, losing = until if hours == until - now else now + hours, short_mw > SLACK_MW
+                each_mwh = hours * min(short_mw, out_mw) / out_mw if out_mw > TOLERANCE_MW else 0.0
+                for unit in range(len(year.unit_ens_mwh)):
+                    year.unit_ens_mwh[unit] += each_mwh * year.out_mw[unit]
+            now, losing = until if hours == until - now else now + hours, short_mw > TOLERANCE_MW
     return out_mw, losing
 
 
 @kernel
-def _live(
-    system: System,
-    tilt: Tilt,
+def _simulate_samples(
+    system: GeneratingSystem,
+    importance: ImportanceSampling,
     stores: Floats,
     peaks: Ints,
     key: np.uint64,
     first: int,
     end: int,
     sums: Floats,
-    blame: Floats,
+    unit_ens: Floats,
     histograms: Floats,
 ) -> Ints:
-    """Returns the histories that lost load, the outages drawn, and the days looked into."""
-    year = _Year(
-        np.zeros(sums.shape[1:]), np.zeros(len(system.drops_mw)), np.zeros(blame.shape[1]), np.zeros(len(stores))
+    """Returns the samples that lost load, the outages drawn, and the days simulated.
+
+    If a day's failures, with none of its repairs, fit within its least margin, it loses no load and is skipped.
+    """
+    year = _SampleState(
+        np.zeros(sums.shape[1:]), np.zeros(len(system.outage_mw)), np.zeros(unit_ens.shape[1]), np.zeros(len(stores))
     )
     outages, changes, counts = np.empty((256, 4)), np.empty((0, 4)), np.zeros(3, np.int64)
-    days = _Days(np.empty(peaks.shape[1], np.int64), np.empty(peaks.shape[1]), np.empty(peaks.shape[1]))
+    days = _DailyChanges(np.empty(peaks.shape[1], np.int64), np.empty(peaks.shape[1]), np.empty(peaks.shape[1]))
     unit_out_mw = year.out_mw
     for sample in range(first, end):
-        outages, count, level, weight = draw_history(system, tilt, subkey(key, sample), outages)
+        outages, count, level, weight = sample_outages(system, importance, subkey(key, sample), outages)
         changes, used = _list_changes(system, outages, count, changes, days)
         out_mw, losing, drained, looked, since, margin_mw = 0.0, False, False, 0, 0, system.margin_mw[level]
         for unit in range(len(unit_out_mw)):
@@ -200,12 +219,14 @@ def _live(
             year.stored_mwh[store] = stores[store, ENERGY]
         for day in range(peaks.shape[1]):
             peak = peaks[level, day]
-            if not drained and out_mw + days.failing_mw[day] <= margin_mw[peak] + SLACK_MW:
+            if not drained and out_mw + days.failing_mw[day] <= margin_mw[peak] + TOLERANCE_MW:
                 out_mw, losing = out_mw + days.net_mw[day], False
                 continue
-            _catch_up(unit_out_mw, changes, used, days, since, day)
+            _apply_skipped_days(unit_out_mw, changes, used, days, since, day)
             row, looked, since, drained = _sort_day(changes, days.first_change[day]), looked + 1, day + 1, False
-            out_mw, losing = _live_day(margin_mw, stores, year, changes, row, peak, system.period[day], out_mw, losing)
+            out_mw, losing = _simulate_day(
+                margin_mw, stores, year, changes, row, peak, system.period[day], out_mw, losing
+            )
             for store in range(len(stores)):
                 drained |= year.stored_mwh[store] < stores[store, ENERGY] - 1e-9
         counts[1], counts[2] = counts[1] + count, counts[2] + looked
@@ -221,30 +242,38 @@ def _live(
                 place = bin_of(total, _TYPICAL[figure], _BINS)
                 histograms[figure, place, 0] += weight
                 histograms[figure, place, 1] += weight * total
-        for unit in range(len(year.blame_mwh)):
-            blame[sample % BATCHES, unit], year.blame_mwh[unit] = (
-                blame[sample % BATCHES, unit] + weight * year.blame_mwh[unit],
+        for unit in range(len(year.unit_ens_mwh)):
+            unit_ens[sample % BATCHES, unit], year.unit_ens_mwh[unit] = (
+                unit_ens[sample % BATCHES, unit] + weight * year.unit_ens_mwh[unit],
                 0.0,
             )
     return counts
 
 
-def worst_work(system: System) -> float:
-    """Of one history."""
-    outages = float((system.leaving.sum(axis=(0, 2)) * np.diff(system.edges)).sum())
-    return 1e-7 * (outages + system.leaving[..., 0].size) + 3e-8 * float(system.edges[-1])
+def worst_work(system: GeneratingSystem) -> float:
+    """Of one sample."""
+    outages = float((system.failure_rates.sum(axis=(0, 2)) * np.diff(system.edges)).sum())
+    return 1e-7 * (outages + system.failure_rates[..., 0].size) + 3e-8 * float(system.edges[-1])
 
 
 def simulate(
-    system: System, tilt: Tilt, stores: Floats, seed: int, samples: range, *, blame: bool = False
-) -> Chronicle:
-    """Systems with the same units and tilt meet the same outages in the same sample."""
+    system: GeneratingSystem,
+    importance: ImportanceSampling,
+    stores: Floats,
+    seed: int,
+    samples: range,
+    *,
+    by_unit: bool = False,
+) -> SequentialSums:
+    """Systems with the same units and importance sampling meet the same outages in the same sample."""
     sums, histograms = np.zeros((BATCHES, system.period.max() + 1, FIGURES)), np.zeros((FIGURES, _BINS, 2))
-    blamed, key = np.zeros((BATCHES, len(system.drops_mw) * blame)), stream_key(seed, 0)
-    losing, outages, days = _live(
-        system, tilt, stores, peak_hours(system), key, samples.start, samples.stop, sums, blamed, histograms
+    unit_sums, key = np.zeros((BATCHES, len(system.outage_mw) * by_unit)), stream_key(seed, 0)
+    losing, outages, days = _simulate_samples(
+        system, importance, stores, peak_hours(system), key, samples.start, samples.stop, sums, unit_sums, histograms
     )
     work = (
-        8e-8 * outages + 4e-7 * days + len(samples) * (2e-8 * system.leaving[..., 0].size + 1e-8 * len(system.period))
+        8e-8 * outages
+        + 4e-7 * days
+        + len(samples) * (2e-8 * system.failure_rates[..., 0].size + 1e-8 * len(system.period))
     )
-    return Chronicle(sums, blamed, histograms, int(losing), float(work))
+    return SequentialSums(sums, unit_sums, histograms, int(losing), float(work))
