@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from gridworth_core.feeders import restoration
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.studies.registry import parse_study
 from tests.support.feeders import Graph, chain, column, feeder_study, random_feeders
+from tests.support.messages import assert_translated
 from tests.support.studies import by_id, faults_of
 
 FAILS = {"failure_rate_per_year": 1, "repair_hours": 10}
@@ -24,20 +26,20 @@ def test_random_feeders_match_a_graph_search(times):
     for seed in range(150):
         network = random_feeders(random.Random(seed), size=14, times=times)
         graph, loads = Graph(network), by_id(network["loads"])
-        count, hours, blamed = dict.fromkeys(loads, 0.0), dict.fromkeys(loads, 0.0), {}
+        count, hours, contributed = dict.fromkeys(loads, 0.0), dict.fromkeys(loads, 0.0), {}
         for element in (e for e in graph.elements() if "repair_hours" in e):
-            rate, blamed[element["id"]] = element["failure_rate_per_year"], 0
+            rate, contributed[element["id"]] = element["failure_rate_per_year"], 0
             for name, wait in graph.waits(element["id"]).items():
                 count[name] += rate
                 hours[name] += rate * min(wait, element["repair_hours"])
-                blamed[element["id"]] += rate * min(wait, element["repair_hours"]) * loads[name]["peak_mw"]
+                contributed[element["id"]] += rate * min(wait, element["repair_hours"]) * loads[name]["peak_mw"]
         result = run_study(feeder_study(network))
         assert column(result, "interruptions_per_year") == pytest.approx(list(count.values())), seed
         assert column(result) == pytest.approx(list(hours.values())), seed
-        assert {c["id"]: c["ens_mwh_per_year"] for c in result["components"]} == pytest.approx(blamed, abs=1e-9)
+        assert {c["id"]: c["ens_mwh_per_year"] for c in result["components"]} == pytest.approx(contributed, abs=1e-9)
 
 
-def dark_for_good(network):
+def unsupplied_until_repair(network):
     """For each element that fails, the loads that wait for its repair."""
     system = FeederSystem(parse_study(feeder_study(network)))
     effects, names = system.effects, [network["loads"][row]["id"] for row in system.load_rows]
@@ -51,12 +53,12 @@ def test_transfers_are_within_ratings_and_nearly_always_the_most_that_can_be_res
     for seed in range(250):
         network = random_feeders(random.Random(seed), rated=True, tie_count=1 + seed % 3)
         graph, mw = Graph(network), {load["id"]: load["peak_mw"] for load in network["loads"]}
-        for fault, dark in dark_for_good(network):
-            feasible, unrated = graph.feasible_dark_sets(fault), graph.dark_without_ratings([fault], 1e9)
-            assert dark in feasible, (seed, fault)
-            assert dark == unrated or frozenset(unrated) not in feasible, (seed, fault)
-            partial += dark != unrated
-            short += sum(map(mw.get, dark)) > min(sum(map(mw.get, other)) for other in feasible) + 1e-9
+        for fault, unsupplied in unsupplied_until_repair(network):
+            feasible, unrated = graph.feasible_unsupplied_sets(fault), graph.unsupplied_without_ratings([fault], 1e9)
+            assert unsupplied in feasible, (seed, fault)
+            assert unsupplied == unrated or frozenset(unrated) not in feasible, (seed, fault)
+            partial += unsupplied != unrated
+            short += sum(map(mw.get, unsupplied)) > min(sum(map(mw.get, other)) for other in feasible) + 1e-9
     assert partial > 200
     assert short < 0.05 * partial
 
@@ -85,13 +87,13 @@ def test_a_deep_feeder_reuses_its_plans_and_stays_exact(monkeypatch):
     assert column(run_study(feeder_study(network))) == pytest.approx(expected)
     plans = []
 
-    def everything_dark(tree, gear, supply, tops, hours):
-        plans.append(tops)
-        return restoration.loads_beyond(tree, tops), math.inf
+    def nothing_restored(tree, switchgear, state, isolation_points, hours):
+        plans.append(isolation_points)
+        return restoration.loads_downstream(tree, isolation_points), math.inf
 
-    for name in ("_one_stage", "_tie_ends_beyond", "_all_ties_beyond", "union", "appended"):
+    for name in ("_one_stage", "_tie_ends_downstream", "_switch_before_all_ties", "union", "appended"):
         monkeypatch.setattr(restoration, name, getattr(restoration, name).py_func)
-    monkeypatch.setattr(restoration, "dark_loads", everything_dark)
+    monkeypatch.setattr(restoration, "unrestored_loads", nothing_restored)
     run_study(feeder_study(network))
     assert len(plans) < 5
 
@@ -217,3 +219,38 @@ def test_a_tie_that_is_open_at_one_end_fails_on_the_feeder_at_the_other():
         return column(run_study(feeder_study(chain({"protection": "breaker"}, loads=[1], tie=FAILS | tie))))
 
     assert (hours(switch="to"), hours(switch="from"), hours()) == ([10], [0], [0])
+
+
+def test_warnings_and_the_summary_carry_codes_levels_and_values():
+    limits = [{"applies_to": "feeder", "category": "urban", "index": "saifi", "most": 1}]
+    result = run_study(feeder_study(chain(FAILS, loads=[2]), limits=limits, method="exact"))
+    said = {message["code"]: message for message in [*result["summary_messages"], *result["messages"]]}
+    assert said["feeder_indices"]["values"]["ens_mwh_per_year"]["value"] == pytest.approx(20)
+    assert said["feeder_largest_contribution"]["values"] == {"id": "L0", "share": 1, "index": "SAIDI"}
+    assert said["no_limit_for_feeders"]["values"] == {"ids": ["L0"], "categories": ["urban"]}
+    assert said["feeder_faults_trip_source"]["level"] == "caution"
+    levels = {
+        message["code"]: message["level"] for message in run_study(feeder_study(chain({}, loads=[1])))["messages"]
+    }
+    assert levels["feeder_nothing_fails"] == "changes_decision"
+
+
+def test_faults_of_the_layout_the_feeders_and_the_limits_are_refused_in_spanish():
+    network = chain(HEAD, {}, {"failure_rate_per_year": 9000, "repair_hours": 0.1}, loads=[1] * 3)
+    network["branches"].append({"id": "back", "from_bus": "B3", "to_bus": "B1"})
+    network["sources"].append({"id": "twin", "bus": "B0"})
+    feeders = [{"id": "L0"}, {"id": "again", "branch": "L0"}, {"id": "absent"}]
+    limits = [{"applies_to": "system", "index": "faic", "most": 1}]
+    faults = faults_of(feeder_study(network, feeders=feeders, limits=limits))
+    assert [message.code for message in faults.values()] == [
+        "feeder_has_loop",
+        "feeder_sources_at_one_bus",
+        "feeder_outages_too_frequent",
+        "feeder_head_repeated",
+        "feeder_head_unknown",
+        "limit_index_does_not_apply",
+    ]
+    assert_translated(faults.values())
+    assert faults["/limits/0/index"] == "limits row 1: a system has no faic"
+    spanish = Translator("es").text(faults["/feeders/1/branch"])
+    assert spanish == "alimentador again: otro alimentador empieza en 'L0'"

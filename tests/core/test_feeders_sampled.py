@@ -55,7 +55,7 @@ def test_overlapping_faults_lose_what_an_enumeration_of_states_says(seed):
     down, expected = 1200 / (8760 + 1200), dict.fromkeys(by_id(network["loads"]), 0.0)
     for out in itertools.product([False, True], repeat=len(failing)):
         faults = [element["id"] for element in itertools.compress(failing, out)]
-        for name in graph.dark_without_ratings(faults, 0):
+        for name in graph.unsupplied_without_ratings(faults, 0):
             expected[name] += 8760 * down ** sum(out) * (1 - down) ** (len(out) - sum(out))
     result = sampled(network, 40, seed, switching_hours=0, repair_distribution="exponential")
     for load in result["load_points"]:

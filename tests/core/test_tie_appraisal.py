@@ -8,6 +8,7 @@ import random
 import numpy as np
 import pytest
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from gridworth_core.economics.cash_flow import discount_factors, internal_rate, payback_years
 from gridworth_core.sampling.batches import Figures
@@ -190,3 +191,25 @@ def test_a_new_tie_takes_the_outage_data_of_its_type():
     rates = [{"type": "line", "failure_rate_per_km_year": 0.1, "repair_hours": 5}]
     (option,) = run_study(appraisal(network, [tie], outage_data=rates))["options"]
     assert option["ens_saved_mwh_per_year"]["value"] == pytest.approx(-1.5)
+
+
+def test_a_candidate_is_refused_in_spanish():
+    study = appraisal(chain({}, loads=[1]), [{"id": "C", "investment": 1, "from_bus": "B1", "to_bus": "B9"}])
+    (message,) = faults_of(study).values()
+    assert (message.code, message.values["bus"]) == ("tie_bus_not_fed", "B9")
+    assert Translator("es").text(message) == "candidato C: ninguna fuente alimenta una barra 'B9'"
+
+
+def test_the_best_candidate_beyond_the_budget_is_given_as_data():
+    head = {"protection": "breaker", "switch": "to", "failure_rate_per_year": 1, "repair_hours": 10}
+    network = chain(head, loads=[1])
+    network["sources"].append({"id": "other", "bus": "X"})
+    tie = {"id": "C", "investment": 5000, "from_bus": "B1", "to_bus": "X"}
+    (summary,) = run_study(appraisal(network, [tie], budget=100))["summary_messages"]
+    best = summary["values"]["best"]
+    assert (summary["code"], best["code"], best["values"]["id"]) == (
+        "tie_none_pays_within_budget",
+        "tie_pays_best",
+        "C",
+    )
+    assert best["values"]["npv"]["amount"]["value"] == pytest.approx(9000 * ANNUITY - 5000)

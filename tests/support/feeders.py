@@ -104,12 +104,12 @@ class Graph:
         """The link that opens; None for a fault of a source itself."""
         return next((link for link in self.way_to_source(fault, self.fed(self.hours)) if link in self.protection), None)
 
-    def dark(self, found):
+    def unsupplied(self, found):
         return {load["id"] for load in self.network["loads"] if load["bus"] not in found}
 
     def interrupted(self, fault):
         tripped = self.tripped(fault)
-        return self.dark(self.fed(set(self.hours) - {tripped}, [fault]))
+        return self.unsupplied(self.fed(set(self.hours) - {tripped}, [fault]))
 
     def faulted(self, fault, hours):
         """What is still joined to the fault when the devices that take no longer than this have been operated."""
@@ -117,9 +117,11 @@ class Graph:
             self.reach([fault], {link for link, time in self.hours.items() if time > hours} - {self.tripped(fault)})
         )
 
-    def dark_without_ratings(self, faults, hours):
+    def unsupplied_without_ratings(self, faults, hours):
         dead = {vertex for fault in faults for vertex in self.faulted(fault, hours)}
-        return self.dark(self.fed([*self.hours, *(link for link, time in self.ties.items() if time <= hours)], dead))
+        return self.unsupplied(
+            self.fed([*self.hours, *(link for link, time in self.ties.items() if time <= hours)], dead)
+        )
 
     def waits(self, fault):
         """For each load interrupted, the hours until switching restores it; infinite if it never does."""
@@ -127,10 +129,10 @@ class Graph:
         for hours in sorted({*self.hours.values(), *self.ties.values(), *self.reclose.values()} - {math.inf})[::-1]:
             tripped = self.tripped(fault)
             if self.reclose.get(tripped, 0) <= hours or self.faulted(fault, hours) & set(tripped):
-                waits |= dict.fromkeys(waits.keys() - self.dark_without_ratings([fault], hours), hours)
+                waits |= dict.fromkeys(waits.keys() - self.unsupplied_without_ratings([fault], hours), hours)
         return waits
 
-    def feasible_dark_sets(self, fault):
+    def feasible_unsupplied_sets(self, fault):
         """By trying every position of every tie and every switch in the stranded part."""
         dead, found = self.faulted(fault, 1e9), set()
         live = self.fed(self.hours, dead)
@@ -142,7 +144,7 @@ class Graph:
             fed = self.fed(links, dead)
             radial = sum(set(link) <= fed.keys() for link in links) == sum(map(bool, fed.values()))
             if radial and all(mw <= self.limit[name] + 1e-9 for name, mw in self.flows_mw(links, dead).items()):
-                found.add(frozenset(self.dark(fed)))
+                found.add(frozenset(self.unsupplied(fed)))
         return found
 
 

@@ -9,7 +9,7 @@ from gridworth_core.compiled import kernel_part
 from gridworth_core.curtailment.islands import join
 from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, Events
 from gridworth_core.feeders.expectation import log_sd_of
-from gridworth_core.feeders.overlaps import Scene, add_overlap, interact, with_piece
+from gridworth_core.feeders.overlaps import Configuration, add_overlap, interact, with_record
 from gridworth_core.feeders.quantities import COUNT, HOURS, MOMENTARIES, PLANNED_COUNT, PLANNED_HOURS, Factors
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
@@ -18,7 +18,7 @@ from gridworth_core.sampling.streams import normal, stream_key, subkey, uniform
 _NUMBERS_PER_EVENT = 5
 
 
-class Dice(NamedTuple):
+class EventSampler(NamedTuple):
     """Two streams of events, the unplanned and the planned."""
 
     key: np.uint64
@@ -32,32 +32,38 @@ class Dice(NamedTuple):
     """0 unless repair times are lognormal."""
 
 
-def dice_of(study: FeederStudy, seed: int, events: Events, factors: Factors) -> Dice:
+def sampler_of(study: FeederStudy, seed: int, events: Events, factors: Factors) -> EventSampler:
     planned, distribution = events.kind == PLANNED, study.repair_distribution
     cumulative = np.cumsum(np.pad([events.per_year * ~planned, events.per_year * planned], ((0, 0), (0, 1))), axis=1)
     shape = distribution == "exponential", log_sd_of(study) * (distribution == "lognormal")
-    return Dice(stream_key(seed, 0), cumulative, events.element, float(factors.rate), float(factors.repair), *shape)
+    return EventSampler(
+        stream_key(seed, 0), cumulative, events.element, float(factors.rate), float(factors.repair), *shape
+    )
 
 
 @kernel_part
-def _draw(dice: Dice, scene: Scene, year: int, drawn: Floats) -> tuple[Floats, int]:
-    """Rows of a beginning, a length and an event. A greater rate factor adds events and changes no others."""
-    effects, count = scene.effects, 0
+def _draw(sampler: EventSampler, config: Configuration, year: int, drawn: Floats) -> tuple[Floats, int]:
+    """Rows of a beginning, a length and an event. A greater rate factor adds events and changes no others.
+
+    All events together are one Poisson process: exponential gaps use up the year's total rate, and each arrival picks
+    its event in proportion to the rates. Each takes a fixed count of random numbers, so later ones never shift.
+    """
+    effects, count = config.effects, 0
     for stream in range(2):
-        key, total = subkey(subkey(dice.key, year), stream), dice.cumulative[stream, -1]
-        left, number = total * (1.0 if stream else dice.rate_factor) + np.log(uniform(key, 0)), 1
+        key, total = subkey(subkey(sampler.key, year), stream), sampler.cumulative[stream, -1]
+        left, number = total * (1.0 if stream else sampler.rate_factor) + np.log(uniform(key, 0)), 1
         while left > 0:
-            event = np.searchsorted(dice.cumulative[stream], uniform(key, number) * total)
+            event = np.searchsorted(sampler.cumulative[stream], uniform(key, number) * total)
             hours, begin = effects.mean_hours[event], HOURS_PER_YEAR * uniform(key, number + 1)
             if effects.kind[event] == TEMPORARY:
-                hours *= scene.switching
+                hours *= config.switching_factor
             elif effects.kind[event] <= AGEING:
-                hours *= dice.repair_factor
-                if dice.exponential:
+                hours *= sampler.repair_factor
+                if sampler.exponential:
                     hours *= -np.log(uniform(key, number + 2))
-                elif dice.log_sd:
-                    hours *= np.exp(dice.log_sd * (normal(key, number + 2) - dice.log_sd / 2))
-            if effects.first[event] < effects.first[event + 1] or scene.uses_ties[event]:
+                elif sampler.log_sd:
+                    hours *= np.exp(sampler.log_sd * (normal(key, number + 2) - sampler.log_sd / 2))
+            if effects.first[event] < effects.first[event + 1] or config.uses_ties[event]:
                 if count == len(drawn):
                     drawn = np.concatenate((drawn, drawn))
                 drawn[count, 0], drawn[count, 1], drawn[count, 2] = begin, hours, event
@@ -67,31 +73,40 @@ def _draw(dice: Dice, scene: Scene, year: int, drawn: Floats) -> tuple[Floats, i
 
 
 @kernel_part
-def _add_alone(scene: Scene, event: int, hours: float, pieces: Floats, count: int) -> tuple[Floats, int]:
-    effects = scene.effects
+def _add_alone(config: Configuration, event: int, hours: float, records: Floats, count: int) -> tuple[Floats, int]:
+    effects = config.effects
     for row in range(effects.first[event], effects.first[event + 1]):
-        until = min(effects.until_hours[row] * scene.switching, hours) if effects.until_hours[row] < np.inf else hours
-        dark_hours = max(until - effects.from_hours[row] * scene.switching, 0.0)
-        if dark_hours or effects.interrupts[row]:
-            pieces = with_piece(pieces, count, effects.loads[row, 0], effects.loads[row, 1])
-            pieces[count, MOMENTARIES if effects.kind[event] == MOMENTARY else COUNT] = effects.interrupts[row]
-            pieces[count, HOURS] = dark_hours
+        until = (
+            min(effects.until_hours[row] * config.switching_factor, hours)
+            if effects.until_hours[row] < np.inf
+            else hours
+        )
+        outage_hours = max(until - effects.from_hours[row] * config.switching_factor, 0.0)
+        if outage_hours or effects.interrupts[row]:
+            records = with_record(records, count, effects.loads[row, 0], effects.loads[row, 1])
+            records[count, MOMENTARIES if effects.kind[event] == MOMENTARY else COUNT] = effects.interrupts[row]
+            records[count, HOURS] = outage_hours
             if effects.kind[event] == PLANNED:
-                pieces[count, PLANNED_COUNT], pieces[count, PLANNED_HOURS] = 1.0, dark_hours
+                records[count, PLANNED_COUNT], records[count, PLANNED_HOURS] = 1.0, outage_hours
             count += 1
-    return pieces, count
+    return records, count
 
 
 @kernel_part
-def live_year(dice: Dice, scene: Scene, year: int, drawn: Floats, pieces: Floats) -> tuple[Floats, Floats, int, int]:
-    """Returns both tables, which may have grown; the number of pieces; and how many outages overlapped.
+def simulate_year(
+    sampler: EventSampler, config: Configuration, year: int, drawn: Floats, records: Floats
+) -> tuple[Floats, Floats, int, int]:
+    """Returns both tables, which may have grown; the number of interruption records; and how many outages overlapped.
+
+    A sweep in order of time joins outages that are under way together and interact. Only those groups need load
+    transfers worked out afresh; any other outage takes its effects from the table.
 
     A year starts with everything in service, and an outage counts whole in the year in which it begins.
     """
-    drawn, total = _draw(dice, scene, year, drawn)
+    drawn, total = _draw(sampler, config, year, drawn)
     if total < 2:
-        pieces, count = _add_alone(scene, int(drawn[0, 2]), drawn[0, 1], pieces, 0) if total else (pieces, 0)
-        return drawn, pieces, count, 0
+        records, count = _add_alone(config, int(drawn[0, 2]), drawn[0, 1], records, 0) if total else (records, 0)
+        return drawn, records, count, 0
     order = np.argsort(drawn[:total, 0])
     begin, hours, events = drawn[order, 0], drawn[order, 1], drawn[order, 2].astype(np.int64)
     group, active, active_count = np.arange(total), np.empty(total, np.int64), 0
@@ -101,11 +116,11 @@ def live_year(dice: Dice, scene: Scene, year: int, drawn: Floats, pieces: Floats
         for old in active[:active_count]:
             if begin[old] + hours[old] > begin[new]:
                 active[kept], kept = old, kept + 1
-                happens[new] &= dice.element[events[old]] != dice.element[events[new]]  # it is down already
+                happens[new] &= sampler.element[events[old]] != sampler.element[events[new]]  # it is down already
         active_count = kept
-        if happens[new] and scene.effects.kind[events[new]] != MOMENTARY:
+        if happens[new] and config.effects.kind[events[new]] != MOMENTARY:
             for old in active[:kept]:
-                if interact(scene, events[old], events[new]):
+                if interact(config, events[old], events[new]):
                     join(group, old, new)
                     overlaps[old] = overlaps[new] = True
             active[kept], active_count = new, kept + 1
@@ -113,10 +128,10 @@ def live_year(dice: Dice, scene: Scene, year: int, drawn: Floats, pieces: Floats
     for new in range(total):
         group[new] = group[group[new]]
         if happens[new] and not overlaps[new]:
-            pieces, count = _add_alone(scene, events[new], hours[new], pieces, count)
+            records, count = _add_alone(config, events[new], hours[new], records, count)
     together = np.flatnonzero(overlaps)
-    for leader in together:
-        if group[leader] == leader:
-            own = together[group[together] == leader]
-            pieces, count = add_overlap(scene, events[own], begin[own], begin[own] + hours[own], pieces, count)
-    return drawn, pieces, count, len(together)
+    for first_outage in together:
+        if group[first_outage] == first_outage:
+            own = together[group[together] == first_outage]
+            records, count = add_overlap(config, events[own], begin[own], begin[own] + hours[own], records, count)
+    return drawn, records, count, len(together)

@@ -1,4 +1,4 @@
-"""What can happen on the feeders, how often, and what each event does to the loads."""
+"""Failure modes and effects: what can happen on the feeders, how often, and what each event does to the loads."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.feeders.layout import Layout
 from gridworth_core.feeders.ranges import spans
 from gridworth_core.feeders.rates import rates_of
-from gridworth_core.feeders.restoration import darkness_of, loads_beyond
+from gridworth_core.feeders.restoration import interruptions_of, loads_downstream
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.feeders.tree import BREAKER, FUSE, RECLOSER, Gear, Tree, nearest
+from gridworth_core.feeders.tree import BREAKER, FUSE, RECLOSER, Switchgear, Tree, nearest
 from gridworth_core.network.model import Branch, Source
 
 # A temporary fault becomes MOMENTARY where a recloser clears it.
@@ -27,8 +28,8 @@ class Events(NamedTuple):
     mean_hours: Floats
 
 
-class Effects(NamedTuple):
-    """By event; then rows first[e] to first[e + 1] - 1 are its ranges of dark loads."""
+class FailureEffects(NamedTuple):
+    """By event; then rows first[e] to first[e + 1] - 1 are its ranges of interrupted loads."""
 
     kind: Ints
     mean_hours: Floats
@@ -42,26 +43,28 @@ class Effects(NamedTuple):
     """Whether the row is the start of an interruption, rather than part of it going on."""
 
 
-def fault_node(study: FeederStudy, element: Branch | Source) -> int | None:
-    """A tie that is open at one end only is live from the other; any other is dead, and its faults harm nobody."""
+def fault_node(layout: Layout, element: Branch | Source) -> int | None:
+    """A tie that is open at one end only is energised from the other; faults on any other interrupt nobody."""
     if not (isinstance(element, Branch) and element.normally_open):
-        return study.layout.element_node.get(element.id)
+        return layout.element_node.get(element.id)
     if element.switch == "to" and not element.protection:
-        return study.layout.bus_node.get(element.from_bus)
-    return study.layout.bus_node.get(element.to_bus) if element.switch == "from" else None
+        return layout.bus_node.get(element.from_bus)
+    return layout.bus_node.get(element.to_bus) if element.switch == "from" else None
 
 
-def events_of(study: FeederStudy, new_ties: Sequence[Branch], deaths_per_year: dict[str, float]) -> Events:
+def events_of(
+    study: FeederStudy, layout: Layout, new_ties: Sequence[Branch], deaths_per_year: dict[str, float]
+) -> Events:
     """Elements are numbered sources first, then branches, then new ties."""
     elements: list[Source | Branch] = [*study.network.sources, *study.network.branches, *new_ties]
     number_of = {elements[number].id: number for number in reversed(range(len(elements) if study.assets else 0))}
-    nodes = np.array([study.layout.element_node.get(element.id, -1) for element in elements], dtype=np.int64)
+    nodes = np.array([layout.element_node.get(element.id, -1) for element in elements], dtype=np.int64)
     nodes[len(elements) - len(new_ties) :] = -1  # a new tie may bear an old branch's id
     for number in np.flatnonzero(nodes < 0).tolist():
-        node = fault_node(study, elements[number])
+        node = fault_node(layout, elements[number])
         nodes[number] = -1 if node is None else node
     per_year, mean_hours = np.zeros((2, MOMENTARY, len(elements)))
-    rates = np.hstack([study.rates, rates_of([], new_ties)])
+    rates = rates_of(study.rated_network.sources, [*study.rated_network.branches, *new_ties])
     per_year[[PERMANENT, TEMPORARY, PLANNED]], mean_hours[[PERMANENT, PLANNED]] = rates[:3], rates[3:]
     for asset in study.assets:
         number = number_of[asset.id]
@@ -71,31 +74,40 @@ def events_of(study: FeederStudy, new_ties: Sequence[Branch], deaths_per_year: d
     return Events(element.copy(), nodes[element], kind.copy(), per_year[kind, element], mean_hours[kind, element])
 
 
-def effects_of(tree: Tree, gear: Gear, events: Events, present: Bools, *, fuse_saving: bool) -> Effects:
+def failure_effects_of(
+    tree: Tree, switchgear: Switchgear, events: Events, present: Bools, *, fuse_saving: bool
+) -> FailureEffects:
     """Events that are not `present` get no rows."""
-    protection, kind = gear.protection, events.kind.copy()
+    protection, kind = switchgear.protection, events.kind.copy()
     tripped, temporary = nearest(tree.parent, protection > 0)[events.node], kind == TEMPORARY
     if fuse_saving:
-        saver = nearest(tree.parent, (protection == RECLOSER) | (protection == BREAKER))[events.node]
-        tripped = np.where(temporary & (protection[tripped] == FUSE) & (protection[saver] == RECLOSER), saver, tripped)
+        upstream_device = nearest(tree.parent, (protection == RECLOSER) | (protection == BREAKER))[events.node]
+        tripped = np.where(
+            temporary & (protection[tripped] == FUSE) & (protection[upstream_device] == RECLOSER),
+            upstream_device,
+            tripped,
+        )
     kind[temporary & (protection[tripped] == RECLOSER)] = MOMENTARY
 
     switched = np.flatnonzero(present & ~temporary)
-    sections = nearest(tree.parent, (protection > 0) | (gear.open_hours < np.inf))[events.node[switched]]
+    sections = nearest(tree.parent, (protection > 0) | (switchgear.open_hours < np.inf))[events.node[switched]]
     places, place_of = np.unique(sections, return_inverse=True)
-    dark = darkness_of(tree, gear, places)
-    start = np.searchsorted(dark.place, np.arange(len(places) + 1))
+    unsupplied = interruptions_of(tree, switchgear, places)
+    start = np.searchsorted(unsupplied.place, np.arange(len(places) + 1))
     row, owner = spans(start[place_of], start[place_of + 1])
     # Switching for a planned outage is done beforehand, so only those who cannot be fed at all notice it.
-    kept = (kind[switched[owner]] != PLANNED) | (dark.until_hours[row] == np.inf)
-    row, event, brief = row[kept], switched[owner[kept]], np.flatnonzero(present & temporary)
-    from_hours = np.append(np.where(kind[event] == PLANNED, -1.0, dark.from_hours[row]), np.full(len(brief), -1.0))
-    until_hours = np.append(dark.until_hours[row], np.full(len(brief), np.inf))
-    loads, event = np.concatenate([dark.loads[row], loads_beyond(tree, tripped[brief])]), np.append(event, brief)
+    kept = (kind[switched[owner]] != PLANNED) | (unsupplied.until_hours[row] == np.inf)
+    row, event, temporaries = row[kept], switched[owner[kept]], np.flatnonzero(present & temporary)
+    from_hours = np.append(
+        np.where(kind[event] == PLANNED, -1.0, unsupplied.from_hours[row]), np.full(len(temporaries), -1.0)
+    )
+    until_hours = np.append(unsupplied.until_hours[row], np.full(len(temporaries), np.inf))
+    loads = np.concatenate([unsupplied.loads[row], loads_downstream(tree, tripped[temporaries])])
+    event = np.append(event, temporaries)
     order = np.argsort(event, kind="stable")
-    return Effects(
+    return FailureEffects(
         kind,
-        np.where(kind == TEMPORARY, gear.open_hours[tripped], events.mean_hours),
+        np.where(kind == TEMPORARY, switchgear.open_hours[tripped], events.mean_hours),
         tripped,
         np.searchsorted(event[order], np.arange(len(kind) + 1)),
         loads[order],

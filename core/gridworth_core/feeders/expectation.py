@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, Effects
+from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, FailureEffects
 from gridworth_core.feeders.quantities import AFFECTED, COUNT, Factors
 from gridworth_core.feeders.study import FeederStudy
 
@@ -29,7 +29,7 @@ def mean_wait_hours(study: FeederStudy, limit_hours: Floats, mean_hours: Floats)
     return wait
 
 
-def row_figures(study: FeederStudy, per_year: Floats, effects: Effects, factors: Factors) -> tuple[Ints, Floats]:
+def row_figures(study: FeederStudy, per_year: Floats, effects: FailureEffects, factors: Factors) -> tuple[Ints, Floats]:
     """Each row's event, and what it adds in a year to each of its loads, from COUNT to MOMENTARIES."""
     event = np.repeat(np.arange(len(per_year)), np.diff(effects.first))
     kind, mean_hours = effects.kind[event], effects.mean_hours[event]

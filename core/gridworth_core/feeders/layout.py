@@ -1,15 +1,11 @@
 """The closed branches as trees, one for each source."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from operator import attrgetter
 
-from gridworth_core.inputs.faults import Fault
+from gridworth_core.network.geography import places_km
 from gridworth_core.network.model import Network
-from gridworth_core.phrases import listed
-
-_MOST_LOOPS = 20
 
 
 @dataclass
@@ -57,38 +53,6 @@ def lay_out(network: Network) -> Layout:
     return layout
 
 
-def layout_faults(network: Network, layout: Layout) -> Iterator[Fault]:
-    name_of = dict(zip(layout.element_node.values(), layout.element_node, strict=True))
-
-    def between(one: int, other: int) -> list[str]:
-        up, down = [], []
-        while one != other:  # the later node cannot be above the earlier
-            if one > other:
-                up.append(one)
-                one = layout.parent[one]
-            else:
-                down.append(other)
-                other = layout.parent[other]
-        return [name_of[node] for node in up + down[::-1] if node in name_of]
-
-    for row, one, other in layout.loops[:_MOST_LOOPS]:
-        names = [network.branches[row].id, *between(one, other)]
-        message = f"the closed branches {listed(names, 100)} form a loop; make one of them normally_open"
-        yield Fault(("network", "branches", row, "normally_open"), message)
-    seen = set()
-    for row, source in enumerate(network.sources):
-        if source.id not in layout.element_node and source.id not in seen:
-            first, *path = between(layout.bus_node[source.bus], -1)[::-1]
-            how = f"the closed branches {listed(path, 100)} join it to" if path else "it is at the same bus as"
-            message = f"source {source.id}: {how} source {first}, which makes a loop; a feeder has one source at a time"
-            yield Fault(("network", "sources", row, "bus"), message)
-        seen.add(source.id)
-    if not network.sources:
-        yield Fault(("network", "sources"), "a feeder study needs a source; generators do not count", "missing")
-    elif network.generators:
-        for row, load in enumerate(network.loads):
-            if load.bus not in layout.bus_node:
-                message = (
-                    f"load {load.id}: no source reaches bus '{load.bus}'; generators do not count in a feeder study"
-                )
-                yield Fault(("network", "loads", row, "bus"), message, "unconnected")
+def placed_buses(network: Network, layout: Layout) -> dict[str, tuple[float, float]]:
+    """Those that a source feeds and that have coordinates, in km."""
+    return {bus: place for bus, place in places_km(network).items() if bus in layout.bus_node}

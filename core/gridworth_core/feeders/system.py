@@ -7,16 +7,18 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.curtailment.demand import demand_of
-from gridworth_core.feeders.events import PLANNED, Effects, effects_of, events_of, fault_node
+from gridworth_core.feeders.checks import feeder_study_warnings
+from gridworth_core.feeders.events import PLANNED, FailureEffects, events_of, failure_effects_of, fault_node
 from gridworth_core.feeders.expectation import by_load, row_figures
+from gridworth_core.feeders.layout import lay_out
 from gridworth_core.feeders.quantities import CUSTOMERS, KVA, Factors
 from gridworth_core.feeders.rates import rates_of
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.feeders.tree import Gear, build_tree, fit_gear, nearest, topmost
+from gridworth_core.feeders.tree import Switchgear, add_switchgear, build_tree, nearest, topmost
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.lifetime.lives import Lives
+from gridworth_core.messages.message import Message
 from gridworth_core.network.model import Branch, Source
-from gridworth_core.phrases import listed
 
 
 class FeederSystem:
@@ -25,76 +27,97 @@ class FeederSystem:
     def __init__(self, study: FeederStudy, new_ties: Sequence[Branch] = ()) -> None:
         """The events of `new_ties` are listed too, but are not present until a tie is built."""
         self.study, network = study, study.rated_network
-        self.tree, self.load_rows, self._rating_mw = build_tree(study)
-        self.gear = fit_gear(study, network.branches)
+        self.layout = lay_out(network)
+        self.tree, self.load_rows, self._rating_mw = build_tree(study.network, self.layout)
+        self.switchgear = add_switchgear(study, self.layout, network.branches)
         self.elements: list[Source | Branch] = [*network.sources, *network.branches, *new_ties]
         self._lives, self._new_ties = Lives(study), new_ties
         deaths = self._lives.chance_of_death(study.horizon_years) / study.horizon_years
-        self.events = events_of(study, new_ties, dict(zip([a.id for a in study.assets], deaths, strict=True)))
+        deaths_per_year = dict(zip([asset.id for asset in study.assets], deaths, strict=True))
+        self.events = events_of(study, self.layout, new_ties, deaths_per_year)
         self.present: Bools = self.events.element < len(self.elements) - len(new_ties)
         mean_mw, values = np.array(study.reference_loads_mw()) * demand_of(study).mean, study.load_values_per_mwh()
         counts = [(load.customers or 0, load.installed_kva or 0) for load in network.loads]
         self.priced = values is not None
         self.weights: Floats = np.vstack([np.array(counts).T, mean_mw, mean_mw * (values or 0)])[:, self.load_rows]
 
-    def effects_with(self, gear: Gear, present: Bools) -> Effects:
-        return effects_of(self.tree, gear, self.events, present, fuse_saving=self.study.fuse_saving)
+    def effects_with(self, switchgear: Switchgear, present: Bools) -> FailureEffects:
+        return failure_effects_of(self.tree, switchgear, self.events, present, fuse_saving=self.study.fuse_saving)
 
     @cached_property
-    def effects(self) -> Effects:
-        return self.effects_with(self.gear, self.present)
+    def effects(self) -> FailureEffects:
+        return self.effects_with(self.switchgear, self.present)
 
-    def expected(self, effects: Effects, factors: Factors) -> Floats:
+    def expected(self, effects: FailureEffects, factors: Factors) -> Floats:
         """For each load, its yearly figures from COUNT to AFFECTED."""
         _, figures = row_figures(self.study, self.events.per_year, effects, factors)
         return by_load(effects.loads, figures, len(self.load_rows))
 
     @cached_property
-    def domain(self) -> Ints:
+    def supply_area(self) -> Ints:
         """For each node, the topmost one above it that has a rating or that a fault can trip; else itself.
 
         Nothing that happens under one such node affects another, except through a tie between them.
         """
         parent, marked = self.tree.parent, np.isfinite(self._rating_mw)
-        marked[nearest(parent, self.gear.protection > 0)[self.events.node]] = True
+        marked[nearest(parent, self.switchgear.protection > 0)[self.events.node]] = True
         found = topmost(parent, marked)
         return np.where(found < 0, np.arange(len(parent)), found)
 
-    def lives(self) -> tuple[list[LifeUsed], list[str]]:
+    def lives(self) -> tuple[list[LifeUsed], list[Message]]:
         return self._lives.used() if self.study.assets else ([], [])
 
-    def warnings_about(self, faulty_nodes: Ints) -> Iterator[str]:
+    def warnings_about(self, faulty_nodes: Ints) -> Iterator[Message]:
         """For faults at these nodes."""
-        network, layout, parent = self.study.rated_network, self.study.layout, self.tree.parent
-        tripped = nearest(parent, self.gear.protection > 0)[faulty_nodes]
+        network, layout, parent = self.study.rated_network, self.layout, self.tree.parent
+        tripped = nearest(parent, self.switchgear.protection > 0)[faulty_nodes]
         if nodes := set(faulty_nodes[(parent[tripped] >= 0) & (parent[parent[tripped]] < 0)].tolist()):
-            names = listed(
-                name for name, node in [*layout.element_node.items(), *layout.bus_node.items()] if node in nodes
+            yield Message.caution(
+                "feeder_faults_trip_source",
+                "No protective device stands before these, so their faults trip the source: {ids}.",
+                ids=[name for name, node in [*layout.element_node.items(), *layout.bus_node.items()] if node in nodes],
             )
-            yield f"No protective device stands before these, so their faults trip the source: {names}."
         protected = [b for b in network.branches if b.protection and b.id in layout.element_node]
-        if turned := [b.id for b in protected if layout.bus_node[b.from_bus] > layout.bus_node[b.to_bus]]:
-            yield (
+        if far_end_ids := [b.id for b in protected if layout.bus_node[b.from_bus] > layout.bus_node[b.to_bus]]:
+            yield Message.caution(
+                "feeder_protection_at_far_end",
                 "Protection stands at from_bus, which for these branches is the end far from the source, so it does "
-                f"not clear their own faults; swap the ends if it should: {listed(turned)}."
+                "not clear their own faults; swap the ends if it should: {ids}.",
+                ids=far_end_ids,
             )
-        yield from self.study.network_warnings()
+        yield from feeder_study_warnings(self.study)
 
-    def warnings(self) -> Iterator[str]:
-        network, layout, tree = self.study.rated_network, self.study.layout, self.tree
+    def warnings(self) -> Iterator[Message]:
+        network, layout, tree = self.study.rated_network, self.layout, self.tree
         if not self.present.any():
-            yield "Nothing has outage data, so nothing fails: give rates, or an outage_data table."
-        if nodes := set(np.flatnonzero(tree.beyond_mw > self._rating_mw * (1 + 1e-9) + 1e-9).tolist()):
-            names = listed(name for name, node in layout.element_node.items() if node in nodes)
-            yield f"These are over their rating at peak load already, and may carry no more than that: {names}."
-        ties = [
-            b for b in [*network.branches, *self._new_ties] if b.normally_open and fault_node(self.study, b) is None
-        ]
-        if dead := [
-            tie.id for tie, rates in zip(ties, np.transpose(rates_of([], ties)[:3]), strict=True) if rates.any()
-        ]:
-            yield f"Faults on these ties are left out; to count them, let switch name the one open end: {listed(dead)}."
-        for field, weight, indices in (("customers", CUSTOMERS, "customer"), ("installed_kva", KVA, "kVA")):
-            if self.weights[weight].any() and (bare_ids := [d.id for d in network.loads if getattr(d, field) is None]):
-                yield f"These loads have no {field}, so the {indices} indices leave them out: {listed(bare_ids)}."
+            yield Message.changes_decision(
+                "feeder_nothing_fails",
+                "Nothing has outage data, so nothing fails: give rates, or an outage_data table.",
+            )
+        if nodes := set(np.flatnonzero(tree.downstream_mw > self._rating_mw * (1 + 1e-9) + 1e-9).tolist()):
+            yield Message.caution(
+                "feeder_overloaded_at_peak",
+                "These are over their rating at peak load already, and may carry no more than that: {ids}.",
+                ids=[name for name, node in layout.element_node.items() if node in nodes],
+            )
+        ties = [b for b in [*network.branches, *self._new_ties] if b.normally_open and fault_node(layout, b) is None]
+        tie_rates = zip(ties, np.transpose(rates_of([], ties)[:3]), strict=True)
+        if left_out := [tie.id for tie, rates in tie_rates if rates.any()]:
+            yield Message.caution(
+                "tie_faults_left_out",
+                "Faults on these ties are left out; to count them, let switch name the one open end: {ids}.",
+                ids=left_out,
+            )
+        if self.weights[CUSTOMERS].any() and (ids := [load.id for load in network.loads if load.customers is None]):
+            yield Message.caution(
+                "feeder_loads_lack_customers",
+                "These loads have no customers, so the customer indices leave them out: {ids}.",
+                ids=ids,
+            )
+        if self.weights[KVA].any() and (ids := [load.id for load in network.loads if load.installed_kva is None]):
+            yield Message.caution(
+                "feeder_loads_lack_installed_kva",
+                "These loads have no installed_kva, so the kVA indices leave them out: {ids}.",
+                ids=ids,
+            )
         yield from self.warnings_about(self.events.node[self.present & (self.events.kind != PLANNED)])

@@ -8,154 +8,175 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.compiled import kernel_part
-from gridworth_core.feeders.supply import ANY, DARK, FAULTED, FED, LIVE, NOBODY, OWN, SLACK_MW, Supply, feed, spare_mw
-from gridworth_core.feeders.tree import Gear, Tree
+from gridworth_core.feeders.switching_state import (
+    ANY,
+    DEENERGISED,
+    ENERGISED,
+    FAULTED,
+    NO_TIE,
+    OWN,
+    TOLERANCE_MW,
+    TRANSFERRED,
+    SwitchingState,
+    spare_mw,
+    transfer_load,
+)
+from gridworth_core.feeders.tree import Switchgear, Tree
 
 
 @kernel_part
-def _outermost(tree: Tree, tops: Ints) -> Ints:
-    """Those of the ascending tops that lie beyond no other."""
-    kept, end = np.zeros(len(tops), np.bool_), 0
-    for place, top in enumerate(tops):
-        if top >= end:
-            kept[place], end = True, tree.end[top]
-    return tops[kept]
+def _outermost(tree: Tree, isolation_points: Ints) -> Ints:
+    """Those of the ascending isolation points that lie beyond no other."""
+    kept, end = np.zeros(len(isolation_points), np.bool_), 0
+    for place, point in enumerate(isolation_points):
+        if point >= end:
+            kept[place], end = True, tree.end[point]
+    return isolation_points[kept]
 
 
 @kernel_part
-def _isolate(tree: Tree, gear: Gear, supply: Supply, tops: Ints, hours: Floats, roots: Ints) -> None:
+def _isolate(
+    tree: Tree, switchgear: Switchgear, state: SwitchingState, isolation_points: Ints, hours: Floats, roots: Ints
+) -> None:
+    """De-energise all beyond the roots, which frees its load upstream. Each faulted section runs from its isolation
+    point to the next switches operated by then; those switches also cut the rest into sections."""
     for root in roots:
-        supply.state[root : tree.end[root]], supply.hours[root : tree.end[root]] = DARK, np.inf
+        state.status[root : tree.end[root]], state.hours[root : tree.end[root]] = DEENERGISED, np.inf
         node = tree.parent[root]
         while node >= 0:
-            supply.room_mw[node] += tree.beyond_mw[root]
+            state.margin_mw[node] += tree.downstream_mw[root]
             node = tree.parent[node]
-    for place, top in enumerate(tops):
-        for node in range(top, tree.end[top]):
-            supply.hours[node] = min(supply.hours[node], hours[place])
-        node = top
-        while node < tree.end[top]:
-            if node > top and gear.open_hours[node] <= hours[place]:
+    for place, point in enumerate(isolation_points):
+        for node in range(point, tree.end[point]):
+            state.hours[node] = min(state.hours[node], hours[place])
+        node = point
+        while node < tree.end[point]:
+            if node > point and switchgear.open_hours[node] <= hours[place]:
                 node = tree.end[node]
             else:
-                supply.state[node] = FAULTED
+                state.status[node] = FAULTED
                 node += 1
     for root in roots:
         for node in range(root, tree.end[root]):
             above = tree.parent[node]
-            joined = node > root and supply.state[above] == supply.state[node] == DARK
-            joined = joined and gear.open_hours[node] > supply.hours[node]
-            supply.section[node] = supply.section[above] if joined else node
-            supply.section_mw[node], supply.allotted[node] = tree.peak_mw[node], NOBODY
+            joined = node > root and state.status[above] == state.status[node] == DEENERGISED
+            joined = joined and switchgear.open_hours[node] > state.hours[node]
+            state.section[node] = state.section[above] if joined else node
+            state.section_mw[node], state.allotted[node] = tree.peak_mw[node], NO_TIE
         for node in range(tree.end[root] - 1, root, -1):
-            if supply.section[node] != node:
-                supply.section_mw[tree.parent[node]] += supply.section_mw[node]
+            if state.section[node] != node:
+                state.section_mw[tree.parent[node]] += state.section_mw[node]
 
 
 @kernel_part
-def _allot(tree: Tree, gear: Gear, supply: Supply, root: int, ties: Ints) -> None:
-    """Share out the sections from the far ends inwards: each goes, with all that is still dark beyond it, to the tie
+def _allot(tree: Tree, switchgear: Switchgear, state: SwitchingState, root: int, ties: Ints) -> None:
+    """Share out the sections from the far ends inwards: each goes, with all that is unrestored beyond it, to the tie
     with the most to spare. Where ties draw on different feeders, this restores everything if anything can."""
     count = tree.end[root] - root
-    wanted_mw, offer_mw, covered = (
-        tree.peak_mw[root : root + count].copy(),
-        np.full(count, -1.0),
-        np.zeros(count, np.bool_),
-    )
+    needed_mw = tree.peak_mw[root : root + count].copy()
+    available_mw = np.full(count, -1.0)
+    covered = np.zeros(count, np.bool_)
     for tie in ties:
-        near = gear.tie_near[tie]
-        free_mw = spare_mw(supply, len(tree.parent) + tie) if 0 <= near - root < count else -1.0
-        if free_mw >= 0 and free_mw > offer_mw[near - root]:
-            offer_mw[near - root], supply.allotted[near] = free_mw, tie
+        near = switchgear.tie_near[tie]
+        free_mw = spare_mw(state, len(tree.parent) + tie) if 0 <= near - root < count else -1.0
+        if free_mw >= 0 and free_mw > available_mw[near - root]:
+            available_mw[near - root], state.allotted[near] = free_mw, tie
     for node in range(root + count - 1, root, -1):
         own, above = node - root, tree.parent[node]
-        offer_mw[own] = min(offer_mw[own], tree.limit_mw[node] + wanted_mw[own])
-        if supply.section[node] == node:
-            covered[own] = offer_mw[own] + SLACK_MW >= wanted_mw[own]
-            offer_mw[own] = max(offer_mw[own] - wanted_mw[own], 0.0) if covered[own] else -1.0
-        if supply.state[node] == supply.state[above] == DARK:
-            wanted_mw[above - root] += 0.0 if covered[own] else wanted_mw[own]
-            if offer_mw[own] > offer_mw[above - root]:
-                offer_mw[above - root], supply.allotted[above] = offer_mw[own], supply.allotted[node]
+        available_mw[own] = min(available_mw[own], tree.limit_mw[node] + needed_mw[own])
+        if state.section[node] == node:
+            covered[own] = available_mw[own] + TOLERANCE_MW >= needed_mw[own]
+            available_mw[own] = max(available_mw[own] - needed_mw[own], 0.0) if covered[own] else -1.0
+        if state.status[node] == state.status[above] == DEENERGISED:
+            needed_mw[above - root] += 0.0 if covered[own] else needed_mw[own]
+            if available_mw[own] > available_mw[above - root]:
+                available_mw[above - root], state.allotted[above] = available_mw[own], state.allotted[node]
     for node in range(root + 1, root + count):
         own, above = node - root, tree.parent[node]
-        follows = not covered[own] and (covered[above - root] or supply.allotted[node] == NOBODY)
-        if supply.state[above] == DARK and (supply.section[node] != node or follows):
-            supply.allotted[node], covered[own] = supply.allotted[above], covered[above - root]
+        follows = not covered[own] and (covered[above - root] or state.allotted[node] == NO_TIE)
+        if state.status[above] == DEENERGISED and (state.section[node] != node or follows):
+            state.allotted[node], covered[own] = state.allotted[above], covered[above - root]
 
 
 @kernel_part
-def _usable_ties(tree: Tree, gear: Gear, supply: Supply, roots: Ints) -> Ints:
+def _usable_ties(tree: Tree, switchgear: Switchgear, state: SwitchingState, roots: Ints) -> Ints:
     ties = [
         tie
         for root in roots
-        for tie in range(np.searchsorted(gear.tie_near, root), np.searchsorted(gear.tie_near, tree.end[root]))
-        if supply.state[gear.tie_near[tie]] == DARK and gear.tie_hours[tie] <= supply.hours[gear.tie_near[tie]]
+        for tie in range(
+            np.searchsorted(switchgear.tie_near, root), np.searchsorted(switchgear.tie_near, tree.end[root])
+        )
+        if state.status[switchgear.tie_near[tie]] == DEENERGISED
+        and switchgear.tie_hours[tie] <= state.hours[switchgear.tie_near[tie]]
     ]
     return np.array(ties, dtype=np.int64)
 
 
 @kernel_part
-def _feed_from_all(tree: Tree, gear: Gear, supply: Supply, ties: Ints, reach: int) -> None:
+def _transfer_through_ties(tree: Tree, switchgear: Switchgear, state: SwitchingState, ties: Ints, scope: int) -> None:
     """A tie may draw on what another has restored, so go round until nothing more fits."""
     while True:
         added = False
-        for tie in ties[
-            np.argsort(np.array([-spare_mw(supply, len(tree.parent) + t) for t in ties]), kind="mergesort")
-        ]:
-            added |= feed(tree, gear, supply, tie, reach)
-        if reach == ANY and (not added or len(ties) == 1):
+        for tie in ties[np.argsort(np.array([-spare_mw(state, len(tree.parent) + t) for t in ties]), kind="mergesort")]:
+            added |= transfer_load(tree, switchgear, state, tie, scope)
+        if scope == ANY and (not added or len(ties) == 1):
             return
-        reach = min(reach + 1, ANY)
+        scope = min(scope + 1, ANY)
 
 
 @kernel_part
-def _put_back(tree: Tree, gear: Gear, supply: Supply, roots: Ints, ties: Ints) -> None:
-    for start in np.concatenate((tree.parent[roots], gear.tie_far[ties])):
+def _return_to_normal(tree: Tree, switchgear: Switchgear, state: SwitchingState, roots: Ints, ties: Ints) -> None:
+    for start in np.concatenate((tree.parent[roots], switchgear.tie_far[ties])):
         node = start
         while node >= 0:
-            supply.room_mw[node] = tree.limit_mw[node] - tree.beyond_mw[node]
+            state.margin_mw[node] = tree.limit_mw[node] - tree.downstream_mw[node]
             node = tree.parent[node]
     for root in roots:
         for node in range(root, tree.end[root]):
-            supply.state[node], supply.fed_from[node] = LIVE, tree.parent[node]
-            supply.room_mw[node] = tree.limit_mw[node] - tree.beyond_mw[node]
+            state.status[node], state.fed_from[node] = ENERGISED, tree.parent[node]
+            state.margin_mw[node] = tree.limit_mw[node] - tree.downstream_mw[node]
     for tie in ties:
-        supply.room_mw[len(tree.parent) + tie] = gear.tie_mw[tie]
+        state.margin_mw[len(tree.parent) + tie] = switchgear.tie_mw[tie]
 
 
 @kernel_part
-def _unfed(tree: Tree, supply: Supply, roots: Ints) -> tuple[Ints, float, bool]:
+def _unrestored(tree: Tree, state: SwitchingState, roots: Ints) -> tuple[Ints, float, bool]:
     """The ranges of loads without supply, their MW, and whether any of them is outside the faulted sections."""
-    edges, unfed_mw, stranded = [0][:0], 0.0, False
+    edges, unrestored_mw, stranded = [0][:0], 0.0, False
     for root in roots:
         for node in range(root, tree.end[root]):
-            if supply.state[node] != FED and tree.peak_mw[node]:
-                unfed_mw, stranded = unfed_mw + tree.peak_mw[node], stranded or supply.state[node] == DARK
+            if state.status[node] != TRANSFERRED and tree.peak_mw[node]:
+                unrestored_mw = unrestored_mw + tree.peak_mw[node]
+                stranded = stranded or state.status[node] == DEENERGISED
                 if len(edges) and edges[-1] == tree.first_load[node]:
                     edges.pop()
                 else:
                     edges.append(tree.first_load[node])
                 edges.append(tree.first_load[node + 1])
-    return np.array(edges, dtype=np.int64).reshape(-1, 2), unfed_mw, stranded
+    return np.array(edges, dtype=np.int64).reshape(-1, 2), unrestored_mw, stranded
 
 
 @kernel_part
-def dark_loads(tree: Tree, gear: Gear, supply: Supply, tops: Ints, hours: Floats) -> tuple[Ints, float]:
-    """The ranges of loads left dark when faults are cut off at `tops`, so many hours after each; and the least
-    capacity that would have let a tie feed more."""
-    roots, best, best_mw, shortfall_mw = _outermost(tree, np.sort(tops)), np.empty((0, 2), np.int64), np.inf, 0.0
-    for reach in (OWN, ANY):
-        _isolate(tree, gear, supply, tops, hours, roots)
-        ties, supply.shortfall_mw[0] = _usable_ties(tree, gear, supply, roots), np.inf
-        if reach == OWN:
+def unrestored_loads(
+    tree: Tree, switchgear: Switchgear, state: SwitchingState, isolation_points: Ints, hours: Floats
+) -> tuple[Ints, float]:
+    """The ranges of loads left without supply when faults are isolated at these points, so many hours after each; and
+    the least capacity that would have let a tie feed more. The state is normal before and after."""
+    roots = _outermost(tree, np.sort(isolation_points))
+    best = np.empty((0, 2), np.int64)
+    best_mw = np.inf
+    shortfall_mw = 0.0
+    for scope in (OWN, ANY):
+        _isolate(tree, switchgear, state, isolation_points, hours, roots)
+        ties, state.shortfall_mw[0] = _usable_ties(tree, switchgear, state, roots), np.inf
+        if scope == OWN:
             for root in roots:
-                _allot(tree, gear, supply, root, ties)
-        _feed_from_all(tree, gear, supply, ties, reach)
-        ranges, unfed_mw, stranded = _unfed(tree, supply, roots)
-        _put_back(tree, gear, supply, roots, ties)
-        if unfed_mw < best_mw - SLACK_MW:
-            best, best_mw, shortfall_mw = ranges, unfed_mw, supply.shortfall_mw[0] if stranded else np.inf
+                _allot(tree, switchgear, state, root, ties)
+        _transfer_through_ties(tree, switchgear, state, ties, scope)
+        ranges, unrestored_mw, stranded = _unrestored(tree, state, roots)
+        _return_to_normal(tree, switchgear, state, roots, ties)
+        if unrestored_mw < best_mw - TOLERANCE_MW:
+            best, best_mw, shortfall_mw = ranges, unrestored_mw, state.shortfall_mw[0] if stranded else np.inf
         if len(ties) < 2 or shortfall_mw == np.inf:
             break
     return best, shortfall_mw

@@ -7,8 +7,9 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.compiled import kernel
+from gridworth_core.feeders.layout import Layout
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.network.model import Branch
+from gridworth_core.network.model import Branch, Network
 
 UNPROTECTED, BREAKER, RECLOSER, FUSE = range(4)
 _PROTECTION = {"breaker": BREAKER, "recloser": RECLOSER, "fuse": FUSE}
@@ -23,12 +24,12 @@ class Tree(NamedTuple):
     first_load: Ints
     """Loads are numbered in the order of their nodes; those of n and beyond start here and stop at end[n]'s."""
     peak_mw: Floats
-    beyond_mw: Floats
+    downstream_mw: Floats
     limit_mw: Floats
     """The rating, or the normal peak flow if that is greater."""
 
 
-class Gear(NamedTuple):
+class Switchgear(NamedTuple):
     """The device, if any, between each node and its parent; and the ties, each once for either direction."""
 
     open_hours: Floats
@@ -43,7 +44,7 @@ class Gear(NamedTuple):
 
 
 @kernel
-def sum_beyond(parent: Ints, amounts: Floats) -> Floats:
+def sum_downstream(parent: Ints, amounts: Floats) -> Floats:
     sums = amounts.copy()
     for node in range(len(parent) - 1, -1, -1):
         if parent[node] >= 0:
@@ -52,7 +53,7 @@ def sum_beyond(parent: Ints, amounts: Floats) -> Floats:
 
 
 @kernel
-def sum_towards_source(parent: Ints, amounts: Floats) -> Floats:
+def sum_upstream(parent: Ints, amounts: Floats) -> Floats:
     sums = amounts.copy()
     for node in range(len(parent)):
         if parent[node] >= 0:
@@ -74,12 +75,11 @@ def nearest(parent: Ints, marked: Bools) -> Ints:
 
 def topmost(parent: Ints, marked: Bools) -> Ints:
     """For each node, the last marked one on its way to the source; else -1."""
-    return nearest(parent, marked & (sum_towards_source(parent, marked.astype(float)) == 1))
+    return nearest(parent, marked & (sum_upstream(parent, marked.astype(float)) == 1))
 
 
-def build_tree(study: FeederStudy) -> tuple[Tree, Ints, Floats]:
+def build_tree(network: Network, layout: Layout) -> tuple[Tree, Ints, Floats]:
     """The tree, the network's row for each of its loads, and each node's rating."""
-    network, layout = study.network, study.layout
     parent = np.array(layout.parent, dtype=np.int64)
     count, node_of = len(parent), layout.element_node
     load_node = np.array([layout.bus_node[load.bus] for load in network.loads], dtype=np.int64)
@@ -87,25 +87,34 @@ def build_tree(study: FeederStudy) -> tuple[Tree, Ints, Floats]:
     peak_mw = np.bincount(load_node, [max(load.peak_mw, _LEAST_MW) for load in network.loads], count).astype(float)
     ratings = {node_of[b.id]: b.rating_mva for b in network.branches if b.rating_mva and b.id in node_of}
     ratings |= {node_of[s.id]: s.capacity_mw for s in network.sources if s.capacity_mw is not None}
-    rating_mw, beyond_mw = np.full(count, np.inf), sum_beyond(parent, peak_mw)
+    rating_mw, downstream_mw = np.full(count, np.inf), sum_downstream(parent, peak_mw)
     rating_mw[list(ratings)] = list(ratings.values())
-    end = np.arange(count) + sum_beyond(parent, np.ones(count)).astype(np.int64)
+    end = np.arange(count) + sum_downstream(parent, np.ones(count)).astype(np.int64)
     first_load = np.searchsorted(load_node[load_rows], np.arange(count + 1))
-    return Tree(parent, end, first_load, peak_mw, beyond_mw, np.maximum(rating_mw, beyond_mw)), load_rows, rating_mw
+    return (
+        Tree(parent, end, first_load, peak_mw, downstream_mw, np.maximum(rating_mw, downstream_mw)),
+        load_rows,
+        rating_mw,
+    )
 
 
-def fit_gear(study: FeederStudy, branches: Sequence[Branch], gear: Gear | None = None) -> Gear:
-    """Add these branches' devices and ties to the gear; by default to the sources' own breakers."""
-    layout, usual_hours = study.layout, study.usual_switching_hours()
-    if gear is None:
+def add_switchgear(
+    study: FeederStudy, layout: Layout, branches: Sequence[Branch], switchgear: Switchgear | None = None
+) -> Switchgear:
+    """Add these branches' devices and ties to the switchgear; by default to the sources' own breakers."""
+    usual_hours = study.usual_switching_hours()
+    if switchgear is None:
         count, no_ties = len(layout.parent), (np.arange(0), np.arange(0), np.zeros(0), np.zeros(0))
-        gear = Gear(np.full(count, np.inf), np.zeros(count, np.int64), np.zeros(count), *no_ties)
+        switchgear = Switchgear(np.full(count, np.inf), np.zeros(count, np.int64), np.zeros(count), *no_ties)
         for source in study.network.sources:
             node = layout.element_node[source.id]
-            gear.protection[node : node + 2], gear.reclose_hours[node + 1] = BREAKER, source.switching_hours or 0.0
-            gear.open_hours[node + 1] = usual_hours if source.switching_hours is None else source.switching_hours
-    open_hours, protection, reclose_hours = gear.open_hours.copy(), gear.protection.copy(), gear.reclose_hours.copy()
-    ties, openings, protections = list(zip(*gear[3:], strict=True)), [], []
+            switchgear.protection[node : node + 2] = BREAKER
+            switchgear.reclose_hours[node + 1] = source.switching_hours or 0.0
+            switchgear.open_hours[node + 1] = usual_hours if source.switching_hours is None else source.switching_hours
+    open_hours = switchgear.open_hours.copy()
+    protection = switchgear.protection.copy()
+    reclose_hours = switchgear.reclose_hours.copy()
+    ties, openings, protections = list(zip(*switchgear[3:], strict=True)), [], []
     for branch in filter(Branch.operable, branches):
         hours = usual_hours if branch.switching_hours is None else branch.switching_hours
         one, other = layout.bus_node.get(branch.from_bus), layout.bus_node.get(branch.to_bus)
@@ -126,4 +135,6 @@ def fit_gear(study: FeederStudy, branches: Sequence[Branch], gear: Gear | None =
     nodes, kinds, times = np.array(protections).reshape(-1, 3).T
     protection[nodes.astype(np.int64)], reclose_hours[nodes.astype(np.int64)] = kinds, times
     near, far, tie_mw, tie_hours = np.array(sorted(ties), dtype=float).reshape(-1, 4).T.copy()
-    return Gear(open_hours, protection, reclose_hours, near.astype(np.int64), far.astype(np.int64), tie_mw, tie_hours)
+    return Switchgear(
+        open_hours, protection, reclose_hours, near.astype(np.int64), far.astype(np.int64), tie_mw, tie_hours
+    )

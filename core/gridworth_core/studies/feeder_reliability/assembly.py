@@ -6,10 +6,10 @@ import numpy as np
 
 from gridworth_core.feeders.indices import Indices, index_figures, indices_of
 from gridworth_core.feeders.quantities import HOURS, INDICES, SUMS, group_sums
-from gridworth_core.feeders.simulation import crowding_warnings, sampling_of
+from gridworth_core.feeders.simulation import overlap_warnings, sampling_of
 from gridworth_core.gc_pause import collector_paused
-from gridworth_core.phrases import listed
-from gridworth_core.results import Provenance
+from gridworth_core.messages.message import Message, Word
+from gridworth_core.results import Provenance, word
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
 from gridworth_core.sampling.spread import percentiles_of
@@ -29,7 +29,7 @@ from gridworth_core.studies.feeder_reliability.result import (
 from gridworth_core.studies.steps import Tally
 
 
-def standing(model: FeederModel, done: Tally) -> Sampled:
+def sampling_so_far(model: FeederModel, done: Tally) -> Sampled:
     counts = done.count("samples"), int(done.sums["counts"][0])
     return sampling_of(model.study.simulation, done.sums["batches"][0], *counts)
 
@@ -37,7 +37,7 @@ def standing(model: FeederModel, done: Tally) -> Sampled:
 @collector_paused()
 def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
     system, years = model.system, done.count("samples")
-    sampling = standing(model, done) if years else None
+    sampling = sampling_so_far(model, done) if years else None
     sums = (
         [Figures.of_batches(rows, years) for rows in done.sums["batches"]]
         if years
@@ -57,7 +57,11 @@ def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
     return FeederReliabilityResult(
         summary=_summary(groups[0], ranked_by, components, checks),
         warnings=[
-            *(sampling.warnings("the energy not supplied") if sampling else crowding_warnings(model.expected[HOURS])),
+            *(
+                sampling.warnings(Word("the energy not supplied"))
+                if sampling
+                else overlap_warnings(model.expected[HOURS])
+            ),
             *_warnings(model, groups, loads, years),
             *limit_warnings,
             *life_warnings,
@@ -112,35 +116,87 @@ def _sensitivity(model: FeederModel, done: Tally, usual: Figures) -> Iterator[Se
         )
 
 
-def _summary(system: Indices, ranked_by: str, components: list[Contribution], checks: list[LimitCheck]) -> str:
-    text = f"{system.ens_mwh_per_year} MWh a year go unsupplied."
+def _summary(system: Indices, ranked_by: str, components: list[Contribution], checks: list[LimitCheck]) -> Message:
+    ens, largest = system.ens_mwh_per_year, None
     if system.saifi:
-        text = f"A customer has {system.saifi} interruptions a year, for {system.saidi_hours} hours in all; {text}"
-    if components and (share := components[0].share):
-        text += f" {components[0].id} causes the most, {share:.0%} of {ranked_by.upper()}."
-    if checks and (chance := (worst := checks[0]).chance_of_breach):
-        where = f"{worst.applies_to} {worst.id}" if worst.id else "the system"
-        likeliest = (
-            f" The limit likeliest to be broken is {worst.index_name()} of {where}, in {chance.value:.1%} of years."
+        indices = Message.finding(
+            "feeder_indices",
+            "A customer has {saifi} interruptions a year, for {saidi_hours} hours in all; "
+            "{ens_mwh_per_year} MWh a year go unsupplied.",
+            saifi=system.saifi,
+            saidi_hours=system.saidi_hours,
+            ens_mwh_per_year=ens,
         )
-        text += likeliest if chance.value else " No simulated year breaks a limit."
-    elif over := sum(check.mean.value > check.most for check in checks):
-        text += f" The mean is over the limit in {over:,} of {len(checks):,} checks."
-    return text
+    else:
+        indices = Message.finding("feeder_ens", "{ens_mwh_per_year} MWh a year go unsupplied.", ens_mwh_per_year=ens)
+    if components and components[0].share:
+        largest = Message.finding(
+            "feeder_largest_contribution",
+            "{id} causes the most, {share:.0%} of {index}.",
+            id=components[0].id,
+            share=components[0].share,
+            index=ranked_by.upper(),
+        )
+    return Message.sentences(indices, largest, _limits_finding(checks))
 
 
-def _warnings(model: FeederModel, groups: list[Indices], loads: list[LoadPoint], years: int) -> Iterator[str]:
+def _limits_finding(checks: list[LimitCheck]) -> Message | None:
+    if checks and (chance := (worst := checks[0]).chance_of_breach):
+        if not chance.value:
+            return Message.finding("no_limit_breached", "No simulated year breaks a limit.")
+        if worst.id:
+            return Message.finding(
+                "likeliest_limit_breach",
+                "The limit likeliest to be broken is {index} of {applies_to} {id}, in {chance:.1%} of years.",
+                index=worst.index_name(),
+                applies_to=word(worst.applies_to),
+                id=worst.id,
+                chance=chance.value,
+            )
+        return Message.finding(
+            "likeliest_limit_breach_of_system",
+            "The limit likeliest to be broken is {index} of the system, in {chance:.1%} of years.",
+            index=worst.index_name(),
+            chance=chance.value,
+        )
+    if over := sum(check.mean.value > check.most for check in checks):
+        return Message.finding(
+            "means_over_limits",
+            "The mean is over the limit in {over:,} of {checks:,} checks.",
+            over=over,
+            checks=len(checks),
+        )
+    return None
+
+
+def _warnings(model: FeederModel, groups: list[Indices], loads: list[LoadPoint], years: int) -> Iterator[Message]:
     system, names = groups[0], model.feeder_ids
     if system.saifi is None:
-        yield "No load has customers, so SAIFI, SAIDI and the other customer indices do not exist."
+        yield Message.note(
+            "feeder_no_customers", "No load has customers, so SAIFI, SAIDI and the other customer indices do not exist."
+        )
     elif system.caidi_hours is None:
-        yield "No customer is ever interrupted, so CAIDI, CAIFI, CTAIDI and ACCI do not exist."
-    elif idle := [name for name, feeder in zip(names, groups[1:], strict=True) if feeder.caidi_hours is None]:
-        yield f"These feeders have no customers, or none who is interrupted, so some indices are null: {listed(idle)}."
+        yield Message.note(
+            "feeder_no_interruptions", "No customer is ever interrupted, so CAIDI, CAIFI, CTAIDI and ACCI do not exist."
+        )
+    elif ids := [name for name, feeder in zip(names, groups[1:], strict=True) if feeder.caidi_hours is None]:
+        yield Message.note(
+            "feeders_without_interruptions",
+            "These feeders have no customers, or none who is interrupted, so some indices are null: {ids}.",
+            ids=ids,
+        )
     if system.fmik is None:
-        yield "No load has installed_kva, so FMIK and TTIK do not exist."
+        yield Message.note("feeder_no_installed_kva", "No load has installed_kva, so FMIK and TTIK do not exist.")
     if years and model.study.percentiles and not model.load_bins:
-        yield f"Load points have percentiles only in networks of up to {MOST_LOADS_WITH_PERCENTILES:,} loads."
+        yield Message.note(
+            "load_point_percentiles_left_out",
+            "Load points have percentiles only in networks of up to {most_loads:,} loads.",
+            most_loads=MOST_LOADS_WITH_PERCENTILES,
+        )
     expected = model.expected[0] * years
     if rough := [load.id for load, count in zip(loads, expected, strict=True) if 0 < count < 25]:
-        yield f"Few simulated years or none interrupted these loads, so their figures are rough: {listed(rough)}."
+        yield Message.caution(
+            "load_points_rarely_interrupted",
+            "Few simulated years or none interrupted these loads, so their figures are rough: {ids}.",
+            ids=rough,
+        )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.feeders.indices import Indices
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 from gridworth_core.sampling.spread import chance_of
 from gridworth_core.studies.feeder_reliability.limits import Limit
 from gridworth_core.studies.feeder_reliability.model import FeederModel
@@ -21,7 +21,7 @@ def _applies(limit: Limit, level: str, category: str | None) -> bool:
 
 def check_limits(
     model: FeederModel, done: Tally, groups: list[Indices], loads: list[LoadPoint]
-) -> tuple[list[LimitCheck], list[str]]:
+) -> tuple[list[LimitCheck], list[Message]]:
     """The checks, and warnings. `loads` are in the tree's order."""
     study, years = model.study, done.count("samples")
 
@@ -51,13 +51,39 @@ def check_limits(
     checks.sort(
         key=lambda c: (-(c.chance_of_breach.value if c.chance_of_breach else 0), -c.mean.value / (c.most or 1e-9))
     )
-    warnings = [
-        f"No limit applies to the {level}s {listed(names)}: give each a category, or set {level}_category, to one of "
-        f"{listed(dict.fromkeys(limit.category for limit in study.all_limits() if limit.applies_to == level))}."
-        for level, names in unchecked.items()
-    ]
+    warnings = [_no_limit_applies(study.all_limits(), level, names) for level, names in unchecked.items()]
     if lacking:
-        warnings.append(f"Limits on {listed(lacking)} were not checked where that index does not exist.")
+        warnings.append(
+            Message.caution(
+                "limit_index_does_not_exist",
+                "Limits on {indices} were not checked where that index does not exist.",
+                indices=list(lacking),
+            )
+        )
     if checks and not years:
-        warnings.append("The chance of breaking a limit needs sampling: use the method auto or monte_carlo.")
+        warnings.append(
+            Message.caution(
+                "limit_breach_needs_sampling",
+                "The chance of breaking a limit needs sampling: use the method auto or monte_carlo.",
+            )
+        )
     return checks, warnings
+
+
+def _no_limit_applies(limits: list[Limit], level: str, ids: list[str | None]) -> Message:
+    """The system has no category, so `level` is one of the other two."""
+    categories = list(dict.fromkeys(limit.category for limit in limits if limit.applies_to == level))
+    if level == "feeder":
+        return Message.caution(
+            "no_limit_for_feeders",
+            "No limit applies to the feeders {ids}: give each a category, or set feeder_category, to one of "
+            "{categories}.",
+            ids=ids,
+            categories=categories,
+        )
+    return Message.caution(
+        "no_limit_for_loads",
+        "No limit applies to the loads {ids}: give each a category, or set load_category, to one of {categories}.",
+        ids=ids,
+        categories=categories,
+    )

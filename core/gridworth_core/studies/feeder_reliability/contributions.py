@@ -17,8 +17,8 @@ def contributions(model: FeederModel) -> tuple[Literal["saidi", "ens"], list[Con
     """What they are ranked by, and the components."""
     study, system, events = model.study, model.system, model.system.events
     event, figures = row_figures(study, events.per_year, system.effects, Factors())
-    reach, customers = weighted(system.effects.loads, system.weights), system.weights[CUSTOMERS].sum()
-    terms = figures[[COUNT, HOURS, HOURS]] * reach[[CUSTOMERS, CUSTOMERS, MEAN_MW]]
+    interrupted, customers = weighted(system.effects.loads, system.weights), system.weights[CUSTOMERS].sum()
+    terms = figures[[COUNT, HOURS, HOURS]] * interrupted[[CUSTOMERS, CUSTOMERS, MEAN_MW]]
     terms[:2] /= customers or 1
     by_event = np.array([np.bincount(event, row, len(events.kind)) for row in terms])
     saifi, saidi, ens = (np.bincount(events.element, row, len(system.elements)) for row in by_event)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.feeders.ledger import LOAD_COUNT, LOAD_DAIC, LOAD_FIGURES, LOAD_HOURS, LOAD_MOMENTARIES
+from gridworth_core.feeders.annual_statistics import LOAD_COUNT, LOAD_DAIC, LOAD_FIGURES, LOAD_HOURS, LOAD_MOMENTARIES
 from gridworth_core.feeders.quantities import COUNT, HOURS, MEAN_MW, MOMENTARIES, PLANNED_HOURS, PLANNED_WEIGHT
 from gridworth_core.results import rows_of
 from gridworth_core.sampling.moments import Moments

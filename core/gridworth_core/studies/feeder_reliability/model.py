@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.feeders.annual_statistics import LOAD_COUNT, LOAD_DAIC, LOAD_HOURS, StatisticsSpec
 from gridworth_core.feeders.indices import index_figures, totals_of
-from gridworth_core.feeders.ledger import LOAD_COUNT, LOAD_DAIC, LOAD_HOURS, Books
 from gridworth_core.feeders.quantities import INDICES, Factors, group_sums
-from gridworth_core.feeders.simulation import system_books
+from gridworth_core.feeders.simulation import system_spec
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import nearest, topmost
 from gridworth_core.sampling.batches import Figures
@@ -38,7 +38,7 @@ class FeederModel:
 
     def _find_feeders(self) -> tuple[list[str], Ints]:
         """Their ids, and each load's group. Loads before any feeder go by their source's id."""
-        study, tree, node_of = self.study, self.system.tree, self.study.layout.element_node
+        study, tree, node_of = self.study, self.system.tree, self.system.layout.element_node
         named = {node_of.get(feeder.branch or feeder.id): feeder.id for feeder in study.feeders}
         lines, given = np.zeros((2, len(tree.parent)), dtype=bool)
         lines[[node_of[b.id] for b in study.network.branches if b.type in ("line", "cable") and b.id in node_of]] = True
@@ -74,17 +74,17 @@ class FeederModel:
         return rows
 
     @cached_property
-    def books(self) -> Books:
+    def statistics_spec(self) -> StatisticsSpec:
         run_ends = np.append(np.flatnonzero(np.diff(self.feeder)) + 1, len(self.feeder))
         pairs = zip(self.expected_sums, self.totals, strict=True)
         means = np.array([index_figures(Figures.exact(sums), totals)[0].values for sums, totals in pairs])
         limits = [(list(INDICES).index(limit.index), limit.most) for limit in self.group_limits]
         load_limits = [(LOAD_FIGURE[limit.index], limit.most) for limit in self.load_limits]
-        return system_books(self.system)._replace(
+        return system_spec(self.system)._replace(
             feeder=self.feeder,
             feeder_end=run_ends[np.searchsorted(run_ends, np.arange(len(self.feeder)), side="right")],
             totals=self.totals,
-            typical=10 * np.where(means > 0, means, 1.0),
+            histogram_scale=10 * np.where(means > 0, means, 1.0),
             limits=np.array(limits, dtype=float).reshape(-1, 2),
             load_limits=np.array(load_limits, dtype=float).reshape(-1, 2),
         )

@@ -1,15 +1,13 @@
 """Input of `feeder_reliability`."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.inputs.fields import InputModel, Name, Table
 from gridworth_core.sampling.settings import Percents, SampledStudy
-from gridworth_core.studies.feeder_reliability.limits import LOAD_INDICES, PRESETS, Limit
+from gridworth_core.studies.feeder_reliability.limits import PRESETS, Limit
 
 FactorList = Annotated[list[Annotated[float, Field(strict=True, ge=0, le=100)]], Field(max_length=50)]
 
@@ -59,20 +57,3 @@ class FeederReliabilityStudy(SampledStudy, FeederStudy):
     def samples_years(self) -> bool:
         """The chance of breaking a limit needs sampling; nothing else does."""
         return self.method == "monte_carlo" or (self.method == "auto" and bool(self.all_limits()))
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from duplicate_ids((("feeders",), "feeder", self.feeders))
-        closed, heads = {branch.id for branch in self.network.closed_branches()}, set()
-        for index, feeder in enumerate(self.feeders):
-            at, head = ("feeders", index, "branch"), feeder.branch or feeder.id
-            if head not in closed:
-                yield Fault(at, f"feeder {feeder.id}: the network has no closed branch '{head}'", "unknown_reference")
-            elif head in heads:
-                yield Fault(at, f"feeder {feeder.id}: another feeder starts at '{head}'", "duplicate")
-            heads.add(head)
-        for index, limit in enumerate(self.limits):
-            if (limit.index in LOAD_INDICES) != (limit.applies_to == "load"):
-                yield Fault(
-                    ("limits", index, "index"), f"limits row {index + 1}: a {limit.applies_to} has no {limit.index}"
-                )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridworth_core.arrays import Floats
+from gridworth_core.feeders.layout import lay_out
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.outages.analysis import LogAnalysis
 from gridworth_core.outages.log import OWN
@@ -41,7 +42,7 @@ class Shortlist:
         self.warnings: list[str] = []
         self.faults: list[Fault] = []
         self._lacking: dict[str, list[str]] = defaultdict(list)
-        self._on_network = study.feeders.layout.element_node if study.feeders else {}
+        self._on_network = lay_out(study.network).element_node if study.network else {}
         if self.analysis:
             self._add_from_log(self.analysis)
         for index, row in enumerate(self.rows):

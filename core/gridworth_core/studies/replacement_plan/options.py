@@ -8,8 +8,8 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.economics.cash_flow import annuity_factor
+from gridworth_core.feeders.failure_impact import interruption_per_failure
 from gridworth_core.feeders.quantities import CUSTOMERS
-from gridworth_core.feeders.reach import reach_of
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.studies.replacement_plan.study import ReplacementPlanStudy
 
@@ -51,10 +51,12 @@ class Options:
         self.saved_mwh = self.saved(self.per_failure(MWH))
 
     def _fill_from_network(self, system: FeederSystem, repair_hours: Floats) -> None:
-        node_of = system.study.layout.element_node
+        node_of = system.layout.element_node
         rows = np.array([row for row, name in enumerate(self.ids) if name in node_of], dtype=np.int64)
         nodes = np.array([node_of[self.ids[row]] for row in rows], dtype=np.int64)
-        found = reach_of(system, nodes, repair_hours[rows], switching=self.study.switching_hours is not None)
+        found = interruption_per_failure(
+            system, nodes, repair_hours[rows], switching=self.study.switching_hours is not None
+        )
         self._waiting[rows, 0] *= np.divide(found[1], found[0], out=np.ones(len(rows)), where=found[0] > 0)
         customers = float(system.weights[CUSTOMERS].sum())
         for table, values, known in zip(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from pydantic import Field
 
 from gridworth_core.economics.model import Prices
+from gridworth_core.feeders.checks import feeder_study_faults
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.inputs.fields import (
@@ -116,7 +117,7 @@ class ReplacementPlanStudy(OutageLogStudy):
         return Shortlist(self)
 
     def faults(self) -> Iterator[Fault]:
-        found = [*super().faults(), *(self.feeders.faults() if self.feeders else ())]
+        found = [*super().faults(), *(feeder_study_faults(self.feeders) if self.feeders else ())]
         yield from found
         yield from duplicate_ids((("candidates",), "candidate", self.candidates))
         if not self.candidates and not self.events:

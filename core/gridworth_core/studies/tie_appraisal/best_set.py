@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from gridworth_core.economics.knapsack import choose, fits
-from gridworth_core.studies.tie_appraisal.works import Built, Works
+from gridworth_core.studies.tie_appraisal.reinforcements import Built, Reinforcements
 
 # A group is searched in full if it has no more affordable sets than this.
 _MOST_SETS = 1024
@@ -22,12 +22,12 @@ class UnevaluatedError(Exception):
 
 
 class SetSearch:
-    def __init__(self, works: Works, npv: dict[Built, float], budget: float) -> None:
-        self._works, self._npv, self._budget = works, npv, budget
+    def __init__(self, reinforcements: Reinforcements, npv: dict[Built, float], budget: float) -> None:
+        self._reinforcements, self._npv, self._budget = reinforcements, npv, budget
         self._tried: dict[Built, float] = {}
 
     def _cost(self, built: Iterable[int]) -> float:
-        return float(self._works.investments[list(built)].sum())
+        return float(self._reinforcements.investments[list(built)].sum())
 
     def _try(self, sets: Iterable[Iterable[int]]) -> list[Built]:
         """The affordable ones, now known."""
@@ -47,7 +47,7 @@ class SetSearch:
                 return None
         return sets
 
-    def _climb(self, members: list[int], *, per_cost: bool) -> None:
+    def _local_search(self, members: list[int], *, per_cost: bool) -> None:
         """Add the best candidate while any pays; failing that the best two, as a tie with its switch; or swap one."""
         built: Built = ()
         while True:
@@ -77,16 +77,16 @@ class SetSearch:
             return True
         singles = self._try((member,) for member in members)
         by_value = sorted(singles, key=lambda one: -self._npv[one] / max(self._cost(one), 1e-9))
-        devices = [one for one in by_value if self._works.candidates[one[0]].branch]
+        devices = [one for one in by_value if self._reinforcements.candidates[one[0]].branch]
         chosen = {*by_value[:_SHORTLIST], *devices[:_SHORTLIST], *sorted(singles, key=lambda one: -self._npv[one])[:10]}
         for per_cost in (True, False):
-            self._climb([one[0] for one in by_value if one in chosen], per_cost=per_cost)
+            self._local_search([one[0] for one in by_value if one in chosen], per_cost=per_cost)
         return False
 
     def best(self) -> tuple[Built, bool]:
         """The set, and whether no affordable set is better. Raises UnevaluatedError with what every group needs."""
         options, missing, proven = [], [], True
-        for members in self._works.groups:
+        for members in self._reinforcements.groups:
             self._tried = {}
             try:
                 proven &= self._search(members)

@@ -7,45 +7,34 @@ from scipy.spatial import KDTree
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.feeders.events import TEMPORARY
+from gridworth_core.feeders.layout import placed_buses
 from gridworth_core.feeders.system import FeederSystem
-from gridworth_core.feeders.tree import Tree, nearest, sum_towards_source
-from gridworth_core.inputs.faults import Fault
-from gridworth_core.network.geography import places_km
+from gridworth_core.feeders.tree import Tree, nearest, sum_upstream
+from gridworth_core.messages.message import Message
 from gridworth_core.studies.tie_appraisal.study import Candidate, TieAppraisalStudy, TieProposals
 
-_MOST_PAIRS = 5_000_000
 
+def _common_ancestors(tree: Tree, one: Ints, other: Ints) -> Ints:
+    """The last node on the way from the source to both; -1 under different sources.
 
-def _placed_buses(study: TieAppraisalStudy) -> dict[str, tuple[float, float]]:
-    return {bus: place for bus, place in places_km(study.network).items() if bus in study.layout.bus_node}
-
-
-def proposal_faults(study: TieAppraisalStudy, asked: TieProposals) -> Iterator[Fault]:
-    if len(places := _placed_buses(study)) < 2:
-        message = "propose_ties needs buses with x_km and y_km, or with latitude and longitude"
-        yield Fault(("propose_ties",), message, "missing")
-    elif (finder := KDTree(list(places.values()))).count_neighbors(finder, asked.max_length_km) > 2 * _MOST_PAIRS:
-        message = f"more than {_MOST_PAIRS:,} pairs of buses are within max_length_km; shorten it"
-        yield Fault(("propose_ties", "max_length_km"), message)
-
-
-def _meeting_points(tree: Tree, one: Ints, other: Ints) -> Ints:
-    """The last node on the way from the source to both; -1 under different sources."""
+    By binary lifting: `ancestors[k]` is 2**k steps upstream, and the earlier node takes each such step that still
+    leaves the later one outside what lies beyond it.
+    """
     low, high = np.minimum(one, other), np.maximum(one, other)
-    leaps = [np.where(tree.parent < 0, np.arange(len(tree.parent)), tree.parent)]
-    while (leaps[-1][leaps[-1]] != leaps[-1]).any():
-        leaps.append(leaps[-1][leaps[-1]])
-    for leap in reversed(leaps):
-        low = np.where(tree.end[leap[low]] <= high, leap[low], low)
+    ancestors = [np.where(tree.parent < 0, np.arange(len(tree.parent)), tree.parent)]
+    while (ancestors[-1][ancestors[-1]] != ancestors[-1]).any():
+        ancestors.append(ancestors[-1][ancestors[-1]])
+    for ancestor in reversed(ancestors):
+        low = np.where(tree.end[ancestor[low]] <= high, ancestor[low], low)
     return np.where(tree.end[low] > high, low, tree.parent[low])
 
 
-def _promise(system: FeederSystem, one: Ints, other: Ints) -> Floats:
+def _potential_saving(system: FeederSystem, one: Ints, other: Ints) -> Floats:
     """Roughly the most that a tie could save: all that is stranded by the faults that it goes around."""
     tree, events = system.tree, system.events
     hours = np.bincount(events.node, events.per_year * events.mean_hours * (events.kind != TEMPORARY), len(tree.parent))
-    stranded = np.append(sum_towards_source(tree.parent, hours * tree.beyond_mw), 0.0)
-    return np.asarray(stranded[one] + stranded[other] - 2 * stranded[_meeting_points(tree, one, other)])
+    stranded = np.append(sum_upstream(tree.parent, hours * tree.downstream_mw), 0.0)
+    return np.asarray(stranded[one] + stranded[other] - 2 * stranded[_common_ancestors(tree, one, other)])
 
 
 def _place_in_group(group: Ints) -> Ints:
@@ -55,11 +44,12 @@ def _place_in_group(group: Ints) -> Ints:
     return places
 
 
-def propose_ties(study: TieAppraisalStudy, asked: TieProposals) -> tuple[list[Candidate], list[str]]:
+def propose_ties(study: TieAppraisalStudy, asked: TieProposals) -> tuple[list[Candidate], list[Message]]:
     """The shortest tie between each two switchable sections, the most promising first; and warnings."""
-    system, places = FeederSystem(study), _placed_buses(study)
+    system = FeederSystem(study)
+    places = placed_buses(study.network, system.layout)
     names, points, count = list(places), np.array(list(places.values())), len(system.tree.parent)
-    node = np.array([study.layout.bus_node[name] for name in names])
+    node = np.array([system.layout.bus_node[name] for name in names])
     pairs = KDTree(points).query_pairs(asked.max_length_km, output_type="ndarray")
     km = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
     order = np.lexsort((*pairs.T, km))
@@ -68,23 +58,25 @@ def propose_ties(study: TieAppraisalStudy, asked: TieProposals) -> tuple[list[Ca
     def code(label: Ints, ends: Ints) -> Ints:
         return np.asarray(np.sort(label[ends], axis=1) @ [count, 1])
 
-    section = nearest(system.tree.parent, (system.gear.open_hours < np.inf) | (system.tree.parent < 0))
+    section = nearest(system.tree.parent, (system.switchgear.open_hours < np.inf) | (system.tree.parent < 0))
     codes, tied = (
         code(section, node[pairs]),
-        code(section, np.column_stack([system.gear.tie_near, system.gear.tie_far])),
+        code(section, np.column_stack([system.switchgear.tie_near, system.switchgear.tie_far])),
     )
     # Beside an existing tie another can only add capacity, which matters only if that one is rated.
-    tied = tied[system.gear.tie_mw == np.inf]
+    tied = tied[system.switchgear.tie_mw == np.inf]
     kept = np.flatnonzero(
         (_place_in_group(codes) == 0) & np.diff(section[node[pairs]]).any(axis=1) & ~np.isin(codes, tied)
     )
-    costs, promise = asked.fixed_cost + asked.cost_per_km * km, _promise(system, *node[pairs[kept]].T)
-    kept = kept[np.argsort(-promise / np.maximum(costs[kept], 1e-9), kind="stable")][: np.count_nonzero(promise > 0)]
+    costs, potential = asked.fixed_cost + asked.cost_per_km * km, _potential_saving(system, *node[pairs[kept]].T)
+    kept = kept[np.argsort(-potential / np.maximum(costs[kept], 1e-9), kind="stable")][
+        : np.count_nonzero(potential > 0)
+    ]
     # Each two feeders take turns, so that one close pair of them does not fill the list.
     chosen = kept[
-        np.argsort(_place_in_group(code(system.domain, node[pairs[kept]])), kind="stable")[: asked.most_candidates]
+        np.argsort(_place_in_group(code(system.supply_area, node[pairs[kept]])), kind="stable")[: asked.most_candidates]
     ]
-    taken, ties, warnings = {candidate.id for candidate in study.candidates}, [], []
+    taken, ties = {candidate.id for candidate in study.candidates}, []
     for (one, other), length_km, cost in zip(pairs[chosen].tolist(), km[chosen], costs[chosen], strict=True):
         name = f"{names[one]}-{names[other]}"
         while name in taken:
@@ -93,10 +85,24 @@ def propose_ties(study: TieAppraisalStudy, asked: TieProposals) -> tuple[list[Ca
         ends = {"id": name, "from_bus": names[one], "to_bus": names[other], "length_km": float(length_km)}
         own = {"investment": float(cost), "rating_mva": asked.rating_mva, "switching_hours": asked.switching_hours}
         ties.append(Candidate.model_construct(None, **ends, **own))
-    if len(kept) > len(chosen):
-        warnings.append(f"Of {len(kept):,} possible ties only {len(chosen):,} were appraised; see most_candidates.")
-    if not ties:
-        warnings.append("No tie was proposed: no two sections within max_length_km could help each other.")
-    if (unplaced := len(study.layout.bus_node) - len(places)) > 0:
-        warnings.append(f"No tie was proposed at the buses that have no coordinates: {unplaced:,} of them.")
-    return ties, warnings
+    return ties, list(_warnings(len(kept), len(chosen), len(system.layout.bus_node) - len(places)))
+
+
+def _warnings(possible: int, appraised: int, unplaced_buses: int) -> Iterator[Message]:
+    if possible > appraised:
+        yield Message.caution(
+            "tie_proposals_cut_short",
+            "Of {possible:,} possible ties only {appraised:,} were appraised; see most_candidates.",
+            possible=possible,
+            appraised=appraised,
+        )
+    if not appraised:
+        yield Message.caution(
+            "no_tie_proposed", "No tie was proposed: no two sections within max_length_km could help each other."
+        )
+    if unplaced_buses > 0:
+        yield Message.caution(
+            "tie_proposals_skip_buses",
+            "No tie was proposed at the buses that have no coordinates: {count:,} of them.",
+            count=unplaced_buses,
+        )

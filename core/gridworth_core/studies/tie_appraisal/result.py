@@ -110,5 +110,6 @@ class TieAppraisalResult(Result):
         tables = [SummaryTable("Each candidate alone", ["Candidate", "Type", *columns], rows)]
         if best := self.best_within_budget:
             row = [", ".join(best.ids) or Word("nothing"), *cells(best)]
-            tables.append(SummaryTable(f"Best within the budget ({best.method})", ["Build", *columns], [row]))
+            title = "Best within the budget (exact)" if best.method == "exact" else "Best within the budget (search)"
+            tables.append(SummaryTable(title, ["Build", *columns], [row]))
         return tables[::-1]

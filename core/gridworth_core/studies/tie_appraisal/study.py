@@ -1,19 +1,14 @@
 """Input of `tie_appraisal`."""
 
-from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from gridworth_core.economics.model import Prices
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.inputs.fields import Count, Fraction, Growth, InputModel, Name, NonNegative, Positive, Table
-from gridworth_core.network.checks import branch_faults, outage_data_faults
 from gridworth_core.network.model import Branch
 from gridworth_core.sampling.settings import SampledStudy
-
-_OF_A_DEVICE = {"id", "investment", "upkeep_per_year", "branch", "protection", "switch", "switching_hours"}
 
 
 class Candidate(Branch):
@@ -65,50 +60,3 @@ class TieAppraisalStudy(SampledStudy, FeederStudy):
 
     def general_value_per_mwh(self) -> float | None:
         return self.value_of_lost_load_per_mwh or self.economics.ens_cost_per_mwh
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from duplicate_ids((("candidates",), "candidate", self.candidates))
-        if self.economics.ens_cost_per_mwh is None and self.load_values_per_mwh() is None:
-            yield Fault(("economics", "ens_cost_per_mwh"), "economics.ens_cost_per_mwh is required", "missing")
-        if not self.candidates and not self.propose_ties:
-            yield Fault(("candidates",), "give candidates, or propose_ties", "missing")
-        branches = {branch.id: branch for branch in self.network.branches}
-        for index, candidate in enumerate(self.candidates):
-            yield from self._candidate_faults(candidate, index, branches)
-        if self.propose_ties:
-            from gridworth_core.studies.tie_appraisal.proposals import proposal_faults  # noqa: PLC0415
-
-            yield from proposal_faults(self, self.propose_ties)
-
-    def _candidate_faults(self, candidate: Candidate, index: int, branches: dict[str, Branch]) -> Iterator[Fault]:
-        at, label = ("candidates", index), f"candidate {candidate.id}"
-        if candidate.branch is None:
-            ends = {"from_bus": candidate.from_bus, "to_bus": candidate.to_bus}
-            for field, bus in ends.items():
-                if bus is None:
-                    yield Fault((*at, field), f"{label}: give {field} for a tie, or branch for a device", "missing")
-                elif bus not in self.layout.bus_node:
-                    yield Fault((*at, field), f"{label}: no source feeds a bus '{bus}'", "unknown_reference")
-            if not candidate.normally_open:
-                yield Fault((*at, "normally_open"), f"{label}: a new tie is normally open, or it would close a loop")
-            if all(ends.values()):
-                yield from branch_faults(candidate, at, set(), label)
-            yield from outage_data_faults(candidate, at, label)
-            by_km = any(row.type == candidate.type and row.failure_rate_per_km_year for row in self.outage_data)
-            if by_km and candidate.switch in ("from", "to") and candidate.length_km is candidate.repair_hours is None:
-                yield Fault((*at, "length_km"), f"{label}: outage_data gives its type a rate for each km", "missing")
-        elif (branch := branches.get(candidate.branch)) is None:
-            yield Fault(
-                (*at, "branch"), f"{label}: the network has no branch '{candidate.branch}'", "unknown_reference"
-            )
-        elif extra := sorted(candidate.model_dump(exclude_defaults=True).keys() - _OF_A_DEVICE):
-            yield Fault((*at, extra[0]), f"{label}: {extra[0]} is for a new tie, and does not go with branch")
-        elif branch.normally_open and candidate.switching_hours is None:
-            yield Fault(
-                (*at, "switching_hours"), f"{label}: {branch.id} is a tie; give its new switching_hours", "missing"
-            )
-        elif not (
-            candidate.switch or candidate.protection or (candidate.switching_hours is not None and branch.operable())
-        ):
-            yield Fault((*at, "switch"), f"{label}: give the switch or protection to add to {branch.id}", "missing")

@@ -8,13 +8,13 @@ import numpy as np
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.curtailment.grid import connected_groups
 from gridworth_core.economics.cash_flow import discount_factors
-from gridworth_core.feeders.events import Effects, fault_node
+from gridworth_core.feeders.events import FailureEffects, fault_node
 from gridworth_core.feeders.quantities import COLUMN, Factors, group_sums
 from gridworth_core.feeders.system import FeederSystem
-from gridworth_core.feeders.tree import Gear, fit_gear
+from gridworth_core.feeders.tree import Switchgear, add_switchgear
+from gridworth_core.messages.message import Message
 from gridworth_core.network.model import Branch
 from gridworth_core.network.outage_data import with_outage_data
-from gridworth_core.phrases import listed
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.tie_appraisal.proposals import propose_ties
 from gridworth_core.studies.tie_appraisal.study import Candidate, TieAppraisalStudy
@@ -23,7 +23,7 @@ from gridworth_core.studies.tie_appraisal.study import Candidate, TieAppraisalSt
 Built = tuple[int, ...]
 
 
-class Works:
+class Reinforcements:
     def __init__(self, study: TieAppraisalStudy) -> None:
         proposed, self.warnings = propose_ties(study, study.propose_ties) if study.propose_ties else ([], [])
         self.study, self.candidates = study, [*study.candidates, *proposed]
@@ -32,17 +32,25 @@ class Works:
         self.system = FeederSystem(
             study, with_outage_data(new, [row for row in study.outage_data if row.type]).branches
         )
-        self._branches, bus_node = {branch.id: branch for branch in study.network.branches}, study.layout.bus_node
-        guarded = {c.id: self._branches[c.branch] for c in self.candidates if c.branch and c.protection}
-        if turned := [name for name, b in guarded.items() if bus_node.get(b.from_bus, 0) > bus_node.get(b.to_bus, 0)]:
+        self._branches, bus_node = {branch.id: branch for branch in study.network.branches}, self.system.layout.bus_node
+        protected = {c.id: self._branches[c.branch] for c in self.candidates if c.branch and c.protection}
+        if far_end_ids := [
+            name for name, b in protected.items() if bus_node.get(b.from_bus, 0) > bus_node.get(b.to_bus, 0)
+        ]:
             self.warnings.append(
-                f"These would stand at from_bus, their branch's far end, and not clear its faults: {listed(turned)}."
+                Message.caution(
+                    "device_at_far_end",
+                    "These would stand at from_bus, their branch's far end, and not clear its faults: {ids}.",
+                    ids=far_end_ids,
+                )
             )
         self.investments: Floats = np.array([candidate.investment for candidate in self.candidates], dtype=float)
         self._upkeep = np.array([candidate.upkeep_per_year for candidate in self.candidates], dtype=float)
         self.discounts = discount_factors(study.economics.interest_rate, study.economics.years)
         self._growth = np.append(0.0, (1 + study.economics.demand_growth) ** np.arange(study.economics.years))
-        self.work_per_set = 2e-3 + 5e-7 * len(self.system.tree.parent) * len(np.unique(self.system.gear.open_hours))
+        self.work_per_set = 2e-3 + 5e-7 * len(self.system.tree.parent) * len(
+            np.unique(self.system.switchgear.open_hours)
+        )
 
     def _as_branch(self, candidate: Candidate) -> Branch:
         if candidate.branch is None:
@@ -51,14 +59,20 @@ class Works:
         old, adds = self._branches[candidate.branch], candidate.switch or candidate.protection
         return old.model_copy(update={"switching_hours": candidate.switching_hours} | (new if adds else {}))
 
-    def version(self, built: Built) -> tuple[Gear, Effects, Factors]:
+    def alternative(self, built: Built) -> tuple[Switchgear, FailureEffects, Factors]:
         system, first_new = self.system, len(self.system.elements) - len(self._ties)
-        gear = fit_gear(self.study, [self._as_branch(self.candidates[number]) for number in built], system.gear)
+        switchgear = add_switchgear(
+            self.study, system.layout, [self._as_branch(self.candidates[number]) for number in built], system.switchgear
+        )
         new_elements = first_new + np.flatnonzero(np.isin(self._ties, built))
-        return gear, system.effects_with(gear, system.present | np.isin(system.events.element, new_elements)), Factors()
+        return (
+            switchgear,
+            system.effects_with(switchgear, system.present | np.isin(system.events.element, new_elements)),
+            Factors(),
+        )
 
     def expected_sums(self, built: Built) -> Floats:
-        by_load = self.system.expected(self.version(built)[1], Factors())
+        by_load = self.system.expected(self.alternative(built)[1], Factors())
         return np.asarray(group_sums(by_load, self.system.weights).sum(axis=1))
 
     def yearly_saving(self, saved: Figures) -> Figures:
@@ -82,16 +96,16 @@ class Works:
     @cached_property
     def groups(self) -> list[list[int]]:
         """Candidates in different groups touch different faults and different ratings, so their savings add up."""
-        system, layout, count = self.system, self.study.layout, len(self.system.tree.parent)
+        system, layout, count = self.system, self.system.layout, len(self.system.tree.parent)
         links = []
         for number, candidate in enumerate(self.candidates):
             branch = self._as_branch(candidate)
             nodes = [layout.bus_node.get(bus) for bus in (branch.from_bus, branch.to_bus)]
             if not branch.normally_open:
-                nodes = [fault_node(self.study, branch)]
-            links += [(count + number, system.domain[node]) for node in nodes if node is not None]
+                nodes = [fault_node(layout, branch)]
+            links += [(count + number, system.supply_area[node]) for node in nodes if node is not None]
         # Two feeders with ties to the same third one may draw on it together only after a fault that trips both,
-        # and then they are one domain. So existing ties join no groups.
+        # and then they are one supply area. So existing ties join no groups.
         pairs: Ints = np.array(links, dtype=np.int64).reshape(-1, 2)
         members = defaultdict(list)
         for number, group in enumerate(connected_groups(count + len(self.candidates), *pairs.T)[1][count:].tolist()):

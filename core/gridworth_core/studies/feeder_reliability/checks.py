@@ -1,0 +1,36 @@
+"""Faults of a `feeder_reliability` study."""
+
+from collections.abc import Iterator
+
+from gridworth_core.feeders.checks import feeder_study_faults
+from gridworth_core.inputs.faults import Fault, duplicate_ids
+from gridworth_core.messages.message import Message, Word, element
+from gridworth_core.studies.feeder_reliability.limits import LOAD_INDICES
+from gridworth_core.studies.feeder_reliability.study import FeederReliabilityStudy
+
+_LEVELS = {"system": Word("system"), "feeder": Word("feeder"), "load": Word("load")}
+
+
+def study_faults(study: FeederReliabilityStudy) -> Iterator[Fault]:
+    yield from feeder_study_faults(study)
+    yield from duplicate_ids((("feeders",), Word("feeder"), study.feeders))
+    closed, heads = {branch.id for branch in study.network.closed_branches()}, set()
+    for index, feeder in enumerate(study.feeders):
+        at, head = ("feeders", index, "branch"), feeder.branch or feeder.id
+        if head not in closed:
+            message = Message.error("feeder_head_unknown", "the network has no closed branch '{branch}'", branch=head)
+            yield Fault(at, message.at(element(Word("feeder"), feeder.id)), "unknown_reference")
+        elif head in heads:
+            message = Message.error("feeder_head_repeated", "another feeder starts at '{branch}'", branch=head)
+            yield Fault(at, message.at(element(Word("feeder"), feeder.id)), "duplicate")
+        heads.add(head)
+    for index, limit in enumerate(study.limits):
+        if (limit.index in LOAD_INDICES) != (limit.applies_to == "load"):
+            message = Message.error(
+                "limit_index_does_not_apply",
+                "a {applies_to} has no {index}",
+                applies_to=_LEVELS[limit.applies_to],
+                index=limit.index,
+            )
+            place = Message.phrase("limits_row", "limits row {row}", row=index + 1)
+            yield Fault(("limits", index, "index"), message.at(place))
