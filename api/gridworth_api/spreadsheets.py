@@ -19,6 +19,8 @@ class Spreadsheet:
         styles: dict[str, dict[str, Any]] = {
             "heading": {"bold": True, "font_color": "white", "bg_color": "#17375e"},
             "required": {"bold": True, "font_color": "white", "bg_color": "#b4490f"},
+            "alert_heading": {"bold": True, "font_color": "white", "bg_color": "#b4490f"},
+            "alert": {"bold": True, "bg_color": "#fdf1e7", "text_wrap": True, "valign": "top"},
             "title": {"bold": True, "font_size": 13, "text_wrap": True, "valign": "top"},
             "wrapped": {"text_wrap": True, "valign": "top"},
             "text": {"num_format": "@"},

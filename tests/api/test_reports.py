@@ -1,26 +1,35 @@
 """Reports, workbooks and CSV tables of results."""
 
+import ast
 import base64
 import csv
 import html
 import io
 import json
+import lzma
 import re
+import sqlite3
+from contextlib import closing
 
 import pytest
-from gridworth_api.reports.language import Voice, catalogue, in_spanish
 from openapi_schema_validator import OAS31Validator, oas31_format_checker
 
 from gridworth_api import examples
 from gridworth_api.commands.summary import print_summary
-from gridworth_api.reports import language
+from gridworth_api.languages import uncoded
+from gridworth_api.languages.catalogues import catalogue
+from gridworth_api.languages.translator import Translator
 from gridworth_api.reports.forms import Output
 from gridworth_api.reports.rendering import render_stored
 from gridworth_api.reports.result_tables import tables_of
 from gridworth_core import run_study
+from gridworth_core.messages.formatting import slots_of
+from gridworth_core.messages.message import UNCODED, Message, Word
 from gridworth_core.results import Estimate
 from gridworth_core.studies.registry import KINDS, definition_of, parse_study
-from tests.compatibility.freeze import describe
+from scripts.message_catalogues import ROOT, read_catalogue
+from tests.compatibility.freeze import FOLDER, describe
+from tests.support.messages import assert_translated
 from tests.support.studies import example, example_result, filled_in, sampled
 from tests.support.workbooks import opened
 
@@ -47,6 +56,18 @@ def words_in(page):
     return " ".join(html.unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
 
 
+def result_of(data):
+    return KINDS[data["kind"]].result_model.model_validate(data)
+
+
+def spaced(text):
+    return " ".join(text.split())
+
+
+def front_of(workbook):
+    return [cell.value for cell in opened(workbook).active["A"]]
+
+
 def numbers_in(node):
     if isinstance(node, dict | list):
         return {number for each in (node.values() if isinstance(node, dict) else node) for number in numbers_in(each)}
@@ -68,20 +89,119 @@ def test_a_report_leads_with_the_decision_stands_alone_and_can_be_repeated(name)
 
 @pytest.mark.parametrize("name", examples.names())
 def test_a_spanish_report_has_no_english_left(name, monkeypatch):
-    asked, text = set(), Voice.text
-    monkeypatch.setattr(Voice, "text", lambda voice, english: asked.add(english) or text(voice, english))
-    page = rendered("html", example(name), example_result(name), "es").decode()
-    ids = re.findall('"id": "(.*?)"', json.dumps(example_result(name)))
-    assert [english for english in asked - set(ids) if english and in_spanish(english) is None] == []
-    assert " ".join(in_spanish(example_result(name)["summary"]).split()) in words_in(page)
+    spanish, labels, text = Translator("es"), set(), Translator.text
+    result = result_of(data := example_result(name))
+
+    def listening(translator, english):
+        if not isinstance(english, Message):
+            labels.add(getattr(english, "template", english))
+        labels.update(templates_in(getattr(english, "values", None)))
+        return text(translator, english)
+
+    monkeypatch.setattr(Translator, "text", listening)
+    page, front = (
+        words_in(rendered("html", example(name), data, "es").decode()),
+        front_of(rendered("xlsx", example(name), data, "es")),
+    )
+    ids = set(re.findall('"id": "(.*?)"', json.dumps(data)))  # some head a column
+    assert labels - ids - {""} - catalogue("es").by_english.keys() == set()
+    assert_translated([*result.summary.parts(), *result.warnings])
+    for sentence in map(spanish.text, [result.summary, *result.warnings]):
+        assert spaced(sentence) in page and sentence in front
+
+
+def templates_in(values):
+    """Of the Words among a message's values, however deep."""
+    if isinstance(values, dict):
+        return {values.get("word", ""), *templates_in(list(values.values()))}
+    return {template for each in values for template in templates_in(each)} if isinstance(values, list) else set()
+
+
+def nodes_in(*patterns):
+    paths = [path for pattern in patterns for path in ROOT.glob(pattern) if path.name != "uncoded.py"]
+    return [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+
+
+def literals_in(nodes):
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    return {n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str) and n not in docstrings}
+
+
+def labels_of_the_page():
+    page = (ROOT / "api/gridworth_api/reports/report.html").read_text(encoding="utf-8")
+    return {label for call in re.findall(r"translate\((.*?)\) }}", page) for label in re.findall('"(.*?)"', call)}
+
+
+def test_labels_that_no_example_shows_have_their_spanish_too():
+    tables = [n for n in nodes_in("core/*/studies/*/result.py") if isinstance(n, ast.FunctionDef) and "table" in n.name]
+    nodes = nodes_in("api/*/reports/kinds/*.py") + [node for function in tables for node in ast.walk(function)]
+    labels = {text for text in literals_in(nodes) if text[:1].isupper()} | labels_of_the_page()
+    assert labels - catalogue("es").by_english.keys() == {"NSGA-II"}
+
+
+def test_each_label_is_used_and_keeps_its_slots():
+    nodes = nodes_in("api/**/*.py", "core/**/*.py", "worker/**/*.py")
+    names = literals_in(nodes) | {node.id for node in nodes if isinstance(node, ast.Name)}
+    used = names | {name.replace("_", " ") for name in names} | labels_of_the_page()
+    entries = [entry for entry in read_catalogue("labels") if entry.id]
+    assert [entry.id for entry in entries if entry.id not in used] == []
+    for entry in entries:
+        assert {slot[1] for slot in slots_of(entry.id)} - {None} == {slot[1] for slot in slots_of(entry.string)} - {
+            None
+        }
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_warnings_that_change_the_decision_stand_beside_it_and_many_of_a_code_are_one(language):
+    note = Message.note("for_the_record", "An assumption.")
+    many = [Message.caution("column", "Column {name} is odd.", name=f"C{number}") for number in range(50)]
+    decisive = Message.changes_decision("too_dear", "It costs <too> much.")
+    result = result_of(example_result("fleet-life") | {"warnings": [], "messages": []})
+    result.add_warnings([note, *many, decisive])
+    data, summary = result.model_dump(mode="json"), Translator(language).text(result.summary)
+    page = rendered("html", example("fleet-life"), data, language).decode()
+    assert re.search(r'<p class="decision">[^<]*</p>\s*<section class="decisive">', page)
+    assert decisive in words_in(page[: page.index("</section>")])
+    workbook = rendered("xlsx", example("fleet-life"), data, language)
+    for text in (words_in(page), spaced(" ".join(front_of(workbook)))):
+        places = [text.index(each) for each in (spaced(summary), decisive, f"{many[0]} (50 ", note)]
+        assert places == sorted(places)
+        assert (text.count(decisive), text.count("is odd")) == (1, 1)
+    book = opened(workbook)
+    assert book.active["A4"].value == decisive and book.active["A4"].font.bold
+    header, *rows = book["messages"].values
+    assert [row[header.index("text")] for row in rows] == result.warnings
+    assert json.loads(rows[1][header.index("values")]) == {"name": "C0"}
+
+
+@pytest.mark.parametrize("file", sorted(FOLDER.glob("*.db.xz")), ids=lambda file: file.name)
+def test_every_result_of_a_release_is_rendered_in_both_languages(file, tmp_path):
+    (tmp_path / "old.db").write_bytes(lzma.decompress(file.read_bytes()))
+    with closing(sqlite3.connect(tmp_path / "old.db")) as database:
+        stored = database.execute("SELECT r.body, d.body FROM results r JOIN definitions d USING (study_id)").fetchall()
+    assert len(stored) >= 11
+    for body, definition in stored:
+        result = result_of(json.loads(body))
+        english = [result.summary, *result.warnings]
+        spanish = list(map(Translator("es").text, english))
+        assert set(english) & set(spanish) == set()
+        for language, sentences in (("en", english), ("es", spanish)):
+            page, book = (
+                render_stored(Output(form, language), result.kind, body, definition) for form in ("html", "xlsx")
+            )
+            assert [each for each in sentences if spaced(each) not in words_in(page.decode())] == []
+            assert set(sentences) <= set(front_of(book))
 
 
 @pytest.mark.parametrize("name", examples.names())
 def test_the_tables_hold_every_figure_of_the_result(name, capsys):
-    data = example_result(name)
-    result = KINDS[data["kind"]].result_model.model_validate(data)
-    tables = tables_of(result)
-    assert numbers_in([table.rows for table in tables.values()]) == numbers_in(data)
+    result = result_of(data := example_result(name))
+    tables, figures = tables_of(result), dict(data)
+    for field in ("messages", "summary_messages"):  # their values have no fixed shape, and stand in one cell as JSON
+        figures[field] = [record | {"values": None} for record in data[field]]
+        column = tables[field].columns.index("values")
+        assert [json.loads(row[column]) for row in tables[field].rows] == [record["values"] for record in data[field]]
+    assert numbers_in([table.rows for table in tables.values()]) == numbers_in(figures)
     assert all(len(row) == len(table.columns) for table in tables.values() for row in table.rows)
     assert opened(rendered("xlsx", example(name), data)).active["A2"].value == result.summary
     print_summary(result, name)
@@ -93,11 +213,11 @@ def test_a_workbook_and_a_csv_have_the_figures_in_full():
     expected = [(asset["id"], asset["criticality"]["value"]) for asset in result["ranking"]]
     header, *rows = opened(rendered("xlsx", study, result))["ranking"].values
     assert [row[header.index("criticality")] for row in rows] == pytest.approx([x for _, x in expected], rel=1e-15)
-    for tongue, delimiter in (("en", ","), ("es", ";")):
-        text = rendered("csv", study, result, tongue, "ranking").decode("utf-8-sig")
+    for language, delimiter in (("en", ","), ("es", ";")):
+        text = rendered("csv", study, result, language, "ranking").decode("utf-8-sig")
         rows = list(csv.DictReader(io.StringIO(text), delimiter=delimiter))
         assert [(row["id"], float(row["criticality"].replace(",", "."))) for row in rows] == expected
-        assert ("," in rows[0]["criticality"]) == (tongue == "es")
+        assert ("," in rows[0]["criticality"]) == (language == "es")
 
 
 def test_users_text_stays_text():
@@ -106,8 +226,8 @@ def test_users_text_stays_text():
         text = text.replace(f'"T{number}"', json.dumps(trap))
     study = json.loads(text)
     result = run_study(study)
-    for tongue in ("en", "es"):
-        page = rendered("html", study, result, tongue).decode()
+    for language in ("en", "es"):
+        page = rendered("html", study, result, language).decode()
         assert not re.search("<(script|r|b)>", page)
         assert all(trap in words_in(page[page.index("<svg") : page.index("</svg")]) for trap in TRAPS)
     cells = [cell for sheet in opened(rendered("xlsx", study, result)) for row in sheet.rows for cell in row]
@@ -119,22 +239,32 @@ def test_users_text_stays_text():
 
 def test_figures_show_only_the_digits_that_their_error_supports():
     figure = Estimate(value=123456.789, std_error=2345.6, ci95=(0, 0))
-    assert (Voice("en").cell(figure), Voice("es").cell(figure)) == ("123,500 ± 2,300", "123\u00a0500 ± 2\u00a0300")
+    assert (Translator("en").cell(figure), Translator("es").cell(figure)) == (
+        "123,500 ± 2,300",
+        "123\u00a0500 ± 2\u00a0300",
+    )
     result = run_study(study := sampled(samples=500))
     page, ens = words_in(rendered("html", study, result).decode()), Estimate(**result["ens_mwh"])
     assert str(ens) in page and f"{ens.value:,.1f}" not in page
     assert "Sampling has not converged." in page
 
 
-def test_every_translation_uses_each_of_its_slots():
-    for english, spanish in catalogue().items():
-        slots = [f"<{number}>" for number, _ in enumerate(language._SLOT.findall(english))]
+def test_every_pattern_for_uncoded_text_uses_each_of_its_slots():
+    for english, spanish in uncoded._SPANISH.items():
+        slots = [f"<{number}>" for number, _ in enumerate(uncoded._SLOT.findall(english))]
         assert all(slot in spanish.format(*slots) for slot in slots), english
 
 
 def test_translation_leaves_names_alone_and_keeps_what_it_does_not_know():
-    assert in_spanish("Survival curve: Ranking 1,000.5") == "Curva de supervivencia: Ranking 1,000.5"
-    assert Voice("es").text("A sentence of a later release.") == "A sentence of a later release."
+    spanish = Translator("es")
+    assert spanish.text(Word("Survival curve: {id}", id="Ranking 1,000.5")) == "Curva de supervivencia: Ranking 1,000.5"
+    stored = Message.of("Ranking 1,000.5 carries most of the risk: 12.5%. No unit is blamed for that.")
+    assert stored.code == UNCODED
+    assert spanish.text(stored) == (
+        "Ranking 1,000.5 concentra la mayor parte del riesgo: 12,5\u00a0%. Eso no se atribuye a ninguna unidad."
+    )
+    for unknown in ("A sentence of a later release.", Message.of("A sentence of a later release.")):
+        assert spanish.text(unknown) == unknown
 
 
 @pytest.mark.parametrize("name", examples.names())

@@ -1,9 +1,14 @@
-"""What a chart shows. Titles and axes are in English; a label is the user's own text unless it is a Word."""
+"""What a chart shows.
+
+Titles, axes and notes are translated, so each is a fixed label of `labels.po`, or a Word if it holds a value.
+The label of a series or a bar is the user's own text unless it is a Word.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gridworth_core.messages.message import Word
 from gridworth_core.results import Cell, ConvergencePoint, Estimate
 
 KeyFigure = tuple[str, Cell]
@@ -63,8 +68,8 @@ class Diagram:
 Chart = Curves | Bars | Diagram
 
 
-def in_money(label: str, currency: str | None) -> str:
-    return f"{label} ({currency})" if currency else label
+def with_currency(label: str, currency: str | None) -> str:
+    return Word("{label} ({currency})", label=Word(label), currency=currency) if currency else label
 
 
 def convergence(label: str, points: Sequence[ConvergencePoint]) -> list[Chart]:

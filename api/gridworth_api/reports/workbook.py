@@ -1,28 +1,36 @@
 """A result as a workbook: the decision, then every table at full precision."""
 
+import json
+
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.repeating import Repetition
+from gridworth_api.reports.reproduction import release_and_checksum
 from gridworth_api.reports.result_tables import tables_of
+from gridworth_api.reports.warning_order import warnings_by_level
 from gridworth_api.spreadsheets import MOST_ROWS, Spreadsheet
 from gridworth_core.results import Result
 
-_ON_THE_FRONT = ("warnings", "messages", "summary_messages")
+_ON_THE_FRONT = ("warnings", "summary_messages")
 
 
 def write_workbook(result: Result, definition: str, translator: Translator) -> bytes:
-    book, repetition = Spreadsheet(), Repetition(result, definition)
+    book = Spreadsheet()
     front = book.add_sheet(translator.text("Summary"))
+    decisive, others = warnings_by_level(result.warnings)
     lines = [
-        (repetition.study.get("name") or result.kind, "title"),
+        (json.loads(definition).get("name") or result.kind, "title"),
         (translator.text(result.summary), "title"),
+        *[(translator.text("Warnings that may change the decision"), "alert_heading")] * bool(decisive),
+        *((translator.text(warning), "alert") for warning in decisive),
         (translator.text(result.provenance.in_words()), "wrapped"),
-        *[(translator.text("Warnings"), "heading")] * bool(result.warnings),
-        *((translator.text(warning), "wrapped") for warning in result.warnings),
+        *[(translator.text("Other warnings" if decisive else "Warnings"), "heading")] * bool(others),
+        *((translator.text(warning), "wrapped") for warning in others),
         (translator.text("To repeat this run"), "heading"),
-        *((f"{translator.text(label)}: {text}", "wrapped") for label, text in repetition.facts()),
+        *((f"{translator.text(label)}: {text}", "wrapped") for label, text in release_and_checksum(result, definition)),
         (translator.text("Sheets"), "heading"),
     ]
-    for name, table in tables_of(result).items():
+    tables = tables_of(result)
+    tables["messages"] = tables.pop("messages")  # last; it has each warning that the front folds
+    for name, table in tables.items():
         for first in range(0, len(table.rows) * (name not in _ON_THE_FRONT), MOST_ROWS):
             sheet, rows = book.add_sheet(name), table.rows[first : first + MOST_ROWS]
             book.write_table(sheet, table.columns, rows)

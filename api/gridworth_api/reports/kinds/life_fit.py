@@ -29,10 +29,10 @@ def key_figures(result: LifeFitResult) -> list[KeyFigure]:
 def charts(result: LifeFitResult, study: dict[str, Any]) -> Iterator[Chart]:
     yield survival_chart("Survival curve", result)
     if result.fits:
-        means = [(Word(fit.id.replace("_", " ")), fit.mean_years) for fit in result.fits]
+        means = [(word(fit.id) or "", fit.mean_years) for fit in result.fits]
         yield Bars("Mean life by fit", "Years", means, [word(result.best_fit) or ""], "Orange: the best fit.")
     for each in result.classes[:MOST_OF_A_KIND]:
-        yield survival_chart(f"Survival curve: {each.id}", each)
+        yield survival_chart(Word("Survival curve: {id}", id=each.id), each)
 
 
 def _survival(fit: Fit, ages: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
+from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, with_currency
 from gridworth_core.messages.message import Word
 from gridworth_core.studies.maintenance_strategies.result import MaintenanceStrategiesResult
 from gridworth_core.studies.maintenance_strategies.study import SEARCHED
@@ -22,7 +22,10 @@ def key_figures(result: MaintenanceStrategiesResult) -> list[KeyFigure]:
         ("Most reliable", _name(result.most_reliable)),
         ("Its LOLE over the horizon (h)", by_id[result.most_reliable].lole_hours),
         ("Earns the most", result.most_profitable and _name(result.most_profitable)),
-        (in_money("Net benefit over the first", result.currency), richest.net_benefit_difference if richest else None),
+        (
+            with_currency("Net benefit over the first", result.currency),
+            richest.net_benefit_difference if richest else None,
+        ),
     ]
 
 
@@ -36,7 +39,7 @@ def charts(result: MaintenanceStrategiesResult, study: dict[str, Any]) -> Iterat
     )
     gains, label = (
         [(_name(s.id), s.net_benefit_difference) for s in strategies],
-        in_money("Net benefit", result.currency),
+        with_currency("Net benefit", result.currency),
     )
     yield Bars(
         "Net benefit over the first",
@@ -45,5 +48,7 @@ def charts(result: MaintenanceStrategiesResult, study: dict[str, Any]) -> Iterat
         [result.most_profitable or ""],
         "Orange: earns the most, with ageing.",
     )
-    yield Bars("Cost over the horizon", in_money("Cost", result.currency), [(_name(s.id), s.cost) for s in strategies])
+    yield Bars(
+        "Cost over the horizon", with_currency("Cost", result.currency), [(_name(s.id), s.cost) for s in strategies]
+    )
     yield from convergence("EENS (MWh)", result.convergence)

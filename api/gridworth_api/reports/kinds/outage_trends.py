@@ -37,4 +37,4 @@ def cumulative_failures(group: GroupTrends) -> Curves:
     if group.own.scale and group.own.beta and group.own.beta < 50:
         fitted = [group.own.scale * year**group.own.beta for year in years]
         series.append(Series(Word("Power law"), years, fitted, "dashed", 5))
-    return Curves(f"Cumulative failures: {group.id}", "Years since the record began", "Outages", series)
+    return Curves(Word("Cumulative failures: {id}", id=group.id), "Years since the record began", "Outages", series)

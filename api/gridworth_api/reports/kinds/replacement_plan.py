@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, in_money
+from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, with_currency
 from gridworth_api.reports.kinds.outage_trends import cumulative_failures
 from gridworth_core.messages.message import Word
 from gridworth_core.studies.replacement_plan.result import ReplacementPlanResult
@@ -15,7 +15,7 @@ def key_figures(result: ReplacementPlanResult) -> list[KeyFigure]:
     plan = result.plan
     return [
         ("Components to replace", plan.replaced_count if plan else None),
-        (in_money("Annual cost", result.currency), plan.annual_cost if plan else None),
+        (with_currency("Annual cost", result.currency), plan.annual_cost if plan else None),
         ("Energy not supplied as it is (MWh)", result.base_ens_mwh),
         ("Energy not supplied afterwards (MWh)", plan.ens_mwh if plan else None),
     ]
@@ -30,11 +30,11 @@ def charts(result: ReplacementPlanResult, study: dict[str, Any]) -> Iterator[Cha
         series.append(Series("NSGA-II", [p.annual_cost for p in genetic], [p.ens_mwh for p in genetic], "points"))
     if plan:
         series.append(Series(Word("Plan"), [plan.annual_cost], [plan.ens_mwh], "chosen"))
-    yield Curves("Pareto front", in_money("Annual cost", result.currency), "ENS (MWh)", series)
+    yield Curves("Pareto front", with_currency("Annual cost", result.currency), "ENS (MWh)", series)
     if plan:
         years = [year.year for year in plan.years]
         spending = Series(None, years, [year.spending for year in plan.years], "columns")
-        yield Curves("Spending by year", "Year", in_money("Spending", result.currency), [spending], whole_x=True)
+        yield Curves("Spending by year", "Year", with_currency("Spending", result.currency), [spending], whole_x=True)
         ens = [
             Series(Word("With the plan"), years, [year.ens_mwh for year in plan.years], "dotted"),
             Series(Word("With nothing replaced"), years, [y.ens_mwh - y.ens_change_mwh for y in plan.years], "dashed"),

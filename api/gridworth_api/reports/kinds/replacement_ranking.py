@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series, convergence, in_money
+from gridworth_api.reports.charts import (
+    MOST_OF_A_KIND,
+    Bars,
+    Chart,
+    Curves,
+    KeyFigure,
+    Series,
+    convergence,
+    with_currency,
+)
 from gridworth_api.reports.kinds.life_fit import survival_chart
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.messages.message import Word
@@ -17,7 +26,7 @@ def key_figures(result: ReplacementRankingResult) -> list[KeyFigure]:
     after = None if result.recommended_count is None else result.scenarios[result.recommended_count]
     return [
         ("Assets to replace now", result.recommended_count),
-        (in_money("Investment", result.currency), after.investment if after else None),
+        (with_currency("Investment", result.currency), after.investment if after else None),
         ("Energy not supplied as it is (MWh)", result.ens_mwh),
         ("Energy not supplied afterwards (MWh)", after.ens_mwh if after else None),
         ("Years that these cover", round(result.horizon_hours / HOURS_PER_YEAR, 2)),
@@ -46,11 +55,10 @@ def charts(result: ReplacementRankingResult, study: dict[str, Any]) -> Iterator[
             Series(Word("Recommended"), [count], [costs[count]], "chosen"),
         ]
         yield Curves(
-            "Cost against replacements", "Assets replaced", in_money("Cost", result.currency), money, whole_x=True
+            "Cost against replacements", "Assets replaced", with_currency("Cost", result.currency), money, whole_x=True
         )
     for life in result.lives[:MOST_OF_A_KIND]:
         if life.fleet:
-            yield survival_chart(
-                f"Survival curve: {life.asset_class}" if life.asset_class else "Survival curve", life.fleet
-            )
+            title = Word("Survival curve: {id}", id=life.asset_class) if life.asset_class else "Survival curve"
+            yield survival_chart(title, life.fleet)
     yield from convergence("ENS (MWh)", result.convergence)

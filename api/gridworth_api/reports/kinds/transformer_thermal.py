@@ -27,7 +27,7 @@ def charts(result: TransformerThermalResult, study: dict[str, Any]) -> Iterator[
         series = [Series(Word("Hot spot"), hours, unit.hot_spot_c), Series(Word("Top oil"), hours, unit.top_oil_c)]
         if limit and hours:
             series.append(Series(Word("Hot-spot limit"), [hours[0], hours[-1]], [limit, limit], "dashed", 5))
-        yield Curves(f"Temperatures: {unit.id}", "Hours", "°C", series, from_zero=False)
+        yield Curves(Word("Temperatures: {id}", id=unit.id), "Hours", "°C", series, from_zero=False)
     yield Curves("Loading", "Hours", "Load (pu)", [Series(unit.id, hours, unit.load_pu) for unit in units[:6]])
     if units[1:]:
         yield Bars("Life lost", "Hours", [(unit.id, unit.ageing_hours) for unit in units])
