@@ -1,8 +1,8 @@
 """`make messages`: bring the gettext catalogues and docs/messages.md into line with the messages in the source.
 
 Each folder of the source has a catalogue of its name. A translation whose English has changed is marked fuzzy, and
-tests fail until it has been read again. `labels.po` is kept by hand: fixed titles and headings, and words that are
-not literals in the source.
+tests fail until it has been read again. `fields.po` has an entry for the description of each input field, which
+templates show. `labels.po` is kept by hand: fixed titles and headings, and words that are not literals in the source.
 """
 
 import ast
@@ -16,9 +16,13 @@ from pathlib import Path
 from babel.messages.catalog import Catalog
 from babel.messages.pofile import read_po, write_po
 
+from gridworth_api.templates import meaning_of
+from gridworth_core.inputs.structure import fields_of, models_in
+from gridworth_core.studies.registry import KINDS
+
 ROOT = Path(__file__).parents[1]
 SPANISH, PAGE = ROOT / "api/gridworth_api/languages/es", ROOT / "docs/messages.md"
-BY_HAND = ("labels", "fields")
+BY_HAND = ("labels",)
 HEADER = 'msgid ""\nmsgstr ""\n"Language: es\\n"\n"Plural-Forms: nplurals=2; plural=(n != 1);\\n"\n'
 HEADER += '"Content-Type: text/plain; charset=utf-8\\n"\n\n'
 SECTIONS = {
@@ -76,9 +80,26 @@ def in_source() -> list[Found]:
     return [found for path in paths for found in _found_in(path)]
 
 
+def field_meanings() -> dict[str, set[str]]:
+    """Each description of an input field, with the names of the fields that have it."""
+    meanings: dict[str, set[str]] = {}
+    models: list[type] = [kind.study_model for kind in KINDS.values()]
+    for model in models:
+        for name, field in fields_of(model).items():
+            if field.description:
+                meanings.setdefault(meaning_of(field), set()).add(name)
+            models += [inner for inner in models_in(field.annotation) if inner not in models]
+    return meanings
+
+
+def empty_catalogue() -> Catalog:
+    """With the header's two plural forms; Babel would give Spanish a third, for millions."""
+    return read_po(io.BytesIO(HEADER.encode()), locale="es")
+
+
 def read_catalogue(area: str) -> Catalog:
     path = SPANISH / f"{area}.po"
-    return read_po(io.BytesIO(path.read_bytes()), locale="es") if path.exists() else Catalog(locale="es")
+    return read_po(io.BytesIO(path.read_bytes()), locale="es") if path.exists() else empty_catalogue()
 
 
 def catalogue_text(catalogue: Catalog) -> str:
@@ -107,8 +128,14 @@ def catalogues() -> dict[str, str]:
             if old and old.pluralizable == isinstance(found.template, str):
                 old = None
             stale = old and (old.fuzzy or (tuple(old.id) if old.pluralizable else old.id) != found.template)
-            made.setdefault(found.area, Catalog(locale="es")).add(
+            made.setdefault(found.area, empty_catalogue()).add(
                 found.template, old.string if old else None, flags=["fuzzy"] * bool(stale), context=found.code
+            )
+    for meaning, names in field_meanings().items():
+        if meaning not in placed:
+            # "Of each unit." cannot be translated without knowing what it describes.
+            made.setdefault("fields", empty_catalogue()).add(
+                meaning, known[meaning].string if meaning in known else None, auto_comments=[", ".join(sorted(names))]
             )
     return {area: catalogue_text(catalogue) for area, catalogue in made.items()}
 
@@ -134,6 +161,8 @@ def main() -> None:
         (SPANISH / f"{area}.po").write_text(text, encoding="utf-8")
         if lacking := [e for e in read_catalogue(area) if e.id and (e.fuzzy or not any(e.string or ""))]:
             print(f"{area}.po: {len(lacking)} to translate")
+            for entry in lacking:
+                print(f"  {entry.context or entry.id}")
     PAGE.write_text(page(), encoding="utf-8")
 
 

@@ -7,36 +7,61 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
+from gridworth_api.languages.translator import Translator
 from gridworth_api.reading import units
 from gridworth_api.reading.workbook_tables import tables_of
 from gridworth_api.reports.forms import Language
 from gridworth_api.spreadsheets import Spreadsheet
 from gridworth_core.inputs.structure import alternatives, fields_of, models_in, takes_file
+from gridworth_core.messages.message import Word
 from gridworth_core.network.model import Network
 from gridworth_core.studies.registry import kind_of
 
 _NOTES = (
-    "Replace the example with your own data, then: gridworth run THIS.xlsx --out report.html",
-    "The sheet study has the settings, and each other sheet is a table. Leave blank what you do not use.",
-    "Orange columns are required. Rates are fractions: 0.07, or 7%. Separate the items of a list with semicolons.",
+    Word("Replace the example with your own data, then: gridworth run THIS.xlsx --out report.html"),
+    Word("The sheet study has the settings, and each other sheet is a table. Leave blank what you do not use."),
+    Word(
+        "Orange columns are required. Rates are fractions: 0.07, or 7%. Separate the items of a list with semicolons."
+    ),
 )
-_TYPE_NAMES = {str: "text", float: "number", int: "whole number", bool: "yes, no", datetime: "date and time"}
+_TYPE_NAMES = {
+    str: Word("text"),
+    float: Word("number"),
+    int: Word("whole number"),
+    bool: Word("yes, no"),
+    datetime: Word("date and time"),
+}
+# The study sheet is read back by the names of its first three columns, so their translations must be among those in
+# reading/vocabulary.toml.
+_SETTING_HEADINGS, _GUIDE_HEADINGS = (Word("field"), Word("value")), (Word("sheet"), Word("column"))
+_ABOUT_HEADINGS = (Word("unit"), Word("takes"), Word("default"), Word("meaning"))
 
 
-def _takes(annotation: Any) -> str:
+def _takes(annotation: Any, translator: Translator) -> str:
     def name(kind: Any) -> str:
         if get_origin(kind) is list:
-            return f"list: {_takes(get_args(kind)[0])}"
-        return ", ".join(get_args(kind)) if get_origin(kind) is Literal else _TYPE_NAMES.get(kind, "")
+            return translator.text(Word("list: {items}", items=_takes(get_args(kind)[0], translator)))
+        if get_origin(kind) is Literal:
+            return ", ".join(get_args(kind))
+        return translator.text(_TYPE_NAMES.get(kind, ""))
 
     return ", ".join(filter(None, map(name, alternatives(annotation))))
 
 
-def _about(name: str, field: FieldInfo) -> list[Any]:
-    default = (
-        "required" if field.is_required() else field.default if isinstance(field.default, str | int | float) else None
-    )
-    return [units.symbol(name), _takes(field.annotation), default, " ".join((field.description or "").split())]
+def meaning_of(field: FieldInfo) -> str:
+    """In English, as `fields.po` has it."""
+    return " ".join((field.description or "").split())
+
+
+def _about(name: str, field: FieldInfo, translator: Translator) -> list[Any]:
+    """The unit stays as it is, like the name that ends in it: it is checked when the sheet is read back."""
+    default = field.default if isinstance(field.default, str | int | float) else None
+    return [
+        units.symbol(name),
+        _takes(field.annotation, translator),
+        translator.text(Word("required")) if field.is_required() else default,
+        translator.text(meaning_of(field)),
+    ]
 
 
 def _cell(value: Any, annotation: Any) -> Any:
@@ -47,7 +72,7 @@ def _cell(value: Any, annotation: Any) -> Any:
     return value
 
 
-def _settings(model: type, given: dict[str, Any], prefix: str = "") -> Iterator[list[Any]]:
+def _settings(model: type, given: dict[str, Any], translator: Translator, prefix: str = "") -> Iterator[list[Any]]:
     for name, field in fields_of(model).items():
         value, inner, path = given.get(name), list(models_in(field.annotation)), prefix + name
         collection = next(
@@ -64,23 +89,24 @@ def _settings(model: type, given: dict[str, Any], prefix: str = "") -> Iterator[
                 }
             for at, member in members.items():
                 if not isinstance(member, dict):  # the name of a preset
-                    yield [at, member, *_about(name, field)]
+                    yield [at, member, *_about(name, field, translator)]
                     continue
-                rows = {row[0]: row for each in inner[::-1] for row in _settings(each, member, f"{at}.")}
+                rows = {row[0]: row for each in inner[::-1] for row in _settings(each, member, translator, f"{at}.")}
                 yield from rows.values()
         elif isinstance(value, dict) or (value is None and collection is dict):
             *_, entry = (get_args(kind)[1] for kind in alternatives(field.annotation) if get_origin(kind) is dict)
             for key, each in (value or {"NAME": None}).items():
-                yield [f"{path}.{key}", each, units.symbol(name), _takes(entry), *_about(name, field)[2:]]
+                unit, _, *rest = _about(name, field, translator)
+                yield [f"{path}.{key}", each, unit, _takes(entry, translator), *rest]
         else:
-            yield [path, _cell(value, field.annotation), *_about(name, field)]
+            yield [path, _cell(value, field.annotation), *_about(name, field, translator)]
 
 
 def write_template(document: dict[str, Any], language: Language = "en") -> bytes:
-    """From a study with its tables inline."""
-    book, model = Spreadsheet(), kind_of(document).study_model
-    about = ["unit", "takes", "default", "meaning"]
-    book.write_table(book.add_sheet("study"), ["field", "value", *about], list(_settings(model, document)))
+    """From a study with its tables inline. Sheets, fields and choices have the same names in every language."""
+    book, model, translator = Spreadsheet(), kind_of(document).study_model, Translator(language)
+    headings = list(map(translator.text, _SETTING_HEADINGS + _ABOUT_HEADINGS))
+    book.write_table(book.add_sheet("study"), headings, list(_settings(model, document, translator)))
     guide, lines = book.add_sheet("guide"), []
     tables = [
         ((document.get(path[0]) or {}) if path[1:] else document, path[-1], row) for path, row in tables_of(model)
@@ -94,12 +120,12 @@ def write_template(document: dict[str, Any], language: Language = "en") -> bytes
         for position, column in enumerate(columns):
             if (field := fields.get(column)) is None:
                 continue
-            lines.append([name, column, *_about(column, field)])
+            lines.append([name, column, *_about(column, field, translator)])
             if field.is_required():
                 sheet.write_string(0, position, column, book.styles["required"])
             if str in alternatives(field.annotation):  # or the spreadsheet would make a date of the id 1-2
                 sheet.set_column(position, position, max(len(column) + 3, 16), book.styles["text"])
-    book.write_table(guide, ["sheet", "column", *about], lines, top=len(_NOTES) + 1)
+    book.write_table(guide, list(map(translator.text, _GUIDE_HEADINGS + _ABOUT_HEADINGS)), lines, top=len(_NOTES) + 1)
     for number, note in enumerate(_NOTES):
-        book.write_row(guide, number, [note])
+        book.write_row(guide, number, [translator.text(note)])
     return book.saved()
