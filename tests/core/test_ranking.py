@@ -4,8 +4,10 @@ import random
 
 import pytest
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from tests.support.brute_force import BruteForceRanking, equipment, random_network, subsets
+from tests.support.messages import assert_translated
 from tests.support.studies import assert_within_error, by_id, example, faults_of
 
 
@@ -198,3 +200,30 @@ def test_a_small_generator_that_connectivity_credits_with_everything_is_named():
     study = example("parallel-pair", network_model="connectivity")
     study["network"]["generators"] = [{"id": "diesel", "bus": "A", "capacity_mw": 0.1}]
     assert any("whatever their size: diesel" in warning for warning in run_study(study)["warnings"])
+
+
+def test_the_recommendation_and_its_warnings_are_data():
+    result = run_study(example("parallel-pair"))
+    codes = [sentence["code"] for sentence in result["summary_messages"]]
+    assert codes == ["ranking_replace_to_break_even", "reranking_needs_fewer", "ranking_cost_over_budget"]
+    values = result["summary_messages"][0]["values"]
+    assert (values["ids"], values["ens_mwh"]["value"]) == (
+        result["recommended_ids"],
+        pytest.approx(result["ens_mwh"]["value"]),
+    )
+    over = next(message for message in result["messages"] if message["code"] == "recommendation_over_budget")
+    assert (over["level"], over["values"]["budget"]) == ("changes_decision", {"amount": 2e6, "currency": "USD"})
+
+
+def test_a_ranking_is_refused_in_spanish():
+    study = example(economics={"ens_cost_per_mwh": 1, "allowed_ens_mwh": 1, "allowed_ens_share": 0.1})
+    del study["assets"][0]["replacement_cost"]
+    faults = faults_of(study)
+    assert [message.code for message in faults.values()] == [
+        "replacement_cost_required",
+        "more_than_one_given",
+        "recommendation_price_required",
+    ]
+    assert_translated(faults.values())
+    spanish = Translator("es").text(faults["/assets/0/replacement_cost"])
+    assert spanish == "activo T1: replacement_cost es obligatorio cuando se indica economics"

@@ -8,8 +8,8 @@ import pytest
 from gridworth_core import run_study
 from gridworth_core.curtailment.zone_loss import ZoneLoss
 from gridworth_core.sampling import schedule
-from gridworth_core.studies.replacement_ranking import calculation
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
+from gridworth_core.studies.replacement_ranking.stages import tables
 from tests.support.studies import assert_within_error, by_id, example, faults_of, ring_study, sampled
 
 
@@ -118,11 +118,11 @@ def test_auto_samples_only_what_is_too_large_and_exact_refuses_it():
     assert "here there are 37, 24 ageing" in faults_of(ring_study(12, 100) | {"method": "exact"})["/method"]
 
 
-def test_the_stepwise_search_comes_close_to_the_exact_choice(monkeypatch):
+def test_the_greedy_search_comes_close_to_the_exact_choice(monkeypatch):
     study = ring_study(4, samples=40_000)
     study["economics"]["budget"] = 4e6
     exact = run_study(study)
-    monkeypatch.setattr(calculation, "_MOST_TABULATED_ASSETS", 0)
+    monkeypatch.setattr(tables, "_MOST_TABULATED_ASSETS", 0)
     found = run_study(study | {"method": "monte_carlo"})
     assert (exact["best_within_budget"]["method"], found["best_within_budget"]["method"]) == ("exact", "search")
     assert found["best_within_budget"]["cost"] <= 4e6

@@ -7,17 +7,13 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
-from gridworth_core.inputs.faults import Fault
-from gridworth_core.phrases import listed
 from gridworth_core.sampling.batches import BATCHES, batch_sums
 from gridworth_core.sampling.causes import CauseSampler, Forcing
 from gridworth_core.sampling.state_memo import StateMemo
 from gridworth_core.sampling.states import chance_of_each, no_outages, numbered_states, pack
-from gridworth_core.studies.replacement_ranking.probes import Probe, probe_states
+from gridworth_core.studies.replacement_ranking.effects import ReplacementEffect, effects_in_states
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
 
-# Enumeration keeps a figure for each set of a zone's assets, and visits each set of its components.
-MOST_EXACT_ASSETS, MOST_EXACT_COMPONENTS = 20, 26
 _MOST_AUTO_COMPONENTS = 18
 _SLICE_WORDS = 2**18
 _LEAST_FORCING = 0.15
@@ -26,20 +22,6 @@ _LEAST_FORCING = 0.15
 def network_of(study: ReplacementRankingStudy) -> ZonedNetwork:
     """Asset a is component a."""
     return ZonedNetwork(study, [asset.id for asset in study.assets])
-
-
-def enumeration_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
-    network = network_of(study)
-    for zone in network.zones:
-        assets = int(np.sum(zone.components < len(study.assets)))
-        if assets > MOST_EXACT_ASSETS or len(zone.components) > MOST_EXACT_COMPONENTS:
-            yield Fault(
-                ("method",),
-                f"method exact can enumerate {MOST_EXACT_COMPONENTS} components that affect each other, "
-                f"{MOST_EXACT_ASSETS} of them ageing; here there are {len(zone.components):,}, {assets:,} ageing "
-                f"({listed((network.components.ids[number] for number in zone.components), 3)}); use auto",
-            )
-            return
 
 
 class AssetZone:
@@ -54,12 +36,12 @@ class AssetZone:
             network.components.repairable_unavailability[zone.components],
         )
         self.component_count = len(zone.components)
-        probes = study.simulation.most_samples() * (len(self.assets) + 1)
-        cheaper = self.component_count <= _MOST_AUTO_COMPONENTS and 2**self.component_count <= probes
+        sampled_states = study.simulation.most_samples() * (len(self.assets) + 1)
+        cheaper = self.component_count <= _MOST_AUTO_COMPONENTS and 2**self.component_count <= sampled_states
         self.exact = study.method == "exact" or (study.method == "auto" and cheaper) or not self.component_count
         self._backgrounds: dict[int, tuple[States, Floats]] = {}
         self._memo: StateMemo | None = None
-        self._probes = 0
+        self._effects_found = 0
 
     @cached_property
     def loss(self) -> ZoneLoss:
@@ -73,14 +55,18 @@ class AssetZone:
 
     def restart(self) -> None:
         self.loss.restart()
-        self._memo, self._probes = None, 0
+        self._memo, self._effects_found = None, 0
 
     def work_done(self) -> float:
-        return self.loss.work_done + self._probes * (4e-8 + 4e-9 * (self.component_count // 64))
+        return self.loss.work_done + self._effects_found * (4e-8 + 4e-9 * (self.component_count // 64))
 
     def intact_loss_mw(self) -> float:
         self.restart()
         return float(self.loss.losses(no_outages(1, self.component_count))[0, 0])
+
+    def local_order(self, order: Ints) -> list[int]:
+        """The zone's own numbers for those of these assets that are in it, in the same order."""
+        return list(np.searchsorted(self.assets, order[np.isin(order, self.assets)]).tolist())
 
     def can_lose(self, order: Sequence[int], counts: Ints) -> Bools:
         """For each count replaced along the order: whether more is lost with all that can still fail out."""
@@ -115,10 +101,10 @@ class AssetZone:
             present, weights = self._sampler.draw(start, min(step, end - start))
             yield start, present[:, :count], present[:, count:], weights
 
-    def probe(
-        self, first: int, end: int, order: Sequence[int], probe: Probe, replaced: Sequence[int] = ()
+    def sample_effects(
+        self, first: int, end: int, order: Sequence[int], effect: ReplacementEffect, replaced: Sequence[int] = ()
     ) -> tuple[Floats, int]:
-        """For each measure, batch sums of the probe's answers; and how many samples lose load as drawn."""
+        """For each measure, batch sums of each asset's effect; and how many samples lose load as drawn."""
         sums, losing, assets = (
             np.zeros((self._network.measure_count, BATCHES, len(order) + 2)),
             0,
@@ -127,10 +113,10 @@ class AssetZone:
         for start, aged, faulted, weights in self._draws(first, end):
             aged[:, list(replaced)] = False
             states = pack(aged, self.component_count), pack(faulted, self.component_count)
-            answers = probe_states(self.memo, *states, assets, probe)
-            sums += [batch_sums(start, weights, measure) for measure in answers]
-            losing += int(np.count_nonzero(answers[0, :, 0]))
-            self._probes += answers.size + len(weights) * self.component_count // 4
+            effects = effects_in_states(self.memo, *states, assets, effect)
+            sums += [batch_sums(start, weights, measure) for measure in effects]
+            losing += int(np.count_nonzero(effects[0, :, 0]))
+            self._effects_found += effects.size + len(weights) * self.component_count // 4
         return sums, losing
 
     def background_count(self, samples: int) -> int:

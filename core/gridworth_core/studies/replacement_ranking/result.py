@@ -152,7 +152,8 @@ class ReplacementRankingResult(Result):
             self._scenario_table("Replacing down the ranking", self.scenarios),
         ]
         if self.ranked_by == "cost":
-            tables[0].columns.insert(-1, f"Saves ({self.currency or 'money'})")
+            saves = Word("Saves ({currency})", currency=self.currency) if self.currency else Word("Saves (money)")
+            tables[0].columns.insert(-1, saves)
             for cells, asset in zip(tables[0].rows, self.ranking, strict=True):
                 cells.insert(-1, asset.ens_cost_saved)
         if self.reranking.order != [asset.id for asset in self.ranking]:
@@ -160,12 +161,17 @@ class ReplacementRankingResult(Result):
         if best := self.best_within_budget:
             columns = ["Replace", "Cost", "ENS (MWh)", "ENS by the ranking (MWh)"]
             row: list[Cell] = [", ".join(best.ids) or Word("nothing"), best.cost, best.ens_mwh, best.ranking_ens_mwh]
-            tables.append(SummaryTable(f"Best within the budget ({best.method})", columns, [row]))
+            title = "Best within the budget (exact)" if best.method == "exact" else "Best within the budget (search)"
+            tables.append(SummaryTable(title, columns, [row]))
         return tables
 
     def _scenario_table(self, title: str, scenarios: list[Scenario]) -> SummaryTable:
-        unit = f" ({self.currency})" if self.currency else ""
-        columns = ["Replaced", "Last replaced", "ENS (MWh)", f"Unreliability cost{unit}", f"Deferral saving{unit}"]
+        columns = ["Replaced", "Last replaced", "ENS (MWh)", "Unreliability cost", "Deferral saving"]
+        if self.currency:
+            columns[3:] = [
+                Word("Unreliability cost ({currency})", currency=self.currency),
+                Word("Deferral saving ({currency})", currency=self.currency),
+            ]
         rows: list[list[Cell]] = [
             [s.count, s.last_replaced, s.ens_mwh, s.unreliability_cost, s.deferral_saving] for s in scenarios
         ]

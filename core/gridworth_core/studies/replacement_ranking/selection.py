@@ -8,41 +8,55 @@ import numpy as np
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.economics.knapsack import choose, fits
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
-from gridworth_core.studies.replacement_ranking.evidence import Evidence
-from gridworth_core.studies.replacement_ranking.stepwise import Question, Search, replay_search
+from gridworth_core.studies.replacement_ranking.estimates import LossEstimates
+from gridworth_core.studies.replacement_ranking.greedy_search import GreedySearch, SearchStep, replay_search
+from gridworth_core.studies.replacement_ranking.tally import OrderName, Orders
 
 
-def _by_saving(evidence: Evidence, zone: AssetZone) -> Search:
-    return replay_search(zone, "saving", np.ones(len(zone.assets)), evidence.place[zone.assets], evidence.done)
+def _by_saving(estimates: LossEstimates, zone: AssetZone) -> GreedySearch:
+    return replay_search(zone, "saving", np.ones(len(zone.assets)), estimates.place[zone.assets], estimates.tally)
 
 
-def _by_value(evidence: Evidence, zone: AssetZone, budget: float) -> Search:
+def _by_saving_per_cost(estimates: LossEstimates, zone: AssetZone, budget: float) -> GreedySearch:
     """By saving for each unit of money, among the assets that the budget could buy."""
-    costs = evidence.problem.costs[zone.assets]
-    worth = fits(costs, budget) / np.maximum(costs, 1e-9 * costs.max() or 1.0)
-    if worth.min() == worth.max() > 0:
-        return _by_saving(evidence, zone)
-    return replay_search(zone, "value", worth, evidence.place[zone.assets], evidence.done)
+    costs = estimates.system.costs[zone.assets]
+    weights = fits(costs, budget) / np.maximum(costs, 1e-9 * costs.max() or 1.0)
+    if weights.min() == weights.max() > 0:
+        return _by_saving(estimates, zone)
+    return replay_search(zone, "saving_per_cost", weights, estimates.place[zone.assets], estimates.tally)
 
 
-def open_questions(evidence: Evidence, zones: list[AssetZone]) -> Iterator[tuple[AssetZone, Question]]:
-    """What the stepwise searches of these zones need to know next."""
-    budget = evidence.problem.budget
-    for zone in zones:
-        searches = [_by_saving(evidence, zone), *([] if budget is None else [_by_value(evidence, zone, budget)])]
-        for question in {search.question.key: search.question for search in searches if search.question}.values():
-            yield zone, question
+def pending_steps(estimates: LossEstimates) -> Iterator[tuple[AssetZone, SearchStep]]:
+    """What the searches need next, in the sampled zones that have no table."""
+    budget = estimates.system.budget
+    for zone in estimates.system.sampled_zones:
+        if len(zone.assets) and zone.number not in estimates.tables:
+            searches = [
+                _by_saving(estimates, zone),
+                *([] if budget is None else [_by_saving_per_cost(estimates, zone, budget)]),
+            ]
+            for step in {search.next_step.key: search.next_step for search in searches if search.next_step}.values():
+                yield zone, step
 
 
-def reranked_order(evidence: Evidence) -> Ints:
+def replacement_orders(estimates: LossEstimates) -> Orders:
+    """Once the tables and searches are complete."""
+    orders: dict[OrderName, Ints] = {"ranking": estimates.ranking, "reranked": _reranked_order(estimates)}
+    proven = False
+    if estimates.system.budget is not None:
+        orders["budget"], proven = _best_set(estimates, estimates.system.budget)
+    return Orders(orders, proven)
+
+
+def _reranked_order(estimates: LossEstimates) -> Ints:
     """Zones do not affect each other, so the overall order takes whichever zone's next asset saves most."""
-    place, queues = evidence.place, []
+    place, queues = estimates.place, []
     unzoned = np.ones(len(place), dtype=bool)
-    for zone in (zone for zone in evidence.problem.zones if len(zone.assets)):
-        if zone.number in evidence.tables:
-            order, gains = evidence.tables[zone.number].reranked(place[zone.assets])
+    for zone in (zone for zone in estimates.system.zones if len(zone.assets)):
+        if zone.number in estimates.tables:
+            order, gains = estimates.tables[zone.number].reranked(place[zone.assets])
         else:
-            search = _by_saving(evidence, zone)
+            search = _by_saving(estimates, zone)
             order, gains = search.order, search.gains_mw
         # Rounded, so that equal savings go by rank.
         queues.append(
@@ -50,23 +64,23 @@ def reranked_order(evidence: Evidence) -> Ints:
         )
         unzoned[zone.assets] = False
     queues.append([(0.0, position) for position in np.sort(place[unzoned])])
-    return evidence.ranking[[position for _, position in heapq.merge(*queues)]]
+    return estimates.ranking[[position for _, position in heapq.merge(*queues)]]
 
 
-def best_set(evidence: Evidence, budget: float) -> tuple[Ints, bool]:
+def _best_set(estimates: LossEstimates, budget: float) -> tuple[Ints, bool]:
     """The assets to replace, and whether it is proven that no affordable set saves more."""
-    problem, proven = evidence.problem, True
+    system, proven = estimates.system, True
     groups: list[tuple[Floats, Floats]] = []
     members: list[Ints] = []
-    for zone in (zone for zone in problem.zones if len(zone.assets)):
-        proven &= zone.number in evidence.tables and (zone.exact or zone.component_count == len(zone.assets))
-        if zone.number in evidence.tables:
-            groups.append(evidence.tables[zone.number].options(problem.costs[zone.assets]))
+    for zone in (zone for zone in system.zones if len(zone.assets)):
+        proven &= zone.number in estimates.tables and (zone.exact or zone.component_count == len(zone.assets))
+        if zone.number in estimates.tables:
+            groups.append(estimates.tables[zone.number].options(system.costs[zone.assets]))
             members.append(zone.assets)
             continue
-        search = _by_value(evidence, zone, budget)
+        search = _by_saving_per_cost(estimates, zone, budget)
         for asset, gain in zip(zone.assets[search.order], search.gains_mw, strict=True):
-            groups.append((np.array([0.0, problem.costs[asset]]), np.array([0.0, gain])))
+            groups.append((np.array([0.0, system.costs[asset]]), np.array([0.0, gain])))
             members.append(np.array([asset]))
     choice = choose(groups, budget)
     chosen = [
@@ -75,4 +89,4 @@ def best_set(evidence: Evidence, budget: float) -> tuple[Ints, bool]:
         for bit, asset in enumerate(assets)
         if (option or 0) >> bit & 1
     ]
-    return np.array(sorted(chosen, key=lambda asset: evidence.place[asset]), dtype=np.int64), proven and choice.proven
+    return np.array(sorted(chosen, key=lambda asset: estimates.place[asset]), dtype=np.int64), proven and choice.proven

@@ -24,7 +24,11 @@ class SubsetTable:
 
     @cached_property
     def loss_mw(self) -> Floats:
-        """The expected loss with each set of assets replaced."""
+        """The expected loss with each set of assets replaced.
+
+        Assets fail independently, so the expectation can be taken over one at a time. Each pass turns the meaning of
+        one bit from "out" to "replaced", and the whole costs n * 2 ^ n rather than 4 ^ n.
+        """
         table = self._by_outage
         for asset in range(self._count):
             halves = table.reshape(-1, 2, 2**asset)

@@ -1,0 +1,1 @@
+"""The stages of a ranking; `calculation` puts them in order."""

@@ -1,0 +1,23 @@
+"""A ranking study made ready for either method."""
+
+import numpy as np
+
+from gridworth_core.lifetime.lives import Lives
+from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone, network_of
+from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
+
+
+class RankingSystem:
+    """What follows from the study alone: its zones, and each asset's unavailability and cost."""
+
+    def __init__(self, study: ReplacementRankingStudy) -> None:
+        self.study, self.lives = study, Lives(study)
+        self.network, self.ageing = network_of(study), self.lives.ageing_unavailability(study.horizon_years)
+        self.repairable = self.network.components.repairable_unavailability[: len(self.ageing)]
+        self.zones = [AssetZone(study, self.network, number, self.ageing) for number in range(len(self.network.zones))]
+        self.priced = self.network.values_per_mwh is not None
+        self.sampled_zones = [zone for zone in self.zones if not zone.exact]
+        self.hours = study.horizon_years * study.year_hours()
+        self.demand_mwh = self.hours * self.network.demand.mean * sum(study.reference_loads_mw())
+        self.costs = np.array([asset.replacement_cost or 0.0 for asset in study.assets], dtype=float)
+        self.budget = study.economics.budget if study.economics else None
