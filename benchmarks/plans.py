@@ -11,9 +11,9 @@ from pathlib import Path
 
 from benchmarks.measuring import Row, Study, duration, growth, seconds, seconds_and_megabytes
 from gridworth_core import run_study
-from gridworth_core.studies.replacement_plan.front import hypervolume
 from gridworth_core.studies.replacement_plan.genetic import evolve, first_plans, objectives
-from gridworth_core.studies.replacement_plan.options import Options
+from gridworth_core.studies.replacement_plan.options import ReplacementOptions
+from gridworth_core.studies.replacement_plan.pareto import hypervolume
 from gridworth_core.studies.replacement_plan.study import Nsga2, ReplacementPlanStudy
 
 
@@ -58,7 +58,7 @@ def write_log(folder: Path, events: int) -> Path:
 def rows() -> Iterator[Row]:
     study = listed_plan(1000, budgeted=False)
     exact_seconds, result = seconds(partial(run_study, study), 5), run_study(study)
-    options, settings = Options(ReplacementPlanStudy.model_validate(study)), Nsga2()
+    options, settings = ReplacementOptions(ReplacementPlanStudy.model_validate(study)), Nsga2()
     plans, generations, deadline = first_plans(options, settings), 0, time.perf_counter() + 100 * exact_seconds
     while time.perf_counter() < deadline:
         plans, generations = evolve(options, settings, plans, generations, generations + 50), generations + 50

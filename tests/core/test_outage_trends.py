@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from surpyval import recurrent
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from gridworth_core.outages import trend_tests
 from tests.support.logs import events_at, log_study, moment, power_law_times
+from tests.support.messages import assert_translated
 from tests.support.studies import by_id, faults_of
 
 
@@ -158,3 +160,25 @@ def test_faults_in_a_log_are_named():
 def test_late_steep_wear_that_the_verdict_misses_gets_a_warning():
     group, warnings = only_group(events_at(np.linspace(5.9, 5.99, 60)))
     assert (group["own"]["trend"], "late and steeply" in warnings) == ("stable", True)
+
+
+def test_warnings_about_a_log_are_data():
+    events = events_at([1, 2, 4]) + events_at([3, 5], cause="X")
+    messages = {message["code"]: message for message in run_study(log_study(events))["messages"]}
+    unmapped = messages["causes_not_mapped"]
+    assert (unmapped["level"], unmapped["values"]) == ("changes_decision", {"count": 2, "causes": ["X"]})
+    assert messages["trend_too_few_events"]["level"] == "note"
+
+
+def test_a_log_is_refused_in_spanish():
+    events = events_at([1, 2, 3])
+    events[0]["end"], events[1]["end"], events[2]["end"] = moment(0.5), moment(2.1), moment(200)
+    faults = faults_of(log_study(events, cause_map={"a": "own", "A": "planned"}))
+    assert [message.code for message in faults.values()] == [
+        "cause_has_two_classes",
+        "outage_ends_before_start",
+        "outage_end_contradicts_duration",
+        "outage_lasts_a_century",
+    ]
+    assert_translated(faults.values())
+    assert Translator("es").text(faults["/events/0/end"]) == "fila 1 de events: end es anterior a start"

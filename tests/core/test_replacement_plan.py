@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
+from gridworth_core.outages.log import OutageLog
 from gridworth_core.studies.replacement_plan import optimum
 from tests.support.feeders import chain
 from tests.support.logs import events_at, log_study, power_law_times
+from tests.support.messages import assert_translated
 from tests.support.studies import by_id, example, faults_of
 
 INTEREST, ESCALATION, GROWTH = 0.1, 0.03, 0.04
@@ -126,10 +129,10 @@ def test_the_front_is_every_corner_of_the_hull_of_all_plans(seed):
         )
 
 
-@pytest.mark.parametrize("doubtful", [3, 400])
+@pytest.mark.parametrize("core_options", [3, 400])
 @pytest.mark.parametrize("limit", ["max_annual_cost", "yearly_budget", "ens_target_mwh"])
-def test_a_large_plan_is_within_its_stated_gap_of_the_whole_programme(limit, doubtful, monkeypatch):
-    monkeypatch.setattr(optimum, "_DOUBTFUL_OPTIONS", doubtful)
+def test_a_large_plan_is_within_its_stated_gap_of_the_whole_programme(limit, core_options, monkeypatch):
+    monkeypatch.setattr(optimum, "_CORE_OPTIONS", core_options)
     study = random_study(random.Random(7), 110, 3)
     table = outcomes(study).reshape(-1, 6)
     most, columns, goal = {
@@ -142,7 +145,7 @@ def test_a_large_plan_is_within_its_stated_gap_of_the_whole_programme(limit, dou
     result, own = planned(study, **{limit: most})
     assert (own[columns] <= most).all()
     assert own[goal] * (1 - result["plan"]["optimality_gap"]) <= best * (1 + 1e-9)
-    assert result["plan"]["optimality_gap"] < (0.005 if doubtful == 400 else 0.1)
+    assert result["plan"]["optimality_gap"] < (0.005 if core_options == 400 else 0.1)
 
 
 def test_thousands_of_identical_candidates_fill_their_budgets_and_the_front_is_thinned():
@@ -291,3 +294,32 @@ def test_an_empty_plan_says_why():
     assert "see min_failures" in run_study(wearing_log(min_failures=99))["summary"]
     study = wearing_log()
     assert "check cause_map" in run_study(study | {"events": [e | {"cause": "X"} for e in study["events"]]})["summary"]
+
+
+def test_a_missed_target_and_what_limits_a_plan_are_data():
+    study = random_study(random.Random(1), 3, 2, ens_target_mwh=0)
+    del study["total_customers"]
+    result = run_study(study)
+    missed, plan = result["summary_messages"]
+    assert (missed["code"], plan["code"]) == ("plan_misses_target", "plan_replace")
+    assert plan["values"]["annual_cost"] == {"amount": result["plan"]["annual_cost"], "currency": None}
+    assert [message["text"] for message in result["messages"]] == result["warnings"]
+    assert {m["code"]: m["level"] for m in result["messages"]}["plan_indices_need_total_customers"] == "note"
+
+
+def test_what_candidates_lack_is_said_in_spanish():
+    register = [{"id": name, "interrupted_mw": 1} for name in ("L1", "L2")]
+    uncosted = faults_of(wearing_log(components=register, group_costs=[]))["/components"]
+    assert "L1 (group 'old') and L2 (group 'old') have" in uncosted
+    assert "L1 (grupo 'old') y L2 (grupo 'old')" in Translator("es").text(uncosted)
+    unloaded = faults_of(wearing_log())["/components"]
+    assert (unloaded.code, unloaded.values) == ("log_candidates_lack_load", {"ids": ["L1", "L2"]})
+    assert_translated([uncosted, unloaded])
+
+
+@pytest.mark.parametrize("name", ["log-to-plan", "outage-log"])
+def test_a_log_is_parsed_once_for_the_checks_and_once_for_the_calculation(name, monkeypatch):
+    parsed, parse = [], OutageLog.__init__
+    monkeypatch.setattr(OutageLog, "__init__", lambda log, study: parsed.append(study) or parse(log, study))
+    run_study(example(name))
+    assert len(parsed) == 2

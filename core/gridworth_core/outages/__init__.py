@@ -1,1 +1,5 @@
-"""Outage logs: their events, their trends, and the failure models that follow from them."""
+"""An outage log: its events and register, and the trends and failure models that they give.
+
+A study that takes a log derives from `study.OutageLogStudy`. Its checks call `checks.check_outage_log`, and its
+calculation `analysis.analyse_log`. Each parses the log once and hands it on, so keep what they return.
+"""

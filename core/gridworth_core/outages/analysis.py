@@ -1,24 +1,24 @@
 """The trends of each group in a log, and the failure models of its worst components."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, group_by
-from gridworth_core.outages.log import CLASSES, EXTERNAL, OWN, PLANNED, UNMAPPED
+from gridworth_core.messages.message import Message, Word
+from gridworth_core.outages.log import CLASSES, EXTERNAL, OWN, PLANNED, UNMAPPED, OutageLog
 from gridworth_core.outages.results import CauseTotal, CountByYear, FailingComponent, GroupTrends, Trend
 from gridworth_core.outages.study import OutageLogStudy
 from gridworth_core.outages.trend_tests import trend_of
-from gridworth_core.phrases import listed
 
 _CHART_STEPS, _STEEP_BETA = 24, 1.5
 
 
 class LogAnalysis:
-    def __init__(self, study: OutageLogStudy) -> None:
-        self._study, self._log = study, study.log
-        log, count = study.log, len(study.log.component_ids)
+    def __init__(self, log: OutageLog) -> None:
+        self._study, self.log = log.study, log
+        study, count = log.study, len(log.component_ids)
         rows = [log.register.get(name) for name in log.component_ids]
         units = np.array([row.count if row else 1 for row in rows], dtype=float)
         km = np.array([row.length_km if row else None for row in rows], dtype=float)
@@ -26,7 +26,7 @@ class LogAnalysis:
         self._in_km: Bools = (self._by_group(np.isnan(km) & registered) == 0) & (self._by_group(registered) > 0)
         self._partly_km: Bools = ~self._in_km & (self._by_group(~np.isnan(km)) > 0)
         self._sizes: Floats = np.where(self._in_km[log.component_group], km, units)
-        """NaN for a stranger among lines, whose length is unknown."""
+        """NaN for an unregistered line, whose length is unknown."""
         prices = {cost.id: (cost.cost_per_unit, cost.cost_per_km) for cost in study.group_costs}
         per_unit, per_km = np.array([prices.get(name, (None, None)) for name in log.group_ids], dtype=float).T
         by_size = np.fmax(per_unit[log.component_group] * units, per_km[log.component_group] * km)
@@ -35,10 +35,10 @@ class LogAnalysis:
         self._failures, self._external = (np.bincount(log.component, log.cause == c, count) for c in (OWN, EXTERNAL))
 
     def _by_group(self, amounts: Floats | Bools) -> Floats:
-        return np.bincount(self._log.component_group, amounts, len(self._log.group_ids)).astype(float)
+        return np.bincount(self.log.component_group, amounts, len(self.log.group_ids)).astype(float)
 
     def causes(self, events: Ints) -> list[CauseTotal]:
-        log = self._log
+        log = self.log
         codes, which, counts = np.unique(log.code[events], return_inverse=True, return_counts=True)
         hours = np.bincount(which, np.nan_to_num(log.duration_hours[events]), len(codes))
         totals = [
@@ -50,12 +50,12 @@ class LogAnalysis:
         return sorted(totals, key=lambda total: (-total.count, -total.hours, total.code))
 
     def _trend(self, events: Ints) -> Trend:
-        study, end = self._study, self._log.years if self._study.observed_to else None
+        study, end = self._study, self.log.years if self._study.observed_to else None
         opens = study.observed_from is None and 0 in events[:1]
-        return trend_of(self._log.at_years[events], end, study.significance, study.min_events, opens_record=opens)
+        return trend_of(self.log.at_years[events], end, study.significance, study.min_events, opens_record=opens)
 
     def _group(self, number: int, events: Ints, members: Ints) -> GroupTrends:
-        study, log = self._study, self._log
+        study, log = self._study, self.log
         own, external, unplanned = (events[np.isin(log.cause[events], c)] for c in (OWN, EXTERNAL, (OWN, EXTERNAL)))
         repairs, own_repairs = (
             hours[~np.isnan(hours)] for hours in (log.duration_hours[unplanned], log.duration_hours[own])
@@ -94,7 +94,7 @@ class LogAnalysis:
     @cached_property
     def groups(self) -> list[GroupTrends]:
         """As the log numbers them."""
-        log, count = self._log, len(self._log.group_ids)
+        log, count = self.log, len(self.log.group_ids)
         (start, events), (first, members) = group_by(log.group, count), group_by(log.component_group, count)
         return [self._group(n, events[start[n] : start[n + 1]], members[first[n] : first[n + 1]]) for n in range(count)]
 
@@ -106,13 +106,13 @@ class LogAnalysis:
 
     @cached_property
     def _own_hours(self) -> Floats:
-        log = self._log
+        log = self.log
         return np.bincount(
             log.component, np.nan_to_num(log.duration_hours) * (log.cause == OWN), len(self._failures)
         ).astype(float)
 
     def components(self) -> Iterator[FailingComponent]:
-        log = self._log
+        log = self.log
         for rank, number in enumerate(self.worst.tolist(), 1):
             group, size, cost = self.groups[log.component_group[number]], self._sizes[number], self._costs[number]
             beta, new_rate = group.own.beta, group.new_failure_rate_per_year
@@ -132,51 +132,90 @@ class LogAnalysis:
                 replacement_cost=None if np.isnan(cost) else cost,
             )
 
-    def warnings(self) -> Iterator[str]:
-        study, log = self._study, self._log
-        yield from log.warnings
-        series = [
-            (f"{group.id} ({name})", getattr(group, name))
-            for group in self.groups
-            for name in ("own", "external", "unplanned", "repair_times")
-        ]
-        judged = [(name, trend) for name, trend in series if trend.trend != "too_few_events"]
+    def warnings(self) -> list[Message]:
+        return [*self.log.warnings(), *self._series_warnings(), *self._fit_warnings(), *self._register_warnings()]
+
+    def _series_where(self, holds: Callable[[Trend], bool]) -> list[Word]:
+        return [name for group in self.groups for name in _series_of(group, holds)]
+
+    def _series_warnings(self) -> Iterator[Message]:
+        if series := self._series_where(lambda trend: trend.trend == "too_few_events"):
+            yield Message.note("trend_too_few_events", "Too few events for a verdict: {series}.", series=series)
+        if series := self._series_where(lambda trend: trend.trend != "too_few_events" and trend.lewis_robinson is None):
+            yield Message.note(
+                "trend_gaps_all_alike", "The gaps are all alike, so Laplace decides: {series}.", series=series
+            )
+        if series := self._series_where(lambda trend: trend.trend != "too_few_events" and trend.beta is None):
+            yield Message.caution(
+                "no_power_law_fits", "No power law fits events so bunched at an end: {series}.", series=series
+            )
+
+    def _fit_warnings(self) -> Iterator[Message]:
+        study, log = self._study, self.log
+        if poor := [g.id for g in self.groups if g.replace and (g.own.fit_p_value or 1) < study.significance]:
+            yield Message.caution(
+                "power_law_fits_poorly",
+                "A power law describes the own failures of these groups poorly, so their forecasts are doubtful: "
+                "{groups}.",
+                groups=poor,
+            )
+        if study.observed_from and len(at_start := np.unique(log.group[(log.at_years == 0) & (log.cause < PLANNED)])):
+            yield Message.note(
+                "events_at_start_of_record",
+                "Events at the very start count in scale, but not in beta: {groups}.",
+                groups=[log.group_ids[group] for group in at_start],
+            )
+        stable = [group for group in self.groups if group.own.trend == "stable"]
+        steep = [g.id for g in stable if (g.own.beta_ci95 or (0,))[0] > _STEEP_BETA]
+        if steep := steep + [g.id for g in stable if not g.own.beta and (g.own.laplace or 0) > 4]:
+            yield Message.changes_decision(
+                "late_wear_judged_stable",
+                "Own failures came late and steeply, though a long first gap makes Lewis-Robinson call them stable: "
+                "{groups}.",
+                groups=steep,
+            )
+        if quiet := [g.id for g in self.groups if g.replace and g.cumulative[_CHART_STEPS * 3 // 4].own == g.own.count]:
+            yield Message.changes_decision(
+                "deterioration_has_ceased",
+                "These deteriorated, but had no own failure in the record's last quarter; give observed_to: {groups}.",
+                groups=quiet,
+            )
+
+    def _register_warnings(self) -> Iterator[Message]:
+        study, log = self._study, self.log
         uncosted = [g.id for g in self.groups if g.external.trend == "deteriorating" and g.remedy_cost_ceiling is None]
-        at_start = np.unique(log.group[(log.at_years == 0) & (log.cause < PLANNED)]) if study.observed_from else ()
-        for names, text in (
-            ([name for name, trend in series if trend.trend == "too_few_events"], "Too few events for a verdict"),
-            (
-                [name for name, trend in judged if trend.lewis_robinson is None],
-                "The gaps are all alike, so Laplace decides",
-            ),
-            ([name for name, trend in judged if trend.beta is None], "No power law fits events so bunched at an end"),
-            (
-                [g.id for g in self.groups if g.replace and (g.own.fit_p_value or 1) < study.significance],
-                "A power law describes the own failures of these groups poorly, so their forecasts are doubtful",
-            ),
-            ([log.group_ids[group] for group in at_start], "Events at the very start count in scale, but not in beta"),
-            (
-                [g.id for g in self.groups if g.own.trend == "stable" and (g.own.beta_ci95 or (0,))[0] > _STEEP_BETA]
-                + [
-                    g.id for g in self.groups if g.own.trend == "stable" and not g.own.beta and (g.own.laplace or 0) > 4
-                ],
-                "Own failures came late and steeply, though a long first gap makes Lewis-Robinson call them stable",
-            ),
-            (
-                [g.id for g in self.groups if g.replace and g.cumulative[_CHART_STEPS * 3 // 4].own == g.own.count],
-                "These deteriorated, but had no own failure in the record's last quarter; give observed_to",
-            ),
-            (uncosted, "There is no remedy_cost_ceiling without the cost of every component"),
-            (
-                [log.group_ids[group] for group in np.flatnonzero(self._partly_km)],
-                "Counted in units, as some rows lack length_km",
-            ),
-            (
-                [cost.id for cost in study.group_costs if cost.id not in log.group_ids],
-                "group_costs names no such group",
-            ),
-        ):
-            if names:
-                yield f"{text}: {listed(names)}."
+        if uncosted:
+            yield Message.note(
+                "no_remedy_cost_ceiling",
+                "There is no remedy_cost_ceiling without the cost of every component: {groups}.",
+                groups=uncosted,
+            )
+        if partly_km := [log.group_ids[group] for group in np.flatnonzero(self._partly_km)]:
+            yield Message.caution(
+                "groups_partly_in_km", "Counted in units, as some rows lack length_km: {groups}.", groups=partly_km
+            )
+        if unknown := [cost.id for cost in study.group_costs if cost.id not in log.group_ids]:
+            yield Message.caution(
+                "group_costs_group_unknown", "group_costs names no such group: {groups}.", groups=unknown
+            )
         if not study.components:
-            yield "With no register, a group's size is the components seen in the log, so rates for each unit are high."
+            yield Message.caution(
+                "no_component_register",
+                "With no register, a group's size is the components seen in the log, so rates for each unit are high.",
+            )
+
+
+def _series_of(group: GroupTrends, holds: Callable[[Trend], bool]) -> Iterator[Word]:
+    if holds(group.own):
+        yield Word("{group} (own)", group=group.id)
+    if holds(group.external):
+        yield Word("{group} (external)", group=group.id)
+    if holds(group.unplanned):
+        yield Word("{group} (unplanned)", group=group.id)
+    if holds(group.repair_times):
+        yield Word("{group} (repair_times)", group=group.id)
+
+
+def analyse_log(study: OutageLogStudy) -> LogAnalysis:
+    """Of a study that has events and has passed its checks."""
+    return LogAnalysis(OutageLog(study))

@@ -2,22 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.inputs.clock import Clock
-from gridworth_core.inputs.faults import Fault, suggestion
+from gridworth_core.inputs.faults import suggestion
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.inputs.structure import column_key
+from gridworth_core.messages.message import Message
 from gridworth_core.outages.study import CauseClass, OutageLogStudy, RegisteredComponent
-from gridworth_core.phrases import counted, listed
 
 CLASSES: tuple[CauseClass, ...] = get_args(CauseClass)
 OWN, EXTERNAL, PLANNED, UNMAPPED = range(4)
 BLANK = "(blank)"
-_MOST_FAULTS, _LONGEST_HOURS = 50, 1e6
 
 
 def _numbered(names: Iterable[str], known: Iterable[str] = ()) -> tuple[list[str], Ints]:
@@ -27,19 +26,29 @@ def _numbered(names: Iterable[str], known: Iterable[str] = ()) -> tuple[list[str
     return list(places), numbers
 
 
-class Log:
+class EndTimes(NamedTuple):
+    """Of the events that give an `end`."""
+
+    rows: list[int]
+    hours_after_start: Floats
+    stated_hours: Floats
+    """Their `duration_hours`, or NaN."""
+
+
+class OutageLog:
     """Components are numbered as in the register, then as they first appear in the log."""
 
     def __init__(self, study: OutageLogStudy) -> None:
-        self._study, events = study, study.events
+        self.study, events = study, study.events
         bounds, starts = [study.observed_from, study.observed_to], [event.start for event in events]
         ended = [row for row, event in enumerate(events) if event.end is not None]
         ends = [event.end for event in events if event.end is not None]
         clock = Clock([*filter(None, bounds), *starts, *ends])
-        hours, self.warnings = clock.hours(starts), clock.warnings()
+        hours, self._clock_warnings = clock.hours(starts), clock.warnings()
         durations = np.array([event.duration_hours for event in events], dtype=float)
-        self._ended, self._until_end, self._stated = ended, clock.hours(ends) - hours[ended], durations[ended]
-        durations[ended] = np.where(np.isnan(self._stated), self._until_end, self._stated)
+        until_end, stated = clock.hours(ends) - hours[ended], durations[ended]
+        self.end_times = EndTimes(ended, until_end, stated)
+        durations[ended] = np.where(np.isnan(stated), until_end, stated)
         first = clock.hours([bounds[0]])[0] if bounds[0] else hours.min()
         last = clock.hours([bounds[1]])[0] if bounds[1] else hours.max()
         self.years = float(last - first) / HOURS_PER_YEAR
@@ -55,17 +64,17 @@ class Log:
         self.code_class = np.array(
             [CLASSES.index(known[c]) if c in known else UNMAPPED for c in map(str.casefold, self.codes)]
         )
-        self.group_ids, self.component_group = self._place_components(component)
+        self.group_ids, self.component_group, self._in_several_groups = self._place_components(component)
         inside = (first <= hours) & (hours <= last)
         self.rows: Ints = np.flatnonzero(inside)[np.argsort(hours[inside], kind="stable")]
         """Each event's row in the study."""
         self.at_years: Floats = (hours[self.rows] - first) / HOURS_PER_YEAR
         self.duration_hours, self.component, self.code = durations[self.rows], component[self.rows], code[self.rows]
         self.cause, self.group = self.code_class[self.code], self.component_group[self.component]
-        self.warnings += self._event_warnings()
 
-    def _place_components(self, component: Ints) -> tuple[list[str], Ints]:
-        study, columns = self._study, self._study.register_columns()
+    def _place_components(self, component: Ints) -> tuple[list[str], Ints, list[str]]:
+        """The groups, each component's group, and the components that the log puts in several."""
+        study, columns = self.study, self.study.register_columns()
         chosen = [columns[column_key(name)] for name in study.group_by]
 
         def registered(row: RegisteredComponent) -> str | None:
@@ -80,57 +89,94 @@ class Log:
                     groups[number] = event.group
                 else:
                     moved[event.component_id] = None
-        if moved:
-            self.warnings.append(f"The log puts these components in several groups; the first counts: {listed(moved)}.")
-        if self.register and (strangers := self.component_ids[len(self.register) :]):
-            self.warnings.append(f"These components are in the log but not in the register: {listed(strangers)}.")
-        usual = {column_key(name) for name in [*RegisteredComponent.model_fields, *study.group_by]}
-        self.warnings += [
-            f"The register's column '{name}' is not used{suggestion(name, RegisteredComponent.model_fields) or '.'}"
-            for key, name in columns.items()
-            if key not in usual
-        ]
         rest = "(ungrouped)" if any(groups) else "all"
-        return _numbered(group or rest for group in groups)
+        return *_numbered(group or rest for group in groups), list(moved)
 
-    def _event_warnings(self) -> Iterator[str]:
-        study = self._study
-        if outside := len(study.events) - len(self.rows):
-            yield f"Events outside observed_from and observed_to are left out: {outside:,} of them."
+    def warnings(self) -> list[Message]:
+        return [*self._clock_warnings, *self._register_warnings(), *self._event_warnings(), *self._timing_warnings()]
+
+    def _register_warnings(self) -> Iterator[Message]:
+        if self._in_several_groups:
+            yield Message.caution(
+                "components_in_several_groups",
+                "The log puts these components in several groups; the first counts: {ids}.",
+                ids=self._in_several_groups,
+            )
+        if self.register and (unregistered := self.component_ids[len(self.register) :]):
+            yield Message.caution(
+                "components_not_in_register",
+                "These components are in the log but not in the register: {ids}.",
+                ids=unregistered,
+            )
+        used = {column_key(name) for name in [*RegisteredComponent.model_fields, *self.study.group_by]}
+        for name in (name for key, name in self.study.register_columns().items() if key not in used):
+            if hint := suggestion(name, RegisteredComponent.model_fields):
+                yield Message.caution(
+                    "register_column_misspelt",
+                    "The register's column '{column}' is not used{suggestion}",
+                    column=name,
+                    suggestion=hint,
+                )
+            else:
+                yield Message.note(
+                    "register_column_unused", "The register's column '{column}' is not used.", column=name
+                )
+
+    def _event_warnings(self) -> Iterator[Message]:
+        if outside := len(self.study.events) - len(self.rows):
+            yield Message.note(
+                "events_outside_observed_period",
+                "Events outside observed_from and observed_to are left out: {count:,} of them.",
+                count=outside,
+            )
         if unmapped := int(np.sum(self.cause == UNMAPPED)):
-            codes = listed(self.codes[code] for code in np.unique(self.code[self.cause == UNMAPPED]))
-            yield f"Events whose cause is not in cause_map are in no trend: {unmapped:,} of them, with {codes}."
+            yield Message.changes_decision(
+                "causes_not_mapped",
+                "Events whose cause is not in cause_map are in no trend: {count:,} of them, with {causes}.",
+                count=unmapped,
+                causes=[self.codes[code] for code in np.unique(self.code[self.cause == UNMAPPED])],
+            )
         if len(long := np.sort(self.rows[self.duration_hours > HOURS_PER_YEAR])):
-            yield f"These events last over a year, which distorts repair times: rows {listed(long + 1)}."
-        alike = Counter(name.casefold().replace(",", ".").removesuffix(".0") for name in self.group_ids)
-        if twins := [name for name, count in alike.items() if count > 1]:
-            yield f"Some groups differ only in spelling, and are kept apart: {listed(twins)}."
+            yield Message.caution(
+                "events_last_over_a_year",
+                "These events last over a year, which distorts repair times: rows {rows}.",
+                rows=long + 1,
+            )
+        spellings = Counter(name.casefold().replace(",", ".").removesuffix(".0") for name in self.group_ids)
+        if alike := [name for name, count in spellings.items() if count > 1]:
+            yield Message.caution(
+                "groups_differ_in_spelling",
+                "Some groups differ only in spelling, and are kept apart: {groups}.",
+                groups=alike,
+            )
         if untimed := int(np.isnan(self.duration_hours).sum()):
-            yield f"Events with no duration count as outages, but not in hours or repair times: {untimed:,} of them."
+            yield Message.caution(
+                "events_without_duration",
+                "Events with no duration count as outages, but not in hours or repair times: {count:,} of them.",
+                count=untimed,
+            )
+
+    def _timing_warnings(self) -> Iterator[Message]:
         order = np.lexsort((self.component, self.group, self.at_years))
         together = (np.diff(self.at_years[order]) == 0) & (np.diff(self.group[order]) == 0)
         if twice := int(np.sum(together & (np.diff(self.component[order]) == 0))):
-            yield f"{counted(twice, 'event')} repeat another's component and start. Each counts; check for duplicates."
-        if count := int(together.sum()) - twice:
-            yield f"{counted(count, 'event')} start at the same moment as another in their group. Each counts."
-        if study.observed_from is None:
-            yield "No observed_from was given, so the record is taken to begin at its first event."
-        if study.observed_to is None:
-            yield "No observed_to was given, so each series ends at its last event, and quiet time since is ignored."
-
-    def faults(self) -> Iterator[Fault]:
-        study = self._study
-        if study.observed_from and study.observed_to and self.years <= 0:
-            yield Fault(("observed_to",), "observed_to should be after observed_from")
-        elif not len(self.rows):
-            yield Fault(("events",), "no event lies between observed_from and observed_to")
-        clashing = np.abs(self._stated - self._until_end) > 0.02 + 0.01 * self._stated
-        for place in np.flatnonzero((self._until_end < 0) | (self._until_end > _LONGEST_HOURS) | clashing)[
-            :_MOST_FAULTS
-        ].tolist():
-            row, hours = self._ended[place], self._until_end[place]
-            why = (
-                "is before start" if hours < 0 else f"is {hours:.4g} hours after start, which is not its duration_hours"
+            yield Message.caution(
+                "events_repeated",
+                "{count:event|events} repeat another's component and start. Each counts; check for duplicates.",
+                count=twice,
             )
-            why = "is over a century after start; leave it empty for an open outage" if hours > _LONGEST_HOURS else why
-            yield Fault(("events", row, "end"), f"events row {row + 1}: end {why}")
+        if count := int(together.sum()) - twice:
+            yield Message.note(
+                "events_simultaneous",
+                "{count:event|events} start at the same moment as another in their group. Each counts.",
+                count=count,
+            )
+        if self.study.observed_from is None:
+            yield Message.note(
+                "no_observed_from", "No observed_from was given, so the record is taken to begin at its first event."
+            )
+        if self.study.observed_to is None:
+            yield Message.caution(
+                "no_observed_to",
+                "No observed_to was given, so each series ends at its last event, and quiet time since is ignored.",
+            )

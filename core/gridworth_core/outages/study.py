@@ -1,18 +1,12 @@
 """What every study of an outage log takes."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids, suggestion
 from gridworth_core.inputs.fields import Count, InputModel, Moment, Name, NonNegative, Positive, Table, compact_row
 from gridworth_core.inputs.structure import column_key
 from gridworth_core.inputs.study import Study
-
-if TYPE_CHECKING:
-    from gridworth_core.outages.log import Log
 
 CauseClass = Literal["own", "external", "planned"]
 
@@ -87,31 +81,7 @@ class OutageLogStudy(Study):
     new_rate_factor: Annotated[float, Field(strict=True, ge=0, le=10)] = 0.05
     """A new component fails at this share of its group's average rate."""
 
-    @cached_property
-    def log(self) -> "Log":
-        from gridworth_core.outages.log import Log  # noqa: PLC0415  (it needs this model)
-
-        return Log(self)
-
     def register_columns(self) -> dict[str, str]:
         """Each column's name by its key."""
         further = dict.fromkeys(name for row in self.components for name in row.model_extra or ())
         return {column_key(name): name for name in [*further, *RegisteredComponent.model_fields]}
-
-    def faults(self) -> Iterator[Fault]:
-        yield from super().faults()
-        yield from duplicate_ids((("components",), "component", self.components))
-        yield from duplicate_ids((("group_costs",), "group", self.group_costs))
-        for index, cost in enumerate(self.group_costs):
-            yield from at_most_one(cost, ("cost_per_unit", "cost_per_km"), ("group_costs", index), f"group {cost.id}")
-        classes: dict[str, str] = {}
-        for code, name in self.cause_map.items():
-            if classes.setdefault(code.casefold(), name) != name:
-                yield Fault(("cause_map", code), f"cause_map gives '{code}' two classes; letter case does not count")
-        columns = self.register_columns()
-        unknown = [name for name in self.group_by if column_key(name) not in columns or not self.components]
-        for column in unknown:
-            message = f"group_by: components has no column '{column}'{suggestion(column, columns.values()) or ''}"
-            yield Fault(("group_by", self.group_by.index(column)), message, "unknown_reference")
-        if self.events and not unknown:
-            yield from self.log.faults()

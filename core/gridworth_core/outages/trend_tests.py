@@ -16,7 +16,7 @@ STEEPEST_BETA = 20.0
 _REFERENCE_DRAWS, _LARGEST_REFERENCE = 10_000, 64
 
 
-def _distance(logs: Floats) -> Floats:
+def _cramer_von_mises(logs: Floats) -> Floats:
     """Crow's Cramér-von Mises statistic, from ln(T / t) in falling order along the last axis."""
     count = logs.shape[-1]
     shares = np.exp(-logs * (count - 1) / logs.sum(axis=-1, keepdims=True))
@@ -25,7 +25,9 @@ def _distance(logs: Floats) -> Floats:
 
 @cache
 def _reference_distances(count: int) -> Floats:
-    return np.sort(_distance(-np.sort(-np.random.default_rng(count).exponential(size=(_REFERENCE_DRAWS, count)))))
+    return np.sort(
+        _cramer_von_mises(-np.sort(-np.random.default_rng(count).exponential(size=(_REFERENCE_DRAWS, count))))
+    )
 
 
 def _power_law(times: Floats, free: Floats, end: float) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def _power_law(times: Floats, free: Floats, end: float) -> dict[str, Any]:
     logs, count = np.log(end / free[free > 0]), int(np.count_nonzero(times))
     if len(logs) < 2 or count >= STEEPEST_BETA * logs.sum():
         return {}
-    beta, distance = count / logs.sum(), float(_distance(logs))
+    beta, distance = count / logs.sum(), float(_cramer_von_mises(logs))
     scale, spread = len(times) / end**beta, math.exp(1.959964 * math.sqrt((1 + (beta * math.log(end)) ** 2) / count))
     reference = _reference_distances(min(len(logs), _LARGEST_REFERENCE))
     return {

@@ -8,52 +8,74 @@ import numpy as np
 from gridworth_core.arrays import Ints
 from gridworth_core.gc_pause import collector_paused
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
-from gridworth_core.messages.formatting import figure
-from gridworth_core.phrases import counted, listed
+from gridworth_core.messages.message import Message, money
+from gridworth_core.outages.results import GroupTrends
 from gridworth_core.results import Provenance, rows_of
-from gridworth_core.studies.replacement_plan.front import Steps, sweep
-from gridworth_core.studies.replacement_plan.fronts import Fronts
-from gridworth_core.studies.replacement_plan.options import CUSTOMER_HOURS, INTERRUPTIONS, MWH, Options, taken
-from gridworth_core.studies.replacement_plan.result import Plan, PlanYear, RankedCandidate, ReplacementPlanResult
+from gridworth_core.studies.replacement_plan.front_points import ParetoFronts
+from gridworth_core.studies.replacement_plan.options import (
+    CUSTOMER_HOURS,
+    INTERRUPTIONS,
+    MWH,
+    ReplacementOptions,
+    plan_entries,
+)
+from gridworth_core.studies.replacement_plan.pareto import Breakpoints, price_breakpoints
+from gridworth_core.studies.replacement_plan.result import (
+    FrontPoint,
+    Plan,
+    PlanYear,
+    RankedCandidate,
+    ReplacementPlanResult,
+)
 from gridworth_core.studies.steps import Tally
 
 _NOTABLE_GAP = 1e-3
 
 
 @collector_paused()
-def assemble_result(options: Options, done: Tally) -> ReplacementPlanResult:
-    study, economics, analysis = options.study, options.study.economics, options.study.shortlist.analysis
-    steps = sweep(options.present_cost, options.saved_mwh)
-    fronts, chosen = Fronts(options, steps), None if economics.ens_cost_per_mwh is None else options.least_cost_plan()
+def assemble_result(options: ReplacementOptions, done: Tally) -> ReplacementPlanResult:
+    study, economics, analysis = options.study, options.study.economics, options.candidates.analysis
+    breakpoints = price_breakpoints(options.present_cost, options.saved_mwh)
+    fronts, chosen = (
+        ParetoFronts(options, breakpoints),
+        None if economics.ens_cost_per_mwh is None else options.least_cost_plan(),
+    )
     plan = cheapest = None if chosen is None else _plan(options, chosen, "least_total_cost", 0.0)
     meets_target = None if economics.ens_target_mwh is None else bool(done.notes["meets_target"])
     if "plan" in done.notes:
         chosen, goal = done.notes["plan"], "least_annual_cost" if meets_target else "least_ens"
-        plan = _plan(options, chosen, goal, float(done.notes["doubt"]))
-    result = ReplacementPlanResult(
-        summary="",
-        warnings=[*options.warnings, *study.shortlist.warnings, *(analysis.warnings() if analysis else ())],
+        plan = _plan(options, chosen, goal, float(done.notes["absolute_gap"]))
+    front, groups = fronts.exact(study.front_points), analysis.groups if analysis else []
+    ranking = _ranking(options, breakpoints, chosen)
+    return ReplacementPlanResult(
+        summary=_summary(options, plan, front[-1], meets_target) if ranking else _no_candidates_finding(groups),
+        warnings=[
+            *_plan_warnings(plan, cheapest),
+            *_front_warnings(len(front), fronts.point_count, ranking),
+            *_data_warnings(options),
+            *options.warnings,
+            *options.candidates.warnings(),
+            *(analysis.warnings() if analysis else ()),
+        ],
         provenance=Provenance(seed=study.nsga2.seed if study.nsga2 else None),
         currency=economics.currency,
         base_ens_mwh=options.base_mwh,
         plan=plan,
         meets_target=meets_target,
         least_cost_plan=cheapest,
-        front=fronts.exact(study.front_points),
+        front=front,
         front_point_count=fronts.point_count,
         hypervolume=fronts.hypervolume,
         nsga2=fronts.genetic(done.notes["plans"]) if "plans" in done.notes else None,
-        candidates=_ranking(options, steps, chosen),
-        groups=analysis.groups if analysis else [],
+        candidates=ranking,
+        groups=groups,
     )
-    result.summary, result.warnings[:0] = _summary(result, study.horizon_years), _warnings(options, result)
-    return result
 
 
-def _plan(options: Options, plan: Ints, goal: str, doubt: float) -> Plan:
+def _plan(options: ReplacementOptions, plan: Ints, goal: str, absolute_gap: float) -> Plan:
     ens_mwh, spending = (
         options.yearly(plan, MWH),
-        np.bincount(plan, taken(options.spending, plan), len(options.years) + 1),
+        np.bincount(plan, plan_entries(options.spending, plan), len(options.years) + 1),
     )
     mwh, count, hours = (
         options.yearly(plan, m) - options.yearly(0 * plan, m) for m in (MWH, INTERRUPTIONS, CUSTOMER_HOURS)
@@ -71,12 +93,15 @@ def _plan(options: Options, plan: Ints, goal: str, doubt: float) -> Plan:
         "saifi_change": count / customers if indexed else nothing,
         "saidi_change_hours": hours / customers if indexed else nothing,
     }
-    present_cost, priced = taken(options.present_cost, plan).sum(), options.study.economics.ens_cost_per_mwh is not None
+    present_cost, priced = (
+        plan_entries(options.present_cost, plan).sum(),
+        options.study.economics.ens_cost_per_mwh is not None,
+    )
     reached = ens_mwh.sum() if goal == "least_ens" else present_cost * options.annuity
     return Plan.model_validate(
         {
             "goal": goal,
-            "optimality_gap": min(doubt / reached, 1.0) if doubt > 1e-10 * reached > 0 else 0.0,
+            "optimality_gap": min(absolute_gap / reached, 1.0) if absolute_gap > 1e-10 * reached > 0 else 0.0,
             "replaced_count": np.count_nonzero(plan),
             "present_cost": present_cost,
             "annual_cost": present_cost * options.annuity,
@@ -90,16 +115,18 @@ def _plan(options: Options, plan: Ints, goal: str, doubt: float) -> Plan:
     )
 
 
-def _ranking(options: Options, steps: Steps, plan: Ints | None) -> list[RankedCandidate]:
+def _ranking(options: ReplacementOptions, breakpoints: Breakpoints, plan: Ints | None) -> list[RankedCandidate]:
     if options.study.economics.discount_ens:
-        steps = sweep(options.present_cost, options.saved(options.per_failure(MWH) * options.energy_discounts()))
+        breakpoints = price_breakpoints(
+            options.present_cost, options.saved(options.per_failure(MWH) * options.energy_discounts())
+        )
     prices = np.full(len(options.ids), np.inf)
-    np.minimum.at(prices, steps.candidate, steps.price)
+    np.minimum.at(prices, breakpoints.candidate, breakpoints.price)
     order = np.argsort(prices, kind="stable")
     columns: dict[str, Iterable[Any]] = {
         "rank": range(1, len(order) + 1),
         "id": [options.ids[row] for row in order],
-        "group": [options.study.shortlist.groups[row] for row in order],
+        "group": [options.candidates.groups[row] for row in order],
         "replacement_cost": options.spending[order, 1].tolist(),
         "interrupted_mw": options.mw[order, 0].tolist(),
         "failures_next_year": options.failures_kept[order, 0].tolist(),
@@ -111,53 +138,122 @@ def _ranking(options: Options, steps: Steps, plan: Ints | None) -> list[RankedCa
     return rows_of(RankedCandidate, columns)
 
 
-def _summary(result: ReplacementPlanResult, years: int) -> str:
-    plan, unit, before = result.plan, f" {result.currency}" if result.currency else "", figure(result.base_ens_mwh)
-    if not result.candidates:
-        if wearing := [group.id for group in result.groups if group.replace]:
-            return f"Own failures are rising in {listed(wearing)}, but no component is a candidate; see min_failures."
-        if all(group.own.trend == "too_few_events" for group in result.groups):
-            return "No group has enough own failures to tell whether it is wearing out; check cause_map."
-        return "The log shows no group that is wearing out, so there is nothing to plan."
-    if plan is None:
-        last = result.front[-1]
-        return (
-            f"Over {counted(years, 'year')}, replacements can cut the energy not supplied from {before} to "
-            f"{figure(last.ens_mwh)} MWh, for up to {figure(last.annual_cost)}{unit} a year."
+def _no_candidates_finding(groups: list[GroupTrends]) -> Message:
+    if wearing := [group.id for group in groups if group.replace]:
+        return Message.finding(
+            "plan_no_component_qualifies",
+            "Own failures are rising in {groups}, but no component is a candidate; see min_failures.",
+            groups=wearing,
         )
-    missed = "No plan found meets the target; this one comes closest. " * (result.meets_target is False)
-    if not plan.replaced_count:
-        return f"{missed}Replace nothing: energy not supplied stays at {before} MWh over {counted(years, 'year')}."
-    first = next(year for year in plan.years if year.replaced)
-    return (
-        f"{missed}Replace {counted(plan.replaced_count, 'component')} over {counted(years, 'year')}, starting in year "
-        f"{first.year} with {listed(first.replaced, 5)}: energy not supplied falls from {before} to "
-        f"{figure(plan.ens_mwh)} MWh over those years, for {figure(plan.annual_cost)}{unit} a year."
+    if all(group.own.trend == "too_few_events" for group in groups):
+        return Message.finding(
+            "plan_too_few_own_failures",
+            "No group has enough own failures to tell whether it is wearing out; check cause_map.",
+        )
+    return Message.finding(
+        "plan_nothing_wearing_out", "The log shows no group that is wearing out, so there is nothing to plan."
     )
 
 
-def _warnings(options: Options, result: ReplacementPlanResult) -> Iterator[str]:
-    study, plan, cheapest = options.study, result.plan, result.least_cost_plan
+def _summary(options: ReplacementOptions, plan: Plan | None, dearest: FrontPoint, meets_target: bool | None) -> Message:
     if plan is None:
-        yield "There is no plan: give economics a max_annual_cost, yearly_budget, ens_target_mwh or ens_cost_per_mwh."
-    elif plan.optimality_gap > _NOTABLE_GAP:
-        yield f"A plan up to {plan.optimality_gap:.2%} better may exist; the search stopped before it could tell."
-    if plan and cheapest and plan.goal == "least_ens" and plan.annual_cost > cheapest.annual_cost * (1 + 1e-9):
-        yield "The plan uses its budget on replacements that do not pay at ens_cost_per_mwh; see least_cost_plan."
-    if len(result.front) < result.front_point_count:
-        yield (
-            f"The front has {result.front_point_count:,} points, of which {len(result.front):,} are listed. For all, "
-            "raise front_points; for one point's plan, give its annual_cost as max_annual_cost."
+        return Message.finding(
+            "plan_range_of_front",
+            "Over {years:year|years}, replacements can cut the energy not supplied from {ens_mwh} to {ens_after_mwh} "
+            "MWh, for up to {annual_cost} a year.",
+            years=options.study.horizon_years,
+            ens_mwh=options.base_mwh,
+            ens_after_mwh=dearest.ens_mwh,
+            annual_cost=money(dearest.annual_cost, options.study.economics.currency),
         )
-    if never := [row.id for row in result.candidates if row.break_even_price_per_mwh is None]:
-        yield f"Replacing these saves no energy, so they have no break-even price: {listed(never)}."
+    missed = Message.finding("plan_misses_target", "No plan found meets the target; this one comes closest.")
+    return Message.sentences(missed if meets_target is False else None, _plan_finding(options, plan))
+
+
+def _plan_finding(options: ReplacementOptions, plan: Plan) -> Message:
+    if not plan.replaced_count:
+        return Message.finding(
+            "plan_replace_nothing",
+            "Replace nothing: energy not supplied stays at {ens_mwh} MWh over {years:year|years}.",
+            ens_mwh=options.base_mwh,
+            years=options.study.horizon_years,
+        )
+    first = next(year for year in plan.years if year.replaced)
+    return Message.finding(
+        "plan_replace",
+        "Replace {count:component|components} over {years:year|years}, starting in year {first_year} with "
+        "{ids:list5}: energy not supplied falls from {ens_mwh} to {ens_after_mwh} MWh over those years, for "
+        "{annual_cost} a year.",
+        count=plan.replaced_count,
+        years=options.study.horizon_years,
+        first_year=first.year,
+        ids=first.replaced,
+        ens_mwh=options.base_mwh,
+        ens_after_mwh=plan.ens_mwh,
+        annual_cost=money(plan.annual_cost, options.study.economics.currency),
+    )
+
+
+def _plan_warnings(plan: Plan | None, cheapest: Plan | None) -> Iterator[Message]:
+    if plan is None:
+        yield Message.note(
+            "no_plan_without_limit_or_price",
+            "There is no plan: give economics a max_annual_cost, yearly_budget, ens_target_mwh or ens_cost_per_mwh.",
+        )
+    elif plan.optimality_gap > _NOTABLE_GAP:
+        yield Message.caution(
+            "plan_not_proven_optimal",
+            "A plan up to {optimality_gap:.2%} better may exist; the search stopped before it could tell.",
+            optimality_gap=plan.optimality_gap,
+        )
+    if plan and cheapest and plan.goal == "least_ens" and plan.annual_cost > cheapest.annual_cost * (1 + 1e-9):
+        yield Message.changes_decision(
+            "plan_spends_more_than_pays",
+            "The plan uses its budget on replacements that do not pay at ens_cost_per_mwh; see least_cost_plan.",
+        )
+
+
+def _front_warnings(listed_count: int, point_count: int, ranking: list[RankedCandidate]) -> Iterator[Message]:
+    if listed_count < point_count:
+        yield Message.note(
+            "front_thinned",
+            "The front has {point_count:,} points, of which {listed_count:,} are listed. For all, raise front_points; "
+            "for one point's plan, give its annual_cost as max_annual_cost.",
+            point_count=point_count,
+            listed_count=listed_count,
+        )
+    if never := [row.id for row in ranking if row.break_even_price_per_mwh is None]:
+        yield Message.note(
+            "candidates_save_no_energy",
+            "Replacing these saves no energy, so they have no break-even price: {ids}.",
+            ids=never,
+        )
+
+
+def _data_warnings(options: ReplacementOptions) -> Iterator[Message]:
     if len(down := np.flatnonzero((options.failures_kept * options.repair_hours).max(axis=1) > HOURS_PER_YEAR / 4)):
-        names = listed(options.ids[row] for row in down)
-        yield f"Their models have these out for over a quarter of some year, which is hardly credible: {names}."
+        yield Message.changes_decision(
+            "candidates_out_implausibly_long",
+            "Their models have these out for over a quarter of some year, which is hardly credible: {ids}.",
+            ids=[options.ids[row] for row in down],
+        )
     if 0 < options.total_customers < np.nan_to_num(options.customers).max(initial=0):
-        yield "One failure interrupts more customers than total_customers, so SAIFI and SAIDI are wrong; check both."
-    if not options.customers_known or not options.total_customers:
-        lacking = "total_customers" if options.customers_known else "the customers of every candidate"
-        yield f"There is no change in SAIFI or SAIDI without {lacking}."
-    if study.events and study.horizon_years > study.log.years:
-        yield f"The horizon is longer than the record of {study.log.years:.1f} years, so its later years are doubtful."
+        yield Message.caution(
+            "customers_exceed_total",
+            "One failure interrupts more customers than total_customers, so SAIFI and SAIDI are wrong; check both.",
+        )
+    if not options.customers_known:
+        yield Message.note(
+            "plan_indices_need_customers",
+            "There is no change in SAIFI or SAIDI without the customers of every candidate.",
+        )
+    elif not options.total_customers:
+        yield Message.note(
+            "plan_indices_need_total_customers", "There is no change in SAIFI or SAIDI without total_customers."
+        )
+    if (analysis := options.candidates.analysis) and options.study.horizon_years > analysis.log.years:
+        yield Message.caution(
+            "horizon_longer_than_record",
+            "The horizon is longer than the record of {observed_years:.1f} years, so its later years are doubtful.",
+            observed_years=analysis.log.years,
+        )

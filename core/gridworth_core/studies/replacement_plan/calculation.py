@@ -6,29 +6,29 @@ import numpy as np
 
 from gridworth_core.sampling.schedule import CHUNK_WORK
 from gridworth_core.studies.replacement_plan.assembly import assemble_result
-from gridworth_core.studies.replacement_plan.optimum import Limit, Optimum
-from gridworth_core.studies.replacement_plan.options import Options, taken
+from gridworth_core.studies.replacement_plan.optimum import Constraint, PlanOptimiser
+from gridworth_core.studies.replacement_plan.options import ReplacementOptions, plan_entries
 from gridworth_core.studies.replacement_plan.result import ReplacementPlanResult
 from gridworth_core.studies.replacement_plan.study import ReplacementPlanStudy
 from gridworth_core.studies.steps import Chunk, Round, Tally
 
 
 class ReplacementPlan:
-    """Notes: the `plan`, its `doubt` in the units of its goal, whether it `meets_target`; the genetic `plans`."""
+    """Notes: the `plan`, its `absolute_gap` in its goal's unit, whether it `meets_target`; the genetic `plans`."""
 
     def __init__(self, study: ReplacementPlanStudy) -> None:
         self._study = study
 
     @cached_property
-    def _options(self) -> Options:
-        return Options(self._study)
+    def _options(self) -> ReplacementOptions:
+        return ReplacementOptions(self._study)
 
     def plan(self, done: Tally) -> Round | None:
-        economics, genetic, count = self._study.economics, self._study.nsga2, len(self._study.shortlist.rows)
+        economics, genetic = self._study.economics, self._study.nsga2
         limits = economics.max_annual_cost, economics.yearly_budget, economics.ens_target_mwh
         if "plan" not in done.notes and any(limit is not None for limit in limits):
             return Round([{"stage": "optimum"}], 0.1 if genetic else 0.9)
-        if genetic and count and (first := done.count("generations")) < genetic.generations:
+        if genetic and (count := len(self._options.ids)) and (first := done.count("generations")) < genetic.generations:
             step = max(int(CHUNK_WORK / (genetic.population * (1e-4 + 5e-8 * count))), 1)
             end = min(first + step, genetic.generations)
             return Round([{"stage": "generations", "first": first, "end": end}], 0.1 + 0.9 * end / genetic.generations)
@@ -48,20 +48,28 @@ class ReplacementPlan:
 
     def _optimise(self) -> Tally:
         options, economics = self._options, self._study.economics
-        limits = [] if economics.max_annual_cost is None else [Limit(options.annual_cost, economics.max_annual_cost)]
+        constraints = (
+            [] if economics.max_annual_cost is None else [Constraint(options.annual_cost, economics.max_annual_cost)]
+        )
         if economics.yearly_budget is not None:
             budgets = np.broadcast_to(economics.yearly_budget, len(options.years))
-            limits += [
-                Limit(options.spending, options.spendable(most, year), year)
+            constraints += [
+                Constraint(options.spending, options.spendable(most, year), year)
                 for year, most in enumerate(budgets.tolist(), 1)
             ]
-        plan, doubt = Optimum(options.saved_mwh, limits, np.zeros(len(options.ids), dtype=np.int64)).solve()
+        plan, absolute_gap = PlanOptimiser(
+            options.saved_mwh, constraints, np.zeros(len(options.ids), dtype=np.int64)
+        ).solve()
         meets_target = False
         if economics.ens_target_mwh is not None:
             needed = options.base_mwh * (1 - 1e-12) - economics.ens_target_mwh
-            if meets_target := bool(taken(options.saved_mwh, plan).sum() >= needed):
-                plan, doubt = Optimum(-options.annual_cost, [*limits, Limit(-options.saved_mwh, -needed)], plan).solve()
-        return Tally(notes={"plan": plan, "doubt": np.array(doubt), "meets_target": np.array(meets_target)})
+            if meets_target := bool(plan_entries(options.saved_mwh, plan).sum() >= needed):
+                plan, absolute_gap = PlanOptimiser(
+                    -options.annual_cost, [*constraints, Constraint(-options.saved_mwh, -needed)], plan
+                ).solve()
+        return Tally(
+            notes={"plan": plan, "absolute_gap": np.array(absolute_gap), "meets_target": np.array(meets_target)}
+        )
 
     def finish(self, done: Tally) -> ReplacementPlanResult:
         return assemble_result(self._options, done)

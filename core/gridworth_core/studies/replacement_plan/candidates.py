@@ -1,25 +1,40 @@
 """The candidates of a plan: those listed, and the worst components of the log's deteriorating groups."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Container, Iterator
+from typing import Any, Literal
 
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.feeders.layout import lay_out
-from gridworth_core.inputs.faults import Fault
+from gridworth_core.feeders.study import FeederStudy
+from gridworth_core.messages.message import Message
 from gridworth_core.outages.analysis import LogAnalysis
-from gridworth_core.outages.log import OWN
+from gridworth_core.outages.log import OWN, OutageLog
 from gridworth_core.outages.results import GroupTrends
-from gridworth_core.phrases import listed
 from gridworth_core.studies.replacement_plan.study import PlanCandidate, ReplacementPlanStudy
 
-_ADVICE = {
-    "replacement_cost": "give it in the register, or in group_costs by unit, or by km with their lengths",
-    "interrupted_mw": "give it in the register or the log, or give a network with a branch of this id",
-    "repair hours": "the log has no durations for their group's own failures",
-    "length_km": "their group is measured in km, so add them to the register",
-}
+NeededField = Literal["replacement_cost", "repair_hours", "length_km", "interrupted_mw"]
+
+
+def feeder_study_of(study: ReplacementPlanStudy) -> FeederStudy | None:
+    """The plan's network, if it has one, as the feeder engine takes it."""
+    given = {
+        "network": study.network,
+        "load_factor": study.load_factor,
+        "switching_hours": study.switching_hours or 0.0,
+    }
+    return FeederStudy.model_validate({"kind": study.kind, **given}) if study.network else None
+
+
+def _logged_means(log: OutageLog, field: str) -> Floats:
+    """Of each component, over its own failures; NaN where the log has none."""
+    own, events = log.cause == OWN, log.study.events
+    values = np.array([getattr(events[row], field) for row in log.rows[own].tolist()], dtype=float)
+    sums, counts = (
+        np.bincount(log.component[own], x, len(log.component_ids)) for x in (np.nan_to_num(values), ~np.isnan(values))
+    )
+    return sums / np.where(counts > 0, counts, np.nan)
 
 
 def _repairs(group: GroupTrends, model: str) -> tuple[float, float]:
@@ -33,86 +48,76 @@ def _repairs(group: GroupTrends, model: str) -> tuple[float, float]:
     return mean_hours / repairs.beta, float(np.clip(beta * (1 / repairs.beta - 1), -20, 20))
 
 
-class Shortlist:
-    """`rows` are complete if there are no `faults`."""
+class CandidateList:
+    """The listed candidates, then the log's. Stand-ins fill what a row lacks; the checks refuse such a study."""
 
-    def __init__(self, study: ReplacementPlanStudy) -> None:
-        self._study, self.analysis = study, LogAnalysis(study) if study.events else None
+    def __init__(self, study: ReplacementPlanStudy, analysis: LogAnalysis | None, on_network: Container[str]) -> None:
+        self._study, self.analysis, self._on_network = study, analysis, on_network
         self.rows, self.groups = list(study.candidates), list[str | None]([None] * len(study.candidates))
-        self.warnings: list[str] = []
-        self.faults: list[Fault] = []
-        self._lacking: dict[str, list[str]] = defaultdict(list)
-        self._on_network = lay_out(study.network).element_node if study.network else {}
-        if self.analysis:
-            self._add_from_log(self.analysis)
+        self.listed_without_load: list[int] = []
+        self.logged_without: dict[NeededField, list[int]] = defaultdict(list)
+        """Both hold positions in `rows`."""
+        self._unfitted_groups: dict[str, None] = {}
+        if analysis:
+            self._add_from_log(analysis)
         for index, row in enumerate(self.rows):
-            if row.interrupted_mw is None and row.id not in self._on_network:
-                if index >= len(study.candidates):
-                    self._lacking["interrupted_mw"].append(row.id)
-                else:
-                    message = f"candidate {row.id}: give interrupted_mw, or a network with a closed branch of this id"
-                    self.faults.append(Fault(("candidates", index, "interrupted_mw"), message, "missing"))
-        if study.feeders and (absent := [row.id for row in self.rows if row.id not in self._on_network]):
-            self.warnings.append(
-                f"These candidates are not in the network, so it gives them no load: {listed(absent)}."
-            )
-        if study.network and study.switching_hours is None and any(b.switching_hours for b in study.network.branches):
-            self.warnings.append("Switching restores no load here unless the study has switching_hours of its own.")
-        self.faults += [
-            Fault(("components",), f"the log's candidates {listed(ids, 20)} have no {what}; {_ADVICE[what]}", "missing")
-            for what, ids in self._lacking.items()
-        ]
-
-    def _logged_means(self, field: str) -> Floats:
-        """Of each component, over its own failures; NaN where the log has none."""
-        log, events = self._study.log, self._study.events
-        own = log.cause == OWN
-        values = np.array([getattr(events[row], field) for row in log.rows[own].tolist()], dtype=float)
-        sums, counts = (
-            np.bincount(log.component[own], x, len(log.component_ids))
-            for x in (np.nan_to_num(values), ~np.isnan(values))
-        )
-        return sums / np.where(counts > 0, counts, np.nan)
+            if row.interrupted_mw is None and row.id not in on_network:
+                listed = index < len(study.candidates)
+                (self.listed_without_load if listed else self.logged_without["interrupted_mw"]).append(index)
 
     def _add_from_log(self, analysis: LogAnalysis) -> None:
-        study, log, listed_ids, unfitted = (
-            self._study,
-            self._study.log,
-            {row.id for row in self.rows},
-            dict[str, None](),
-        )
-        logged = {field: self._logged_means(field) for field in ("interrupted_mw", "customers")}
+        study, log, listed_ids = self._study, analysis.log, {row.id for row in self.rows}
+        logged = {field: _logged_means(log, field) for field in ("interrupted_mw", "customers")}
         for number, component in zip(analysis.worst.tolist(), analysis.components(), strict=True):
             group, name = analysis.groups[log.component_group[number]], component.id
             if not component.candidate or name in listed_ids:
                 continue
             if component.beta is None or component.scale is None:
-                unfitted[group.id] = None
+                self._unfitted_groups[group.id] = None
                 continue
-            needed = component.replacement_cost, group.mean_repair_hours, component.new_failure_rate_per_year
-            for what, value in zip(("replacement_cost", "repair hours", "length_km"), needed, strict=True):
-                if value is None:
-                    self._lacking[what].append(f"{name} (group '{group.id}')")
+            needed: dict[NeededField, float | None] = {
+                "replacement_cost": component.replacement_cost,
+                "repair_hours": group.mean_repair_hours,
+                "length_km": component.new_failure_rate_per_year,
+            }
+            for lacking in (field for field, value in needed.items() if value is None):
+                self.logged_without[lacking].append(len(self.rows))
             # The register comes first, then the network, then the log.
-            reach: dict[str, Any] = {field: getattr(log.register.get(name), field, None) for field in logged}
+            interrupted: dict[str, Any] = {field: getattr(log.register.get(name), field, None) for field in logged}
             for field, means in logged.items():
-                if reach[field] is None and name not in self._on_network and not np.isnan(means[number]):
-                    reach[field] = float(means[number])
+                if interrupted[field] is None and name not in self._on_network and not np.isnan(means[number]):
+                    interrupted[field] = float(means[number])
             hours, exponent = _repairs(group, study.repair_model)
             row = PlanCandidate(
                 id=name,
-                replacement_cost=needed[0] or 0.0,
+                replacement_cost=component.replacement_cost or 0.0,
                 scale=0.0,
                 beta=1.0,
                 age_years=0.0,
                 repair_hours=hours,
-                **reach,
+                **interrupted,
             )
             row.scale, row.beta, row.age_years = component.scale, component.beta, log.years
-            row.new_failure_rate_per_year, row.repair_exponent = needed[2] or 0.0, exponent
+            row.new_failure_rate_per_year, row.repair_exponent = component.new_failure_rate_per_year or 0.0, exponent
             self.rows.append(row)
             self.groups.append(group.id)
-        if unfitted:
-            self.warnings.append(
-                f"These groups deteriorate but have no power law, so give no candidates: {listed(unfitted)}."
+
+    def warnings(self) -> Iterator[Message]:
+        study = self._study
+        if self._unfitted_groups:
+            yield Message.changes_decision(
+                "deteriorating_groups_give_no_candidates",
+                "These groups deteriorate but have no power law, so give no candidates: {groups}.",
+                groups=list(self._unfitted_groups),
+            )
+        if study.network and (absent := [row.id for row in self.rows if row.id not in self._on_network]):
+            yield Message.caution(
+                "candidates_not_in_network",
+                "These candidates are not in the network, so it gives them no load: {ids}.",
+                ids=absent,
+            )
+        if study.network and study.switching_hours is None and any(b.switching_hours for b in study.network.branches):
+            yield Message.caution(
+                "plan_ignores_switching",
+                "Switching restores no load here unless the study has switching_hours of its own.",
             )

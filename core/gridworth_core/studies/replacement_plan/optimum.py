@@ -1,7 +1,8 @@
 """The best plan under limits, by integer programming, with a proven bound on what a better one could gain.
 
-A large programme is cut down first. With a price on each limit, every candidate chooses by itself; the right prices
-bound the optimum, and leave only a few candidates in any doubt. The integer programme decides those.
+A large programme is cut down first, by Lagrangian relaxation. With a price on each limit, every candidate chooses by
+itself; the right prices bound the optimum, and leave few options with a small reduced cost. Those are the core, which
+the integer programme decides.
 """
 
 from collections.abc import Sequence
@@ -14,14 +15,14 @@ from scipy.sparse import coo_array, csr_array, vstack
 from gridworth_core.arrays import Array, Bools, Floats, Ints
 from gridworth_core.economics.knapsack import ROUNDING, solve_choices
 from gridworth_core.linear_programmes import build_programme, solve_programme
-from gridworth_core.studies.replacement_plan.options import taken
+from gridworth_core.studies.replacement_plan.options import plan_entries
 
 # Up to so many options are given to the solver whole, to be solved to the last digit.
-_SMALL, _DOUBTFUL_OPTIONS, _NODES, _GOOD_ENOUGH, _MOST_PRICINGS = 300, 400, 1000, 1e-5, 2000
+_SMALL, _CORE_OPTIONS, _NODES, _RELATIVE_GAP, _MOST_PRICINGS = 300, 400, 1000, 1e-5, 2000
 
 
 @dataclass(frozen=True)
-class Limit:
+class Constraint:
     amounts: Floats
     most: float
     option: int | None = None
@@ -32,55 +33,58 @@ class Limit:
         return np.asarray(self.amounts[rows, options] * counts)
 
 
-class Optimum:
-    def __init__(self, gains: Floats, limits: Sequence[Limit], start: Ints) -> None:
+class PlanOptimiser:
+    def __init__(self, gains: Floats, constraints: Sequence[Constraint], start: Ints) -> None:
         """`start` is within the limits. Option 0 gains and uses nothing."""
-        self._gains, self._limits, self._start = gains.copy(), limits, start
-        self._most, self._rows = np.array([limit.most for limit in limits]), np.arange(len(gains))
-        for limit in limits:
-            if limit.amounts.min(initial=0) >= 0:  # what breaks a budget by itself is no option
-                columns = slice(None) if limit.option is None else slice(limit.option, limit.option + 1)
-                self._gains[:, columns][limit.amounts[:, columns] > limit.most * (1 + ROUNDING)] = -np.inf
+        self._gains, self._constraints, self._start = gains.copy(), constraints, start
+        self._most, self._rows = np.array([constraint.most for constraint in constraints]), np.arange(len(gains))
+        for constraint in constraints:
+            if constraint.amounts.min(initial=0) >= 0:  # what breaks a budget by itself is no option
+                columns = slice(None) if constraint.option is None else slice(constraint.option, constraint.option + 1)
+                self._gains[:, columns][constraint.amounts[:, columns] > constraint.most * (1 + ROUNDING)] = -np.inf
 
     def _usage(self, rows: Ints, options: Ints) -> Any:
-        return vstack([csr_array(limit.of(rows, options)[None, :]) for limit in self._limits])
+        return vstack([csr_array(constraint.of(rows, options)[None, :]) for constraint in self._constraints])
 
     def _used(self, plan: Ints) -> Floats:
-        return np.array([limit.of(self._rows, plan).sum() for limit in self._limits])
+        return np.array([constraint.of(self._rows, plan).sum() for constraint in self._constraints])
 
     def _net_gains(self, prices: Floats) -> Floats:
         net = self._gains.copy()
-        for limit, price in zip(self._limits, prices, strict=True):
-            columns = slice(None) if limit.option is None else limit.option
-            net[:, columns] -= price * limit.amounts[:, columns]
+        for constraint, price in zip(self._constraints, prices, strict=True):
+            columns = slice(None) if constraint.option is None else constraint.option
+            net[:, columns] -= price * constraint.amounts[:, columns]
         return net
 
-    def _price_limits(self) -> tuple[Floats, float, list[Array]]:
+    def _dual_prices(self) -> tuple[Floats, float, list[Array]]:
         """Dantzig-Wolfe: the best prices, their bound, and the plans whose mix is the best with fractions allowed."""
-        count, unit = len(self._limits), np.where(self._most != 0, np.abs(self._most), 1.0)
+        count, unit = len(self._constraints), np.where(self._most != 0, np.abs(self._most), 1.0)
         scale = np.abs(np.where(self._gains > -np.inf, self._gains, 0)).max(axis=1).sum() / 1e3 or 1.0
         rows = np.append(np.full(count, -np.inf), 1.0), np.append(self._most / unit + 1e-9, 1.0)
         master = build_programme(np.zeros(0), (np.zeros(0), np.zeros(0)), np.zeros((count + 1, 0)), rows)
         plans, plan, best, bound, index = [], self._start, np.zeros(count), np.inf, np.arange(count + 1, dtype=np.int32)
-        steady = 0.8  # staying near the best prices so far saves most of the rounds
+        smoothing = 0.8  # staying near the best prices so far saves most of the rounds
         for _ in range(_MOST_PRICINGS):
             plans.append(plan.astype(np.int8))
             column = np.append(self._used(plan) / unit, 1.0)
-            master.addCol(-taken(self._gains, plan).sum() / scale, 0.0, np.inf, count + 1, index, column)
+            master.addCol(-plan_entries(self._gains, plan).sum() / scale, 0.0, np.inf, count + 1, index, column)
             solve_programme(master, "the prices of the limits")
             reached, wanted = (
                 -master.getObjectiveValue() * scale,
                 np.maximum(-np.array(master.getSolution().row_dual[:count]), 0) * scale / unit,
             )
-            for share in (steady, 0.0):
+            for share in (smoothing, 0.0):
                 prices = share * best + (1 - share) * wanted
                 net = self._net_gains(prices)
                 plan = net.argmax(axis=1)
-                if (value := float(taken(net, plan).sum() + prices @ self._most)) < bound:
+                if (value := float(plan_entries(net, plan).sum() + prices @ self._most)) < bound:
                     best, bound = prices, value
-                if taken(self._gains, plan).sum() + wanted @ (self._most - self._used(plan)) > reached + 1e-9 * scale:
+                if (
+                    plan_entries(self._gains, plan).sum() + wanted @ (self._most - self._used(plan))
+                    > reached + 1e-9 * scale
+                ):
                     break
-            if bound - reached <= 0.1 * _GOOD_ENOUGH * abs(bound) + 1e-8 * scale:
+            if bound - reached <= 0.1 * _RELATIVE_GAP * abs(bound) + 1e-8 * scale:
                 break
         return (
             best,
@@ -109,7 +113,7 @@ class Optimum:
             split[rows[whole]] = False
         return plan, split
 
-    def _decide(self, plan: Ints, allowed: Bools, good_enough: float) -> tuple[Ints, float]:
+    def _solve_core(self, plan: Ints, allowed: Bools, good_enough: float) -> tuple[Ints, float]:
         """Choose again for the candidates that have allowed options; also the most that such a choice could gain."""
         plan = np.where(allowed.any(axis=1), 0, plan)
         allowed[:, 0] = False
@@ -118,34 +122,34 @@ class Optimum:
             return self._start, np.inf if plan.any() else 0.0
         room, slack = self._most - self._used(plan), ROUNDING * np.abs(self._most)
         effort: dict[str, Any] = {"good_enough": good_enough, "nodes": _NODES} if good_enough else {}
-        chosen, doubt = solve_choices(
+        chosen, absolute_gap = solve_choices(
             rows, self._gains[rows, options], self._usage(rows, options), room, slack, **effort
         )
         if chosen is None:
             return self._start, np.inf
         plan[rows[chosen]] = options[chosen]
-        return plan, float(taken(self._gains, plan).sum() + doubt)
+        return plan, float(plan_entries(self._gains, plan).sum() + absolute_gap)
 
     def solve(self) -> tuple[Ints, float]:
         """The plan, and the most that any plan within the limits could gain beyond it."""
         free = self._gains.argmax(axis=1)
         if (self._used(free) <= self._most).all():
             return free, 0.0
-        prices, bound, mix = self._price_limits()
+        prices, bound, mix = self._dual_prices()
         net = self._net_gains(prices)
-        regret = net.max(axis=1, keepdims=True) - net
+        reduced_cost = net.max(axis=1, keepdims=True) - net
         if self._gains[:, 1:].size <= _SMALL:
             plan, allowed, good_enough = self._start, np.ones(net.shape, dtype=bool), 0.0
         else:
-            (plan, split), good_enough = self._round(mix), _GOOD_ENOUGH * abs(bound)
-            others = regret.copy()
+            (plan, split), good_enough = self._round(mix), _RELATIVE_GAP * abs(bound)
+            others = reduced_cost.copy()
             others[self._rows, plan] = np.inf
             allowed = np.repeat(split[:, None], net.shape[1], axis=1)
-            allowed.flat[np.argsort(others, axis=None, kind="stable")[:_DOUBTFUL_OPTIONS]] = True
+            allowed.flat[np.argsort(others, axis=None, kind="stable")[:_CORE_OPTIONS]] = True
             allowed[self._rows, plan] |= allowed.any(axis=1)
         left_out = ~allowed & (np.arange(net.shape[1]) != plan[:, None])
-        plan, among_allowed = self._decide(plan, allowed, good_enough)
-        # Any plan with an option that was left out falls short of the bound by at least that option's regret.
-        bound = min(bound, max(among_allowed, bound - regret[left_out].min(initial=np.inf)))
-        plan = max(plan, self._start, key=lambda each: taken(self._gains, each).sum())
-        return plan, max(bound - float(taken(self._gains, plan).sum()), 0.0)
+        plan, among_allowed = self._solve_core(plan, allowed, good_enough)
+        # Any plan with an option that was left out falls short of the bound by at least that option's reduced cost.
+        bound = min(bound, max(among_allowed, bound - reduced_cost[left_out].min(initial=np.inf)))
+        plan = max(plan, self._start, key=lambda each: plan_entries(self._gains, each).sum())
+        return plan, max(bound - float(plan_entries(self._gains, plan).sum()), 0.0)

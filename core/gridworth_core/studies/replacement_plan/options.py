@@ -11,18 +11,26 @@ from gridworth_core.economics.cash_flow import annuity_factor
 from gridworth_core.feeders.failure_impact import interruption_per_failure
 from gridworth_core.feeders.quantities import CUSTOMERS
 from gridworth_core.feeders.system import FeederSystem
+from gridworth_core.messages.message import Message
+from gridworth_core.outages.analysis import analyse_log
+from gridworth_core.studies.replacement_plan.candidates import CandidateList, feeder_study_of
 from gridworth_core.studies.replacement_plan.study import ReplacementPlanStudy
 
 MWH, INTERRUPTIONS, CUSTOMER_HOURS = range(3)
 
 
-def taken(table: Floats, plan: Ints) -> Floats:
+def plan_entries(table: Floats, plan: Ints) -> Floats:
+    """Each candidate's entry for the option that the plan gives it."""
     return table[np.arange(len(plan)), plan]
 
 
-class Options:
+class ReplacementOptions:
     def __init__(self, study: ReplacementPlanStudy) -> None:
-        self.study, rows, economics, self.warnings = study, study.shortlist.rows, study.economics, list[str]()
+        feeders = feeder_study_of(study)
+        system = FeederSystem(feeders) if feeders else None
+        on_network = system.layout.element_node if system else {}
+        self.candidates = CandidateList(study, analyse_log(study) if study.events else None, on_network)
+        self.study, rows, economics, self.warnings = study, self.candidates.rows, study.economics, list[Message]()
         self.ids, self.years = [row.id for row in rows], np.arange(1, study.horizon_years + 1)
 
         def column(field: str) -> Floats:
@@ -35,9 +43,9 @@ class Options:
             "repair_exponent"
         )
         self.customers, self.mw = column("customers"), column("interrupted_mw")
-        self._waiting = self.customers.copy()
-        if study.feeders:
-            self._fill_from_network(FeederSystem(study.feeders), column("repair_hours").ravel())
+        self._customers_until_repair = self.customers.copy()
+        if system:
+            self._fill_from_network(system, column("repair_hours").ravel())
         self.customers_known = not np.isnan(self.customers).any()
         self.customer_growth = (1 + study.customer_growth_per_year) ** (self.years - 1.0)
 
@@ -57,10 +65,12 @@ class Options:
         found = interruption_per_failure(
             system, nodes, repair_hours[rows], switching=self.study.switching_hours is not None
         )
-        self._waiting[rows, 0] *= np.divide(found[1], found[0], out=np.ones(len(rows)), where=found[0] > 0)
+        self._customers_until_repair[rows, 0] *= np.divide(
+            found[1], found[0], out=np.ones(len(rows)), where=found[0] > 0
+        )
         customers = float(system.weights[CUSTOMERS].sum())
         for table, values, known in zip(
-            (self.customers, self._waiting, self.mw), found, (customers, customers, 1), strict=True
+            (self.customers, self._customers_until_repair, self.mw), found, (customers, customers, 1), strict=True
         ):
             table[rows, 0] = np.where(np.isnan(table[rows, 0]) & bool(known), values, table[rows, 0])
         self.total_customers = self.total_customers or customers
@@ -70,8 +80,8 @@ class Options:
         """In each year."""
         if measure == MWH:
             return np.asarray(self.repair_hours * self.mw * (1 + self.study.load_growth_per_year) ** (self.years - 1.0))
-        reach = self.customers if measure == INTERRUPTIONS else self._waiting * self.repair_hours
-        return np.asarray(np.nan_to_num(reach) * self.customer_growth)
+        affected = self.customers if measure == INTERRUPTIONS else self._customers_until_repair * self.repair_hours
+        return np.asarray(np.nan_to_num(affected) * self.customer_growth)
 
     def saved(self, per_failure: Floats) -> Floats:
         """By each option, over the horizon."""

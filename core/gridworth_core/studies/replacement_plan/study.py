@@ -1,15 +1,10 @@
 """Input of `replacement_plan`."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from gridworth_core.economics.model import Prices
-from gridworth_core.feeders.checks import feeder_study_faults
-from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.inputs.fields import (
     Count,
     Fraction,
@@ -25,9 +20,6 @@ from gridworth_core.inputs.files import FromFile
 from gridworth_core.network.model import Network
 from gridworth_core.network.study import Share
 from gridworth_core.outages.study import OutageLogStudy
-
-if TYPE_CHECKING:
-    from gridworth_core.studies.replacement_plan.candidates import Shortlist
 
 
 @compact_row
@@ -100,34 +92,3 @@ class ReplacementPlanStudy(OutageLogStudy):
     front_points: Annotated[Count, Field(ge=2, le=1_000_000)] = 200
     """A front with more points is thinned to so many."""
     nsga2: Nsga2 | None = None
-
-    @cached_property
-    def feeders(self) -> FeederStudy | None:
-        given = {
-            "network": self.network,
-            "load_factor": self.load_factor,
-            "switching_hours": self.switching_hours or 0.0,
-        }
-        return FeederStudy.model_validate({"kind": self.kind, **given}) if self.network else None
-
-    @cached_property
-    def shortlist(self) -> "Shortlist":
-        from gridworth_core.studies.replacement_plan.candidates import Shortlist  # noqa: PLC0415  (it needs this model)
-
-        return Shortlist(self)
-
-    def faults(self) -> Iterator[Fault]:
-        found = [*super().faults(), *(feeder_study_faults(self.feeders) if self.feeders else ())]
-        yield from found
-        yield from duplicate_ids((("candidates",), "candidate", self.candidates))
-        if not self.candidates and not self.events:
-            yield Fault(("candidates",), "give candidates, or the events of an outage log", "missing")
-        if isinstance(budgets := self.economics.yearly_budget, list) and len(budgets) != self.horizon_years:
-            message = f"economics.yearly_budget has {len(budgets)} entries, but horizon_years is {self.horizon_years}"
-            yield Fault(("economics", "yearly_budget"), message)
-        for index, candidate in enumerate(self.candidates):
-            if candidate.repair_exponent and candidate.age_years < 0.01:
-                message = f"candidate {candidate.id}: repair_exponent needs an age above zero"
-                yield Fault(("candidates", index, "repair_exponent"), message)
-        if not found:
-            yield from self.shortlist.faults

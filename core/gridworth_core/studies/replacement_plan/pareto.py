@@ -11,7 +11,7 @@ import numpy as np
 from gridworth_core.arrays import Floats, Ints
 
 
-class Steps(NamedTuple):
+class Breakpoints(NamedTuple):
     """In order of price: a candidate goes from one option to another."""
 
     candidate: Ints
@@ -19,13 +19,16 @@ class Steps(NamedTuple):
     after: Ints
     price: Floats
 
-    def running(self, table: Floats) -> Floats:
+    def cumulative(self, table: Floats) -> Floats:
         """A table's sum over the plan at each point, from the one before any step."""
         return np.append(0.0, np.cumsum(table[self.candidate, self.after] - table[self.candidate, self.before]))
 
 
-def sweep(costs: Floats, savings: Floats) -> Steps:
-    """Walk along each candidate's convex hull."""
+def price_breakpoints(costs: Floats, savings: Floats) -> Breakpoints:
+    """Walk along each candidate's convex hull: next comes the option whose further saving costs least for each MWh.
+
+    Costs and savings add up over candidates, so all their steps, merged by price, trace the hull of all plans.
+    """
     rows, option, last_price = np.arange(len(costs)), np.zeros(len(costs), np.int64), np.zeros(len(costs))
     found = [(rows[:0], rows[:0], rows[:0], last_price[:0])]
     while len(rows):
@@ -40,7 +43,7 @@ def sweep(costs: Floats, savings: Floats) -> Steps:
         rows, option, last_price = rows[going], better[going], last_price[going]
     columns = [np.concatenate(column) for column in zip(*found, strict=True)]
     order = np.argsort(columns[-1], kind="stable")
-    return Steps(*(column[order] for column in columns))
+    return Breakpoints(*(column[order] for column in columns))
 
 
 def thinned(costs: Floats, savings: Floats, most: int) -> Ints:

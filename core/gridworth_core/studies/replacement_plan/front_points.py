@@ -1,4 +1,4 @@
-"""The exact and the genetic front, as they are reported."""
+"""The exact and the genetic front, as rows of the result."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,19 +7,27 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.results import rows_of
-from gridworth_core.studies.replacement_plan.front import Steps, hypervolume, thinned
-from gridworth_core.studies.replacement_plan.options import CUSTOMER_HOURS, INTERRUPTIONS, Options, taken
+from gridworth_core.studies.replacement_plan.options import (
+    CUSTOMER_HOURS,
+    INTERRUPTIONS,
+    ReplacementOptions,
+    plan_entries,
+)
+from gridworth_core.studies.replacement_plan.pareto import Breakpoints, hypervolume, thinned
 from gridworth_core.studies.replacement_plan.result import FrontPoint, GeneticFront
 
 _MOST_CHANGES = 5000
 
 
-class Fronts:
-    def __init__(self, options: Options, steps: Steps) -> None:
-        self._options, self._steps = options, steps
-        self._costs, self._savings = steps.running(options.annual_cost), steps.running(options.saved_mwh)
+class ParetoFronts:
+    def __init__(self, options: ReplacementOptions, breakpoints: Breakpoints) -> None:
+        self._options, self._breakpoints = options, breakpoints
+        self._costs, self._savings = (
+            breakpoints.cumulative(options.annual_cost),
+            breakpoints.cumulative(options.saved_mwh),
+        )
         # Until everything that is free has been done, a point is not on the front.
-        self._first = int(np.sum(steps.price == 0))
+        self._first = int(np.sum(breakpoints.price == 0))
         self.point_count = len(self._costs) - self._first
         self.hypervolume = self._volume(self._costs, self._savings)
 
@@ -63,20 +71,21 @@ class Fronts:
         return rows_of(FrontPoint, columns)
 
     def exact(self, most: int) -> list[FrontPoint]:
-        steps, first = self._steps, self._first
+        breakpoints, first = self._breakpoints, self._first
         points = first + thinned(self._costs[first:], self._savings[first:], most)
 
         def move(start: int, end: int) -> tuple[Ints, Ints]:
-            rows, latest = np.unique(steps.candidate[start:end][::-1], return_index=True)
-            return rows, steps.after[start:end][::-1][latest]
+            rows, latest = np.unique(breakpoints.candidate[start:end][::-1], return_index=True)
+            return rows, breakpoints.after[start:end][::-1][latest]
 
-        moves, prices = map(move, [0, *points[:-1]], points), np.append(0.0, steps.price)[points].tolist()
-        return self._points(moves, prices, itemised=len(steps.price) <= max(_MOST_CHANGES, most))
+        moves, prices = map(move, [0, *points[:-1]], points), np.append(0.0, breakpoints.price)[points].tolist()
+        return self._points(moves, prices, itemised=len(breakpoints.price) <= max(_MOST_CHANGES, most))
 
     def genetic(self, plans: Ints) -> GeneticFront:
         options = self._options
         costs, savings = (
-            np.array([taken(table, plan).sum() for plan in plans]) for table in (options.annual_cost, options.saved_mwh)
+            np.array([plan_entries(table, plan).sum() for plan in plans])
+            for table in (options.annual_cost, options.saved_mwh)
         )
         order = np.lexsort((-savings, costs))
         plans = plans[order[savings[order] > np.maximum.accumulate(np.append(-np.inf, savings[order][:-1]))]].astype(
