@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from gridworth_core.arrays import Floats
+from gridworth_core.messages.message import Message, Word
 
 Bounds = tuple[Floats, Floats]
 _FALLBACKS = (("presolve", "off"), ("simplex_strategy", 4), ("presolve", "on"), ("solver", "ipm"))
@@ -14,6 +15,10 @@ _FALLBACKS = (("presolve", "off"), ("simplex_strategy", 4), ("presolve", "on"), 
 
 class SolverError(RuntimeError):
     """The solver gave no answer. The study fails rather than go on without the figure."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+        self.message = message
 
 
 def build_programme(
@@ -39,7 +44,12 @@ def build_programme(
     )
     integrality = np.full(column_count, whole, dtype=np.int32)
     if solver.passModel(*layout, 0.0, cost, *columns, *rows, *entries, integrality) == highspy.HighsStatus.kError:
-        raise SolverError("the solver refused its programme; look for impedances or costs of extreme size")
+        raise SolverError(
+            Message.error(
+                "solver_refused_programme",
+                "the solver refused its programme; look for impedances or costs of extreme size",
+            )
+        )
     return solver
 
 
@@ -47,7 +57,7 @@ def is_optimal(solver: Any) -> bool:
     return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
-def solve_programme(solver: Any, purpose: str) -> None:
+def solve_programme(solver: Any, purpose: Word) -> None:
     """Solve from the last basis; if that stalls, from scratch, and then by other methods."""
     solver.run()
     for option, value in _FALLBACKS:
@@ -60,4 +70,11 @@ def solve_programme(solver: Any, purpose: str) -> None:
         solver.setOptionValue(option, usual)
     if not is_optimal(solver):
         status = solver.modelStatusToString(solver.getModelStatus())
-        raise SolverError(f"the programme for {purpose} was not solved ({status}); look for values of extreme size")
+        raise SolverError(
+            Message.error(
+                "programme_not_solved",
+                "the programme for {purpose} was not solved ({status}); look for values of extreme size",
+                purpose=purpose,
+                status=status,
+            )
+        )

@@ -1,14 +1,21 @@
 """Faulty studies are refused with every fault named, and with nothing but faults."""
 
 import json
+import pickle
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gridworth_api import examples
-from gridworth_core import InvalidStudyError, run_study
+from gridworth_api.languages.translator import Translator
+from gridworth_core import Fault, InvalidStudyError, run_study
+from gridworth_core.inputs.field_messages import invalid_value
+from gridworth_core.linear_programmes import SolverError
+from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import KINDS, definition_of, parse_study
+from gridworth_core.studies.runner import explain_failure
+from tests.support.messages import assert_translated
 from tests.support.studies import example, faults_of
 
 
@@ -170,3 +177,85 @@ def test_a_missing_id_hides_no_fault_about_buses():
     del study["network"]["branches"][0]["id"]
     study["network"]["loads"][1]["bus"] = "B99"
     assert set(faults_of(study)) == {"/network/branches/0/id", "/network/loads/1/bus"}
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "values", "spanish"),
+    [
+        ({"to_bus": "HV"}, "branch_ends_at_one_bus", {"bus": "HV"}, "ambos extremos están en la barra 'HV'"),
+        ({"rating_mva": 0}, "value_not_above_limit", {"limit": 0}, "rating_mva debe ser mayor que 0; se recibió 0"),
+        (
+            {"tap_ratio": 0},
+            "value_below_minimum",
+            {"field": "tap_ratio", "limit": 0.01},
+            "tap_ratio debe ser mayor o igual que 0,01; se recibió 0",
+        ),
+        (
+            {"switch": "on"},
+            "value_not_a_choice",
+            {"choices": ["from", "to", "both"]},
+            "switch debe ser 'from', 'to' o 'both'; se recibió 'on'",
+        ),
+        ({"xpu": 1}, "field_unknown", {"field": "xpu"}, "xpu no es un campo conocido; ¿quiso decir 'x_pu'?"),
+    ],
+)
+def test_a_fault_has_a_code_values_and_spanish(change, code, values, spanish):
+    study = example("parallel-pair")
+    study["network"]["branches"][0] |= change
+    (message,) = faults_of(study).values()
+    assert (message.code, message.level) == (code, "changes_decision")
+    assert {name: message.values[name] for name in values} == values
+    assert Translator("es").text(message) == f"rama A1: {spanish}"
+
+
+def test_one_mistake_in_many_rows_has_one_code_and_each_row_as_its_place():
+    study = example("parallel-pair")
+    for load in study["network"]["loads"]:
+        load["peak_mw"] = "high"
+    study["network"]["loads"][2]["id"] = []
+    messages = [message for pointer, message in faults_of(study).items() if pointer.endswith("peak_mw")]
+    assert {message.code for message in messages} == {"value_not_a_number"}
+    assert [message.values["where"][0]["text"] for message in messages] == ["load LA", "load LB", "loads row 3"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_refusal_of_a_field_falls_back_on_the_words_of_pydantic(kind):
+    study = parse_study(example(examples.shortest(kind))).model_dump(mode="json")
+    for odd in ("x" * 300, [1] * 30, {3: 1}, -1.5):
+        faults = faults_of(dict.fromkeys(study, odd) | {"kind": kind})
+        assert "value_invalid" not in {message.code for message in faults.values()}
+
+
+def test_an_unforeseen_refusal_keeps_the_words_of_pydantic():
+    message = invalid_value("count", {"type": "multiple_of", "msg": "Input should be a multiple of 2", "input": 3})
+    assert (message.code, message) == ("value_invalid", "count should be a multiple of 2, not 3")
+
+
+def test_another_program_can_make_a_fault_from_plain_text():
+    fault = Fault(("name",), "not on our register")
+    assert (fault.message, fault.code) == ("not on our register", "invalid")
+    assert Translator("es").text(fault.message) == "not on our register"
+    assert str(InvalidStudyError([fault])) == "/name: not on our register"
+
+
+def test_a_failure_is_explained_by_a_message_that_keeps_the_solver_s():
+    reason = Message.error("solver_refused_programme", "the solver refused its programme")
+    from_a_worker = pickle.loads(pickle.dumps(SolverError(reason)))
+    solver, memory, other = map(explain_failure, (from_a_worker, MemoryError(), ValueError("\0" + "x" * 2000)))
+    assert_translated([solver, memory, other])
+    assert solver == "the calculation stopped with SolverError: the solver refused its programme"
+    assert "el optimizador rechazó" in Translator("es").text(solver)
+    assert memory.code == "study_out_of_memory"
+    assert other == ("the calculation stopped with ValueError: " + "x" * 2000)[:1000]
+
+
+def test_warnings_about_a_network_have_codes_levels_and_whole_lists():
+    study = example(
+        "parallel-pair", kind="network_adequacy", assets=None, life=None, economics=None, horizon_years=None
+    )
+    spurs = [{"id": f"S{n}", "from_bus": "HV", "to_bus": f"E{n}", "x_pu": 0.1} for n in range(12)]
+    study["network"]["branches"] += spurs
+    messages = {message["code"]: message for message in run_study(study)["messages"]}
+    assert messages["branches_without_rating"]["level"] == "caution"
+    assert messages["branches_without_rating"]["values"]["ids"][-12:] == [spur["id"] for spur in spurs]
+    assert messages["dead_end_buses"]["values"]["buses"][0]["values"] == {"bus": "E0", "branch": "S0"}

@@ -8,6 +8,7 @@ import pytest
 from gridworth_api import examples
 from gridworth_core import InvalidStudyError, run_study
 from gridworth_core.studies.registry import parse_study
+from tests.support.messages import assert_translated
 
 
 def example(name="six-transformers", /, **changes):
@@ -33,6 +34,7 @@ def faults_of(study):
     """Each fault's message by its pointer."""
     with pytest.raises(InvalidStudyError) as refusal:
         parse_study(study)
+    assert_translated([fault.message for fault in refusal.value.faults])
     return {fault.pointer: fault.message for fault in refusal.value.faults}
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, TypeVar, dataclass_transform
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, WithJsonSchema
 from pydantic.dataclasses import dataclass
+from pydantic_core import PydanticCustomError
 
 from gridworth_core.inputs.files import FromFile
 
@@ -34,7 +35,7 @@ def _dated(value: object) -> object:
     # A bare number would be taken for seconds since 1970.
     if isinstance(value, date) or (isinstance(value, str) and value[4:5] == "-"):
         return value
-    raise ValueError("should be a date such as 2020-03-31, or 2020-03-31T14:05")
+    raise PydanticCustomError("not_a_date", "should be a date such as 2020-03-31, or 2020-03-31T14:05")
 
 
 def _whole(value: object) -> object:

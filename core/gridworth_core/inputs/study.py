@@ -11,5 +11,5 @@ class Study(InputModel):
     name: Name | None = None
     """A label of your own."""
 
-    def faults(self) -> Iterator[Fault]:
+    def faults(self) -> Iterator[Fault]:  # TRANSITIONAL
         yield from ()

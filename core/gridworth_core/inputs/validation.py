@@ -1,35 +1,35 @@
 """Validate a study so that one answer lists every fault, in a planner's words."""
 
 import copy
-import reprlib
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from gridworth_core.inputs.faults import Fault, InvalidStudyError, Location, suggestion
+from gridworth_core.inputs.field_messages import invalid_value
 from gridworth_core.inputs.structure import field_names
 from gridworth_core.inputs.study import Study
+from gridworth_core.messages.message import Message, Word, element
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 
 _NAMING_FIELDS = {"id": "id", "bus": "bus", "from_bus": "bus", "to_bus": "bus", "asset_class": "class"}
 _STAND_INS = {"start": "2000-01-01"}
-_ROW_NOUNS = {"branches": "branch", "buses": "bus", "fleet": "fleet unit"}
-_COMPLAINTS = {
-    "model_type": "should be an object with named fields",
-    "model_attributes_type": "should be an object with named fields",
-    "dataclass_type": "should be an object with named fields",
-    "datetime_from_date_parsing": "should be a date such as 2020-03-31, or 2020-03-31T14:05",
-    "list_type": "should be a list",
-    "float_type": "should be a number",
-    "int_type": "should be a whole number",
-    "bool_parsing": "should be true or false",
-    "bool_type": "should be true or false",
-    "string_type": "should be text",
-    "string_too_short": "should not be empty",
-    "string_pattern_mismatch": "should hold no line break or control character",
+# Other tables' rows go by the table's name, less its "s".
+_ROW_NOUNS = {
+    "branches": Word("branch"),
+    "buses": Word("bus"),
+    "common_mode_outages": Word("common_mode_outage"),
+    "fleet": Word("fleet unit"),
+    "group_costs": Word("group_cost"),
+    "maintenance": Word("maintenance"),
+    "outages": Word("outage"),
+    "renewables": Word("renewable"),
+    "storage": Word("storage"),
+    "strategies": Word("strategy"),
 }
 
 
@@ -46,7 +46,7 @@ def validate(
         study = model.model_validate(document)
     except ValidationError as error:
         explained = {fault.location for fault in known}
-        found = [_translate(model, document, details) for details in error.errors()]
+        found = [_fault_of(model, document, details) for details in error.errors(include_url=False)]
         faults += [fault for fault in found if explained.isdisjoint(_prefixes(fault.location))]
         study = _with_stand_ins(model, document)
     if study is not None:
@@ -73,35 +73,45 @@ def _locate(document: Any, details: ErrorDetails) -> tuple[Location, list[Any]]:
     return tuple(location), containers
 
 
-def _translate(model: type[Study], document: dict[str, Any], details: ErrorDetails) -> Fault:
+def _fault_of(model: type[Study], document: dict[str, Any], details: ErrorDetails) -> Fault:
     location, containers = _locate(document, details)
-    label = field = ""
+    field, row = "", None
     for position, step in enumerate(location):
         if isinstance(step, str):
             field = f"{field}.{step}" if field else step
             continue
-        table, row = str(location[position - 1]), containers[position][step]
-        if isinstance(row, dict) and isinstance(row.get("id"), str | int) and location[-1] != "id":
-            label, field = f"{_ROW_NOUNS.get(table, table.removesuffix('s'))} {row['id']}: ", ""
-        else:
-            label, field = f"{table} row {step + 1}: ", ""
-    kind, context = details["type"], details.get("ctx", {})
-    if kind == "missing":
-        return Fault(location, f"{label}{field} is required", "missing")
-    if kind in ("extra_forbidden", "unexpected_keyword_argument"):
-        hint = suggestion(str(location[-1]), field_names(model, location[:-1])) or ""
-        return Fault(location, f"{label}{field} is not a known field{hint}", "unknown_field")
-    if kind == "union_tag_not_found":
-        return Fault(location, f"{label}{field} needs the field {context['discriminator']}", "missing")
-    if kind == "union_tag_invalid":
-        choice = f"{context['discriminator']} should be one of {context['expected_tags']}"
-        return Fault(location, f"{label}{field}: {choice}, not {context['tag']!r}")
-    if kind == "too_short":
-        return Fault(location, f"{label}{field} should have {context['min_length']} or more entries")
-    complaint = _COMPLAINTS.get(kind) or details["msg"].removeprefix("Input ").removeprefix("String ").removeprefix(
-        "Value error, "
-    )
-    return Fault(location, f"{label}{field or 'it'} {complaint}, not {reprlib.repr(details['input'])}")
+        given = containers[position][step]
+        named = isinstance(given, dict) and isinstance(given.get("id"), str | int) and location[-1] != "id"
+        field, row = "", (str(location[position - 1]), step, str(given["id"]) if named else None)
+    label = _row_label(*row) if row else None
+    match details["type"]:
+        case "missing":
+            message = Message.error("field_missing", "{field} is required", field=field)
+            return Fault(location, message.at(label), "missing")
+        case "extra_forbidden" | "unexpected_keyword_argument":
+            parents = tuple(step for step in location[:-1] if isinstance(step, str))
+            message = _unknown_field(model, parents, str(location[-1]), field)
+            return Fault(location, message.at(label), "unknown_field")
+        case "union_tag_not_found":
+            tag = details["ctx"]["discriminator"].strip("'")
+            message = Message.error(
+                "type_field_missing", "{field} needs the field '{type_field}'", field=field, type_field=tag
+            )
+            return Fault(location, message.at(label), "missing")
+    return Fault(location, invalid_value(field, details).at(label))
+
+
+@lru_cache(maxsize=1)  # a row's faults come together
+def _row_label(table: str, index: int, name: str | None) -> Message:
+    if name is None:
+        return Message.phrase("row_of_table", "{table} row {row}", table=table, row=index + 1)
+    return element(_ROW_NOUNS.get(table) or Word(table.removesuffix("s")), name)
+
+
+@lru_cache(maxsize=256)  # an unknown column is unknown in every row
+def _unknown_field(model: type[Study], parents: Location, name: str, field: str) -> Message:
+    hint = suggestion(name, field_names(model, parents))
+    return Message.error("field_unknown", "{field} is not a known field{suggestion}", field=field, suggestion=hint)
 
 
 def _with_stand_ins(model: type[AnyStudy], document: dict[str, Any]) -> AnyStudy | None:
@@ -111,7 +121,7 @@ def _with_stand_ins(model: type[AnyStudy], document: dict[str, Any]) -> AnyStudy
         try:
             return model.model_validate(patched)
         except ValidationError as error:
-            places = [(details["type"], *_locate(patched, details)) for details in error.errors()]
+            places = [(details["type"], *_locate(patched, details)) for details in error.errors(include_url=False)]
         for kind, location, containers in places:
             if not location:
                 return None

@@ -1,4 +1,4 @@
-"""What fitting a fleet reports."""
+"""The results of fitting a fleet."""
 
 from typing import Literal
 

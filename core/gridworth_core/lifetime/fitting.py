@@ -47,11 +47,8 @@ class FleetFitter:
         if self.retired_count < 2:
             return Message.phrase(
                 "too_few_retirements_to_fit",
-                (
-                    "{count} retirement cannot fix the two parameters of a life distribution",
-                    "{count} retirements cannot fix the two parameters of a life distribution",
-                ),
-                count=self.retired_count,
+                "{retirements:retirement|retirements} cannot fix the two parameters of a life distribution",
+                retirements=self.retired_count,
             )
         if name == "normal_least_squares":
             return Message.phrase(

@@ -11,6 +11,7 @@ from gridworth_core.gc_pause import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError, suggestion
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
+from gridworth_core.messages.message import Message
 from gridworth_core.results import Result
 from gridworth_core.studies.steps import Calculation
 
@@ -45,7 +46,7 @@ class Kind:
 
     def check(self, study: Study) -> Iterable[Fault]:
         """Faults that involve more than one field."""
-        if not find_spec(f"gridworth_core.studies.{self.name}.checks"):
+        if not find_spec(f"gridworth_core.studies.{self.name}.checks"):  # TRANSITIONAL
             return study.faults()
         faults: Iterable[Fault] = import_module(f"gridworth_core.studies.{self.name}.checks").study_faults(study)
         return faults
@@ -75,12 +76,19 @@ KINDS = {
 
 def kind_of(document: object) -> Kind:
     if not isinstance(document, dict):
-        raise InvalidStudyError([Fault((), "a study should be an object with named fields, such as kind")])
-    name, choices = document.get("kind"), ", ".join(KINDS)
-    if name is None:
-        raise InvalidStudyError([Fault(("kind",), f"kind is required: one of {choices}", "missing")])
+        message = Message.error("study_not_an_object", "a study should be an object with named fields, such as kind")
+        raise InvalidStudyError([Fault((), message)])
+    if (name := document.get("kind")) is None:
+        message = Message.error("kind_missing", "kind is required: one of {kinds:commas}", kinds=list(KINDS))
+        raise InvalidStudyError([Fault(("kind",), message, "missing")])
     if not isinstance(name, str) or name not in KINDS:
-        message = f"kind {name!r:.60} is not one of {choices}{suggestion(str(name), KINDS) or ''}"
+        message = Message.error(
+            "kind_unknown",
+            "kind {given} is not one of {kinds:commas}{suggestion}",
+            given=f"{name!r:.60}",
+            kinds=list(KINDS),
+            suggestion=suggestion(str(name), KINDS),
+        )
         raise InvalidStudyError([Fault(("kind",), message)])
     return KINDS[name]
 

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from gridworth_core.messages.message import Message
 from gridworth_core.results import Result
 from gridworth_core.studies.registry import parse_study, prepare
 from gridworth_core.studies.steps import Calculation, Chunk, Tally
 
+_LONGEST_EXPLANATION = 1000
 # Runs a round's chunks and yields their partials in the same order.
 RoundRunner = Callable[[list[Chunk], Tally], Iterable[Tally]]
 
@@ -38,8 +40,13 @@ def run_study(study: dict[str, Any]) -> dict[str, Any]:
     return run_rounds(prepare(parse_study(study))).model_dump(mode="json")
 
 
-def explain_failure(error: BaseException) -> str:
+def explain_failure(error: BaseException) -> Message:
     """Why a study failed, for its owner."""
     if isinstance(error, MemoryError):
-        return "the study needs more memory than the machine has"
-    return f"the calculation stopped with {type(error).__name__}: {error}".replace("\0", "")[:1000]
+        return Message.error("study_out_of_memory", "the study needs more memory than the machine has")
+    name, reason = type(error).__name__, getattr(error, "message", None)
+    if not isinstance(reason, Message):
+        reason = str(error).replace("\0", "")[: _LONGEST_EXPLANATION - len(f"the calculation stopped with {name}: ")]
+    return Message.error(
+        "calculation_stopped", "the calculation stopped with {error}: {reason}", error=name, reason=reason
+    )
