@@ -5,8 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from gridworth_core.curtailment.linear.curtailment import Curtailment
-from gridworth_core.curtailment.linear.screening import ROOMY
+from gridworth_core.curtailment.linear.curtailment_programme import CurtailmentProgramme
+from gridworth_core.curtailment.linear.screening import UNCONGESTED
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.states import pack
@@ -92,8 +92,10 @@ def test_a_series_capacitor_is_a_negative_reactance():
 
 
 def test_no_programme_is_solved_for_a_state_that_the_cheap_test_settles(monkeypatch):
-    solved, original = [], Curtailment.mean_shed_mw
-    monkeypatch.setattr(Curtailment, "mean_shed_mw", lambda *arguments: solved.append(1) or original(*arguments))
+    solved, original = [], CurtailmentProgramme.mean_shed_mw
+    monkeypatch.setattr(
+        CurtailmentProgramme, "mean_shed_mw", lambda *arguments: solved.append(1) or original(*arguments)
+    )
     network, failing = example("parallel-pair")["network"], ["A1", "A2", "B1", "C1"]
     assert engine_losses(network, "dc", failing, [[], ["A1", "A2"], ["B1", "C1"]]) == pytest.approx([0, 38, 24])
     assert not solved
@@ -118,8 +120,8 @@ def test_states_of_several_words_are_followed_bit_by_bit():
 
 
 @pytest.mark.parametrize("model", ["capacity", "dc"])
-def test_a_mesh_proven_roomy_once_stays_right_for_every_outage_on_its_spurs(model):
-    roomy = 0
+def test_a_mesh_proven_uncongested_once_stays_right_for_every_outage_on_its_spurs(model):
+    uncongested = 0
     for seed in range(400, 460):
         rng = random.Random(seed)
         network = random_network(rng, most_failing=0)
@@ -135,7 +137,7 @@ def test_a_mesh_proven_roomy_once_stays_right_for_every_outage_on_its_spurs(mode
         found = np.zeros(len(outages))
         for _, loss, states in zone_by_zone(network, model, [*names, "L0", "L1"], outages):
             found[:8] += loss.losses(states[:8])[:, 0]
-            roomy += loss._shedding._streak[0] == ROOMY
+            uncongested += loss._shedding._states_on_mesh[0] == UNCONGESTED
             found[8:] += loss.losses(states[8:])[:, 0]
         assert found == pytest.approx([load_not_served_mw(network, model, out, 1) for out in outages], abs=1e-6), seed
-    assert roomy > 10
+    assert uncongested > 10

@@ -9,7 +9,7 @@ from gridworth_core.economics.knapsack import choose
 from gridworth_core.results import Estimate
 from gridworth_core.sampling import state_memo
 from gridworth_core.sampling.batches import Figures, batch_sums
-from gridworth_core.sampling.causes import BoldGroups, CauseSampler, Forcing, KnownCuts
+from gridworth_core.sampling.causes import CauseSampler, Forcing, KnownCuts, TiltedGroups
 from gridworth_core.sampling.streams import uniforms
 
 
@@ -21,14 +21,14 @@ def test_a_sample_is_the_same_wherever_its_chunk_begins():
 @pytest.mark.parametrize("tuned", [False, True])
 def test_weights_give_every_state_its_true_probability(tuned):
     probability = np.array([0.3, 1e-3, 1e-6, 0.0, 1.0])
-    attention, tilt, cuts = (
+    importance, tilt, cuts = (
         np.array([1.0, 2, 3, 1, 1]),
         np.array([0.6, 0.2, 1e-6, 0, 1]),
         np.array([[2, 2, 2], [0, 1, 1]]),
     )
-    others = [(0.5, Forcing(probability, attention, tilt)), (0.5, KnownCuts(probability, cuts, np.array([1.0, 3])))]
-    others.append((0.5, BoldGroups(probability, [np.array([0, 1, 2]), np.array([2, 4])], 0.2)))
-    ways = [(1, Forcing(probability, attention)), *(others if tuned else [])]
+    others = [(0.5, Forcing(probability, importance, tilt)), (0.5, KnownCuts(probability, cuts, np.array([1.0, 3])))]
+    others.append((0.5, TiltedGroups(probability, [np.array([0, 1, 2]), np.array([2, 4])], 0.2)))
+    ways = [(1, Forcing(probability, importance)), *(others if tuned else [])]
     present, weights = CauseSampler(5, ways, 1, 0).draw(0, 200_000)
     assert weights.max() <= (5 if tuned else 2)
     for state in itertools.product([False, True], [False, True], [False, True], [False], [True]):

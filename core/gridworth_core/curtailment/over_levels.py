@@ -11,7 +11,7 @@ from gridworth_core.curtailment.demand import Demand
 _STRAIGHT_STEPS = 2**14
 
 
-class Split(NamedTuple):
+class LossByLoad(NamedTuple):
     """A row for each case."""
 
     mean_mw: Floats
@@ -34,11 +34,13 @@ class LevelAverager:
         self._mass, self._moment = (np.append(0.0, np.cumsum(x)) for x in (self._weights, self._weights * self.levels))
         self.chance_of_load = float(self._weights[self.levels > 0].sum())
 
-    def average(self, shed_mw: Callable[[Ints, Floats], Floats], case_count: int, *, chances: bool = True) -> Split:
+    def average(
+        self, shed_mw: Callable[[Ints, Floats], Floats], case_count: int, *, chances: bool = True
+    ) -> LossByLoad:
         """`shed_mw(cases, levels)` gives a row for each pair. Without `chances`, only the means are sure."""
         cases, top = np.arange(case_count), len(self.levels) - 1
         high_mw = shed_mw(cases, np.full(case_count, self.levels[top]))
-        split = Split(self._weights[top] * high_mw, self._weights[top] * _losing(high_mw))
+        split = LossByLoad(self._weights[top] * high_mw, self._weights[top] * _losing(high_mw))
         if top == 0:
             return split
         low, high = np.zeros(case_count, dtype=np.int64), np.full(case_count, top)
@@ -62,13 +64,13 @@ class LevelAverager:
             cases, low, high, low_mw, high_mw = (half[~straight] for half in halves)
         return split
 
-    def _visit(self, shed_mw: Callable[[Ints, Floats], Floats], split: Split, cases: Ints, steps: Ints) -> Floats:
+    def _visit(self, shed_mw: Callable[[Ints, Floats], Floats], split: LossByLoad, cases: Ints, steps: Ints) -> Floats:
         found_mw, weights = shed_mw(cases, self.levels[steps]), self._weights[steps, None]
         np.add.at(split.mean_mw, cases, weights * found_mw)
         np.add.at(split.chance, cases, weights * _losing(found_mw))
         return found_mw
 
-    def _fill(self, split: Split, cases: Ints, low: Ints, high: Ints, low_mw: Floats, high_mw: Floats) -> None:
+    def _fill(self, split: LossByLoad, cases: Ints, low: Ints, high: Ints, low_mw: Floats, high_mw: Floats) -> None:
         """Add the levels strictly between two that were evaluated, along the straight line."""
         mass, moment = self._mass[high] - self._mass[low + 1], self._moment[high] - self._moment[low + 1]
         towards_high = np.clip((moment - mass * self.levels[low]) / (self.levels[high] - self.levels[low]), 0, mass)

@@ -47,7 +47,11 @@ def take_out(causes: States, takes_out: Ints, states: States) -> None:
 
 @kernel
 def plan_ties(topology: Topology, plans: States, stranded_mw: Floats) -> None:
-    """Each plans[p] starts as the same states. Open the ties that plan p leaves open; find the load none reaches."""
+    """Each plans[p] starts as the same states. Open the ties that plan p leaves open; find the load none reaches.
+
+    Islands are found with all ties open. The radial plan then grows as in Prim's algorithm: it closes the strongest tie
+    from a live island to a dead one, so it never makes a loop.
+    """
     count = len(topology.bus_load_mw)
     island, live, was_live = np.empty(count, np.int64), np.empty(count, np.bool_), np.empty(count, np.bool_)
     closed = np.empty(len(topology.ties), np.bool_)

@@ -10,14 +10,14 @@ from gridworth_core.curtailment.demand import demand_of
 from gridworth_core.curtailment.grid import build_grid
 from gridworth_core.curtailment.linear.linear import LinearShedding
 from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
-from gridworth_core.curtailment.over_levels import Split
+from gridworth_core.curtailment.over_levels import LossByLoad
 from gridworth_core.curtailment.switching import ALL_TIES, NO_TIE, RADIAL, plan_ties, take_out, topology_of
 from gridworth_core.curtailment.zones import Zone, split_into_zones
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.states import no_outages
 
 if TYPE_CHECKING:
-    from gridworth_core.curtailment.ac.electrics import Electrics
+    from gridworth_core.curtailment.ac.electrical_data import ElectricalData
 
 
 class Shedding(Protocol):
@@ -28,7 +28,7 @@ class Shedding(Protocol):
 
     def restart(self) -> None: ...
     def losses(self, states: States) -> Floats: ...
-    def split(self, states: States) -> Split: ...
+    def split(self, states: States) -> LossByLoad: ...
 
 
 class ZonedNetwork:
@@ -42,10 +42,10 @@ class ZonedNetwork:
         self.measure_count = 1 if values is None else 2
 
     @cached_property
-    def electrics(self) -> "Electrics":
-        from gridworth_core.curtailment.ac.electrics import electrics_of  # noqa: PLC0415
+    def electrical(self) -> "ElectricalData":
+        from gridworth_core.curtailment.ac.electrical_data import electrical_data_of  # noqa: PLC0415
 
-        return electrics_of(self.study)
+        return electrical_data_of(self.study)
 
 
 class ZoneLoss:
@@ -60,7 +60,7 @@ class ZoneLoss:
         if grid.model == "ac":
             from gridworth_core.curtailment.ac.shedding import AcShedding  # noqa: PLC0415
 
-            self._shedding = self._ac = AcShedding(zone, network.electrics, network.demand, value, chances=by_load)
+            self._shedding = self._ac = AcShedding(zone, network.electrical, network.demand, value, chances=by_load)
         else:
             self._shedding = LinearShedding(grid, zone.bit_count, network.demand, value)
         self._topology = topology_of(grid) if grid.is_tie.any() else None
@@ -83,7 +83,7 @@ class ZoneLoss:
             self.load_flow_counts = self.load_flow_counts + self._ac.load_flow_counts(switched)
         return self._shedding.losses(switched) if losses is None else losses
 
-    def split(self, states: States) -> Split:
+    def split(self, states: States) -> LossByLoad:
         """By the zone's loads."""
         return self._shedding.split(self._switched(states)[0])
 

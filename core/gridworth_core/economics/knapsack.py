@@ -64,8 +64,8 @@ def solve_choices(
             return None, np.inf
         chosen = np.array(solver.getSolution().col_value) > 0.5
         if (usage @ chosen <= most + slack).all():
-            doubt = -solver.getInfo().mip_dual_bound / scale - gains[chosen].sum()
-            return np.flatnonzero(chosen), 0.0 if is_optimal(solver) and not good_enough else max(doubt, 0.0)
+            gap = -solver.getInfo().mip_dual_bound / scale - gains[chosen].sum()
+            return np.flatnonzero(chosen), 0.0 if is_optimal(solver) and not good_enough else max(gap, 0.0)
         # Over a limit by less than the solver's tolerance: forbid this set and go again.
         solver.addRow(-np.inf, chosen.sum() - 1, count, np.arange(count, dtype=np.int32), np.where(chosen, 1.0, -1.0))
 
@@ -74,10 +74,10 @@ def choose(groups: Sequence[tuple[Floats, Floats]], budget: float) -> Choice:
     """Each group is (costs, gains) of its options."""
     worthy = [(g, option) for g, pair in enumerate(groups) for option in efficient(*pair).tolist()]
     worthy = [(g, option) for g, option in worthy if fits(groups[g][0][option], budget)]
-    chosen, doubt = dict(worthy), 0.0
+    chosen, gap = dict(worthy), 0.0
     if not fits(np.sum([groups[g][0][option] for g, option in chosen.items()]), budget):
         costs, gains = np.array([(groups[g][0][option], groups[g][1][option]) for g, option in worthy]).T
         most = np.array([budget])
-        taken, doubt = solve_choices(np.array([g for g, _ in worthy]), gains, costs[None, :], most, ROUNDING * most)
+        taken, gap = solve_choices(np.array([g for g, _ in worthy]), gains, costs[None, :], most, ROUNDING * most)
         chosen = dict(worthy[position] for position in ([] if taken is None else taken))
-    return Choice([chosen.get(g) for g in range(len(groups))], proven=doubt == 0)
+    return Choice([chosen.get(g) for g in range(len(groups))], proven=gap == 0)

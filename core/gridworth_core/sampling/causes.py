@@ -30,11 +30,11 @@ class Forcing:
     the worst case, with any number of causes, is about the error of half the samples.
     """
 
-    def __init__(self, probability: Floats, attention: Floats, tilt: Floats | None = None) -> None:
-        """`attention` says how often each cause is the forced one, in any scale."""
+    def __init__(self, probability: Floats, importance: Floats, tilt: Floats | None = None) -> None:
+        """`importance` says how often each cause is the forced one, in any scale."""
         self._tilt = probability if tilt is None else tilt
-        attention = np.where(probability > _RAREST, attention, 0.0)
-        self._pick = attention / attention.sum() if attention.any() else attention
+        importance = np.where(probability > _RAREST, importance, 0.0)
+        self._pick = importance / importance.sum() if importance.any() else importance
         self._boost = self._pick / np.maximum(self._tilt, _RAREST)
         moved = self._tilt != probability
         absent = np.log1p(-self._tilt[moved]) - np.log1p(-probability[moved])
@@ -49,7 +49,7 @@ class Forcing:
         return present
 
     def likelihood_ratio(self, present: Bools, sample: Ints, cause: Ints) -> Floats:
-        """How much likelier than in truth this way of drawing makes each sample, given the causes present."""
+        """How much likelier than in truth this proposal makes each sample, given the causes present."""
         count, boost = len(present), self._boost[cause]
         single = np.bincount(sample, boost, count)
         # Two picks land on two present causes, or twice on the same one.
@@ -61,6 +61,8 @@ class Forcing:
 
 @kernel
 def _sum_over_cuts(present: Bools, sample: Ints, cause: Ints, start: Ints, cuts: Ints, boost: Floats) -> Floats:
+    """For each sample, the boosts of the cuts that it holds. Cuts are grouped by their first cause, so only those that
+    start with a cause present are tried."""
     sums = np.zeros(len(present))
     for row, first in zip(sample, cause):  # noqa: B905
         for cut in range(start[first], start[first + 1]):
@@ -73,9 +75,9 @@ class KnownCuts:
     """One of some cuts is forced, and the rest come as in truth. A cut is a row of three causes, with repeats
     side by side where it has fewer."""
 
-    def __init__(self, probability: Floats, cuts: Ints, attention: Floats) -> None:
+    def __init__(self, probability: Floats, cuts: Ints, importance: Floats) -> None:
         self._start, order = group_by(cuts[:, 0], len(probability))
-        self._probability, self._cuts, self._pick = probability, cuts[order], attention[order] / attention.sum()
+        self._probability, self._cuts, self._pick = probability, cuts[order], importance[order] / importance.sum()
         self._boost = self._pick / np.maximum(chance_of_cuts(probability, self._cuts), _RAREST**2)
 
     def draw(self, numbers: Floats, choices: Floats) -> Bools:
@@ -91,7 +93,7 @@ def chance_of_cuts(probability: Floats, cuts: Ints) -> Floats:
     return np.asarray(np.where(np.diff(cuts, prepend=-1) == 0, 1.0, probability[cuts]).prod(axis=1))
 
 
-class BoldGroups:
+class TiltedGroups:
     """One of some groups of causes is chosen, and each of its members is present with a high chance."""
 
     def __init__(self, probability: Floats, groups: list[Ints], chance: float) -> None:
@@ -104,8 +106,8 @@ class BoldGroups:
         self._log_ratio = csr_array((np.log(chance / true) - absent, (cause, group)), self._members.shape[::-1])
 
     def draw(self, numbers: Floats, choices: Floats) -> Bools:
-        bold = self._members[(choices[:, 0] * self._members.shape[0]).astype(np.int64)].toarray()
-        return np.asarray((numbers < self._probability) | (bold & (numbers < self._chance)))
+        tilted = self._members[(choices[:, 0] * self._members.shape[0]).astype(np.int64)].toarray()
+        return np.asarray((numbers < self._probability) | (tilted & (numbers < self._chance)))
 
     def likelihood_ratio(self, present: Bools, sample: Ints, cause: Ints) -> Floats:
         touched = (csr_array((np.ones(len(sample)), (sample, cause)), present.shape) @ self._log_ratio).tocoo()
@@ -115,22 +117,29 @@ class BoldGroups:
         return np.asarray(total / self._members.shape[0])
 
 
-Way = Forcing | KnownCuts | BoldGroups
+Proposal = Forcing | KnownCuts | TiltedGroups
 
 
 class CauseSampler:
-    """A mixture of ways to draw. A sample's weight is its true probability over that under the whole mixture."""
+    """Importance sampling: a sample's weight is its true probability over that under a mixture of proposals."""
 
-    def __init__(self, cause_count: int, ways: list[tuple[float, Way]], seed: int, stream: int) -> None:
-        self._cause_count, self._ways, self._seed, self._stream = cause_count, [way for _, way in ways], seed, stream
-        self._shares = np.array([share for share, _ in ways]) / sum(share for share, _ in ways)
+    def __init__(self, cause_count: int, proposals: list[tuple[float, Proposal]], seed: int, stream: int) -> None:
+        self._cause_count, self._proposals, self._seed, self._stream = (
+            cause_count,
+            [proposal for _, proposal in proposals],
+            seed,
+            stream,
+        )
+        self._shares = np.array([share for share, _ in proposals]) / sum(share for share, _ in proposals)
 
     def draw(self, first_sample: int, count: int) -> tuple[Bools, Floats]:
         """Which causes are present in each sample, and the samples' weights."""
         numbers = uniforms(self._seed, (self._stream,), first_sample, count, self._cause_count + 4)
         present, drawn_by = np.empty((count, self._cause_count), dtype=bool), _chosen(self._shares, numbers[:, -1])
-        for number, way in enumerate(self._ways):
-            rows = slice(None) if len(self._ways) == 1 else np.flatnonzero(drawn_by == number)
-            present[rows] = way.draw(numbers[rows, :-4], numbers[rows, -4:-1])
+        for number, proposal in enumerate(self._proposals):
+            rows = slice(None) if len(self._proposals) == 1 else np.flatnonzero(drawn_by == number)
+            present[rows] = proposal.draw(numbers[rows, :-4], numbers[rows, -4:-1])
         sample, cause = causes_present(present)
-        return present, 1 / (self._shares @ [way.likelihood_ratio(present, sample, cause) for way in self._ways])
+        return present, 1 / (
+            self._shares @ [proposal.likelihood_ratio(present, sample, cause) for proposal in self._proposals]
+        )

@@ -9,7 +9,7 @@ from gridworth_core.arrays import Bools, Floats, Ints
 _LIKELIEST, _MOST_MODES = 0.9, 8
 
 
-def bolder(probability: Floats) -> Floats:
+def raise_odds(probability: Floats) -> Floats:
     """For when a pilot saw too few losses: scale all odds so that twice as many causes, and one more, are present."""
     odds = logit(np.clip(probability, 1e-100, _LIKELIEST))
     wanted = min(2 * probability.sum() + 1, len(probability) / 2)
@@ -23,7 +23,7 @@ def _effective_count(scores: Floats) -> float:
     return float(scores.sum() ** 2 / np.square(scores).sum())
 
 
-def _softened(scores: Floats) -> Floats:
+def _tempered(scores: Floats) -> Floats:
     """A few dominant samples would make a fit suit them alone, so their lead is cut until others count."""
     scores, enough = scores / scores.max(), min(len(scores) / 10, 30)
     while _effective_count(scores) < enough:
@@ -31,8 +31,8 @@ def _softened(scores: Floats) -> Floats:
     return scores
 
 
-def _group_into_modes(culprits: Floats) -> Ints:
-    """Fit a mixture of independent causes by expectation-maximisation, adding modes while they earn their keep.
+def _group_into_modes(critical: Floats) -> Ints:
+    """Fit a mixture of independent causes by expectation-maximisation, adding modes while the fit gains enough.
 
     Samples count equally here: by their scores, each heavy one would become a mode of its own.
     """
@@ -40,19 +40,19 @@ def _group_into_modes(culprits: Floats) -> Ints:
     def refit(belonging: Floats) -> tuple[Floats, Floats, int]:
         for _ in range(12):
             mass = belonging.sum(axis=0) + 1e-9
-            seen = belonging.T @ culprits
+            seen = belonging.T @ critical
             odds = logit(np.clip(seen / mass[:, None], 1e-4, 0.99))
-            logs = culprits @ odds.T + log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
+            logs = critical @ odds.T + log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
             fit = np.logaddexp.reduce(logs, axis=1)
             belonging = np.exp(logs - fit[:, None])
         return belonging, fit, int(np.sum(seen > 0.5))
 
-    belonging, fit, terms = refit(np.ones((len(culprits), 1)))
-    tried = np.zeros(len(culprits), dtype=bool)
+    belonging, fit, terms = refit(np.ones((len(critical), 1)))
+    tried = np.zeros(len(critical), dtype=bool)
     for _ in range(_MOST_MODES):
-        seed = np.argmax(-fit / culprits.sum(axis=1) * ~tried)
-        # The new mode starts from the worst-fitted sample and those that share most of its culprits.
-        overlap = culprits @ culprits[seed] / np.sqrt(culprits.sum(axis=1) * culprits[seed].sum())
+        seed = np.argmax(-fit / critical.sum(axis=1) * ~tried)
+        # The new mode starts from the worst-fitted sample and those that share most of its critical causes.
+        overlap = critical @ critical[seed] / np.sqrt(critical.sum(axis=1) * critical[seed].sum())
         near = overlap >= min(0.5, np.sort(overlap[overlap > 0])[-8:][0])
         tried |= near
         more, better, more_terms = refit(np.column_stack([belonging * ~near[:, None], near]))
@@ -61,19 +61,19 @@ def _group_into_modes(culprits: Floats) -> Ints:
     return np.asarray(belonging.argmax(axis=1))
 
 
-def closest_tilts(probability: Floats, culprits: Bools, scores: Floats) -> tuple[Floats, Floats]:
+def closest_tilts(probability: Floats, critical: Bools, scores: Floats) -> tuple[Floats, Floats]:
     """A tilt for each way in which the samples lose load, and each one's share of their scores.
 
-    `culprits` are the causes that mattered in each sample; the others were present by chance and are not tilted.
+    `critical` are the causes that mattered in each sample; the others were present by chance and are not tilted.
     """
-    used = np.flatnonzero(culprits.any(axis=0))
-    matrix = culprits[:, used].astype(float)
+    used = np.flatnonzero(critical.any(axis=0))
+    matrix = critical[:, used].astype(float)
     modes = _group_into_modes(matrix)
     tilts, shares = [], []
     for mode in np.unique(modes):
         own, tilt = modes == mode, probability.copy()
-        weights = _softened(scores[own])
-        # A cause that is a culprit only in light samples is still part of the mode.
+        weights = _tempered(scores[own])
+        # A cause that is critical only in light samples is still part of the mode.
         seen, plain = weights @ matrix[own] / weights.sum(), matrix[own].mean(axis=0)
         seen = (seen + plain * seen.sum() / plain.sum()) / 2
         tilt[used] = np.maximum(np.minimum(seen, _LIKELIEST), probability[used])

@@ -14,7 +14,10 @@ _MOST_WORDS = 16
 
 @kernel
 def _find_or_add(table: Ints, known: States, known_count: int, states: States, places: Ints) -> int:
-    """Give each state its row in `known`, adding new ones; return how many are known now."""
+    """Give each state its row in `known`, adding new ones; return how many are known now.
+
+    `table` is a hash table of those rows, with linear probing. It is at most half full, so every probe ends.
+    """
     mask, words = len(table) - 1, states.shape[1]
     for row in range(len(states)):
         code = np.uint64(0)

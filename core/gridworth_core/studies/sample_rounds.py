@@ -36,7 +36,7 @@ def work_per_sample(done: Tally) -> float:
 def plan_samples(
     done: Tally,
     simulation: Simulation,
-    standing: Callable[[], Sampled],
+    sampled_so_far: Callable[[], Sampled],
     worst_work: Callable[[], float],
     span: tuple[float, float] = (0.0, 1.0),
 ) -> Round | None:
@@ -45,7 +45,7 @@ def plan_samples(
     if done.count("samples") == 0:
         ranges = [(0, first_count(worst_work(), min(most, _FIRST_SAMPLES)))]
     else:
-        sampling = standing()
+        sampling = sampled_so_far()
         ranges, most = sampling.next_ranges(work_per_sample(done)), sampling.expected_samples()
         notes["trace"] = sampling.extend_trace(done.notes.get("trace"))
         so_far = (sampling.samples, sampling.main) if sampling.trusted() else None

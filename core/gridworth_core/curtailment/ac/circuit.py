@@ -1,4 +1,4 @@
-"""One energised part of a zone, and its load flow by power-grid-model."""
+"""One energised subnetwork of a zone, and its load flow by power-grid-model."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 import power_grid_model as pgm
 
 from gridworth_core.arrays import Array, Floats, Ints
-from gridworth_core.curtailment.ac.electrics import Electrics
+from gridworth_core.curtailment.ac.electrical_data import ElectricalData
 from gridworth_core.curtailment.grid import Grid
 
 # With every node at 1 kV, an ohm is one per unit on 1 MVA.
@@ -17,30 +17,30 @@ _IDEAL_SHORT_CIRCUIT_VA = 1e40
 class Circuit:
     """Its *controls* are the MW of each load served, then the MW of each generator that is not a slack."""
 
-    def __init__(self, grid: Grid, buses: Ints, electrics: Electrics) -> None:
-        """`grid` holds what is in service in this part alone; `buses` are its buses' numbers in the whole network."""
-        self.grid, self.electrics = grid, electrics
+    def __init__(self, grid: Grid, buses: Ints, electrical: ElectricalData) -> None:
+        """`grid` holds what is in service in this subnetwork; `buses` are its buses' numbers in the whole network."""
+        self.grid, self.electrical = grid, electrical
         supplies = grid.supply_index
-        slack = electrics.is_source[supplies] & (grid.supply_mw > 0)
+        slack = electrical.is_source[supplies] & (grid.supply_mw > 0)
         self.fed_by_source = bool(slack.any())
         if not self.fed_by_source:
             # The generators at one bus take up the balance: those that control voltage, else the largest.
             forming = ~grid.supply_follows & (grid.supply_mw > 0)
-            leader = np.lexsort((-grid.supply_mw, ~electrics.controls_voltage[supplies], ~forming))[0]
+            leader = np.lexsort((-grid.supply_mw, ~electrical.controls_voltage[supplies], ~forming))[0]
             slack = forming & (grid.supply_bus == grid.supply_bus[leader])
-        slack_units = np.flatnonzero(slack)[np.argsort(~electrics.controls_voltage[supplies[slack]], kind="stable")]
+        slack_units = np.flatnonzero(slack)[np.argsort(~electrical.controls_voltage[supplies[slack]], kind="stable")]
         self.slack_buses, first = np.unique(grid.supply_bus[slack_units], return_index=True)
-        self._slack_voltage = electrics.supply_voltage[supplies[slack_units[first]]]
+        self._slack_voltage = electrical.supply_voltage[supplies[slack_units[first]]]
         self.slack_mw = np.bincount(grid.supply_bus[slack], grid.supply_mw[slack])[self.slack_buses]
         running = ~slack & (grid.supply_mw > 0)
         self.generator_mw = grid.supply_mw[running]
-        load_power, drawing = electrics.load_power[grid.load_index], grid.load_mw > 0
+        load_power, drawing = electrical.load_power[grid.load_index], grid.load_mw > 0
         self.control_bus = np.concatenate([grid.load_bus, grid.supply_bus[running]])
         per_load = np.divide(load_power, grid.load_mw, out=np.zeros_like(load_power), where=drawing)
-        self.control_power = np.concatenate([-per_load, 1 + 1j * electrics.supply_mvar_per_mw[supplies[running]]])
+        self.control_power = np.concatenate([-per_load, 1 + 1j * electrical.supply_mvar_per_mw[supplies[running]]])
         self._per_level = self._by_bus(grid.load_bus[~drawing], -load_power[~drawing])
-        self._fixed = self._by_bus(grid.supply_bus, 1j * electrics.fixed_mvar[supplies])
-        self.bus_admittance = electrics.bus_admittance[buses] + self._stubs(buses)
+        self._fixed = self._by_bus(grid.supply_bus, 1j * electrical.fixed_mvar[supplies])
+        self.bus_admittance = electrical.bus_admittance[buses] + self._stubs(buses)
         self._injecting = np.unique(np.concatenate([grid.load_bus, grid.supply_bus]))
         self._model = self._build()
         self.load_flows = 0
@@ -51,16 +51,16 @@ class Circuit:
 
     def _stubs(self, buses: Ints) -> Array:
         """An open tie that stays connected at one end still draws its charging current."""
-        electrics = self.electrics
-        ties = np.setdiff1d(np.flatnonzero(electrics.stub_end >= 0), self.grid.branch_index)
-        ties = ties[np.isin(electrics.end_buses[ties, electrics.stub_end[ties]], buses)]
-        near, y, rows = electrics.stub_end[ties], electrics.admittances(ties), np.arange(len(ties))
+        electrical = self.electrical
+        ties = np.setdiff1d(np.flatnonzero(electrical.stub_end >= 0), self.grid.branch_index)
+        ties = ties[np.isin(electrical.end_buses[ties, electrical.stub_end[ties]], buses)]
+        near, y, rows = electrical.stub_end[ties], electrical.admittances(ties), np.arange(len(ties))
         seen = y[rows, near, near] - y[:, 0, 1] * y[:, 1, 0] / y[rows, 1 - near, 1 - near]
-        return self._by_bus(np.searchsorted(buses, electrics.end_buses[ties, near]), seen)
+        return self._by_bus(np.searchsorted(buses, electrical.end_buses[ties, near]), seen)
 
     def _build(self) -> Any:
-        grid, electrics, rows = self.grid, self.electrics, self.grid.branch_index
-        impedance, charging, ratio = electrics.impedance[rows], electrics.charging[rows], electrics.ratio[rows]
+        grid, electrical, rows = self.grid, self.electrical, self.grid.branch_index
+        impedance, charging, ratio = electrical.impedance[rows], electrical.charging[rows], electrical.ratio[rows]
         shunted = np.flatnonzero(self.bus_admittance)
         tables: dict[str, tuple[int, dict[str, Any]]] = {
             "node": (grid.bus_count, {"u_rated": _VOLTS}),

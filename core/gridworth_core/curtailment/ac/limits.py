@@ -21,7 +21,7 @@ class Limits:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit, grid = circuit, circuit.grid
         self._ends = np.column_stack([grid.from_bus, grid.to_bus])
-        self._admittance = circuit.electrics.admittances(grid.branch_index)
+        self._admittance = circuit.electrical.admittances(grid.branch_index)
         self._low, buses, slacks = self._ends.size, grid.bus_count, len(circuit.slack_buses)
         self.high_voltages = slice(self._low + buses, self._low + 2 * buses)
         self._most = self.high_voltages.stop
@@ -42,8 +42,8 @@ class Limits:
         return np.concatenate(
             [
                 (np.abs(currents) / circuit.grid.rating_mw[:, None]).ravel() - 1,
-                (circuit.electrics.min_voltage - size) / _VOLTAGE_SCALE_PU,
-                (size - circuit.electrics.max_voltage) / _VOLTAGE_SCALE_PU,
+                (circuit.electrical.min_voltage - size) / _VOLTAGE_SCALE_PU,
+                (size - circuit.electrical.max_voltage) / _VOLTAGE_SCALE_PU,
                 (slack_mw - circuit.slack_mw) / self._slack_scale_mw,
                 np.full(len(slack_mw), -np.inf) if circuit.fed_by_source else -slack_mw / self._slack_scale_mw,
             ]

@@ -80,7 +80,7 @@ def factorise(matrix: Elimination) -> None:
 
 @kernel
 def solve(matrix: Elimination, values: Floats) -> None:
-    """Turn injections into angles, in place."""
+    """Turn injections into angles, in place, by forward and back substitution."""
     for step, bus in enumerate(matrix.order):
         for entry in range(matrix.start[step], matrix.start[step + 1]):
             values[matrix.other[entry]] += matrix.coupling[entry] * values[bus]

@@ -1,6 +1,4 @@
-"""The split of shed load among loads, where the cheap proof fails."""
-
-from contextlib import suppress
+"""The split of shed load among loads, where the closed form cannot be shown to be feasible."""
 
 import numpy as np
 
@@ -48,7 +46,7 @@ class FairProgramme(FlowProgramme):
             # Holding every column that has a price keeps the cost exactly at its least.
             priced = np.abs(solution.col_dual) > _ZERO_DUAL
             self._hold(np.flatnonzero(priced), values[priced])
-            values = self._level_up(~priced[:count] & (asked > 0), level)
+            values = self._max_min_fair(~priced[:count] & (asked > 0), level)
             self._live = None  # flows were held, so their bounds must be set again
         return np.asarray(np.minimum(values[:count], asked) * self._unit_mw)
 
@@ -57,19 +55,18 @@ class FairProgramme(FlowProgramme):
 
     def _solve_held(self) -> None:
         """The held values are feasible, but only within the solver's tolerance, and their rounding can add up."""
-        try:
-            for tolerance in _TOLERANCES[:-1]:
-                with suppress(SolverError):
-                    return self._solve_within(tolerance)
-            return self._solve_within(_TOLERANCES[-1])
-        finally:
-            self._solver.setOptionValue("primal_feasibility_tolerance", _TOLERANCES[0])
+        for tolerance in _TOLERANCES:
+            self._solver.setOptionValue("primal_feasibility_tolerance", tolerance)
+            try:
+                self._solve()
+                return
+            except SolverError:
+                if tolerance == _TOLERANCES[-1]:
+                    raise
+            finally:
+                self._solver.setOptionValue("primal_feasibility_tolerance", _TOLERANCES[0])
 
-    def _solve_within(self, tolerance: float) -> None:
-        self._solver.setOptionValue("primal_feasibility_tolerance", tolerance)
-        self._solve()
-
-    def _level_up(self, rising: Array, level: float) -> Floats:
+    def _max_min_fair(self, rising: Array, level: float) -> Floats:
         solver, count = self._solver, len(self._peak)
         solver.changeColsCost(count, self._load_columns, np.zeros(count))
         solver.changeColCost(self._level_column, -1000.0)

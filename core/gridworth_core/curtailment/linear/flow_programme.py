@@ -6,6 +6,7 @@ from scipy.sparse import block_array, coo_array, diags_array, eye_array
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.curtailment.linear.mesh import Mesh
 from gridworth_core.linear_programmes import build_programme, solve_programme
+from gridworth_core.messages.message import Word
 
 
 class FlowProgramme:
@@ -47,5 +48,5 @@ class FlowProgramme:
             self._live = live.copy()
 
     def _solve(self) -> None:
-        solve_programme(self._solver, "load curtailment")
+        solve_programme(self._solver, Word("load curtailment"))
         self.solves += 1

@@ -8,15 +8,15 @@ import numpy as np
 from gridworth_core.arrays import Floats, Ints, States
 from gridworth_core.curtailment.demand import Demand
 from gridworth_core.curtailment.grid import Grid
-from gridworth_core.curtailment.linear.curtailment import Curtailment
+from gridworth_core.curtailment.linear.curtailment_programme import CurtailmentProgramme
 from gridworth_core.curtailment.linear.elimination import plan_elimination
 from gridworth_core.curtailment.linear.fair_programme import FairProgramme
+from gridworth_core.curtailment.linear.feasibility import DISPATCH_ROWS
 from gridworth_core.curtailment.linear.mesh import Mesh, build_mesh, set_state
-from gridworth_core.curtailment.linear.proof import DISPATCH_ROWS
-from gridworth_core.curtailment.linear.screening import Scratch, screen
+from gridworth_core.curtailment.linear.screening import Workspace, screen
 from gridworth_core.curtailment.linear.sharing import Loads, order_loads, share_shedding
-from gridworth_core.curtailment.linear.spur_loads import Pieces, build_tree, refresh_stale
-from gridworth_core.curtailment.over_levels import LevelAverager, Split
+from gridworth_core.curtailment.linear.spur_loads import LoadBlocks, build_tree, refresh_stale
+from gridworth_core.curtailment.over_levels import LevelAverager, LossByLoad
 from gridworth_core.curtailment.spurs import IN_MESH, find_spurs
 from gridworth_core.sampling.states import no_outages
 
@@ -43,13 +43,15 @@ class LinearShedding:
         matrix = plan_elimination(
             *((len(meshed), mesh.from_bus, mesh.to_bus) if mesh.rated else (0, _NOTHING, _NOTHING))
         )
-        self._pieces = Pieces(np.zeros(grid.bus_count, np.int64), np.zeros(grid.bus_count), np.zeros(grid.bus_count))
+        self._blocks = LoadBlocks(
+            np.zeros(grid.bus_count, np.int64), np.zeros(grid.bus_count), np.zeros(grid.bus_count)
+        )
         state = no_outages(1, bit_count)[0]
-        top_mw, ceiling, self._streak = np.zeros(len(meshed)), np.zeros(len(meshed)), np.zeros(1, np.int64)
-        scratch = Scratch(state, top_mw, ceiling, np.zeros((DISPATCH_ROWS, len(meshed))), self._streak)
-        self._parts = (self._tree, mesh, matrix, self._pieces, demand, scratch)
+        top_mw, ceiling, self._states_on_mesh = np.zeros(len(meshed)), np.zeros(len(meshed)), np.zeros(1, np.int64)
+        workspace = Workspace(state, top_mw, ceiling, np.zeros((DISPATCH_ROWS, len(meshed))), self._states_on_mesh)
+        self._kernel_data = (self._tree, mesh, matrix, self._blocks, demand, workspace)
         self._tree.pending[:] = np.arange(grid.bus_count)
-        refresh_stale(self._tree, self._pieces, demand, state, grid.bus_count)
+        refresh_stale(self._tree, self._blocks, demand, state, grid.bus_count)
         set_state(mesh, matrix, state)
         self._ranked = value is not None and np.ptp(value) > 0
         # Where load is only ever cut off, its cost is the loss of the same network with each load times its value.
@@ -66,9 +68,9 @@ class LinearShedding:
 
     def restart(self) -> None:
         """Forget the solvers' bases, so that a chunk's last digits do not depend on which chunk ran before it."""
-        self._curtailment: Curtailment | None = None
+        self._curtailment: CurtailmentProgramme | None = None
         self._fair: FairProgramme | None = None
-        self.work_done, self._streak[0] = 0.0, 0
+        self.work_done, self._states_on_mesh[0] = 0.0, 0
 
     def losses(self, states: States) -> Floats:
         """A row for each state: the mean MW lost and, if loads have values, the mean cost of an hour."""
@@ -86,21 +88,21 @@ class LinearShedding:
                 losses[rows] = self._average(states[rows], fairly=False).mean_mw @ worth
         return losses
 
-    def split(self, states: States) -> Split:
+    def split(self, states: States) -> LossByLoad:
         return self._average(states, fairly=True)
 
     def _least_loss_mw(self, states: States) -> Floats:
         loss_mw, row = np.empty(len(states)), 0
         self.work_done += len(states) * self._screen_work
         while True:
-            row, piece_count = screen(*self._parts, states, row, loss_mw)
+            row, block_count = screen(*self._kernel_data, states, row, loss_mw)
             if row == len(states):
                 return loss_mw
             if self._curtailment is None:
                 top_mw = float(self._grid.load_mw.sum() * self._demand.levels[-1])
-                self._curtailment = Curtailment(self._mesh, self._grid.obeys_impedance, self._demand, top_mw)
+                self._curtailment = CurtailmentProgramme(self._mesh, self._grid.obeys_impedance, self._demand, top_mw)
             solves = self._curtailment.solves
-            loss_mw[row] += self._curtailment.mean_shed_mw(self._pieces, piece_count)
+            loss_mw[row] += self._curtailment.mean_shed_mw(self._blocks, block_count)
             self.work_done += (self._curtailment.solves - solves) * _solve_work(len(self._mesh.from_bus))
             row += 1
 
@@ -121,18 +123,18 @@ class LinearShedding:
     def _averager(self) -> LevelAverager:
         return LevelAverager(self._demand, tolerance=1e-7, resolution=0.0)
 
-    def _average(self, states: States, *, fairly: bool) -> Split:
+    def _average(self, states: States, *, fairly: bool) -> LossByLoad:
         def shed_mw(cases: Ints, levels: Floats) -> Floats:
             grid, chosen = self._grid, states[cases]
             shed, proven = np.empty((len(cases), len(grid.load_mw))), np.empty(len(cases), dtype=bool)
-            share_shedding(*self._parts, self._loads, chosen, levels, shed, proven)
+            share_shedding(*self._kernel_data, self._loads, chosen, levels, shed, proven)
             self.work_done += len(cases) * self._share_work
             for row in np.flatnonzero(~proven):
                 mesh = self._whole_mesh
                 self._fair = self._fair or FairProgramme(
                     mesh, grid.obeys_impedance, grid.load_bus, grid.load_mw, self._values
                 )
-                set_state(mesh, self._parts[2], chosen[row])
+                set_state(mesh, self._kernel_data[2], chosen[row])
                 solves = self._fair.solves
                 shed[row] = grid.load_mw * levels[row] - self._fair.served_mw(levels[row], fairly=fairly)
                 self.work_done += (self._fair.solves - solves) * _solve_work(len(grid.from_bus))

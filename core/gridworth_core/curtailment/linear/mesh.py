@@ -58,7 +58,11 @@ def build_mesh(grid: Grid) -> Mesh:
 
 @kernel
 def set_state(mesh: Mesh, matrix: Elimination, state: States) -> None:
-    """Find the islands and their supply, and make ready for load flows."""
+    """Find the islands and their supply, and make ready for load flows.
+
+    Islands come from union-find. Each is grounded at one bus or at its unlimited sources, so that one factorisation of
+    the susceptance matrix serves them all.
+    """
     island = mesh.island
     for bus in range(len(island)):
         island[bus], mesh.bus_supply_mw[bus], mesh.island_supply_mw[bus] = bus, 0.0, 0.0

@@ -12,10 +12,10 @@ from gridworth_core.arrays import Bools, Floats, Ints, States
 from gridworth_core.compiled import kernel
 from gridworth_core.curtailment.demand import Demand
 from gridworth_core.curtailment.linear.elimination import Elimination
+from gridworth_core.curtailment.linear.feasibility import SERVED, can_deliver
 from gridworth_core.curtailment.linear.mesh import Mesh, set_state
-from gridworth_core.curtailment.linear.proof import SERVED, carries
-from gridworth_core.curtailment.linear.screening import Scratch
-from gridworth_core.curtailment.linear.spur_loads import CEILING, FITS, LIMIT_MW, Pieces, Tree, move_to
+from gridworth_core.curtailment.linear.screening import Workspace
+from gridworth_core.curtailment.linear.spur_loads import CEILING, LIMIT_MW, ROUNDING_MARGIN, LoadBlocks, Tree, move_to
 
 
 class Loads(NamedTuple):
@@ -31,7 +31,7 @@ class Loads(NamedTuple):
     floor: Floats
     priority_mw: Floats
     members: Ints
-    reach_mw: Floats
+    transfer_mw: Floats
 
 
 def order_loads(tree: Tree, mesh_buses: int, load_bus: Ints, load_mw: Floats, value: Floats) -> Loads:
@@ -50,12 +50,15 @@ def order_loads(tree: Tree, mesh_buses: int, load_bus: Ints, load_mw: Floats, va
 
 
 @kernel
-def _cut(loads: Loads, members: Ints, limit_mw: float) -> None:
-    """Lower these loads, not below their floors, until they add up to the limit."""
+def _curtail(loads: Loads, members: Ints, limit_mw: float) -> None:
+    """Lower these loads, not below their floors, until they add up to the limit.
+
+    Cheaper classes go whole until one, the marginal class, covers what is left; it is levelled by water-filling.
+    """
     served, floor, mw, total_mw = loads.served, loads.floor, loads.mw, 0.0
     for load in members:
         total_mw += mw[load] * served[load]
-    if total_mw <= limit_mw * FITS:
+    if total_mw <= limit_mw * ROUNDING_MARGIN:
         return
     for priority in range(len(loads.priority_mw)):
         loads.priority_mw[priority] = 0.0
@@ -91,23 +94,23 @@ def _share_supply(mesh: Mesh, loads: Loads, island: int) -> None:
     for bus in range(island, len(mesh.island)):
         if mesh.island[bus] != island:
             continue
-        own, supply_mw, reach_mw = (
+        own, supply_mw, transfer_mw = (
             loads.by_bus[loads.first[bus] : loads.end[bus]],
             mesh.bus_supply_mw[bus],
-            loads.reach_mw[bus],
+            loads.transfer_mw[bus],
         )
-        _cut(loads, own, supply_mw + reach_mw)
-        if supply_mw > reach_mw:
+        _curtail(loads, own, supply_mw + transfer_mw)
+        if supply_mw > transfer_mw:
             kept = loads.served[own]
-            _cut(loads, own, supply_mw - reach_mw)
+            _curtail(loads, own, supply_mw - transfer_mw)
             for position, load in enumerate(own):
                 loads.floor[load], loads.served[load] = loads.served[load], kept[position]
                 usable_mw += loads.mw[load] * loads.floor[load]
-        usable_mw += min(supply_mw, reach_mw)
+        usable_mw += min(supply_mw, transfer_mw)
         for load in own:
             loads.members[count] = load
             count += 1
-    _cut(loads, loads.members[:count], usable_mw)
+    _curtail(loads, loads.members[:count], usable_mw)
 
 
 @kernel
@@ -115,39 +118,43 @@ def share_shedding(
     tree: Tree,
     mesh: Mesh,
     matrix: Elimination,
-    pieces: Pieces,
+    blocks: LoadBlocks,
     demand: Demand,
-    scratch: Scratch,
+    workspace: Workspace,
     loads: Loads,
     states: States,
     levels: Floats,
     shed_mw: Floats,
     proven: Bools,
 ) -> None:
-    """For each state at its level: what each load loses, and whether the mesh is shown to deliver the rest."""
+    """For each state at its level: what each load loses, and whether the mesh is shown to deliver the rest.
+
+    The limits are nested (a spur within its parent, a bus within its island), so curtailing from the innermost
+    outwards is optimal for them. A load flow then tests the mesh's ratings, which that leaves out.
+    """
     count = len(mesh.island)
     for row, level in enumerate(levels):
-        if move_to(tree, pieces, demand, scratch.state, states[row]):
-            set_state(mesh, matrix, scratch.state)
-            scratch.streak[0] = 0
+        if move_to(tree, blocks, demand, workspace.state, states[row]):
+            set_state(mesh, matrix, workspace.state)
+            workspace.states_on_mesh[0] = 0
         for load in range(len(loads.mw)):
             loads.served[load], loads.floor[load] = level, 0.0
         for bus in range(len(tree.parent) - 1, count - 1, -1):
             if tree.figures[bus, CEILING] < np.inf:
-                _cut(loads, loads.by_bus[loads.first[bus] : loads.end[bus]], tree.figures[bus, LIMIT_MW])
+                _curtail(loads, loads.by_bus[loads.first[bus] : loads.end[bus]], tree.figures[bus, LIMIT_MW])
         for bus in range(count):
-            loads.reach_mw[bus] = 0.0
+            loads.transfer_mw[bus] = 0.0
         for branch in range(len(mesh.from_bus)):
             if mesh.live_susceptance[branch] != 0:
-                loads.reach_mw[mesh.from_bus[branch]] += mesh.rating_mw[branch]
-                loads.reach_mw[mesh.to_bus[branch]] += mesh.rating_mw[branch]
+                loads.transfer_mw[mesh.from_bus[branch]] += mesh.rating_mw[branch]
+                loads.transfer_mw[mesh.to_bus[branch]] += mesh.rating_mw[branch]
         for bus in range(count):
             if mesh.island[bus] == bus:
                 _share_supply(mesh, loads, bus)
         for bus in range(count):
-            scratch.dispatch[SERVED, bus] = 0.0
+            workspace.dispatch[SERVED, bus] = 0.0
             for position in range(loads.first[bus], loads.end[bus]):
                 load = loads.by_bus[position]
-                scratch.dispatch[SERVED, bus] += loads.mw[load] * loads.served[load]
+                workspace.dispatch[SERVED, bus] += loads.mw[load] * loads.served[load]
                 shed_mw[row, load] = loads.mw[load] * (level - loads.served[load])
-        proven[row] = not mesh.rated or carries(mesh, matrix, scratch.dispatch, False)
+        proven[row] = not mesh.rated or can_deliver(mesh, matrix, workspace.dispatch, False)

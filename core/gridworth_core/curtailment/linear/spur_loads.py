@@ -12,7 +12,7 @@ from gridworth_core.curtailment.spurs import IN_MESH, Spurs
 from gridworth_core.sampling.states import is_out
 
 # A load that equals a rating fits, whatever rounding did to their sums.
-FITS = 1 + 1e-11
+ROUNDING_MARGIN = 1 + 1e-11
 # Columns of Tree.figures. All are as seen from the bus's parent, beyond the link that feeds the bus.
 CONNECTED_MW, TOP_MW, LOST_MW, CEILING, LIMIT_MW = range(5)
 
@@ -40,7 +40,9 @@ class Tree(NamedTuple):
     pending: Ints
 
 
-class Pieces(NamedTuple):
+class LoadBlocks(NamedTuple):
+    """Each block takes `mw * min(level, ceiling)` through its bus."""
+
     bus: Ints
     mw: Floats
     ceiling: Floats
@@ -74,51 +76,54 @@ def build_tree(grid: Grid, spurs: Spurs, number: Ints, bit_count: int) -> Tree:
 
 
 @kernel
-def add_pieces(tree: Tree, pieces: Pieces, first: int, bus: int) -> int:
-    """Write the pieces served through a bus from position `first` on; return the position after the last."""
-    pieces.bus[first], pieces.ceiling[first] = bus, np.inf
+def add_blocks(tree: Tree, blocks: LoadBlocks, first: int, bus: int) -> int:
+    """Write the blocks served through a bus from position `first` on; return the position after the last.
+
+    A breadth-first walk that enters only subtrees in which a limit binds; all others merge into their parent's block.
+    """
+    blocks.bus[first], blocks.ceiling[first] = bus, np.inf
     position, end = first, first + 1
     while position < end:
-        here = pieces.bus[position]
+        here = blocks.bus[position]
         uncapped_mw = tree.own_mw[here]
         for slot in range(tree.child_start[here], tree.child_start[here + 1]):
             child = tree.children[slot]
             if tree.capped[child]:
-                pieces.bus[end], pieces.ceiling[end] = (
+                blocks.bus[end], blocks.ceiling[end] = (
                     child,
-                    min(pieces.ceiling[position], tree.figures[child, CEILING]),
+                    min(blocks.ceiling[position], tree.figures[child, CEILING]),
                 )
                 end += 1
             else:
                 uncapped_mw += tree.figures[child, CONNECTED_MW]
-        pieces.mw[position], pieces.bus[position] = uncapped_mw, bus
+        blocks.mw[position], blocks.bus[position] = uncapped_mw, bus
         position += 1
     return end
 
 
 @kernel
-def share_out(pieces: Pieces, first: int, end: int, limit_mw: float, demand: Demand) -> tuple[float, float]:
-    """The ceiling at which the pieces add up to the limit, and the mean load that this ceiling loses."""
+def ceiling_within(blocks: LoadBlocks, first: int, end: int, limit_mw: float, demand: Demand) -> tuple[float, float]:
+    """The ceiling at which the blocks add up to the limit, and the mean load that this ceiling loses."""
     ceiling = 0.0
     while True:  # Newton's method on a concave piecewise-linear sum ends after finitely many steps
         held_mw = free_mw = 0.0
-        for piece in range(first, end):
-            if pieces.ceiling[piece] <= ceiling:
-                held_mw += pieces.mw[piece] * pieces.ceiling[piece]
+        for block in range(first, end):
+            if blocks.ceiling[block] <= ceiling:
+                held_mw += blocks.mw[block] * blocks.ceiling[block]
             else:
-                free_mw += pieces.mw[piece]
+                free_mw += blocks.mw[block]
         if free_mw == 0 or (limit_mw - held_mw) / free_mw <= ceiling:
             break
         ceiling = (limit_mw - held_mw) / free_mw
     lost_mw, excess = 0.0, mean_excess(demand, ceiling)
-    for piece in range(first, end):
-        if pieces.ceiling[piece] > ceiling:
-            lost_mw += pieces.mw[piece] * (excess - mean_excess(demand, pieces.ceiling[piece]))
+    for block in range(first, end):
+        if blocks.ceiling[block] > ceiling:
+            lost_mw += blocks.mw[block] * (excess - mean_excess(demand, blocks.ceiling[block]))
     return ceiling, lost_mw
 
 
 @kernel
-def refresh_stale(tree: Tree, pieces: Pieces, demand: Demand, state: States, pending_count: int) -> None:
+def refresh_stale(tree: Tree, blocks: LoadBlocks, demand: Demand, state: States, pending_count: int) -> None:
     """Work out the pending buses again, last first. Sums start afresh, so no figure depends on earlier states."""
     figures, top_level = tree.figures, demand.levels[-1]
     for position in range(pending_count - 1, -1, -1):
@@ -143,16 +148,19 @@ def refresh_stale(tree: Tree, pieces: Pieces, demand: Demand, state: States, pen
                 top_mw += figures[child, TOP_MW]
                 lost_mw += figures[child, LOST_MW]
                 capped |= tree.capped[child]
-            if top_mw > limit_mw * FITS:
-                ceiling, shed_mw = share_out(pieces, 0, add_pieces(tree, pieces, 0, bus), limit_mw, demand)
+            if top_mw > limit_mw * ROUNDING_MARGIN:
+                ceiling, shed_mw = ceiling_within(blocks, 0, add_blocks(tree, blocks, 0, bus), limit_mw, demand)
                 top_mw, lost_mw, capped = limit_mw, lost_mw + shed_mw, True
         figures[bus, CONNECTED_MW], figures[bus, TOP_MW], figures[bus, LIMIT_MW] = connected_mw, top_mw, limit_mw
         figures[bus, LOST_MW], figures[bus, CEILING], tree.capped[bus] = lost_mw, ceiling, capped
 
 
 @kernel
-def move_to(tree: Tree, pieces: Pieces, demand: Demand, current: States, wanted: States) -> bool:
-    """Bring the tree from one state to another, touching only what changes. True if the mesh changed."""
+def move_to(tree: Tree, blocks: LoadBlocks, demand: Demand, current: States, wanted: States) -> bool:
+    """Bring the tree from one state to another, touching only what changes. True if the mesh changed.
+
+    A branch on a spur affects only the buses from it up to the mesh, so each flipped bit marks that path as stale.
+    """
     mesh_changed, pending_count = False, 0
     for word in range(len(current)):
         changed = current[word] ^ wanted[word]
@@ -176,5 +184,5 @@ def move_to(tree: Tree, pieces: Pieces, demand: Demand, current: States, wanted:
                     tree.pending[low], tree.pending[high] = tree.pending[high], tree.pending[low]
             changed >>= np.uint64(1)
             component += 1
-    refresh_stale(tree, pieces, demand, current, pending_count)
+    refresh_stale(tree, blocks, demand, current, pending_count)
     return mesh_changed

@@ -93,11 +93,11 @@ def _loads(model: AdequacyModel, done: Tally) -> list[LoadAdequacy]:
 
 def _components(model: AdequacyModel, done: Tally) -> list[ComponentRisk]:
     hours, total = model.study.year_hours(), done.sums["system"][:, 1]
-    blamed, gain = (Moments(sums, done.count("samples")) for sums in done.sums["components"])
+    attributed, gain = (Moments(sums, done.count("samples")) for sums in done.sums["components"])
     units = np.bincount(model.row_of_column)
     unavailability = np.bincount(model.row_of_column, model.probability) / units
-    eens, saved = blamed.estimates(hours, floor=-np.inf), gain.estimates(hours / units, floor=-np.inf)
-    shares = blamed.shares(total, floor=-np.inf) if total[0] else None
+    eens, saved = attributed.estimates(hours, floor=-np.inf), gain.estimates(hours / units, floor=-np.inf)
+    shares = attributed.shares(total, floor=-np.inf) if total[0] else None
     return [
         ComponentRisk(
             rank=rank,
@@ -107,7 +107,7 @@ def _components(model: AdequacyModel, done: Tally) -> list[ComponentRisk]:
             share=shares[row] if shares else None,
             eens_saved_mwh_per_year=saved[row],
         )
-        for rank, row in enumerate(np.argsort(-blamed.means, kind="stable"), 1)
+        for rank, row in enumerate(np.argsort(-attributed.means, kind="stable"), 1)
     ]
 
 

@@ -14,7 +14,7 @@ _FEWEST_TRIED, _MOST_TRIED, _MOST_WORK = 10_000, 200_000, 10.0
 _MOST_COMBINATIONS = 2_000_000
 
 
-def gathered(done: Tally, prefix: str) -> Array:
+def joined_notes(done: Tally, prefix: str) -> Array:
     return np.concatenate([done.notes[key] for key in sorted(done.notes) if key.startswith(prefix)])
 
 
@@ -40,7 +40,7 @@ class CutSearch:
     def _extended(self, done: Tally, order: int, work_each: float) -> Ints:
         """The likeliest sets, within a zone, of one more component, such that no smaller part of them loses load."""
         probability, zone, count = self._model.probability, self._model.zone_of_column, self._count
-        cuts, sets = gathered(done, "cuts/")[:, :3].astype(np.int64), done.notes["candidates"]
+        cuts, sets = joined_notes(done, "cuts/")[:, :3].astype(np.int64), done.notes["candidates"]
         harmless = np.setdiff1d(np.arange(count), cuts[cuts[:, 0] == cuts[:, 2], 0])
         harmless = harmless[np.argsort(-probability[harmless], kind="stable")][: int(_MOST_COMBINATIONS**0.5)]
         place = np.full(count, count)
@@ -66,12 +66,12 @@ class CutSearch:
 
     def found(self, done: Tally) -> tuple[KnownCuts | None, float]:
         """The cuts, and about how many MW they lose on average."""
-        rows, probability = gathered(done, "cuts/"), self._model.probability
+        rows, probability = joined_notes(done, "cuts/"), self._model.probability
         cuts = rows[:, :3].astype(np.int64)
         chance = chance_of_cuts(probability, cuts)
         risk_mw: Floats = chance * rows[:, 3]
         if not risk_mw.any():
             return None, 0.0
         # By energy, by time, and a little for each, so that small loads get figures too.
-        attention = risk_mw / risk_mw.sum() + chance / chance.sum() + 0.5 / len(cuts)
-        return KnownCuts(probability, cuts, attention), float(risk_mw.sum())
+        importance = risk_mw / risk_mw.sum() + chance / chance.sum() + 0.5 / len(cuts)
+        return KnownCuts(probability, cuts, importance), float(risk_mw.sum())

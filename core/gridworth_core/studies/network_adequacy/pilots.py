@@ -2,7 +2,8 @@
 
 Load is lost in different ways, and a sampler tuned to one of them would miss the others while its error bars looked
 fine. So small cuts are found by trying them, and forced from then on. The losses that they do not explain are sorted
-into modes, each with its own cross-entropy tilt; and explorers, bold in every cause or at one bus, look for more.
+into modes, each with its own cross-entropy tilt. Some samples, with raised odds everywhere or at one bus, look for
+more.
 """
 
 from functools import cached_property
@@ -10,61 +11,61 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Array
-from gridworth_core.sampling.causes import BoldGroups, CauseSampler, Forcing, Way, causes_present
-from gridworth_core.sampling.cross_entropy import bolder, closest_tilts
+from gridworth_core.sampling.causes import CauseSampler, Forcing, Proposal, TiltedGroups, causes_present
+from gridworth_core.sampling.cross_entropy import closest_tilts, raise_odds
 from gridworth_core.sampling.schedule import split_evenly
-from gridworth_core.studies.network_adequacy.cuts import CutSearch, gathered
+from gridworth_core.studies.network_adequacy.cuts import CutSearch, joined_notes
 from gridworth_core.studies.network_adequacy.states import AdequacyModel
 from gridworth_core.studies.sample_rounds import round_of
 from gridworth_core.studies.steps import Round, Tally
 
 _FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_ROUNDS, _FITS, _ENOUGH_LOSSES = 1000, 2000, 8, 3, 40
-# Of the final samples: those drawn untuned, the explorer's, and the least for the known cuts and for the tilts.
+# Of the final samples: those drawn untuned, those that explore, and the least for the known cuts and for the tilts.
 _LEAST_SHARE = 0.1
 PROGRESS = 0.1
 
 
 class Pilots:
-    """Notes: `explorer`; `tilts`; `pilot`, the round's number and the fits so far; last, `shares` of the tilts."""
+    """Notes: `exploration`; `tilts`; `pilot`, the round's number and the fits so far; last, `shares` of the tilts."""
 
     def __init__(self, model: AdequacyModel) -> None:
         self._model, self._simulation, self._count = model, model.study.simulation, len(model.probability)
         self.cuts = CutSearch(model)
 
     @cached_property
-    def _bold_buses(self) -> list[Way]:
+    def _tilted_buses(self) -> list[Proposal]:
         groups = self._model.groups_at_buses()
-        return [BoldGroups(self._model.probability, groups, chance) for chance in (0.3, 0.8) if groups]
+        return [TiltedGroups(self._model.probability, groups, chance) for chance in (0.3, 0.8) if groups]
 
     def sampler(self, done: Tally, pilot: int = 0) -> CauseSampler:
         """For the pilot of this number, or for the study's own samples."""
-        probability, attention, tilts = self._model.probability, np.ones(self._count), done.notes["tilts"]
+        probability, importance, tilts = self._model.probability, np.ones(self._count), done.notes["tilts"]
         shares = np.full(len(tilts), 0.5 / max(len(tilts), 1)) if pilot else done.notes["shares"]
-        ways: list[tuple[float, Way]] = [
-            (_LEAST_SHARE, Forcing(probability, attention)),
-            (0.25 if pilot else _LEAST_SHARE, Forcing(probability, attention, done.notes["explorer"])),
-            *((0.12, way) for way in (self._bold_buses if pilot else ())),
-            *((share, Forcing(probability, 0 * attention, tilt)) for share, tilt in zip(shares, tilts, strict=True)),
+        proposals: list[tuple[float, Proposal]] = [
+            (_LEAST_SHARE, Forcing(probability, importance)),
+            (0.25 if pilot else _LEAST_SHARE, Forcing(probability, importance, done.notes["exploration"])),
+            *((0.12, proposal) for proposal in (self._tilted_buses if pilot else ())),
+            *((share, Forcing(probability, 0 * importance, tilt)) for share, tilt in zip(shares, tilts, strict=True)),
         ]
         if not pilot and (known := self.cuts.found(done)[0]):
-            ways.append((1 - 2 * _LEAST_SHARE - shares.sum(), known))
-        return CauseSampler(self._count, ways, self._simulation.seed, pilot)
+            proposals.append((1 - 2 * _LEAST_SHARE - shares.sum(), known))
+        return CauseSampler(self._count, proposals, self._simulation.seed, pilot)
 
     def plan(self, done: Tally, worst_work: float) -> tuple[Round | None, dict[str, Array]]:
         """Another pilot round; or none, and the notes that settle the sampler."""
         number, fits, probability = 0, 0, self._model.probability
-        notes = {"explorer": bolder(probability), "tilts": np.empty((0, self._count))}
+        notes = {"exploration": raise_odds(probability), "tilts": np.empty((0, self._count))}
         if "pilot" in done.notes:
-            (number, fits), explorer = done.notes["pilot"].tolist(), done.notes["explorer"]
-            weights, chance, loss_mw = gathered(done, f"scores/{number}/").T
+            (number, fits), exploration = done.notes["pilot"].tolist(), done.notes["exploration"]
+            weights, chance, loss_mw = joined_notes(done, f"scores/{number}/").T
             enough, shares = len(weights) >= _ENOUGH_LOSSES, np.empty(0)
-            notes["explorer"] = explorer if enough else bolder(explorer)
-            exhausted = not enough and bool((notes["explorer"] <= explorer * 1.001).all())
+            notes["exploration"] = exploration if enough else raise_odds(exploration)
+            exhausted = not enough and bool((notes["exploration"] <= exploration * 1.001).all())
             if len(weights) and (enough or exhausted or number == _MOST_ROUNDS):
-                culprits = np.unpackbits(gathered(done, f"culprits/{number}/"), axis=1, count=self._count)
+                critical = np.unpackbits(joined_notes(done, f"critical/{number}/"), axis=1, count=self._count)
                 # Both the chance of loss and its size are to be estimated, so each makes half the score.
                 scores = weights * (chance / (weights @ chance) + loss_mw / (weights @ loss_mw))
-                (notes["tilts"], shares), fits = closest_tilts(probability, culprits.astype(bool), scores), fits + 1
+                (notes["tilts"], shares), fits = closest_tilts(probability, critical.astype(bool), scores), fits + 1
             if fits == _FITS or number == _MOST_ROUNDS or (exhausted and not len(weights)):
                 return None, notes | {"shares": self._shares(done, shares, weights @ loss_mw / self._size())}
         elif search := self.cuts.plan(done, worst_work, PROGRESS / 3):
@@ -90,8 +91,8 @@ class Pilots:
             if known:
                 unexplained = known.likelihood_ratio(present, *causes_present(present)) == 0
                 present, weights = present[unexplained], weights[unexplained]
-            system, culprits = model.add(present, weights, Tally())
+            system, critical = model.add(present, weights, Tally())
             loss_mw = model.beyond_intact_mw(system[:, 1])
-            losing = (weights * loss_mw > 1e-200) & (system[:, 0] > 0) & culprits.any(axis=1)
-            partial.notes[f"culprits/{number}/{start}"] = np.packbits(culprits[losing], axis=1)
+            losing = (weights * loss_mw > 1e-200) & (system[:, 0] > 0) & critical.any(axis=1)
+            partial.notes[f"critical/{number}/{start}"] = np.packbits(critical[losing], axis=1)
             partial.notes[f"scores/{number}/{start}"] = np.column_stack([weights, system[:, 0], loss_mw])[losing]

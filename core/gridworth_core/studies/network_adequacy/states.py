@@ -59,9 +59,8 @@ class AdequacyModel:
         for zone, loss, _ in zip(self.network.zones, self.losses, self.intact_mw, strict=True):
             loss.restart()
             self._memos.append(StateMemo(loss.losses, len(zone.components), self.network.measure_count))
-            self._memos[-1](
-                no_outages(1, len(zone.components))
-            )  # no sample asks for it, but its load flow counts
+            # No sample asks for the intact state, but its load flow counts.
+            self._memos[-1](no_outages(1, len(zone.components)))
 
     def work_done(self) -> float:
         return sum(loss.work_done for loss in self.losses) + self._states_seen * (3e-6 + 2e-8 * len(self.probability))
@@ -81,11 +80,11 @@ class AdequacyModel:
         return self.beyond_intact_mw(loss_mw)
 
     def add(self, present: Bools, weights: Floats, partial: Tally) -> tuple[Floats, Bools]:
-        """Add these states to the tally. Returns each one's chance of loss, MW lost and hourly cost; and who is
-        blamed in it."""
+        """Add these states to the tally. Returns each one's chance of loss, MW lost and hourly cost; and which
+        components are critical in it."""
         self._states_seen += len(weights)
         system = np.zeros((len(weights), 3))
-        by_load, blame = np.zeros((2, 2, len(self.study.network.loads))), [np.zeros((4, 0))]
+        by_load, attributions = np.zeros((2, 2, len(self.study.network.loads))), [np.zeros((4, 0))]
         for number, zone in enumerate(self.network.zones):
             out = present[:, self._first_column[number] : self._first_column[number + 1]]
             rows = np.arange(len(out)) if self.intact_mw[number] else np.flatnonzero(out.any(axis=1))
@@ -97,13 +96,13 @@ class AdequacyModel:
                 chance, by_load[:, :, zone.grid.load_index] = self._split(number, states[losing], weights[rows[losing]])
                 # Load is lost from some level upwards, so the times at which zones lose it lie within each other.
                 system[rows[losing], 0] = np.maximum(system[rows[losing], 0], chance)
-                blame.append(self._blame(number, rows, out[rows], states, losses[:, 0]))
+                attributions.append(self._attribute(number, rows, out[rows], states, losses[:, 0]))
         terms = system * weights[:, None]
         partial.add("system", np.array([terms.sum(axis=0), np.square(terms).sum(axis=0)]))
         partial.add("loads", by_load)
-        blamed, culprits = np.hstack(blame), np.zeros_like(present)
-        culprits[tuple(blamed[:2, blamed[2] > 0].astype(np.int64))] = True
-        partial.add("components", self._by_component(blamed, weights, terms[:, 1]))
+        attributed, culprits = np.hstack(attributions), np.zeros_like(present)
+        culprits[tuple(attributed[:2, attributed[2] > 0].astype(np.int64))] = True
+        partial.add("components", self._by_component(attributed, weights, terms[:, 1]))
         partial.add("events", np.array(np.count_nonzero(system[:, 1])))
         return system, culprits
 
@@ -126,8 +125,8 @@ class AdequacyModel:
                 sums += [weight[some] @ figures, squared[some] @ figures**2]
         return chance[which], moments
 
-    def _blame(self, number: int, rows: Array, out: Bools, states: Array, loss_mw: Floats) -> Floats:
-        """For each component out in a state: the state, the column, the MW blamed on it and its return's gain."""
+    def _attribute(self, number: int, rows: Array, out: Bools, states: Array, loss_mw: Floats) -> Floats:
+        """For each component out in a state: the state, the column, the MW attributed to it and its return's gain."""
         state, bit = np.nonzero(out)
         restored = states[state]
         restored[np.arange(len(bit)), bit >> 6] ^= np.uint64(1) << (bit & 63).astype(np.uint64)
@@ -135,15 +134,15 @@ class AdequacyModel:
         gain_mw[np.abs(gain_mw) <= 1e-9 * loss_mw[state]] = 0.0
         # Where no single return helps, as with two faults in series, all that are out share equally.
         claim = np.where(np.bincount(state, gain_mw > 0)[state] > 0, np.maximum(gain_mw, 0.0), 1.0)
-        blamed_mw = (loss_mw[state] - self.intact_mw[number]) * claim / np.bincount(state, claim)[state]
-        return np.array([rows[state], bit + self._first_column[number], blamed_mw, gain_mw])
+        attributed_mw = (loss_mw[state] - self.intact_mw[number]) * claim / np.bincount(state, claim)[state]
+        return np.array([rows[state], bit + self._first_column[number], attributed_mw, gain_mw])
 
-    def _by_component(self, blame: Floats, weights: Floats, totals: Floats) -> Floats:
-        """Moments of the MW blamed, and of the gain. A generator's units are added up within each state first."""
-        count, (state, column) = len(self.ids), blame[:2].astype(np.int64)
+    def _by_component(self, attributions: Floats, weights: Floats, totals: Floats) -> Floats:
+        """Moments of the MW attributed, and of the gain. A generator's units are added up within each state first."""
+        count, (state, column) = len(self.ids), attributions[:2].astype(np.int64)
         pairs, which = np.unique(state * count + self.row_of_column[column], return_inverse=True)
         state, row = np.divmod(pairs, max(count, 1))
-        terms = [np.bincount(which, amounts) * weights[state] for amounts in blame[2:]]
+        terms = [np.bincount(which, amounts) * weights[state] for amounts in attributions[2:]]
         return np.array(
             [[np.bincount(row, x * factor, count) for factor in (1, x, totals[state])] for x in terms], float
         )

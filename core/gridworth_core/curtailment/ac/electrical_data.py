@@ -11,7 +11,7 @@ from gridworth_core.network.study import NetworkStudy
 
 
 @dataclass(frozen=True)
-class Electrics:
+class ElectricalData:
     min_voltage: float
     max_voltage: float
     impedance: Array
@@ -38,7 +38,7 @@ class Electrics:
         return np.array([[end / np.abs(ratio) ** 2, -series / ratio.conj()], [-series / ratio, end]]).transpose(2, 0, 1)
 
 
-def electrics_of(study: NetworkStudy) -> Electrics:
+def electrical_data_of(study: NetworkStudy) -> ElectricalData:
     network, base = study.network, study.network.base_mva
     impedances, bus, branches = Impedances(network), network.bus_numbers(), network.branches
     impedance = np.array([complex(impedances.resistance_pu(b) or 0, impedances.reactance_pu(b) or 0) for b in branches])
@@ -56,7 +56,7 @@ def electrics_of(study: NetworkStudy) -> Electrics:
     ]
     sources, generators = network.sources, network.generators
     none = [0.0] * len(sources)
-    return Electrics(
+    return ElectricalData(
         min_voltage=study.voltage_band.min_pu,
         max_voltage=study.voltage_band.max_pu,
         impedance=impedance.astype(complex) / base,

@@ -1,4 +1,4 @@
-"""A cheap proof that a mesh can deliver given loads: find any dispatch whose flows are within ratings."""
+"""A quick, sufficient test that a mesh can deliver given loads: find any dispatch whose flows are within ratings."""
 
 import numpy as np
 
@@ -11,16 +11,17 @@ from gridworth_core.curtailment.linear.mesh import Mesh
 SERVED, ASKED, _SUPPLIED, _CAPACITY, _ANGLE, _BALANCE = range(6)
 DISPATCH_ROWS = 6
 _TOLERANCE = 1e-9
-_MOST_REPAIRS = 40
-# A repair goes this share of the rating past the limit, so that the next one does not undo it at once.
+_MOST_REDISPATCHES = 40
+# A redispatch goes this share of the rating past the limit, so that the next one does not undo it at once.
 _OVERSHOOT = 0.03
 
 
 @kernel
-def _shift(table: Floats, row: int, sign: float, island: Ints, chosen: int, needed_mw: float) -> float:
+def _redispatch(table: Floats, row: int, sign: float, island: Ints, chosen: int, needed_mw: float) -> float:
     """Move amounts in a row between the buses of one island, within the next row, keeping their sum.
 
-    The _ANGLE row holds each bus's effect on the overloaded flow. Returns the relief.
+    The _ANGLE row holds each bus's shift factor on the overloaded branch. Power moves from high factors to low ones,
+    in proportion to each bus's room, so no bound is broken. Returns the MW taken off that branch.
     """
     highest, lowest = -np.inf, np.inf
     for bus in range(len(island)):
@@ -50,7 +51,7 @@ def _shift(table: Floats, row: int, sign: float, island: Ints, chosen: int, need
 
 
 @kernel
-def carries(mesh: Mesh, matrix: Elimination, table: Floats, may_move_load: bool) -> bool:
+def can_deliver(mesh: Mesh, matrix: Elimination, table: Floats, may_move_load: bool) -> bool:
     """Whether the SERVED loads can be delivered; or, if load may move, the same total within the ASKED loads.
 
     False proves nothing. At first unlimited sources feed their islands alone, and elsewhere every supply runs at the
@@ -66,7 +67,7 @@ def carries(mesh: Mesh, matrix: Elimination, table: Floats, may_move_load: bool)
         share = mesh.bus_supply_mw[bus] / island_mw if 0 < island_mw < np.inf else 0.0
         table[_SUPPLIED, bus] = share * balance[island[bus]]
         table[_CAPACITY, bus] = min(mesh.bus_supply_mw[bus], total_mw)
-    for _ in range(_MOST_REPAIRS):
+    for _ in range(_MOST_REDISPATCHES):
         for bus in range(len(island)):
             # An unlimited source gives whatever holds its angle.
             given_mw = 0.0 if mesh.bus_supply_mw[bus] == np.inf else table[_SUPPLIED, bus]
@@ -94,16 +95,16 @@ def carries(mesh: Mesh, matrix: Elimination, table: Floats, may_move_load: bool)
         angle[mesh.from_bus[worst]], angle[mesh.to_bus[worst]] = push, -push
         solve(matrix, angle)
         chosen, needed_mw = island[mesh.from_bus[worst]], abs(worst_mw) - (1 - _OVERSHOOT) * mesh.rating_mw[worst]
-        relief_mw = _shift(table, _SUPPLIED, 1.0, island, chosen, needed_mw)
+        relief_mw = _redispatch(table, _SUPPLIED, 1.0, island, chosen, needed_mw)
         if may_move_load and relief_mw < needed_mw:
-            relief_mw += _shift(table, SERVED, -1.0, island, chosen, needed_mw - relief_mw)
+            relief_mw += _redispatch(table, SERVED, -1.0, island, chosen, needed_mw - relief_mw)
         if not relief_mw > 0:
             return False
     return False
 
 
 @kernel
-def carries_any_load(mesh: Mesh, matrix: Elimination, bus_load_mw: Floats, level: float) -> bool:
+def can_deliver_any_load(mesh: Mesh, matrix: Elimination, bus_load_mw: Floats, level: float) -> bool:
     """Whether the plain dispatch is within ratings for every way of serving part of these loads at this level.
 
     It costs a load flow for each bus, and then no outage on a spur needs a proof of its own.

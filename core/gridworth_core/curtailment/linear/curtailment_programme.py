@@ -6,35 +6,35 @@ from gridworth_core.arrays import Floats
 from gridworth_core.curtailment.demand import Demand, mean_excess
 from gridworth_core.curtailment.linear.flow_programme import FlowProgramme
 from gridworth_core.curtailment.linear.mesh import Mesh
-from gridworth_core.curtailment.linear.spur_loads import Pieces
+from gridworth_core.curtailment.linear.spur_loads import LoadBlocks
 
 # As a share of the load asked for: below the solver's own accuracy.
 _NEGLIGIBLE = 1e-9
 
 
-class Curtailment(FlowProgramme):
+class CurtailmentProgramme(FlowProgramme):
     """Its loads are the mesh's buses."""
 
     def __init__(self, mesh: Mesh, obeys_impedance: bool, demand: Demand, typical_mw: float) -> None:
         super().__init__(mesh, obeys_impedance, np.arange(len(mesh.island)), typical_mw)
         self._demand = demand
 
-    def mean_shed_mw(self, pieces: Pieces, end: int) -> float:
-        """The mean load that the mesh, in its present state, cannot deliver of the first `end` pieces."""
+    def mean_shed_mw(self, blocks: LoadBlocks, end: int) -> float:
+        """The mean load that the mesh, in its present state, cannot deliver of the first `end` blocks."""
         self._take_state()
-        asked = Pieces(pieces.bus[:end], pieces.mw[:end], pieces.ceiling[:end])
+        asked = LoadBlocks(blocks.bus[:end], blocks.mw[:end], blocks.ceiling[:end])
         demand = self._demand
         levels, served_mw = self._served_curve(asked)
         slopes = np.diff(served_mw) / np.diff(levels)
         mean_served_mw = served_mw[0] - slopes @ np.diff([mean_excess(demand, level) for level in levels])
         capped = np.flatnonzero(asked.ceiling < demand.levels[-1])
         mean_asked_mw = asked.mw.sum() * demand.mean - sum(
-            asked.mw[piece] * mean_excess(demand, asked.ceiling[piece]) for piece in capped
+            asked.mw[block] * mean_excess(demand, asked.ceiling[block]) for block in capped
         )
         shed_mw = float(mean_asked_mw - mean_served_mw)
         return shed_mw if shed_mw > _NEGLIGIBLE * mean_asked_mw else 0.0
 
-    def _served_at(self, asked: Pieces, level: float) -> tuple[float, float]:
+    def _served_at(self, asked: LoadBlocks, level: float) -> tuple[float, float]:
         """The most that can be served at a level, and the slope of a tangent to that curve."""
         buses = len(self._load_columns)
         load_mw = np.bincount(asked.bus, asked.mw * np.minimum(level, asked.ceiling), buses)
@@ -44,7 +44,7 @@ class Curtailment(FlowProgramme):
         slope = worth[asked.bus] @ (asked.mw * (asked.ceiling >= level))
         return -self._solver.getObjectiveValue() * self._unit_mw, float(slope)
 
-    def _served_curve(self, asked: Pieces) -> tuple[Floats, Floats]:
+    def _served_curve(self, asked: LoadBlocks) -> tuple[Floats, Floats]:
         """Points between which the load served is linear at every level that occurs.
 
         The curve is concave, so two tangents show where it may bend. An hourly profile then costs a few solves for

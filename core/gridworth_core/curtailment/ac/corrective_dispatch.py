@@ -13,6 +13,7 @@ from gridworth_core.curtailment.ac.circuit import Circuit
 from gridworth_core.curtailment.ac.limits import Limits
 from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
 from gridworth_core.linear_programmes import build_programme, solve_programme
+from gridworth_core.messages.message import Word
 
 # A limit holds within this share of it, and the search ends once a step changes the cost by this share of all load.
 TOLERANCE = 1e-4
@@ -29,7 +30,7 @@ _BROKEN_LIMIT_COST, _HIGH_VOLTAGE_COST = 1e3, 1e-2
 Search = Generator[Floats, Array | None, Floats]
 
 
-class Relief:
+class CorrectiveDispatch:
     def __init__(self, circuit: Circuit, value: Floats) -> None:
         self._circuit, self._limits, self._load_count = circuit, Limits(circuit), len(value)
         worth = value / value.min() * (1 + _LISTING_PREFERENCE * np.linspace(1, 0, len(value)))
@@ -68,27 +69,27 @@ class Relief:
         if voltage is None:
             self.load_flow_counts.add(LoadFlowOutcome.ABANDONED)
             return 0 * controls
-        watched, best, whole = limits.of_slacks, None, float(self._worth @ most)
-        reach, moved = most.copy(), np.zeros(len(most))
+        monitored, best, whole = limits.of_slacks, None, float(self._worth @ most)
+        step_limit, moved = most.copy(), np.zeros(len(most))
         for step in range(_MOST_STEPS):
             injection = circuit.injection(controls, level)
             excess = limits.excess(voltage, injection)
             if excess.max() <= TOLERANCE and (controls[loads] == most[loads]).all():
                 return controls
-            pressing = np.delete(excess, limits.high_voltages).max()
-            if pressing <= TOLERANCE and (
+            worst_excess = np.delete(excess, limits.high_voltages).max()
+            if worst_excess <= TOLERANCE and (
                 best is None or self._worth @ controls > self._worth @ best[0] - TOLERANCE * whole
             ):
                 best = controls, excess.max() <= TOLERANCE
-            watched = np.union1d(watched, limits.worst(excess))
-            slopes = limits.slopes(watched, voltage, injection)
+            monitored = np.union1d(monitored, limits.worst(excess))
+            slopes = limits.slopes(monitored, voltage, injection)
             # While a limit is far from holding, any load may still go.
-            near = pressing < _FAR
-            bounds = np.maximum(controls - reach, 0) * near, np.minimum(controls + reach, most)
-            better = self._least_cost(watched, slopes, slopes @ controls - excess[watched], bounds, whole)
-            mended = np.minimum(excess[watched], -slopes @ (better - controls)).max(initial=0)
+            near = worst_excess < _FAR
+            bounds = np.maximum(controls - step_limit, 0) * near, np.minimum(controls + step_limit, most)
+            better = self._least_cost(monitored, slopes, slopes @ controls - excess[monitored], bounds, whole)
+            excess_removed = np.minimum(excess[monitored], -slopes @ (better - controls)).max(initial=0)
             negligible = max(TOLERANCE * whole, _GOOD_ENOUGH * float(whole - self._worth @ controls))
-            if mended <= TOLERANCE and self._worth @ (better - controls) <= negligible:
+            if excess_removed <= TOLERANCE and self._worth @ (better - controls) <= negligible:
                 break
             if (new_voltage := (yield better)) is None:
                 better, new_voltage = yield from self._back_off(controls, better)
@@ -96,7 +97,7 @@ class Relief:
                 break
             # Answers of nearly equal cost would take turns for ever, so each turn shortens the steps that follow.
             if step >= _FREE_STEPS or ((better - controls) * moved < 0).any():
-                reach *= _SHORTENING
+                step_limit *= _SHORTENING
             moved = (better - controls) * (step > 0)
             controls, voltage = better, new_voltage
         if best is None or not best[1]:
@@ -113,14 +114,14 @@ class Relief:
         return failed, None
 
     def _least_cost(
-        self, watched: Array, slopes: Floats, room: Floats, bounds: tuple[Floats, Floats], whole: float
+        self, monitored: Array, slopes: Floats, room: Floats, bounds: tuple[Floats, Floats], whole: float
     ) -> Floats:
         """Each limit may stay broken at a price, so there is always an answer."""
-        count, high = len(watched), self._limits.high_voltages
+        count, high = len(monitored), self._limits.high_voltages
         if not count or not whole:
             return bounds[1]
         unit_mw = bounds[1].sum() / 1000 or 1.0
-        price = np.where((high.start <= watched) & (watched < high.stop), _HIGH_VOLTAGE_COST, _BROKEN_LIMIT_COST)
+        price = np.where((high.start <= monitored) & (monitored < high.stop), _HIGH_VOLTAGE_COST, _BROKEN_LIMIT_COST)
         solver = self._solver = build_programme(
             np.append(-self._worth, price * whole / unit_mw / 1000),
             (np.append(bounds[0] / unit_mw, np.zeros(count)), np.append(bounds[1] / unit_mw, np.full(count, np.inf))),
@@ -129,7 +130,7 @@ class Relief:
             reuse=self._solver,
         )
         solver.setOptionValue("presolve", "off")
-        solve_programme(solver, "load shedding under ac")
+        solve_programme(solver, Word("load shedding under ac"))
         self.programmes += 1
         found = np.array(solver.getSolution().col_value[:-count]) * unit_mw
         return np.where(found >= bounds[1] * (1 - 1e-9), bounds[1], np.maximum(found, bounds[0]))
