@@ -15,6 +15,7 @@ from scipy.sparse import coo_array, csr_array, vstack
 from gridworth_core.arrays import Array, Bools, Floats, Ints
 from gridworth_core.economics.knapsack import ROUNDING, solve_choices
 from gridworth_core.linear_programmes import build_programme, solve_programme
+from gridworth_core.messages.message import Word
 from gridworth_core.studies.replacement_plan.options import plan_entries
 
 # Up to so many options are given to the solver whole, to be solved to the last digit.
@@ -68,7 +69,7 @@ class PlanOptimiser:
             plans.append(plan.astype(np.int8))
             column = np.append(self._used(plan) / unit, 1.0)
             master.addCol(-plan_entries(self._gains, plan).sum() / scale, 0.0, np.inf, count + 1, index, column)
-            solve_programme(master, "the prices of the limits")
+            solve_programme(master, Word("the prices of the limits"))
             reached, wanted = (
                 -master.getObjectiveValue() * scale,
                 np.maximum(-np.array(master.getSolution().row_dual[:count]), 0) * scale / unit,
@@ -107,7 +108,7 @@ class PlanOptimiser:
             solver = build_programme(
                 -gains / (np.abs(gains).mean() or 1.0), (np.zeros(len(rows)), np.ones(len(rows))), matrix, bounds
             )
-            solve_programme(solver, "the plan")
+            solve_programme(solver, Word("the plan"))
             whole = np.array(solver.getSolution().col_value) > 1 - 1e-7
             split[varied], plan[rows[whole]] = True, options[whole]
             split[rows[whole]] = False
