@@ -9,12 +9,12 @@ import pandapower.networks as shipped
 import pytest
 
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import read_network
 from gridworth_core.curtailment.ac.circuit import Circuit
 from gridworth_core.curtailment.ac.limits import Limits
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.states import no_outages
+from tests.support.reading import read_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
 NETWORKS = {

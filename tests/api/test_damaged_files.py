@@ -15,11 +15,11 @@ from ruamel.yaml import YAML
 
 from gridworth_api import examples
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import read_network, read_study
 from gridworth_api.templates import write_template
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import KINDS, definition_of
 from tests.support.matpower import CASE
+from tests.support.reading import read_network, read_study
 from tests.support.studies import example
 from tests.support.workbooks import opened, saved
 

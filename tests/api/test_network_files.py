@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 
 from gridworth_api.cli import app
 from gridworth_api.reading.files import files_in, uploaded
-from gridworth_api.reading.studies import read_network, read_study
 from gridworth_core import InvalidStudyError, run_study
 from tests.support.matpower import CASE
+from tests.support.reading import read_network, read_study
 from tests.support.studies import by_id, example
 
 OBERRHEIN = Path(find_spec("pandapower").origin).parent / "networks" / "mv_oberrhein.json"

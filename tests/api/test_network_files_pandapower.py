@@ -15,9 +15,9 @@ from pandapower.control import ContinuousTapControl
 from pandapower.converter.pypower import to_ppc
 
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import read_network
 from gridworth_core import InvalidStudyError
 from tests.support.power_balance import worst_mismatch_mva
+from tests.support.reading import read_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
 CABLE = "NA2XS2Y 1x185 RM/25 12/20 kV"
@@ -362,6 +362,17 @@ def test_damaged_and_ancient_files_are_refused(net):
         ({"load": {"_class": "DataFrame", "_object": {"columns": ["bus"], "index": [0], "data": [[]]}}}, "do not fit"),
     ):
         assert words in refusal(json.dumps(document | {"_object": document["_object"] | changes}))[0]
+
+
+def test_a_warning_holds_every_id_though_only_the_note_shows_them_all(net):
+    ids = [f"storage_{pp.create_storage(net, net.bus.index[0], 0, 1)}" for _ in range(12)]
+    read = imported(net)
+    warning, whole = (
+        next(each for each in messages if each.code == "import_storage_idle")
+        for messages in (read.warnings, read.notes)
+    )
+    assert (warning.level, warning.values["ids"]) == ("note", ids)
+    assert warning.endswith(f"{ids[7]} and 4 more.") and whole.endswith(f"{ids[10]} and {ids[11]}.")
 
 
 def test_nothing_that_a_file_names_is_imported(net, tmp_path):

@@ -4,7 +4,8 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from gridworth_api.languages.uncoded import in_spanish
+from gridworth_api.languages.translator import Translator
+from tests.support.messages import assert_translated
 from tests.support.reading import messages_of, read_with
 from tests.support.studies import example, filled_in
 from tests.support.workbooks import workbook
@@ -94,6 +95,37 @@ def test_a_row_of_totals_is_no_load():
     read = loads(workbook(Hoja1=[HEADER, *ROWS, ["Total", None, 2.1167, 1220]]))
     assert read.study.model_dump() == filled_in(feeder())
     assert read.warnings == ["cargas, sheet Hoja1: row 4 sums up the others, and was left out."]
+
+
+def test_ignored_columns_make_one_warning_but_a_misspelt_one_has_its_own():
+    others = [f"x{number}" for number in range(50)]
+    misspelt, ignored = loads(f"id;bus;peak_mw;custmers;{';'.join(others)}\n7;101;1\n").warnings
+    assert (misspelt.code, misspelt.level, misspelt.values["column"]) == ("column_misspelt", "caution", "custmers")
+    assert (ignored.code, ignored.level) == ("columns_ignored", "note")
+    assert ignored.values == {"count": 50, "columns": others, "where": ["cargas"]}
+    assert ignored == f"cargas: 50 columns are not known and were ignored: {', '.join(others[:8])} and 42 more."
+    assert loads("id;bus;peak_mw;x\n7;101;1\n").warnings == ["cargas: the column 'x' is not known and was ignored."]
+
+
+def test_columns_ignored_for_another_reason_are_warned_of_together():
+    assert loads(workbook(S=[[*HEADER, "clientes", "usuarios"], [*ROWS[0], 1, 2, "a", "b"]])).warnings == [
+        "cargas, sheet S: the columns clientes and usuarios were ignored, since 'customers' gives customers.",
+        "cargas, sheet S: columns 7 and 8 have no heading and were ignored.",
+    ]
+
+
+def test_a_cell_is_refused_in_spanish_with_its_place():
+    (message,) = messages_of(loads, workbook(S=[HEADER, [7, 101, "#N/A"]]))
+    assert (message.code, message.values["error"]) == ("cell_shows_error", "#N/A")
+    assert Translator("es").text(message) == "cargas, hoja S: fila 2, columna peak_mw: la celda muestra #N/A"
+
+
+def test_a_missing_value_names_the_unread_columns_and_differs_between_rows_only_in_its_place():
+    table = "id;from_bus;to_bus;failure_rate_per_year;Obs\nL1;100;101;1;8\nL2;101;102;1;8\n"
+    first, second = messages_of(read_with, feeder(branches={"file": "t"}), {"t": table})
+    assert first.startswith("t, row 2: branch L1: ") and first.endswith(" (columns not read: Obs)")
+    assert first.values | {"where": None} == second.values | {"where": None}
+    assert Translator("es").text(second).startswith("t, fila 3: rama L2: ")
 
 
 def test_where_two_sheets_would_do_one_must_be_named():
@@ -224,7 +256,7 @@ def test_a_profile_whose_clock_shows_another_step_is_refused():
     ("read", "table", "words"),
     [
         (profile, workbook(S=[["load_mva"], [50], [], [60]]), "empty rows were skipped, from row 3 on"),
-        (profile, workbook(S=[[None, "load_mva"], [None, 50], ["Máx.", 50], ["Promedio", 50]]), "row 3 sums up"),
+        (profile, workbook(S=[[None, "load_mva"], [None, 50], ["Máx.", 50], ["Promedio", 50]]), "rows 3 and 4 sum up"),
         (loads, workbook(S=[HEADER, [*ROWS[0], None, "ojo"]]), "column 6 has no heading"),
         (loads, "id,bus,peak_mw,Notas\n7,101,8,121\n", "if 'Notas' holds the decimals of peak_mw"),
         (loads, workbook(**{"Cargas": [HEADER, *ROWS], "Cargas 2026": [HEADER]}), "was read, not Cargas 2026"),
@@ -239,7 +271,8 @@ def test_a_profile_whose_clock_shows_another_step_is_refused():
 )
 def test_what_may_not_be_meant_is_warned_of_in_both_languages(read, table, words):
     warnings = read(table).warnings
-    assert any(words in warning for warning in warnings) and all(map(in_spanish, warnings))
+    assert any(words in warning for warning in warnings)
+    assert_translated(warnings)
 
 
 def test_a_clock_value_counts_only_in_a_column_of_hours():

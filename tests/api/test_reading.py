@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import read_study
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import parse_study
-from tests.support.reading import messages_of, read_with
+from tests.support.reading import messages_of, read_study, read_with
 from tests.support.studies import example
 
 CLEAN = "id,age_years,retired\n007,12.5,yes\nPeña,30,\n"

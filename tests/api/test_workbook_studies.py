@@ -6,13 +6,12 @@ import pytest
 
 from gridworth_api import examples
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import read_study
 from gridworth_api.reading.workbook_tables import tables_of
 from gridworth_api.templates import write_template
 from gridworth_core.inputs.structure import fields_of
 from gridworth_core.studies.registry import KINDS, definition_of, parse_study
 from tests.support.commands import invoke
-from tests.support.reading import messages_of, read_with
+from tests.support.reading import messages_of, read_study, read_with
 from tests.support.studies import example, filled_in
 from tests.support.workbooks import opened, saved, workbook
 
@@ -90,6 +89,12 @@ def test_settings_take_dotted_names_lists_and_percentages():
 def test_a_bad_setting_is_named_by_its_cell(setting, words):
     (message,) = messages_of(read, feeder_book(setting))
     assert "plan.xlsx, sheet Estudio" in message and "row 3, column Valor" in message and words in message
+
+
+def test_unknown_sheets_make_one_warning():
+    (warning,) = read(feeder_book(Notas=[["a"]], Mapa=[["b"]])).warnings
+    assert (warning.code, warning.values["sheets"]) == ("sheets_ignored", ["Notas", "Mapa"])
+    assert warning == "plan.xlsx: 2 sheets are not known and were ignored: Notas and Mapa."
 
 
 def test_a_sheet_that_is_not_read_is_warned_of():

@@ -1,12 +1,29 @@
-"""Reading studies whose files are given in place."""
+"""Reading studies whose files are given in place. Every fault and warning met must have its Spanish."""
 
 import json
 
 import pytest
 
+from gridworth_api.reading import studies
 from gridworth_api.reading.files import uploaded
-from gridworth_api.reading.studies import read_study
 from gridworth_core import InvalidStudyError
+from tests.support.messages import assert_translated
+
+
+def _checking_translations(reader):
+    def read(*arguments):
+        try:
+            found = reader(*arguments)
+        except InvalidStudyError as error:
+            assert_translated([fault.message for fault in error.faults])
+            raise
+        assert_translated([*found.warnings, *getattr(found, "notes", ())])
+        return found
+
+    return read
+
+
+read_study, read_network = map(_checking_translations, (studies.read_study, studies.read_network))
 
 
 def read_with(study, files):

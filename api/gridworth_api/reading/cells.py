@@ -5,19 +5,21 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from gridworth_core.messages.message import Message
+
 
 class Percent(float):
     """A share that the file shows as a percentage: 0.07 for 7 %."""
 
 
 @dataclass(frozen=True)
-class Broken:
+class ErrorCell:
     """A workbook's cell that has no value, though it is not empty."""
 
-    cause: str
+    cause: Message
 
 
-Cell = str | float | bool | date | time | timedelta | Broken
+Cell = str | float | bool | date | time | timedelta | ErrorCell
 
 
 def scaled(number: float, factor: Fraction) -> float:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.messages.message import Message
 
 Syntax = Literal["json", "yaml"]
 
@@ -21,20 +22,35 @@ def syntax_of(name: str, text: str) -> Syntax:
 def parse_document(text: str, syntax: Syntax, limits: ReadingLimits | None = None) -> Any:
     limits = limits or ReadingLimits()
     if not text.strip():
-        raise UnreadableError("it is empty")
+        raise UnreadableError(Message.error("file_empty", "it is empty"))
     with suppress(RecursionError):
         document = _parse_json(text) if syntax == "json" else _parse_yaml(text, limits)
         if _is_within(document, limits.max_nesting):
             return document
-    raise UnreadableError(f"it is nested deeper than the limit of {limits.limit('max_nesting')}")
+    raise UnreadableError(
+        Message.error(
+            "file_nested_too_deep", "it is nested deeper than the limit of {limit}", limit=limits.limit("max_nesting")
+        )
+    )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
         name = Counter(name for name, _ in pairs).most_common(1)[0][0]
-        where = f" (the one with id {fields['id']!r:.80})" if "id" in fields else ""
-        raise UnreadableError(f"the field {name!r:.80} appears twice in one object{where}")
+        field = f"{name!r:.80}"
+        if "id" in fields:
+            raise UnreadableError(
+                Message.error(
+                    "field_repeated_in_row",
+                    "the field {field} appears twice in one object (the one with id {id})",
+                    field=field,
+                    id=repr(fields["id"])[:80],
+                )
+            )
+        raise UnreadableError(
+            Message.error("field_repeated", "the field {field} appears twice in one object", field=field)
+        )
     return fields
 
 
@@ -42,11 +58,21 @@ def _parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise UnreadableError(f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}") from None
+        raise UnreadableError(
+            Message.error(
+                "json_invalid",
+                "line {line}, column {column} is not valid JSON: {reason}",
+                line=error.lineno,
+                column=error.colno,
+                reason=error.msg,
+            )
+        ) from None
     except UnreadableError:
         raise
     except ValueError:
-        raise UnreadableError("it holds a number with thousands of digits") from None
+        raise UnreadableError(
+            Message.error("json_number_too_long", "it holds a number with thousands of digits")
+        ) from None
 
 
 def _parse_yaml(text: str, limits: ReadingLimits) -> Any:
@@ -62,10 +88,27 @@ def _parse_yaml(text: str, limits: ReadingLimits) -> Any:
         if _expanded_size(tree, sizes) - len(sizes) <= limits.max_aliased_values:
             return yaml.constructor.construct_document(tree)
     except (YAMLError, ValueError, TypeError, LookupError, AssertionError, AttributeError, OverflowError) as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}, column {mark.column + 1}" if mark else "it"
-        raise UnreadableError(f"{place} is not valid YAML: {getattr(error, 'problem', None) or error}") from None
-    raise UnreadableError(f"its YAML aliases repeat more values than the limit of {limits.limit('max_aliased_values')}")
+        raise UnreadableError(_yaml_fault(error)) from None
+    raise UnreadableError(
+        Message.error(
+            "yaml_aliases_over_limit",
+            "its YAML aliases repeat more values than the limit of {limit}",
+            limit=limits.limit("max_aliased_values"),
+        )
+    )
+
+
+def _yaml_fault(error: Exception) -> Message:
+    reason = str(getattr(error, "problem", None) or error)
+    if mark := getattr(error, "problem_mark", None):
+        return Message.error(
+            "yaml_invalid_at",
+            "line {line}, column {column} is not valid YAML: {reason}",
+            line=mark.line + 1,
+            column=mark.column + 1,
+            reason=reason,
+        )
+    return Message.error("yaml_invalid", "it is not valid YAML: {reason}", reason=reason)
 
 
 def _expanded_size(node: Any, sizes: dict[int, int]) -> int:

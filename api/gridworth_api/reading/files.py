@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PureWindowsPath
 
 from gridworth_api.reading.text import UnreadableError
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 
 # Gives the bytes of a file that a study names, or raises UnreadableError.
 Files = Callable[[str], bytes]
@@ -15,7 +15,9 @@ def files_in(folder: Path) -> Files:
         try:
             return (folder / name).read_bytes()
         except OSError as error:
-            raise UnreadableError(f"it cannot be opened: {error.strerror}") from None
+            raise UnreadableError(
+                Message.error("file_cannot_be_opened", "it cannot be opened: {reason}", reason=error.strerror)
+            ) from None
 
     return read
 
@@ -26,15 +28,25 @@ def uploaded(parts: Mapping[str, bytes]) -> Files:
 
     def read(name: str) -> bytes:
         part = name if name in parts else PureWindowsPath(name).name
-        if part not in parts:
-            sent = (
-                f"the upload has {listed(parts)}"
-                if parts
-                else "upload it along with the study (as multipart/form-data)"
+        if not parts:
+            raise UnreadableError(
+                Message.error(
+                    "file_needs_upload", "it was not uploaded; upload it along with the study (as multipart/form-data)"
+                )
             )
-            raise UnreadableError(f"it was not uploaded; {sent}")
+        if part not in parts:
+            raise UnreadableError(
+                Message.error("file_not_in_upload", "it was not uploaded; the upload has {files}", files=list(parts))
+            )
         if asked.setdefault(part, name) != name:
-            raise UnreadableError(f"the upload '{part}' already stands for {asked[part]}; name each part in full")
+            raise UnreadableError(
+                Message.error(
+                    "upload_name_ambiguous",
+                    "the upload '{part}' already stands for {file}; name each part in full",
+                    part=part,
+                    file=asked[part],
+                )
+            )
         return parts[part]
 
     return read

@@ -13,7 +13,7 @@ from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.vocabulary import Words, other_names, words
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.inputs.structure import alternatives, column_key, fields_of
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 
 # A field's own name beats its other names, and those beat the names of a time of day.
 _MAPPED, _OWN, _TIME_OF_DAY = -1, 0, 1000
@@ -34,7 +34,7 @@ class Columns:
     times_of_day: dict[str, int] = field(default_factory=dict)
     """The position of the column that completes a field's dates."""
     ignored: list[int] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def _meanings(model: type, name: str) -> Iterator[tuple[Words, Column]]:
@@ -64,13 +64,18 @@ class Headings:
 
     def __init__(self, model: type, mapped: Mapping[str, str] | None = None) -> None:
         self._model, self.fields, self._mapped = model, fields_of(model), dict(mapped or {})
-        self._assumed: list[str] = []
-        self._open = getattr(model, "model_config", {}).get("extra") == "allow"
+        self._assumed: list[Message] = []
+        self._allows_other_columns = getattr(model, "model_config", {}).get("extra") == "allow"
         for name in self._mapped:
-            if name not in self.fields and not self._open:
-                form = '; write "columns": {"field": "your heading"}'
+            if name not in self.fields and not self._allows_other_columns:
+                form = Message.phrase("column_map_form", '; write "columns": {{"field": "your heading"}}')
                 raise UnreadableError(
-                    f"columns: '{name}' is no field of this table{suggestion(name, self.fields) or form}"
+                    Message.error(
+                        "column_map_unknown_field",
+                        "columns: '{field}' is no field of this table{hint}",
+                        field=name,
+                        hint=suggestion(name, self.fields) or form,
+                    )
                 )
         self._by_key = {column_key(name): Column(name) for name in self.fields if name not in self._mapped}
         for name, heading in self._mapped.items():
@@ -80,9 +85,24 @@ class Headings:
         if name not in self.fields or float not in alternatives(self.fields[name].annotation):
             return units.ONE
         if foreign := units.foreign_word(heading, name):
-            raise UnreadableError(f"columns: '{heading}' says {foreign}, which cannot be converted to {name}")
+            raise UnreadableError(
+                Message.error(
+                    "column_unit_not_convertible",
+                    "columns: '{column}' says {unit}, which cannot be converted to {field}",
+                    column=heading,
+                    unit=foreign,
+                    field=name,
+                )
+            )
         if (factor := units.factor_in(heading, name)) is None and units.symbol(name):
-            self._assumed.append(f"the column '{heading}' names no known unit, and was taken to be {name}.")
+            self._assumed.append(
+                Message.caution(
+                    "column_unit_assumed",
+                    "the column '{column}' names no known unit, and was taken to be {field}.",
+                    column=heading,
+                    field=name,
+                )
+            )
         return factor or units.ONE
 
     @staticmethod
@@ -105,57 +125,121 @@ class Headings:
 
     def match(self, header: list[str], samples: list[Cell]) -> Columns:
         """`samples` has the first filled cell of each column."""
-        claims, columns = defaultdict(list), Columns(warnings=list(self._assumed))
+        matches, columns = defaultdict(list), Columns(warnings=list(self._assumed))
         for position, heading in enumerate(header):
             if heading and (column := self.meaning(heading)):
-                claims[column.field].append(replace(column, position=position))
-        for name, rivals in claims.items():
-            self._settle(name, sorted(rivals, key=lambda c: (c.factor is None, c.rank)), header, samples, columns)
+                matches[column.field].append(replace(column, position=position))
+        for name, candidates in matches.items():
+            self._choose(name, sorted(candidates, key=lambda c: (c.factor is None, c.rank)), header, samples, columns)
         if lacking := self.lacking(list(columns.by_field)):
             names = [f"'{self._mapped[name]}'" if name in self._mapped else name for name in lacking]
             raise UnreadableError(
-                f"it has no column {listed(names)}; its header has {listed(filter(None, header), 30)}. To name the "
-                f'column, add "columns": {{"{lacking[0]}": "your heading"}} beside "file"'
+                Message.error(
+                    "column_missing",
+                    'it has no column {columns}; its header has {header:list30}. To name the column, add "columns": '
+                    '{{"{field}": "your heading"}} beside "file"',
+                    columns=names,
+                    header=filter(None, header),
+                    field=lacking[0],
+                )
             )
         used = {column.position for column in columns.by_field.values()} | set(columns.times_of_day.values())
-        absent = [name for name in self.fields if name not in columns.by_field]
         for position, heading in enumerate(header):
             if position in used or (not heading and samples[position] == ""):
                 continue
-            if not heading or not self._open:
+            if not heading or not self._allows_other_columns:
                 columns.ignored.append(position)
-            if not heading:
-                columns.warnings.append(f"column {position + 1} has no heading and was ignored.")
-                continue
-            if self._open and heading in columns.by_field:
-                raise UnreadableError(f"the column {heading} appears twice")
-            if self._open:  # the study says which of them it uses
+            elif heading in columns.by_field:
+                raise UnreadableError(
+                    Message.error("column_repeated", "the column {column} appears twice", column=heading)
+                )
+            else:  # the study says which of them it uses
                 columns.by_field[heading] = Column(heading, position=position)
-            elif (column := self.meaning(heading)) and (winner := columns.by_field.get(column.field)):
-                cause = f"since '{header[winner.position]}' gives {column.field}"
-                columns.warnings.append(f"the column '{heading}' was ignored, {cause}.")
-            else:
-                hint = suggestion(heading.lower(), absent) or "."
-                columns.warnings.append(f"the column '{heading}' is not known and was ignored{hint}")
+        columns.warnings += self._ignored_warnings(header, columns)
         return columns
 
-    def _settle(self, name: str, rivals: list[Column], header: list[str], samples: list[Cell], found: Columns) -> None:
+    def _ignored_warnings(self, header: list[str], columns: Columns) -> Iterator[Message]:
+        """One for each reason. A likely misspelling has its own, since putting it right may change the figures."""
+        absent = [name for name in self.fields if name not in columns.by_field]
+        superseded, unknown = defaultdict(list), []
+        for heading in filter(None, (header[position] for position in columns.ignored)):
+            if (column := self.meaning(heading)) and column.field in columns.by_field:
+                superseded[column.field].append(heading)
+            elif hint := suggestion(heading.lower(), absent):
+                yield Message.caution(
+                    "column_misspelt",
+                    "the column '{column}' is not known and was ignored{hint}",
+                    column=heading,
+                    hint=hint,
+                )
+            else:
+                unknown.append(heading)
+        for name, headings in superseded.items():
+            yield Message.caution(
+                "columns_superseded",
+                (
+                    "the column '{columns}' was ignored, since '{used}' gives {field}.",
+                    "the columns {columns} were ignored, since '{used}' gives {field}.",
+                ),
+                count=len(headings),
+                columns=headings,
+                used=header[columns.by_field[name].position],
+                field=name,
+            )
+        if unknown:
+            yield Message.note(
+                "columns_ignored",
+                (
+                    "the column '{columns}' is not known and was ignored.",
+                    "{count:,} columns are not known and were ignored: {columns}.",
+                ),
+                count=len(unknown),
+                columns=unknown,
+            )
+        if numbers := [position + 1 for position in columns.ignored if not header[position]]:
+            yield Message.note(
+                "columns_without_heading",
+                (
+                    "column {columns} has no heading and was ignored.",
+                    "columns {columns} have no heading and were ignored.",
+                ),
+                count=len(numbers),
+                columns=numbers,
+            )
+
+    def _choose(
+        self, name: str, candidates: list[Column], header: list[str], samples: list[Cell], found: Columns
+    ) -> None:
         if other_names("times_of_day", name):
-            clocks = [c for c in rivals if time_of_day(samples[c.position]) is not None]
-            dates = [c for c in rivals if c.rank != _TIME_OF_DAY or looks_like_date(samples[c.position])]
-            rivals = [c for c in dates if c not in clocks] or dates
-            if clocks and rivals and rivals[0] not in clocks:
+            clocks = [c for c in candidates if time_of_day(samples[c.position]) is not None]
+            dates = [c for c in candidates if c.rank != _TIME_OF_DAY or looks_like_date(samples[c.position])]
+            candidates = [c for c in dates if c not in clocks] or dates
+            if clocks and candidates and candidates[0] not in clocks:
                 found.times_of_day[name] = clocks[0].position
-        if not rivals:
+        if not candidates:
             return
-        best, heading = rivals[0], header[rivals[0].position]
+        best, heading = candidates[0], header[candidates[0].position]
         if best.factor is None:
-            if self._open or samples[best.position] == "":
+            if self._allows_other_columns or samples[best.position] == "":
                 return
             raise UnreadableError(
-                f"the column '{heading}' does not say its unit; add that to the heading, in brackets. Or, if it is in "
-                f'{units.symbol(name)}, add "columns": {{"{name}": "{heading}"}} beside "file"'
+                Message.error(
+                    "column_unit_missing",
+                    "the column '{column}' does not say its unit; add that to the heading, in brackets. Or, if it is "
+                    'in {unit}, add "columns": {{"{field}": "{column}"}} beside "file"',
+                    column=heading,
+                    unit=units.symbol(name),
+                    field=name,
+                )
             )
-        if rivals[1:] and rivals[1].rank == best.rank and rivals[1].factor is not None:
-            raise UnreadableError(f"the column {name} appears twice, as '{heading}' and '{header[rivals[1].position]}'")
+        if candidates[1:] and candidates[1].rank == best.rank and candidates[1].factor is not None:
+            raise UnreadableError(
+                Message.error(
+                    "field_in_two_columns",
+                    "the column {field} appears twice, as '{first}' and '{second}'",
+                    field=name,
+                    first=heading,
+                    second=header[candidates[1].position],
+                )
+            )
         found.by_field[name] = best

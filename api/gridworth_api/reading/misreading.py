@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 from gridworth_api.reading.cells import Cell
 from gridworth_api.reading.dates import parse_moment, time_of_day
-from gridworth_api.reading.numbers import marks_shown
+from gridworth_api.reading.numbers import decimal_marks_shown
 from gridworth_api.reading.vocabulary import words
 
 _TOTALS = ("total", "total general", "grand total", "subtotal", "suma", "sum")
@@ -36,7 +36,7 @@ def numbers_partly_converted(columns: Iterable[Sequence[Cell]]) -> str | None:
     cells = dict.fromkeys(chain(*columns))
     converted = [cell for cell in cells if isinstance(cell, float)]
     if all(number.is_integer() for number in converted) and any(abs(number) >= 1000 for number in converted):
-        return next(iter(marks_shown(cell for cell in cells if isinstance(cell, str)).values()), None)
+        return next(iter(decimal_marks_shown(cell for cell in cells if isinstance(cell, str)).values()), None)
     return None
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-Mark = Literal[".", ","]
+DecimalMark = Literal[".", ","]
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 
@@ -13,19 +13,19 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[-+\u2212]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
-_PATTERNS: dict[Mark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PATTERNS: dict[DecimalMark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _CLEANERS = {
     ".": str.maketrans("\u2212", "-", "," + _SPACES),
     ",": str.maketrans("\u2212,", "-.", "." + _SPACES),
 }
 
 
-def bare(text: str) -> str:
+def without_symbols(text: str) -> str:
     """Without a sign of money or per cent."""
     return text.removesuffix("%").strip(" \u00a0$€")
 
 
-def parse_number(text: str, decimal: Mark) -> float | None:
+def parse_number(text: str, decimal: DecimalMark) -> float | None:
     if text.isascii() and (text if decimal == "," else text.replace(".", "", 1)).isdigit():
         return float(text)
     return float(text.translate(_CLEANERS[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
@@ -33,15 +33,17 @@ def parse_number(text: str, decimal: Mark) -> float | None:
 
 def is_ambiguous(text: str) -> bool:
     """Such as 1,234, which either decimal mark reads, differently."""
-    return ("." in text or "," in text) and all(pattern.fullmatch(bare(text)) for pattern in _PATTERNS.values())
+    return ("." in text or "," in text) and all(
+        pattern.fullmatch(without_symbols(text)) for pattern in _PATTERNS.values()
+    )
 
 
-def marks_shown(cells: Iterable[str]) -> dict[Mark, str]:
+def decimal_marks_shown(cells: Iterable[str]) -> dict[DecimalMark, str]:
     """The decimal marks that some cell leaves no doubt about, each with such a cell."""
-    shown: dict[Mark, str] = {}
+    shown: dict[DecimalMark, str] = {}
     for cell in cells:
         if "." in cell or "," in cell:
-            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(bare(cell))]
+            fitting = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(without_symbols(cell))]
             if len(fitting) == 1:
                 shown.setdefault(fitting[0], cell)
     return shown

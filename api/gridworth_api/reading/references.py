@@ -9,9 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from gridworth_api.limits import ReadingLimits
+from gridworth_api.reading import places
 from gridworth_api.reading.files import Files
 from gridworth_api.reading.headings import Headings
-from gridworth_api.reading.networks.draft import Draft, UnreadableElementsError
+from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.formats import read_network_file
 from gridworth_api.reading.sheets import read_delimited, read_grid
 from gridworth_api.reading.study_sheet import document_of, settings_in
@@ -23,10 +24,26 @@ from gridworth_api.reading.workbooks import Workbook, is_workbook
 from gridworth_core.inputs.faults import Fault, Location
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.inputs.structure import fields_of, models_in, takes_file
+from gridworth_core.messages.formatting import ENGLISH
+from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.model import Network
-from gridworth_core.phrases import listed
 
 _SHARED_OPTIONS = {"decimal", "dates", "encoding"}
+
+
+def _with_unread_columns(missing: Message, headings: list[str]) -> Message:
+    """The places stay outside, so that the same fault in many rows differs only in them."""
+    values = dict(missing.values)
+    where = values.pop("where", [])
+    prefix = "".join(f"{ENGLISH.value(place)}: " for place in where)
+    fault = Message(missing.removeprefix(prefix), missing.code, missing.level, values)
+    hinted = Message.error(
+        "missing_with_columns_unread",
+        "{fault} (columns not read: {columns:list5})",
+        fault=fault,
+        columns=filter(None, headings),
+    )
+    return Message(prefix + hinted, hinted.code, hinted.level, hinted.values | {"where": where})
 
 
 class References:
@@ -34,12 +51,13 @@ class References:
         self._files, self._limits = files, limits
         self._tables: dict[Location, ReadTable] = {}
         self._network_files: dict[Location, FileReference] = {}
-        self._imported: dict[str, Draft] = {}
+        self._imported: dict[str, NetworkBuilder] = {}
         self.workbooks: dict[str, Workbook] = {}
-        self.places: dict[Location, str] = {}
+        self.places: dict[Location, Message] = {}
         """Of single values."""
-        self.spare_sheets: dict[str, dict[str, str]] = {}
-        self.notes: list[str] = []
+        self.unused_sheets: dict[str, dict[str, Message | None]] = {}
+        """By file and sheet, with a hint where the name may be misspelt."""
+        self.file_warnings: list[Message] = []
         self.faults: list[Fault] = []
 
     def fill(self, node: dict[str, Any], model: type, at: Location = ()) -> dict[str, Any]:
@@ -57,12 +75,19 @@ class References:
                 filled[name] = self.fill(value, inner, (*at, name))
         return filled
 
-    def _reference(self, value: dict[str, Any], at: Location, forms: str) -> FileReference | None:
+    def _reference(self, value: dict[str, Any], at: Location, forms: Word) -> FileReference | None:
         try:
             reference = FileReference.model_validate(value)
         except ValidationError as error:
             causes = "; ".join(f"{'.'.join(map(str, e['loc']))}: {e['msg'].lower()}" for e in error.errors()[:3])
-            self.faults.append(Fault(at, f"{at[-1]} should be {forms} ({causes})", "unreadable"))
+            message = Message.error(
+                "file_reference_invalid",
+                "{field} should be {forms} ({reason})",
+                field=at[-1],
+                forms=forms,
+                reason=causes,
+            )
+            self.faults.append(Fault(at, message, "unreadable"))
             return None
         if outer := self._network_files.get(at[:-1]):
             # A network file's tables lie beside it, and are read with its options unless they have their own.
@@ -76,8 +101,7 @@ class References:
         return reference
 
     def _refuse(self, source: str, at: Location, error: UnreadableError) -> None:
-        causes = error.args if isinstance(error, UnreadableElementsError) else [error]
-        self.faults += [Fault(at, f"{source}: {cause}", "unreadable") for cause in causes]
+        self.faults += [Fault(at, message, "unreadable") for message in error.at(source).messages]
 
     def _open(self, name: str) -> Workbook | bytes:
         if name not in self.workbooks:
@@ -87,7 +111,8 @@ class References:
         return self.workbooks[name]
 
     def _rows(self, value: dict[str, Any], row_model: type, at: Location) -> list[dict[str, Any]]:
-        if not (reference := self._reference(value, at, 'a list of rows or {"file": "name.csv"}')):
+        forms = Word("a list of rows or {form}", form='{"file": "name.csv"}')
+        if not (reference := self._reference(value, at, forms)):
             return []
         source = reference.file
         try:
@@ -95,14 +120,26 @@ class References:
             if isinstance(opened, Workbook):
                 name = choose_sheet(opened, reference.sheet, str(at[-1]), headings)
                 if not reference.sheet and (alike := [s for s in opened.visible if words(s) > words(name)]):
-                    self.notes.append(f"{source}: the sheet '{name}' was read, not {listed(alike)}.")
-                grid, source = opened.grid(name), f"{source}, sheet {name}"
+                    warning = Message.caution(
+                        "similar_sheets_not_read",
+                        "the sheet '{sheet}' was read, not {others}.",
+                        sheet=name,
+                        others=alike,
+                    )
+                    self.file_warnings.append(warning.at(source))
+                grid, source = opened.grid(name), places.sheet(source, name)
                 sheet = read_grid(grid, headings)
             elif reference.sheet:
-                raise UnreadableError("it is not a workbook, so it has no sheets")
+                raise UnreadableError(Message.error("sheet_of_text_file", "it is not a workbook, so it has no sheets"))
             else:
-                text, doubt = decode(opened, reference.encoding)
-                self.notes += [f'{source}: {doubt}; if names look wrong, add "encoding" beside "file".'] * bool(doubt)
+                text, encoding_assumed = decode(opened, reference.encoding)
+                if encoding_assumed:
+                    warning = Message.caution(
+                        "table_encoding_assumed",
+                        "it is not UTF-8 and was read as Windows-1252; if names look "
+                        'wrong, add "encoding" beside "file".',
+                    )
+                    self.file_warnings.append(warning.at(source))
                 sheet = read_delimited(text, headings, self._limits)
             self._tables[at] = read_table(
                 source, sheet, headings, row_model, reference, is_series=str(at[-1]).endswith("profile")
@@ -113,12 +150,18 @@ class References:
         return self._tables[at].rows
 
     def _network(self, value: dict[str, Any], at: Location) -> dict[str, Any]:
-        if not (reference := self._reference(value, at, 'either tables or {"file": "name.json"}')):
+        forms = Word("either tables or {form}", form='{"file": "name.json"}')
+        if not (reference := self._reference(value, at, forms)):
             return {}
         try:
             if reference.sheet or reference.columns:
-                raise UnreadableError("sheet and columns are options of one table; give the network table by table")
-            found: Draft | dict[str, Any]
+                raise UnreadableError(
+                    Message.error(
+                        "table_options_on_network",
+                        "sheet and columns are options of one table; give the network table by table",
+                    )
+                )
+            found: NetworkBuilder | dict[str, Any]
             if isinstance(opened := self._open(reference.file), Workbook):
                 found = self._network_in(opened, reference.file)
             else:
@@ -127,32 +170,59 @@ class References:
             self._refuse(reference.file, at, error)
             return {}
         self._network_files[at] = reference
-        if isinstance(found, Draft):
+        if isinstance(found, NetworkBuilder):
             self._imported[reference.file] = found
             return found.network()
         return self.fill(found, Network, at)
 
     def _network_in(self, workbook: Workbook, file: str) -> dict[str, Any]:
         network: dict[str, Any] = {}
-        self.spare_sheets[file] = refer_to_sheets(network, Network, workbook, file)
+        self.unused_sheets[file] = refer_to_sheets(network, Network, workbook, file)
         if not network:
-            raise UnreadableError("it holds no network; that needs sheets named sources, branches and loads")
+            raise UnreadableError(
+                Message.error(
+                    "workbook_without_network",
+                    "it holds no network; that needs sheets named sources, branches and loads",
+                )
+            )
         if name := sheet_called(workbook, "study"):  # a whole study's workbook serves as a network too
             bases = [each for each in settings_in(workbook.grid(name)) if each.name.endswith("base_mva")]
             network |= document_of([replace(each, name="base_mva") for each in bases], Network)[0]
         return network
 
-    def warnings(self, most_names: int | None = None) -> list[str]:
-        imported = [f"{file}: {note}" for file, draft in self._imported.items() for note in draft.notes(most_names)]
-        read = {table.source for table in self._tables.values()}
-        spare = [
-            f"{file}: the sheet '{sheet}' is not known and was ignored{hint or '.'}"
-            for file, sheets in self.spare_sheets.items()
-            for sheet, hint in sheets.items()
-            if f"{file}, sheet {sheet}" not in read
+    def warnings(self, *, whole_lists: bool = False) -> list[Message]:
+        return [
+            *self.file_warnings,
+            *(warning.at(file) for file in self.unused_sheets for warning in self._ignored_sheets(file)),
+            *(
+                warning.at(file)
+                for file, builder in self._imported.items()
+                for warning in builder.warnings(whole_lists=whole_lists)
+            ),
+            *(warning.at(table.source) for table in self._tables.values() for warning in table.warnings),
         ]
-        of_tables = [f"{table.source}: {warning}" for table in self._tables.values() for warning in table.warnings]
-        return self.notes + spare + imported + of_tables
+
+    def _ignored_sheets(self, file: str) -> Iterator[Message]:
+        read, unknown = {table.source for table in self._tables.values()}, []
+        for sheet, hint in self.unused_sheets[file].items():
+            if places.sheet(file, sheet) in read:
+                continue
+            if hint:
+                yield Message.caution(
+                    "sheet_misspelt", "the sheet '{sheet}' is not known and was ignored{hint}", sheet=sheet, hint=hint
+                )
+            else:
+                unknown.append(sheet)
+        if unknown:
+            yield Message.note(
+                "sheets_ignored",
+                (
+                    "the sheet '{sheets}' is not known and was ignored.",
+                    "{count:,} sheets are not known and were ignored: {sheets}.",
+                ),
+                count=len(unknown),
+                sheets=unknown,
+            )
 
     def contradictions(self, document: dict[str, Any]) -> Iterator[Fault]:
         """Between what the files' headings and unread columns show, and what the study says."""
@@ -162,26 +232,41 @@ class References:
         for at, table in self._tables.items():
             for heading, minutes in table.steps_shown.items():
                 if isinstance(step, int | float) and not math.isclose(minutes, step, rel_tol=0.01):
-                    remedy = "set step_minutes" if at == ("profile",) else "give one row for each hour"
-                    shown = f"by the column '{heading}' its rows are {minutes:g} minutes apart, not {step:g}; {remedy}"
-                    yield Fault(at, f"{table.source}: {shown}", "unreadable")
+                    remedy = Word("set step_minutes") if at == ("profile",) else Word("give one row for each hour")
+                    shown = Message.error(
+                        "profile_step_differs",
+                        "by the column '{column}' its rows are {shown_minutes:g} minutes apart, not {step_minutes:g}; "
+                        "{remedy}",
+                        column=heading,
+                        shown_minutes=minutes,
+                        step_minutes=step,
+                        remedy=remedy,
+                    )
+                    yield Fault(at, shown.at(table.source), "unreadable")
             for heading in table.headers.values():
                 if (named := currency_in(heading)) and named != (currency := currency or named):
-                    shown = f"the column '{heading}' is in {named}, but the study's money is in {currency}; convert it"
-                    yield Fault(at, f"{table.source}: {shown}", "unreadable")
+                    shown = Message.error(
+                        "column_in_other_currency",
+                        "the column '{column}' is in {column_currency}, but the study's "
+                        "money is in {currency}; convert it",
+                        column=heading,
+                        column_currency=named,
+                        currency=currency,
+                    )
+                    yield Fault(at, shown.at(table.source), "unreadable")
 
     def with_place(self, fault: Fault) -> Fault:
         for length in range(len(fault.location), 0, -1):
             if place := self.places.get(fault.location[:length]):
-                return replace(fault, message=f"{place}: {fault.message}")
+                return replace(fault, message=fault.message.at(place))
         if fault.code == "unreadable":
             return fault
         for at, table in self._tables.items():
             if fault.location[: len(at)] == at:
                 unread = fault.code == "missing" and fault.location[-1] not in table.headers and any(table.ignored)
-                hint = f" (columns not read: {listed(filter(None, table.ignored), 5)})" if unread else ""
-                return replace(fault, message=f"{table.place(fault.location[len(at) :])}: {fault.message}{hint}")
+                message = _with_unread_columns(fault.message, table.ignored) if unread else fault.message
+                return replace(fault, message=message.at(table.place(fault.location[len(at) :])))
         for at, reference in self._network_files.items():
             if fault.location[: len(at)] == at:
-                return replace(fault, message=f"{reference.file}: {fault.message}")
+                return replace(fault, message=fault.message.at(reference.file))
         return fault

@@ -12,7 +12,7 @@ from gridworth_api.reading.cells import Cell, as_text
 from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.workbooks import Grid
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 
 _DELIMITERS = (",", ";", "\t", "|")
 _MOST_TITLE_ROWS, _MOST_COLUMNS = 30, 2000
@@ -39,9 +39,19 @@ def _likeliest_header(rows: Iterable[Sequence[Cell]], headings: Headings) -> tup
 
 def _no_header(headings: Headings, *, empty: bool) -> UnreadableError:
     if empty:
-        return UnreadableError(f"it is empty; it needs the columns: {listed(headings.fields, 30)}")
-    advice = 'To name your own, add "columns": {"field": "your heading"} beside "file"'
-    return UnreadableError(f"no header row names any of its columns: {listed(headings.fields, 30)}. {advice}")
+        return UnreadableError(
+            Message.error(
+                "table_empty", "it is empty; it needs the columns: {fields:list30}", fields=list(headings.fields)
+            )
+        )
+    return UnreadableError(
+        Message.error(
+            "table_without_header",
+            'no header row names any of its columns: {fields:list30}. To name your own, add "columns": '
+            '{{"field": "your heading"}} beside "file"',
+            fields=list(headings.fields),
+        )
+    )
 
 
 def _below(header_number: int, rows: Sequence[Sequence[Cell]], delimiter: str | None) -> Sheet:
@@ -49,7 +59,9 @@ def _below(header_number: int, rows: Sequence[Sequence[Cell]], delimiter: str | 
     while not header[-1]:
         header.pop()
     if len(header) > _MOST_COLUMNS:
-        raise UnreadableError(f"it has more than {_MOST_COLUMNS:,} columns")
+        raise UnreadableError(
+            Message.error("table_too_many_columns", "it has more than {most:,} columns", most=_MOST_COLUMNS)
+        )
     # A workbook may have notes beside the table, which make no row.
     width, numbered = None if delimiter else len(header), islice(enumerate(rows, 1), header_number, None)
     return Sheet(header, [(n, row) for n, row in numbered if (own := row[:width]).count("") < len(own)], delimiter)
@@ -70,7 +82,11 @@ def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Shee
             for rank, delimiter in enumerate(_DELIMITERS)
         )
     except csv.Error as error:
-        raise UnreadableError(f"it is not a CSV file ({error}); look for an unclosed quote") from None
+        raise UnreadableError(
+            Message.error(
+                "csv_invalid", "it is not a CSV file ({reason}); look for an unclosed quote", reason=str(error)
+            )
+        ) from None
     if not score:
         raise _no_header(headings, empty=not text.strip())
     delimiter = _DELIMITERS[-rank] if width > 1 else ";"  # in a single column, a comma belongs to its number
@@ -80,9 +96,24 @@ def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Shee
         for row in _records(re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), delimiter, strict=True):
             rows.append(list(map(str.strip, row)))
             if len(rows) + header_number > limits.max_rows:
-                raise UnreadableError(f"it has more rows than the limit of {limits.limit('max_rows')}")
+                raise UnreadableError(
+                    Message.error(
+                        "file_rows_over_limit",
+                        "it has more rows than the limit of {limit}",
+                        limit=limits.limit("max_rows"),
+                    )
+                )
     except csv.Error as error:
-        raise UnreadableError(f"row {len(rows) + 1} is not valid CSV ({error}); look for a stray quote") from None
+        raise UnreadableError(
+            Message.error(
+                "csv_row_invalid",
+                "row {row} is not valid CSV ({reason}); look for a stray quote",
+                row=len(rows) + 1,
+                reason=str(error),
+            )
+        ) from None
     if _likeliest_header(rows, headings)[:2] != (score, header_number):
-        raise UnreadableError("its header is not valid CSV; look for a stray quote")
+        raise UnreadableError(
+            Message.error("csv_header_invalid", "its header is not valid CSV; look for a stray quote")
+        )
     return _below(-header_number, rows, delimiter)

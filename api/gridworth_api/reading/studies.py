@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridworth_api.limits import ReadingLimits, too_large, too_long
+from gridworth_api.reading import places
 from gridworth_api.reading.cells import as_text
 from gridworth_api.reading.documents import parse_document, syntax_of
 from gridworth_api.reading.files import Files
@@ -16,42 +17,49 @@ from gridworth_core.gc_pause import collector_paused
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
+from gridworth_core.messages.message import Message
 from gridworth_core.network.model import Network
 from gridworth_core.network.study import NetworkStudy
+from gridworth_core.network.study_checks import network_study_faults
 from gridworth_core.studies.registry import kind_of, parse_study
-
-_MOST_NAMES_IN_A_WARNING = 8
 
 
 @dataclass(frozen=True)
 class ReadStudy:
     study: Study
-    warnings: list[str]
+    warnings: list[Message]
     """About the files; they join the result's own."""
 
 
 @dataclass(frozen=True)
 class ReadNetwork:
     network: Network
-    warnings: list[str]
-    notes: list[str]
+    warnings: list[Message]
+    notes: list[Message]
     """The warnings again, with no list of elements cut short."""
 
 
 def _from_workbook(workbook: Workbook, name: str, references: References) -> dict[str, Any]:
     if not (sheet := sheet_called(workbook, "study")):
-        raise UnreadableError(f"{name} has no sheet named study; `gridworth template` writes a workbook that has")
+        raise UnreadableError(
+            Message.error(
+                "workbook_without_study_sheet",
+                "{file} has no sheet named study; `gridworth template` writes a workbook that has",
+                file=name,
+            )
+        )
+    source = places.sheet(name, sheet)
     try:
         settings = settings_in(workbook.grid(sheet))
         kinds = [each for each in settings if each.name.lower() == "kind"]
-        references.places[("kind",)] = f"{name}, sheet {sheet}" + (f", {kinds[0].place}" if kinds else "")
+        references.places[("kind",)] = places.within(source, kinds[0].place) if kinds else source
         model = kind_of({"kind": as_text(kinds[0].cell).lower()} if kinds else {}).study_model
-        document, places = document_of(settings, model)
+        document, cells = document_of(settings, model)
     except UnreadableError as error:
-        raise UnreadableError(f"{name}, sheet {sheet}: {error}") from None
+        raise error.at(source) from None
     references.workbooks[name] = workbook
-    references.places |= {location: f"{name}, sheet {sheet}, {place}" for location, place in places.items()}
-    references.spare_sheets[name] = refer_to_sheets(document, model, workbook, name)
+    references.places |= {location: places.within(source, cell) for location, cell in cells.items()}
+    references.unused_sheets[name] = refer_to_sheets(document, model, workbook, name)
     return document
 
 
@@ -65,10 +73,21 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
             document = _from_workbook(Workbook(content, limits), name, references)
         else:
             if name.lower().endswith((".csv", ".tsv")):
-                raise UnreadableError(f"{name} is a table, which a study names; `gridworth template` writes a study")
-            text, doubt = decode(content)
+                raise UnreadableError(
+                    Message.error(
+                        "table_given_as_study",
+                        "{file} is a table, which a study names; `gridworth template` writes a study",
+                        file=name,
+                    )
+                )
+            text, encoding_assumed = decode(content)
             document = parse_document(text, syntax_of(name, text), limits)
-            references.notes += [f"The study file: {doubt}."] * bool(doubt)
+            if encoding_assumed:
+                references.file_warnings.append(
+                    Message.caution(
+                        "study_encoding_assumed", "The study file: it is not UTF-8 and was read as Windows-1252."
+                    )
+                )
         model = kind_of(document).study_model
         document = references.fill(document, model)
         if excess := list(too_large(document, limits)):
@@ -77,10 +96,11 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
             document, [*references.faults, *references.contradictions(document), *too_long(document, model, limits)]
         )
     except UnreadableError as error:
-        raise InvalidStudyError([Fault((), f"the study cannot be read: {error}", "unreadable")]) from None
+        place = Message.phrase("study_unreadable", "the study cannot be read")
+        raise InvalidStudyError(Fault((), message, "unreadable") for message in error.at(place).messages) from None
     except InvalidStudyError as error:
         raise InvalidStudyError(map(references.with_place, error.faults)) from None
-    return ReadStudy(study, references.warnings(_MOST_NAMES_IN_A_WARNING))
+    return ReadStudy(study, references.warnings())
 
 
 def inline_tables(document: dict[str, Any], files: Files) -> dict[str, Any]:
@@ -97,7 +117,7 @@ def read_network(name: str, files: Files, limits: ReadingLimits | None = None) -
     references = References(files, limits or ReadingLimits())
     document = references.fill({"kind": "network", "network": {"file": name}}, NetworkStudy)
     try:
-        study = validate(NetworkStudy, NetworkStudy.faults, document, references.faults)
+        study = validate(NetworkStudy, network_study_faults, document, references.faults)
     except InvalidStudyError as error:
         raise InvalidStudyError(map(references.with_place, error.faults)) from None
-    return ReadNetwork(study.network, references.warnings(_MOST_NAMES_IN_A_WARNING), references.warnings())
+    return ReadNetwork(study.network, references.warnings(), references.warnings(whole_lists=True))

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from gridworth_api.reading.cells import Cell, Percent, as_text, scaled
 from gridworth_api.reading.dates import Order, duration, parse_moment
-from gridworth_api.reading.numbers import Mark, bare, parse_number
+from gridworth_api.reading.numbers import DecimalMark, parse_number, without_symbols
 from gridworth_api.reading.units import ONE, PERCENT
 from gridworth_api.reading.vocabulary import is_called
 
@@ -16,15 +16,15 @@ _TIME_UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
 
 
 @dataclass(frozen=True)
-class Customs:
+class Notation:
     """How one table writes its numbers and dates."""
 
-    decimal: Mark = "."
+    decimal: DecimalMark = "."
     dates: Order = "day_first"
 
 
-def _number(cell: Cell, field: str, factor: Fraction, decimal: Mark) -> Any:
-    if isinstance(cell, str) and (number := parse_number(bare(cell), decimal)) is not None:
+def _number(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any:
+    if isinstance(cell, str) and (number := parse_number(without_symbols(cell), decimal)) is not None:
         cell = Percent(scaled(number, PERCENT)) if cell.endswith("%") else number
     if isinstance(cell, Percent):
         return scaled(float(f"{cell:.15g}"), 1 / PERCENT if field.endswith("_percent") else ONE)
@@ -45,11 +45,11 @@ def _choice(cell: Cell, choices: dict[str, Any]) -> Any:
     return next((value for name, value in choices.items() if plain and is_called(text, "choices", name)), text)
 
 
-def converter(field: str, kind: Any, customs: Customs, factor: Fraction = ONE) -> Callable[[Cell], Any]:
+def converter(field: str, kind: Any, notation: Notation, factor: Fraction = ONE) -> Callable[[Cell], Any]:
     if kind in (int, float):
-        return lambda cell: _number(cell, field, factor, customs.decimal)
+        return lambda cell: _number(cell, field, factor, notation.decimal)
     if kind is datetime:
-        return lambda cell: parse_moment(cell, customs.dates) or as_text(cell)
+        return lambda cell: parse_moment(cell, notation.dates) or as_text(cell)
     if kind is bool:
         return lambda cell: _choice(cell, {"true": True, "false": False})
     if get_origin(kind) is Literal:

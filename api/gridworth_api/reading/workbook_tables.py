@@ -11,8 +11,8 @@ from gridworth_api.reading.vocabulary import is_called
 from gridworth_api.reading.workbooks import Workbook
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.inputs.structure import column_key, fields_of, models_in, takes_file
+from gridworth_core.messages.message import Message
 from gridworth_core.network.model import Network
-from gridworth_core.phrases import listed
 
 Path = tuple[str, ...]
 
@@ -32,7 +32,14 @@ def sheet_called(workbook: Workbook, name: str) -> str | None:
     found = [sheet for sheet in found if sheet in workbook.visible] or found
     exact = [sheet for sheet in found if column_key(sheet) == column_key(name)]
     if len(found := exact or found) > 1:
-        raise UnreadableError(f"the sheets {listed(found)} could each be {name}; rename all but one")
+        raise UnreadableError(
+            Message.error(
+                "sheet_names_ambiguous",
+                "the sheets {sheets} could each be {table}; rename all but one",
+                sheets=found,
+                table=name,
+            )
+        )
     return found[0] if found else None
 
 
@@ -44,26 +51,47 @@ def _has_columns(workbook: Workbook, name: str, headings: Headings) -> bool:
 
 
 def choose_sheet(workbook: Workbook, wanted: str | None, table: str, headings: Headings) -> str:
-    sheets = f"its sheets are {listed(workbook.names, 30)}"
     if wanted is not None:
         alike = [name for name in workbook.names if column_key(name) == column_key(wanted)]
         if wanted not in alike and len(alike) != 1:
-            raise UnreadableError(f"it has no sheet '{wanted}'; {sheets}")
+            raise UnreadableError(
+                Message.error(
+                    "sheet_missing",
+                    "it has no sheet '{sheet}'; its sheets are {sheets:list30}",
+                    sheet=wanted,
+                    sheets=workbook.names,
+                )
+            )
         return wanted if wanted in alike else alike[0]
     if named := sheet_called(workbook, table):
         return named
     fitting = workbook.visible
     if len(fitting) != 1:
         fitting = [name for name in fitting if _has_columns(workbook, name, headings)]
-    if len(fitting) != 1:
-        doubt = (
-            f"the sheets {listed(fitting)} could each be {table}" if fitting else f"no sheet has the columns of {table}"
+    if not fitting:
+        raise UnreadableError(
+            Message.error(
+                "no_sheet_fits_table",
+                'no sheet has the columns of {table}; add "sheet" beside "file" (its sheets are {sheets:list30})',
+                table=table,
+                sheets=workbook.names,
+            )
         )
-        raise UnreadableError(f'{doubt}; add "sheet" beside "file" ({sheets})')
+    if len(fitting) > 1:
+        raise UnreadableError(
+            Message.error(
+                "several_sheets_fit_table",
+                'the sheets {fitting} could each be {table}; add "sheet" beside "file" (its sheets are '
+                "{sheets:list30})",
+                fitting=fitting,
+                table=table,
+                sheets=workbook.names,
+            )
+        )
     return fitting[0]
 
 
-def refer_to_sheets(document: dict[str, Any], model: type, workbook: Workbook, file: str) -> dict[str, str]:
+def refer_to_sheets(document: dict[str, Any], model: type, workbook: Workbook, file: str) -> dict[str, Message | None]:
     """Point each table of the document at the sheet named for it. Returns the sheets left over, with hints."""
     used, unfound = {sheet_called(workbook, name) for name in ("study", "guide")}, []
     for (*parents, name), row_model in tables_of(model):

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from gridworth_api.limits import ReadingLimits
-from gridworth_api.reading.cells import Broken, Cell, Percent
+from gridworth_api.reading.cells import Cell, ErrorCell, Percent
 from gridworth_api.reading.text import UnreadableError
-from gridworth_api.reading.workbook_marks import WorkbookXml
+from gridworth_api.reading.workbook_xml import WorkbookXml
+from gridworth_core.messages.message import Message
 
 Grid = list[list[Cell]]
 _ZIP, _OLD_OR_LOCKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -34,22 +35,41 @@ def _damage_explained() -> Iterator[None]:
         # A panic in the library's Rust code is no Exception, and its class cannot be imported.
         if not isinstance(error, (*_DAMAGE, OSError, OverflowError)) and type(error).__name__ != "PanicException":
             raise
-        raise UnreadableError(f"it is a damaged workbook, or not one; save it as .xlsx ({error!s:.100})") from None
+        raise UnreadableError(
+            Message.error(
+                "workbook_damaged",
+                "it is a damaged workbook, or not one; save it as .xlsx ({reason})",
+                reason=str(error)[:100],
+            )
+        ) from None
 
 
 class Workbook:
     def __init__(self, content: bytes, limits: ReadingLimits) -> None:
         if content.startswith(_OLD_OR_LOCKED):
-            raise UnreadableError("it is an old .xls workbook, or one with a password; save it as a plain .xlsx")
+            raise UnreadableError(
+                Message.error(
+                    "workbook_old_or_locked",
+                    "it is an old .xls workbook, or one with a password; save it as a plain .xlsx",
+                )
+            )
         self._most_bytes = limits.max_unpacked_mb * 2**20
-        self._limit = f"the limit of {limits.limit('max_unpacked_mb', 'MB')}"
+        self._limit = limits.limit("max_unpacked_mb", "MB")
         self._grids: dict[str, Grid] = {}
         with _damage_explained():
             archive = zipfile.ZipFile(io.BytesIO(content))
             if sum(part.file_size for part in archive.infolist()) > self._most_bytes:
-                raise UnreadableError(f"the workbook unpacks to more than {self._limit}")
+                raise UnreadableError(
+                    Message.error(
+                        "workbook_over_limit",
+                        "the workbook unpacks to more than the limit of {limit}",
+                        limit=self._limit,
+                    )
+                )
             if "xl/workbook.xml" not in archive.namelist():
-                raise UnreadableError("it is an archive, but no .xlsx workbook; save it as one")
+                raise UnreadableError(
+                    Message.error("archive_not_workbook", "it is an archive, but no .xlsx workbook; save it as one")
+                )
             self._xml = WorkbookXml(archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -64,20 +84,29 @@ class Workbook:
         return self._grids[name]
 
     def _read(self, name: str) -> Grid:
-        marks = self._xml.marks(name)
-        if marks.rows * marks.columns * _BYTES_PER_CELL > self._most_bytes:
-            extent = f"{marks.rows:,} rows by {marks.columns:,} columns"
-            raise UnreadableError(f"sheet {name} spans {extent}, which is more than {self._limit}; delete stray cells")
+        details = self._xml.details(name)
+        if details.rows * details.columns * _BYTES_PER_CELL > self._most_bytes:
+            raise UnreadableError(
+                Message.error(
+                    "sheet_over_limit",
+                    "sheet {sheet} spans {rows:,} rows by {columns:,} columns, which is more than the limit of "
+                    "{limit}; delete stray cells",
+                    sheet=name,
+                    rows=details.rows,
+                    columns=details.columns,
+                    limit=self._limit,
+                )
+            )
         sheet = self._book.get_sheet_by_name(name)
         grid: Grid = [
             [c.strip() if isinstance(c, str) else float(c) if type(c) is int else c for c in row]
             for row in sheet.to_python(skip_empty_area=False)
         ]
-        for (row, column), cause in marks.broken.items():
+        for (row, column), cause in details.errors.items():
             grid += [[] for _ in range(row + 1 - len(grid))]
             grid[row] += [""] * (column + 1 - len(grid[row]))
-            grid[row][column] = Broken(cause)
-        for row, column in marks.percentages:
+            grid[row][column] = ErrorCell(cause)
+        for row, column in details.percentages:
             if row < len(grid) and column < len(grid[row]) and isinstance(share := grid[row][column], float):
                 grid[row][column] = Percent(share)
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():

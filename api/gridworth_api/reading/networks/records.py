@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.messages.message import Message, Word
 
 
 @dataclass(frozen=True)
@@ -14,11 +15,19 @@ class Record:
     id: str
     cells: Mapping[str, Any]
 
-    def refusal(self, column: str, wanted: str) -> UnreadableError:
+    def refusal(self, column: str, wanted: Word) -> UnreadableError:
         value = self.cells.get(column)
         if value is None:
-            return UnreadableError(f"{column} is missing")
-        return UnreadableError(f"{column} should be {wanted}, not {reprlib.repr(value)}")
+            return UnreadableError(Message.error("import_value_missing", "{column} is missing", column=column))
+        return UnreadableError(
+            Message.error(
+                "import_value_invalid",
+                "{column} should be {wanted}, not {value}",
+                column=column,
+                wanted=wanted,
+                value=reprlib.repr(value),
+            )
+        )
 
     def optional(self, column: str) -> float | None:
         """None for an empty cell, and for the NaN and infinities that stand for 'not given' and 'no limit'."""
@@ -26,29 +35,29 @@ class Record:
         if value is None:
             return None
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise self.refusal(column, "a number")
+            raise self.refusal(column, Word("a number"))
         return float(value) if math.isfinite(value) else None
 
     def number(self, column: str, default: float | None = None) -> float:
         value = default if self.cells.get(column) is None else self.optional(column)
         if value is None:
-            raise self.refusal(column, "a finite number")
+            raise self.refusal(column, Word("a finite number"))
         return value
 
     def positive(self, column: str, default: float | None = None) -> float:
         if (value := self.number(column, default)) <= 0:
-            raise self.refusal(column, "greater than 0")
+            raise self.refusal(column, Word("greater than 0"))
         return value
 
     def whole(self, column: str, default: int | None = None) -> int:
         if not float(value := self.number(column, default)).is_integer():
-            raise self.refusal(column, "a whole number")
+            raise self.refusal(column, Word("a whole number"))
         return int(value)
 
     def flag(self, column: str, *, default: bool = False) -> bool:
         value = self.cells.get(column)
         if value not in (None, True, False):
-            raise self.refusal(column, "true or false")
+            raise self.refusal(column, Word("true or false"))
         return default if value is None else bool(value)
 
     def word(self, column: str) -> str:

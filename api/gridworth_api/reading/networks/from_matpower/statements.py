@@ -3,7 +3,9 @@
 import re
 from collections.abc import Collection, Iterator
 
+from gridworth_api.reading import places
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.messages.message import Message
 
 Matrix = list[list[float]]
 
@@ -14,7 +16,10 @@ _HEADING = re.compile(r"function\b\s*+(?:\[?\s*+(\w++)\s*+\]?\s*+=)?")
 _ASSIGNMENT = re.compile(r"(\w++)(?:\.(\w++))?([^=]*+)=(?!=)(.*)", re.DOTALL)
 _PLAIN = re.compile(r"\[[^\[\]]*+\]|[-+]?[\w.]++(?:[-+]\d++)?")
 _HARMLESS = ("end", "endfunction", "define_constants")
-_ADVICE = "Gridworth never runs a case file; load it in MATPOWER, write it again with savecase, and import that"
+_ADVICE = Message.phrase(
+    "matpower_code_advice",
+    "Gridworth never runs a case file; load it in MATPOWER, write it again with savecase, and import that",
+)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -39,7 +44,11 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
         for token in [*tokens[:end], " " if tokens[end : end + 1] == ["..."] else ";"]:
             depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
             if depth < 0:
-                raise UnreadableError(f"line {number} closes a bracket that was not opened")
+                raise UnreadableError(
+                    Message.error(
+                        "matpower_bracket_not_opened", "line {line} closes a bracket that was not opened", line=number
+                    )
+                )
             if token in (";", ",") and not depth:
                 if parts:
                     yield start, "".join(parts).strip()
@@ -48,16 +57,38 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
                 start = start if parts else number
                 parts.append(token)
     if parts:
-        raise UnreadableError(f"what begins on line {start} is never closed; the file may have been cut short")
+        raise UnreadableError(
+            Message.error(
+                "matpower_bracket_not_closed",
+                "what begins on line {line} is never closed; the file may have been cut short",
+                line=start,
+            )
+        )
 
 
-def _matrix(literal: str, label: str) -> Matrix:
+def _matrix(literal: str, label: Message) -> Matrix:
     rows = [cells for row in literal.strip("[]").split(";") if (cells := row.replace(",", " ").split())]
     for number, cells in enumerate(rows, 1):
         if odd := next((cell for cell in cells if not _NUMBER.fullmatch(cell)), None):
-            raise UnreadableError(f"{label}, row {number}: {odd!r:.40} is not a plain number. {_ADVICE}")
+            raise UnreadableError(
+                Message.error(
+                    "matpower_not_a_number",
+                    "{text} is not a plain number. {advice}",
+                    text=repr(odd)[:40],
+                    advice=_ADVICE,
+                ).at(places.within(label, places.row(number)))
+            )
         if len(cells) != len(rows[0]):
-            raise UnreadableError(f"{label}, row {number} has {len(cells)} values, but row 1 has {len(rows[0])}")
+            raise UnreadableError(
+                Message.error(
+                    "matpower_rows_unequal",
+                    "{matrix}, row {row} has {count} values, but row 1 has {expected}",
+                    matrix=label,
+                    row=number,
+                    count=len(cells),
+                    expected=len(rows[0]),
+                )
+            )
     return [[float(cell.lower().replace("d", "e")) for cell in cells] for cells in rows]
 
 
@@ -72,7 +103,7 @@ def read_matrices(text: str, wanted: Collection[str]) -> dict[str, Matrix]:
             continue
         if statement == "return":
             break
-        quoted = f"line {line} ({' '.join(statement[:200].split()):.70})"
+        quoted = {"line": line, "statement": " ".join(statement[:200].split())[:70]}
         assignment = _ASSIGNMENT.fullmatch(statement)
         if assignment is None or (case and (assignment[1] != case or not assignment[2])):
             code = code or (None if statement in _HARMLESS else quoted)
@@ -81,9 +112,26 @@ def read_matrices(text: str, wanted: Collection[str]) -> dict[str, Matrix]:
         if field not in wanted:
             code = code or (quoted if part and not case else None)
         elif part or not _PLAIN.fullmatch(value):
-            raise UnreadableError(f"{quoted} is code that rescales or changes its {field} data. {_ADVICE}")
+            raise UnreadableError(
+                Message.error(
+                    "matpower_code_changes_data",
+                    "line {line} ({statement}) is code that rescales or changes its {matrix} data. {advice}",
+                    **quoted,
+                    matrix=field,
+                    advice=_ADVICE,
+                )
+            )
         else:
-            matrices[field] = _matrix(value, f"{field} (from line {line})")
+            matrices[field] = _matrix(
+                value, Message.phrase("place_matpower_matrix", "{matrix} (from line {line})", matrix=field, line=line)
+            )
     if code:
-        raise UnreadableError(f"{code} is code, which may change its data. {_ADVICE}")
+        raise UnreadableError(
+            Message.error(
+                "matpower_code",
+                "line {line} ({statement}) is code, which may change its data. {advice}",
+                **code,
+                advice=_ADVICE,
+            )
+        )
     return matrices

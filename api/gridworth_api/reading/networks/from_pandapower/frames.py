@@ -6,6 +6,7 @@ from typing import Any
 from gridworth_api.reading.documents import parse_document
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.messages.message import Message
 
 
 def _class_of(node: Any) -> Any:
@@ -42,9 +43,13 @@ class Frames:
     def __init__(self, document: dict[str, Any]) -> None:
         self._net = _content(document)
         if not isinstance(self._net, dict) or _class_of(self._net.get("bus")) != "DataFrame":
-            raise UnreadableError("it has no bus table")
+            raise UnreadableError(Message.error("pandapower_without_buses", "it has no bus table"))
         if "sn_kva" in self._net or str(self._net.get("version")).startswith(("0.", "1.")):
-            raise UnreadableError("it is from pandapower 1, in kW; open it in a later release and save it again")
+            raise UnreadableError(
+                Message.error(
+                    "pandapower_too_old", "it is from pandapower 1, in kW; open it in a later release and save it again"
+                )
+            )
         self._tables: dict[str, list[Record]] = {}
         options = self._net.get("user_pf_options")
         self.options = Record("user_pf_options", options if isinstance(options, dict) else {})
@@ -65,9 +70,22 @@ class Frames:
         try:
             rows = _rows(_content(self._net[name]), self._net[name].get("orient"))
         except UnreadableError as error:
-            raise UnreadableError(f"its {name} table is damaged: {error}") from None
+            raise UnreadableError(
+                Message.error(
+                    "pandapower_table_damaged",
+                    "its {table} table is damaged: {reason}",
+                    table=name,
+                    reason=error.messages[0],
+                )
+            ) from None
         except (AttributeError, KeyError, TypeError, ValueError):
-            raise UnreadableError(f"its {name} table is damaged: its columns, index and data do not fit") from None
+            raise UnreadableError(
+                Message.error(
+                    "pandapower_table_inconsistent",
+                    "its {table} table is damaged: its columns, index and data do not fit",
+                    table=name,
+                )
+            ) from None
         return [Record(f"{name}_{int(at) if _is_whole(at) else at}", cells) for at, cells in rows]
 
     def step(self, table: str, element: Record, position: float) -> Record:
@@ -76,7 +94,15 @@ class Frames:
         for row in self.table(table):
             if row.optional("id_characteristic") == number and row.optional("step") == position:
                 return row
-        raise UnreadableError(f"{table} has no step {position:g} for characteristic {number}")
+        raise UnreadableError(
+            Message.error(
+                "pandapower_step_missing",
+                "{table} has no step {step:g} for characteristic {characteristic}",
+                table=table,
+                step=position,
+                characteristic=number,
+            )
+        )
 
 
 def _is_whole(index: Any) -> bool:

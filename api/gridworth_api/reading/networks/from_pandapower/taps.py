@@ -4,10 +4,12 @@ import cmath
 import math
 from collections.abc import Iterator
 
-from gridworth_api.reading.networks.draft import Draft
+from gridworth_api.reading.networks import import_warnings
+from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.from_pandapower.frames import Frames
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.messages.message import Message, Word
 
 
 def tabled_step(record: Record, frames: Frames) -> Record | None:
@@ -23,36 +25,45 @@ def _changer_type(record: Record, tap: str) -> str:
     return "ideal" if record.flag(f"{tap}_phase_shifter") else "ratio"  # as pandapower 2 has it
 
 
-def _stepped_factor(record: Record, tap: str, draft: Draft) -> complex:
+def _stepped_factor(record: Record, tap: str, builder: NetworkBuilder) -> complex:
     position, neutral = record.optional(f"{tap}_pos"), record.optional(f"{tap}_neutral")
     percent, degrees = record.number(f"{tap}_step_percent", 0), record.number(f"{tap}_step_degree", 0)
     if position is None or position == (neutral or 0) or not (percent or degrees):
         return 1
     kind = _changer_type(record, tap)
     if neutral is None or not kind or not record.word(f"{tap}_side"):
-        draft.note("Taps with no changer type, side or neutral position, ignored as in pandapower", record.id)
+        builder.warn(import_warnings.taps_incomplete, record.id)
         return 1
     steps = position - neutral
     rise = steps * percent / 100
     if kind in ("ratio", "symmetrical"):
         return 1 + cmath.rect(rise, math.radians(degrees))
     if kind != "ideal":
-        raise record.refusal(f"{tap}_changer_type", "Ratio, Symmetrical or Ideal, or have a tap_dependency_table")
+        raise record.refusal(f"{tap}_changer_type", Word("Ratio, Symmetrical or Ideal, or have a tap_dependency_table"))
     if percent and degrees:
-        raise UnreadableError(f"an ideal phase shifter takes {tap}_step_percent or {tap}_step_degree, not both")
+        raise UnreadableError(
+            Message.error(
+                "pandapower_phase_shifter_overdefined",
+                "an ideal phase shifter takes {tap}_step_percent or {tap}_step_degree, not both",
+                tap=tap,
+            )
+        )
     if abs(rise) > 2:
-        raise record.refusal(f"{tap}_step_percent", "small enough to give an angle")
+        raise record.refusal(f"{tap}_step_percent", Word("small enough to give an angle"))
     return cmath.rect(1, math.radians(steps * degrees % 360) if degrees else 2 * math.asin(rise / 2))
 
 
-def tap_factors(record: Record, sides: tuple[str, ...], frames: Frames, draft: Draft) -> Iterator[tuple[str, complex]]:
+def tap_factors(
+    record: Record, sides: tuple[str, ...], frames: Frames, builder: NetworkBuilder
+) -> Iterator[tuple[str, complex]]:
     """Each tapped side, and the factor on its rated voltage."""
     for tap in ("tap", "tap2"):
         if tap == "tap" and (step := tabled_step(record, frames)):
             factor = cmath.rect(step.positive("voltage_ratio"), math.radians(step.number("angle_deg", 0)))
         else:
-            factor = _stepped_factor(record, tap, draft)
+            factor = _stepped_factor(record, tap, builder)
         if factor != 1:
             if record.word(f"{tap}_side") not in sides:
-                raise record.refusal(f"{tap}_side", " or ".join(sides))
+                wanted = Word("hv or mv or lv") if "mv" in sides else Word("hv or lv")
+                raise record.refusal(f"{tap}_side", wanted)
             yield record.word(f"{tap}_side"), factor

@@ -4,10 +4,12 @@ import cmath
 import math
 from dataclasses import dataclass
 
+from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.from_pandapower.branches import Branches, power_rating
 from gridworth_api.reading.networks.from_pandapower.taps import tabled_step, tap_factors
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
+from gridworth_core.messages.message import Message
 
 _SIDES = ("hv", "mv", "lv")
 
@@ -31,7 +33,14 @@ def _short_circuit(branches: Branches, record: Record, side: str = "") -> comple
     values = tabled_step(record, branches.frames) or record
     whole, resistive = values.number(f"vk{side}_percent"), values.number(f"vkr{side}_percent")
     if abs(resistive) > abs(whole):
-        raise UnreadableError(f"vkr{side}_percent is greater than vk{side}_percent")
+        raise UnreadableError(
+            Message.error(
+                "pandapower_resistance_over_impedance",
+                "{resistance} is greater than {impedance}",
+                resistance=f"vkr{side}_percent",
+                impedance=f"vk{side}_percent",
+            )
+        )
     return complex(resistive, math.copysign(math.sqrt(whole**2 - resistive**2), whole)) / 100
 
 
@@ -40,16 +49,16 @@ def _no_load_mva(record: Record, rated_mva: float) -> complex:
     return complex(loss, math.sqrt(max(apparent**2 - loss**2, 0)))
 
 
-def _note_approximations(branches: Branches, record: Record) -> None:
+def _warn_of_approximations(branches: Branches, record: Record) -> None:
     if record.flag("tap_dependent_impedance"):
-        branches.draft.note("Impedances that follow a tap characteristic, taken at their rated values", record.id)
+        branches.builder.warn(import_warnings.tap_dependent_impedances, record.id)
     if any(record.number(f"leakage_{part}_ratio_hv", 0.5) != 0.5 for part in ("resistance", "reactance")):
-        branches.draft.note("Transformers whose leakage is taken as split equally between the windings", record.id)
+        branches.builder.warn(import_warnings.leakage_split_equally, record.id)
 
 
 def _add_unit(branches: Branches, record: Record, unit: _Unit, suffix: str = "") -> None:
     high, low = (kv / branches.base_kv(bus) for kv, bus in zip(unit.rated_kv, unit.ends, strict=True))
-    scale = abs(low) ** 2 * branches.draft.base_mva
+    scale = abs(low) ** 2 * branches.builder.base_mva
     series, shunt = unit.impedance * scale, unit.no_load_mva.conjugate() / scale
     if branches.frames.options.word("trafo_model") != "pi":
         # The pi that behaves exactly as a T with the magnetising branch in its middle.
@@ -71,18 +80,18 @@ def _add_unit(branches: Branches, record: Record, unit: _Unit, suffix: str = "")
 
 
 def add_two_winding(branches: Branches, record: Record) -> None:
-    draft, rated_mva, sides = branches.draft, record.positive("sn_mva"), ("hv", "lv")
+    builder, rated_mva, sides = branches.builder, record.positive("sn_mva"), ("hv", "lv")
     unit = _Unit(
-        (draft.bus(record, "hv_bus"), draft.bus(record, "lv_bus")),
+        (builder.bus(record, "hv_bus"), builder.bus(record, "lv_bus")),
         [record.positive("vn_hv_kv"), record.positive("vn_lv_kv")],
         rated_mva,
         _short_circuit(branches, record) / rated_mva,
         _no_load_mva(record, rated_mva),
         record.number("shift_degree", 0),
     )
-    for side, factor in tap_factors(record, sides, branches.frames, draft):
+    for side, factor in tap_factors(record, sides, branches.frames, builder):
         unit.rated_kv[sides.index(side)] *= factor
-    _note_approximations(branches, record)
+    _warn_of_approximations(branches, record)
     _add_unit(branches, record, unit)
 
 
@@ -96,9 +105,9 @@ def _star_impedances(branches: Branches, record: Record) -> dict[str, complex]:
 
 
 def add_three_winding(branches: Branches, record: Record) -> None:
-    draft, star, star_kv = branches.draft, f"{record.id}_star", record.positive("vn_hv_kv")
-    buses = {side: draft.bus(record, f"{side}_bus") for side in _SIDES}
-    draft.add_bus(star, branches.base_kv(buses["hv"]))
+    builder, star, star_kv = branches.builder, f"{record.id}_star", record.positive("vn_hv_kv")
+    buses = {side: builder.bus(record, f"{side}_bus") for side in _SIDES}
+    builder.add_bus(star, branches.base_kv(buses["hv"]))
     legs = {
         side: _Unit(
             (buses[side], star) if side == "hv" else (star, buses[side]),
@@ -115,15 +124,15 @@ def add_three_winding(branches: Branches, record: Record) -> None:
         legs[loss_side].no_load_mva = _no_load_mva(record, legs[loss_side].rated_mva)
     else:
         at_rated_voltage = _no_load_mva(record, legs["hv"].rated_mva)
-        draft.add_shunt(f"{record.id}_core", star, at_rated_voltage * (branches.base_kv(star) / star_kv) ** 2)
-    for side, factor in tap_factors(record, _SIDES, branches.frames, draft):
+        builder.add_shunt(f"{record.id}_core", star, at_rated_voltage * (branches.base_kv(star) / star_kv) ** 2)
+    for side, factor in tap_factors(record, _SIDES, branches.frames, builder):
         terminal = int(side != "hv")
         if not record.flag("tap_at_star_point"):
             legs[side].rated_kv[terminal] *= factor
             continue
         legs[side].rated_kv[1 - terminal] /= factor
         if record.optional("tap_step_degree") is None and not record.flag("tap_dependency_table"):
-            draft.note("Star-point taps with no tap_step_degree, applied although pandapower ignores them", record.id)
-    _note_approximations(branches, record)
+            builder.warn(import_warnings.star_point_taps, record.id)
+    _warn_of_approximations(branches, record)
     for side, leg in legs.items():
         _add_unit(branches, record, leg, "" if side == "hv" else f"_{side}")

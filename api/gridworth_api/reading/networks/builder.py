@@ -1,85 +1,90 @@
-"""A network's tables while they are being filled, with notes of all that was dropped or approximated."""
+"""A network's tables while they are being filled, with warnings of all that was dropped or approximated."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
-from gridworth_core.phrases import listed
+from gridworth_core.messages.message import Message
 
 Row = dict[str, Any]
 TABLES = ("buses", "sources", "generators", "branches", "loads", "shunts")
-OUT_OF_SERVICE = "Out of service, so dropped"
-NOW_CONSUMING = "Generators that now consume power, taken as able to give their maximum instead"
 _MOST_CAUSES = 50
 
 
-class UnreadableElementsError(UnreadableError):
-    """Its arguments are the causes, one for each element."""
-
-
-class Draft:
+class NetworkBuilder:
     def __init__(self, base_mva: float) -> None:
         self.base_mva = base_mva
         self.tables: dict[str, list[Row]] = {name: [] for name in TABLES}
         self.base_kv: dict[str, float | None] = {}
-        self.dead_buses: set[str] = set()
+        self.buses_out_of_service: set[str] = set()
         """Out of service, and so is all that stands on them."""
-        self.spare_branches: set[str] = set()
+        self.branches_out_of_service: set[str] = set()
         """Out of service, but kept as ties if both their ends are fed."""
-        self._notes: dict[str, list[str]] = defaultdict(list)
-        self._causes: list[str] = []
+        self._warned: dict[import_warnings.Kind, list[str]] = defaultdict(list)
+        self._causes: list[Message] = []
 
-    def each(self, records: Iterable[Record], take: Callable[[Record], None]) -> None:
-        """Goes on past a faulty element, so that one answer names them all."""
+    def each(self, records: Iterable[Record], add: Callable[[Record], None], place: Callable[[str], str] = str) -> None:
+        """Goes on past a faulty element, so that one answer names them all. `place` is given its id."""
         for record in records:
             try:
-                take(record)
+                add(record)
             except UnreadableError as error:
-                self._causes.append(f"{record.id}: {error}")
+                self._causes += error.at(place(record.id)).messages
             except ArithmeticError:
-                self._causes.append(f"{record.id}: its values are too large or too small to compute with")
+                message = Message.error(
+                    "import_values_out_of_range", "its values are too large or too small to compute with"
+                )
+                self._causes.append(message.at(place(record.id)))
 
     def stop_if_faulty(self) -> None:
         if len(self._causes) > _MOST_CAUSES:
-            self._causes[_MOST_CAUSES:] = [f"{len(self._causes) - _MOST_CAUSES:,} more elements have faults"]
+            self._causes[_MOST_CAUSES:] = [
+                Message.error(
+                    "import_more_faults", "{count:,} more elements have faults", count=len(self._causes) - _MOST_CAUSES
+                )
+            ]
         if self._causes:
-            raise UnreadableElementsError(*self._causes)
+            raise UnreadableError(*self._causes)
 
-    def note(self, what: str, name: str) -> None:
-        self._notes[what].append(name)
+    def warn(self, kind: import_warnings.Kind, name: str) -> None:
+        self._warned[kind].append(name)
 
-    def notes(self, most: int | None = None) -> list[str]:
-        """A sentence for each kind of note, with at most so many names."""
-        return [f"{what}: {listed(names, most or len(names))}." for what, names in self._notes.items()]
+    def warnings(self, *, whole_lists: bool) -> list[Message]:
+        return [kind(import_warnings.all_of(ids) if whole_lists else ids) for kind, ids in self._warned.items()]
 
     def add(self, table: str, name: str, **fields: Any) -> None:
         self.tables[table].append({"id": name} | {field: value for field, value in fields.items() if value is not None})
 
     def add_bus(self, name: str, base_kv: float | None, *, in_service: bool = True) -> None:
         if name in self.base_kv:
-            raise UnreadableError("another bus has the same number")
+            raise UnreadableError(Message.error("import_bus_number_repeated", "another bus has the same number"))
         self.base_kv[name] = base_kv
         self.add("buses", name, base_kv=base_kv)
         if not in_service:
-            self.dead_buses.add(name)
+            self.buses_out_of_service.add(name)
 
     def bus(self, record: Record, column: str = "bus") -> str:
         number = record.whole(column)
         if f"bus_{number}" not in self.base_kv:
-            raise UnreadableError(f"{column} {number} is not among the buses")
+            raise UnreadableError(
+                Message.error(
+                    "import_bus_unknown", "{column} {number} is not among the buses", column=column, number=number
+                )
+            )
         return f"bus_{number}"
 
     def add_demand(self, name: str, bus: str, power: complex) -> None:
         if power.real < 0:
-            self.note("Negative loads, taken as grid-following generators", name)
+            self.warn(import_warnings.negative_loads, name)
             self.add_static_generator(name, bus, -power)
         else:
             self.add("loads", name, bus=bus, peak_mw=power.real + 0.0, peak_mvar=power.imag + 0.0)
 
     def add_negative_generation(self, name: str, bus: str, output: complex) -> None:
-        self.note("Generators whose output is negative or only reactive, taken as loads", name)
+        self.warn(import_warnings.negative_generation, name)
         self.add_demand(name, bus, -output)
 
     def add_static_generator(self, name: str, bus: str, output: complex) -> None:
@@ -89,7 +94,7 @@ class Draft:
         elif output:
             self.add_negative_generation(name, bus, output)
         else:
-            self.note("Static generators with no output, so dropped", name)
+            self.warn(import_warnings.static_generators_idle, name)
 
     def add_generator(self, name: str, bus: str, output: complex, most_mw: float | None, voltage: float | None) -> None:
         """`voltage` is the one that it controls, if any."""
@@ -97,12 +102,12 @@ class Draft:
         if capacity < 0 or (capacity == 0 and output.real < 0):
             self.add_negative_generation(name, bus, output if output.real < 0 else complex(capacity, output.imag))
             if voltage is not None:
-                self.note("Generators that no longer control voltage, since they became loads", name)
+                self.warn(import_warnings.voltage_control_lost, name)
             return
         if most_mw is None:
-            self.note("Generators with no maximum, whose present output is taken as their capacity", name)
+            self.warn(import_warnings.generators_without_maximum, name)
         elif output.real < 0:
-            self.note(NOW_CONSUMING, name)
+            self.warn(import_warnings.generators_consuming, name)
         mvar = output.imag if voltage is None else None
         self.add("generators", name, bus=bus, capacity_mw=capacity, voltage_pu=voltage, reactive_mvar=mvar)
 

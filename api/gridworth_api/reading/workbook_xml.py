@@ -11,6 +11,8 @@ from functools import reduce
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from gridworth_core.messages.message import Message
+
 Place = tuple[int, int]
 _BUILT_IN_PERCENTAGES = {"9", "10"}
 _CELL = rb"<(?:\w{1,9}:)?c\s"
@@ -24,10 +26,10 @@ _UNCALCULATED = re.compile(_CELL + rb"""(?![^<>]{0,200}?\bt=["']str["'])([^<>]*+
 
 
 @dataclass(frozen=True)
-class Marks:
+class SheetDetails:
     rows: int
     columns: int
-    broken: dict[Place, str]
+    errors: dict[Place, Message]
     percentages: list[Place]
 
 
@@ -67,18 +69,24 @@ class WorkbookXml:
         styles = self._all("xl/styles.xml", "cellXfs/xf")
         yield from (str(number) for number, style in enumerate(styles) if style.get("numFmtId") in formats)
 
-    def marks(self, sheet: str) -> Marks:
+    def details(self, sheet: str) -> SheetDetails:
         xml = self._archive.read(self._parts[sheet])
         rows, letters = 0, set()
         for cell in _FILLED_REFERENCE.finditer(xml):
             rows = max(rows, int(cell[2]))
             letters.add(cell[1])
-        broken: dict[Place, str] = {}
+        errors: dict[Place, Message] = {}
         if b"#" in xml:
-            broken |= {_place(c[1]): f"the cell shows {c[2].decode(errors='replace')}" for c in _ERROR.finditer(xml)}
+            for cell in _ERROR.finditer(xml):
+                errors[_place(cell[1])] = Message.error(
+                    "cell_shows_error", "the cell shows {error}", error=cell[2].decode(errors="replace")
+                )
         if b"f>" in xml:
-            cause = "its formula has never been calculated; open the workbook in a spreadsheet program and save it"
-            broken |= {_place(cell[1]): cause for cell in _UNCALCULATED.finditer(xml)}
+            cause = Message.error(
+                "cell_formula_not_calculated",
+                "its formula has never been calculated; open the workbook in a spreadsheet program and save it",
+            )
+            errors |= {_place(cell[1]): cause for cell in _UNCALCULATED.finditer(xml)}
         styled = _CELL + rb"""(?=[^<>]{0,200}?\bs=["'](?:%b)["'])(%b)""" % (self._percent_styles, _FILLED)
         percentages = [_place(cell[1]) for cell in re.finditer(styled, xml)] if self._percent_styles else []
-        return Marks(rows, max(map(_column_number, letters), default=0), broken, percentages)
+        return SheetDetails(rows, max(map(_column_number, letters), default=0), errors, percentages)
