@@ -8,7 +8,7 @@ import pytest
 
 from gridworth_api.reading.files import files_in
 from gridworth_api.reading.studies import read_study
-from gridworth_worker.hosts.local import run_locally
+from gridworth_worker.executors.local import run_locally
 
 CASES = sorted(path.parent for path in Path(__file__).parent.glob("cases/*/study.json"))
 

@@ -25,7 +25,7 @@ Outs = Annotated[
         help="Save the result as .json, a report as .html, a workbook as .xlsx or a table as .csv. May be repeated."
     ),
 ]
-InLanguage = Annotated[Language, typer.Option(help="Of the report, the workbook and the CSV's numbers.")]
+InLanguage = Annotated[Language, typer.Option(help="Of what is printed and written, errors too. JSON stays English.")]
 TableName = Annotated[
     str | None, typer.Option(help="The table for a .csv file. Default: the one that the file is named for.")
 ]
@@ -53,35 +53,40 @@ def _options(
 
 
 @contextmanager
-def _errors() -> Iterator[None]:
-    from gridworth_api.commands.errors import BAD_INPUT, CommandError, tell
+def _errors(language: Language = "en") -> Iterator[None]:
+    from gridworth_api.commands.errors import BAD_INPUT, CommandError, print_error
+    from gridworth_api.languages.translator import Translator
     from gridworth_worker.settings import SetupError
 
     try:
         yield
-    except (CommandError, SetupError) as error:
-        tell(str(error))
-        raise typer.Exit(getattr(error, "status", BAD_INPUT)) from None
+    except CommandError as error:
+        print_error(error.text(Translator(language)))
+        raise typer.Exit(error.status) from None
+    except SetupError as error:
+        print_error(str(error))
+        raise typer.Exit(BAD_INPUT) from None
 
 
 @contextmanager
 def _service_errors() -> Iterator[None]:
     from sqlalchemy.exc import DBAPIError
 
-    from gridworth_api.commands.errors import FAILED, CommandError
+    from gridworth_api.commands.errors import FAILED, print_error
     from gridworth_api.settings import load, warn_of_unknown_variables
     from gridworth_worker.logs import start_logging
     from gridworth_worker.settings import LogSettings
-    from gridworth_worker.storage.database import DatabaseAwayError
+    from gridworth_worker.storage.database import DatabaseUnavailableError
 
     with _errors():
         start_logging(load(LogSettings))
         warn_of_unknown_variables()
         try:
             yield
-        except (DatabaseAwayError, DBAPIError) as error:
+        except (DatabaseUnavailableError, DBAPIError) as error:
             cause = getattr(error, "orig", error)
-            raise CommandError(f"the database of GRIDWORTH_DATABASE_URL cannot be used: {cause}", FAILED) from None
+            print_error(f"the database of GRIDWORTH_DATABASE_URL cannot be used: {cause}")
+            raise typer.Exit(FAILED) from None
 
 
 @app.command()
@@ -94,11 +99,11 @@ def run(
     table: TableName = None,
 ) -> None:
     """Run a study here, with no server."""
-    from gridworth_api.commands.outputs import Wishes
+    from gridworth_api.commands.outputs import OutputOptions
     from gridworth_api.commands.run import run_file
 
-    with _errors():
-        run_file(study, workers or _cores(), Wishes(out or [], language, table, as_json))
+    with _errors(language):
+        run_file(study, workers or _cores(), OutputOptions(out or [], language, table, as_json))
 
 
 @app.command()
@@ -117,24 +122,25 @@ def submit(
     table: TableName = None,
 ) -> None:
     """Upload a study and its files to a service, wait, and save the result: by default in STUDY.result.json."""
-    from gridworth_api.commands.outputs import Wishes
+    from gridworth_api.commands.outputs import OutputOptions
     from gridworth_api.commands.submit import submit_file
 
     default = [] if as_json else [Path(f"{'study' if str(study) == '-' else study.stem}.result.json")]
-    with _errors():
-        submit_file(study, url, key, Wishes(out or default, language, table, as_json))
+    with _errors(language):
+        submit_file(study, url, key, OutputOptions(out or default, language, table, as_json))
 
 
 @app.command()
 def template(
     kind: Annotated[str, typer.Argument(help="A kind of study, or the name of an example.", show_default=False)],
     out: Annotated[Path | None, typer.Option(help="Default: KIND.xlsx. It must not exist yet.")] = None,
+    language: InLanguage = "en",
 ) -> None:
     """Write a workbook to fill in, with every column, its unit, and a working example."""
     from gridworth_api.commands.template import save_template
 
-    with _errors():
-        save_template(kind, out)
+    with _errors(language):
+        save_template(kind, out, language)
 
 
 @app.command()
@@ -142,34 +148,33 @@ def convert(
     file: Annotated[Path, typer.Argument(help="A pandapower JSON file or a MATPOWER case.", show_default=False)],
     out: Annotated[Path, typer.Option(help="The folder for the tables; made if need be.", show_default=False)],
     force: Annotated[bool, typer.Option("--force", help="Replace files that are already there.")] = False,
+    language: InLanguage = "en",
 ) -> None:
     """Write a network from another tool as CSV tables that can be edited."""
     from gridworth_api.commands.convert import convert_file
 
-    with _errors():
-        convert_file(file, out, force=force)
+    with _errors(language):
+        convert_file(file, out, language, force=force)
 
 
 @app.command()
 def example(
     name: Annotated[str | None, typer.Argument(help="The example to print.")] = None,
     out: Annotated[Path | None, typer.Option(help="Write it into this folder instead, with its CSV files.")] = None,
+    language: InLanguage = "en",
 ) -> None:
     """List the bundled examples, or print one."""
     if name is None and out is None:
         for each in examples.names():
             typer.echo("{:<24}{:<24}{}".format(each, *examples.heading(each)))
-    elif name not in examples.names():
-        lack = f"there is no example '{name}'" if name else "name the example to write"
-        typer.echo(f"gridworth: {lack}; there are {', '.join(examples.names())}", err=True)
-        raise typer.Exit(2)
-    elif out is None:
-        typer.echo(examples.text(name), nl=False)
-    else:
-        from gridworth_api.commands.example import write_example
+        return
+    from gridworth_api.commands.example import known_example, write_example
 
-        with _errors():
-            write_example(name, out)
+    with _errors(language):
+        if out is None:
+            typer.echo(examples.text(known_example(name)), nl=False)
+        else:
+            write_example(known_example(name), out)
 
 
 @app.command()
@@ -193,7 +198,7 @@ def worker(
 ) -> None:
     """Run studies as a Celery worker. Needs GRIDWORTH_BROKER_URL and the API's GRIDWORTH_DATABASE_URL."""
     from gridworth_api.settings import load
-    from gridworth_worker.hosts.celery_worker import run_celery_worker
+    from gridworth_worker.executors.celery_worker import run_celery_worker
     from gridworth_worker.settings import WorkerSettings
 
     with _service_errors():

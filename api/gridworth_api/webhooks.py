@@ -14,11 +14,12 @@ from contextlib import ExitStack, contextmanager
 import httpx
 
 from gridworth_api.http.resources import StudyResource
+from gridworth_api.languages.translator import Translator
 from gridworth_api.settings import ApiSettings, Webhook
-from gridworth_worker.jobs.notices import Notices
+from gridworth_worker.jobs.deliveries import Deliveries
 from gridworth_worker.logs import logging_about
 from gridworth_worker.settings import SetupError
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 from gridworth_worker.storage.tables import StudyRow
 
 log = logging.getLogger(__name__)
@@ -36,10 +37,10 @@ class _Receiver:
         # The rest of the address may hold a token, and is never logged.
         self._url, self._label, self.key_name = str(hook.url), f"webhook {number} at {hook.url.host}", hook.key_name
         self.id = hashlib.sha256(f"{hook.key_name} {hook.url}".encode()).hexdigest()
-        self._notices = Notices(database, self.id, first_pause_seconds)
+        self._deliveries = Deliveries(database, self.id, first_pause_seconds)
 
     def _post(self, client: httpx.Client, study: StudyRow) -> int:
-        data = StudyResource.of(study).model_dump(mode="json")
+        data = StudyResource.of(study, Translator("en")).model_dump(mode="json")
         body = json.dumps({"type": f"study.{study.status}", "timestamp": data["finished_at"], "data": data})
         message_id, moment = f"msg_{study.id}", str(int(time.time()))
         signature = hmac.digest(self._secret, f"{message_id}.{moment}.{body}".encode(), "sha256")
@@ -59,17 +60,17 @@ class _Receiver:
             answer = f"answered {status}"
         except httpx.HTTPError as error:
             status, answer = 0, f"gave {type(error).__name__}"
-        outcome = self._notices.settle(study, delivered=200 <= status < 300, final=status == httpx.codes.GONE)
+        outcome = self._deliveries.settle(study, delivered=200 <= status < 300, final=status == httpx.codes.GONE)
         log.log(logging.INFO if outcome == "delivered" else logging.WARNING, "%s %s: %s", self._label, answer, outcome)
 
     def _serve(self, stopping: threading.Event) -> None:
         with httpx.Client(timeout=_TIMEOUT_SECONDS) as client:
             while not stopping.wait(_POLL_SECONDS):
                 try:
-                    while not stopping.is_set() and (study := self._notices.take()):
+                    while not stopping.is_set() and (study := self._deliveries.take()):
                         with logging_about(study_id=study.id):
                             self._deliver(client, study)
-                except DatabaseAwayError:
+                except DatabaseUnavailableError:
                     continue  # the dispatcher reports it
                 except Exception:  # this thread must outlive anything
                     log.exception("could not serve %s; trying again", self._label)

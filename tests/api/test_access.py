@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from gridworth_api.http.access import Keys
 from tests.support.answers import problem
 from tests.support.processes import submit
 from tests.support.studies import example
@@ -70,3 +71,20 @@ def test_without_keys_foreign_pages_and_host_names_are_turned_away(make_client, 
         refusal = problem(client.post("/v1/studies", json=example(), headers=headers), 403)
         assert "GRIDWORTH_ALLOWED_HOSTS" in refusal["detail"]
         assert client.get("/v1/studies").json()["items"] == []
+
+
+def test_a_short_key_is_warned_of_by_its_name_alone(caplog):
+    Keys(f"north:{'n' * 15},south:{'s' * 16}")
+    assert caplog.messages == ["the key of north is short enough to guess; use 16 characters or more"]
+
+
+@pytest.mark.parametrize(("key", "verdict", "owner"), [("n-key", False, None), ("wrong", True, "north")])
+def test_a_comparison_in_constant_time_with_every_key_is_what_decides(monkeypatch, key, verdict, owner):
+    lengths = []
+
+    def compare(known, offered):
+        lengths.append((len(known), len(offered)))
+        return verdict
+
+    monkeypatch.setattr("hmac.compare_digest", compare)
+    assert (Keys(KEYS).owner(key), lengths) == (owner, [(32, 32)] * 3)

@@ -3,12 +3,14 @@
 import json
 import os
 import pty
+import re
 import socket
 import subprocess
 
 import pytest
 
 from gridworth_api import examples
+from gridworth_api.commands.serve import serve_api
 from gridworth_core import run_study
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from tests.support.commands import invoke
@@ -114,3 +116,27 @@ def test_an_example_is_written_with_its_files_and_never_over_edited_ones(tmp_pat
     (tmp_path / "rural-log.csv").write_text("mine")
     assert invoke("example", "outage-log", "--out", tmp_path).exit_code == 2
     assert (tmp_path / "rural-log.csv").read_text() == "mine"
+
+
+def test_accepted_connections_send_without_delay(sqlite_url, monkeypatch):
+    options = []
+
+    def accept_one(_server, listeners):
+        (listener,) = listeners
+        with listener, socket.create_connection(listener.getsockname()), listener.accept()[0] as accepted:
+            options.append(accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY))
+
+    monkeypatch.setenv("GRIDWORTH_DATABASE_URL", sqlite_url)
+    monkeypatch.setattr("uvicorn.Server.run", accept_one)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    serve_api("127.0.0.1", 0, 0)
+    assert list(map(bool, options)) == [True]
+
+
+def test_the_summary_says_when_the_recommendation_is_over_budget():
+    study = example()
+    study["economics"]["budget"] = 1000
+    printed = " ".join(invoke("run", "-", "--workers", 1, stdin=json.dumps(study)).stdout.split())
+    assert re.search(r"The recommendation costs [\d,]+( \w+)?, more than the budget of 1,000( \w+)?\.$", printed)
+    study["economics"]["budget"] = 1e12
+    assert "budget" not in run_study(study)["summary"]

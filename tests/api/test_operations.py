@@ -36,7 +36,7 @@ def test_the_service_is_not_ready_on_another_schema(client, revision, words):
 
 def test_probes_answer_while_the_database_is_frozen(client, monkeypatch):
     thawed, reading = threading.Event(), client.app.state.database.reading
-    monkeypatch.setattr(health_routes, "_PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(health_routes, "_TIMEOUT_SECONDS", 0.05)
     monkeypatch.setattr(client.app.state.database, "reading", lambda: thawed.wait(30) and reading())
     assert "database does not answer" in problem(client.get("/readyz"), 503)["detail"]
     assert metrics(client)["database_up",] == 0

@@ -50,6 +50,10 @@ def test_a_planner_signs_in_submits_watches_cancels_and_reads_the_report(page):
     upload(page, example(**{MARKUP: 1}))
     expect(page.get_by_role("alert")).to_contain_text(f"{MARKUP} is not a known field")
 
+    upload(page, {"kind": "life_fit", "assets": [{"id": f"A{n}"} for n in range(500)]})
+    expect(page.get_by_role("alert")).to_contain_text("500 of this kind in all, including asset A1")
+    expect(page.get_by_role("alert").get_by_role("listitem")).to_have_count(1)
+
     upload(page, sampled(samples=10**9) | {"name": MARKUP})
     endless = page.get_by_role("row").filter(has_text=MARKUP)
     expect(endless.get_by_role("progressbar")).not_to_have_js_property("value", 0)
@@ -73,3 +77,7 @@ def test_a_planner_signs_in_submits_watches_cancels_and_reads_the_report(page):
     expect(report.value.locator(".decision")).to_contain_text("Reemplace")
     expect(report.value.locator(".decision")).to_have_css("border-left-width", "5px")
     expect(report.value.locator("svg").first).to_be_visible()
+
+    page.get_by_label("Estudio (xlsx").set_input_files({"name": "s.json", "mimeType": "text/plain", "buffer": b"{}"})
+    page.get_by_role("button", name="Enviar").click()
+    expect(page.get_by_role("alert")).to_contain_text("El estudio tiene 1 error.")

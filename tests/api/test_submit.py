@@ -2,9 +2,12 @@
 
 import json
 import subprocess
+from dataclasses import replace
 
 import pytest
 
+from gridworth_api.commands import submit
+from gridworth_api.commands.study_file import open_study
 from tests.support.commands import invoke
 from tests.support.processes import GRIDWORTH, environment, free_port, serving, wait_for
 from tests.support.studies import example, example_result, sampled
@@ -45,3 +48,16 @@ def test_a_study_that_is_cancelled_meanwhile_exits_1(service, tmp_path):
         (running,) = wait_for(lambda: service.get("/v1/studies?status=running").json()["items"])
         service.post(running["links"]["cancel"])
         assert (command.wait(60), "was cancelled" in command.stderr.read()) == (1, True)
+
+
+def test_the_services_refusals_come_grouped_and_in_the_language(service, monkeypatch):
+    def refusal(key, study):
+        options = ("--json", "--url", service.base_url, "--key", key, "--language", "es")
+        return invoke("submit", "-", *options, stdin=json.dumps(study)).stderr
+
+    assert "respondió 401: Esta clave de la API no se conoce." in refusal("wrong", example())
+    # A study that passes here and is refused there, as it may be under other limits or another release.
+    faulty = json.dumps({"kind": "life_fit", "assets": [{"id": f"A{n}"} for n in range(9)]})
+    here = invoke("run", "-", "--language", "es", stdin=faulty).stderr
+    monkeypatch.setattr(submit, "open_study", lambda path: replace(open_study(path), content=faulty.encode()))
+    assert "9 de este tipo en total" in here and refusal("k", example()) == here

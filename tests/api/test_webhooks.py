@@ -8,9 +8,9 @@ import pytest
 from sqlalchemy import func, select
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from gridworth_worker.jobs import notices
+from gridworth_worker.jobs import deliveries
 from gridworth_worker.settings import SetupError
-from gridworth_worker.storage.tables import NoticeRow
+from gridworth_worker.storage.tables import DeliveryRow
 from tests.support.processes import submit, wait_for
 from tests.support.studies import example
 
@@ -47,7 +47,7 @@ def receiver(monkeypatch):
 
 def settled(client):
     with client.app.state.database.reading() as session:
-        return not session.scalar(select(func.count()).select_from(NoticeRow))
+        return not session.scalar(select(func.count()).select_from(DeliveryRow))
 
 
 def test_a_signed_notice_is_sent_again_until_it_is_taken(make_client, database_url, receiver, caplog):
@@ -70,7 +70,7 @@ def test_a_signed_notice_is_sent_again_until_it_is_taken(make_client, database_u
 
 @pytest.mark.parametrize(("answers", "calls"), [([410], 1), ([503] * 9, 3)])
 def test_a_receiver_that_is_gone_or_never_recovers_is_given_up(make_client, receiver, monkeypatch, answers, calls):
-    monkeypatch.setattr(notices, "MOST_ATTEMPTS", 3)
+    monkeypatch.setattr(deliveries, "MOST_ATTEMPTS", 3)
     client = make_client(webhooks=[receiver.hook("/")], webhook_retry_seconds=0.01)
     receiver.answers += answers
     client.post(f"{submit(client, example())}/cancel")

@@ -1,5 +1,6 @@
 """What was stored with a release opens whole in every later one."""
 
+import html
 import json
 import lzma
 from datetime import UTC, datetime
@@ -8,13 +9,17 @@ import pytest
 from alembic import command
 from sqlalchemy import MetaData, create_engine, insert, select
 
+from gridworth_api.languages.grouping import fold_warnings
+from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
+from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import KINDS
 from gridworth_worker.settings import SetupError
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import VERSION_TABLE, alembic_config, make_ready, migrate
 from tests.compatibility.freeze import FOLDER, OWNER, database_file
 from tests.support.answers import pages
+from tests.support.workbooks import opened
 
 
 @pytest.fixture(params=sorted(FOLDER.glob("*.db.xz")), ids=lambda file: file.name)
@@ -100,3 +105,31 @@ def test_the_same_rows_open_whole_on_postgres(released, make_client, postgres_ur
             make_ready(database)
     migrate(database)
     assert_whole(make_client(database_url=postgres_url, api_keys=f"{OWNER}:key", lease_seconds=0.5), released)
+
+
+def shows(text, sentence):
+    """Whether its spaces may break or not."""
+    return " ".join(sentence.split()) in " ".join(text.split())
+
+
+def test_every_finished_study_has_messages_and_is_shown_in_both_languages(released, make_client):
+    client = make_client(api_keys=f"{OWNER}:key")
+    client.headers["Authorization"] = "Bearer key"
+    for row in released["results"]:
+        path, stored = f"/v1/studies/{row['study_id']}", json.loads(row["body"])
+        result = client.get(f"{path}/result").json()
+        assert result == {name: result[name] for name in ("messages", "summary_messages")} | stored
+        assert [record["text"] for record in result["messages"]] == stored["warnings"]
+        assert " ".join(record["text"] for record in result["summary_messages"]) == stored["summary"]
+        records = [*result["summary_messages"], *result["messages"]]
+        assert {record["code"] == "uncoded" for record in records} == {"messages" not in stored}
+        said = [*map(Message.of, result["summary_messages"]), *fold_warnings(list(map(Message.of, result["messages"])))]
+        for language in ("en", "es"):
+            report, workbook = (
+                client.get(f"{path}/{form}", params={"language": language}).raise_for_status()
+                for form in ("report", "workbook")
+            )
+            front = opened(workbook.content).worksheets[0]  # the other sheets hold the JSON result as it is
+            for text in (html.unescape(report.text), " ".join(line for line, *_ in front.values)):
+                assert [each for each in said if not shows(text, Translator(language).text(each))] == []
+                assert language == "en" or [each for each in said if shows(text, each)] == []

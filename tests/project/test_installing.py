@@ -62,7 +62,7 @@ def test_the_run_lock_holds_every_library_that_the_service_imports():
     program = """
 import json, sys
 from importlib.metadata import packages_distributions
-import gridworth_api.http.app, gridworth_worker.hosts.celery_worker, kombu.transport.redis
+import gridworth_api.http.app, gridworth_worker.executors.celery_worker, kombu.transport.redis
 import gridworth_core.curtailment.ac.shedding
 owners = packages_distributions()
 print(json.dumps({name: owners[name] for name in sys.modules if name in owners}))

@@ -1,6 +1,7 @@
 """The whole service as real processes, with the hooks that let a test hold a study still."""
 
 import json
+import os
 import subprocess
 from collections import Counter
 from contextlib import ExitStack, contextmanager
@@ -31,7 +32,8 @@ class Deployment:
         self.database = Database(self.settings["database_url"])
         stack.callback(self.database.engine.dispose)
         self._log = stack.enter_context((folder / "log").open("ab"))
-        self._hooks = {"PYTHONPATH": str(Path(__file__).with_name("hooks")), "HOOKS_FOLDER": str(folder)}
+        paths = filter(None, [str(Path(__file__).with_name("hooks")), os.environ.get("PYTHONPATH")])
+        self._hooks = {"PYTHONPATH": os.pathsep.join(paths), "HOOKS_FOLDER": str(folder)}
         self._hooks["OPENBLAS_NUM_THREADS"] = "1"  # the hooks load numpy before the command can set this
         if way == "celery":
             self.start_workers()

@@ -7,7 +7,7 @@ from functools import cache
 import psutil
 import pytest
 
-from gridworth_worker.hosts.broker import Broker
+from gridworth_worker.executors.broker import Broker
 from gridworth_worker.settings import WorkerSettings
 from tests.support.deployments import KEY, deployed
 from tests.support.processes import all_ended, family_of, kill, outcome, result_at, submit, wait_for
@@ -56,6 +56,15 @@ def mid_study(service, *, repeated_chunks):
 def test_a_worker_process_is_killed(service):
     with mid_study(service, repeated_chunks=1) as worker:
         worker.kill()
+
+
+def test_workers_run_at_nice_10_and_the_api_does_not(service):
+    service.hold()
+    location, ours = submit(service.client, STUDY), psutil.Process().nice()
+    (worker,) = service.held()
+    assert (worker.nice(), psutil.Process(service.api.pid).nice()) == (min(ours + 10, 19), ours)
+    service.release()
+    outcome(service.client, location)
 
 
 def test_the_api_is_killed(service):
@@ -193,9 +202,9 @@ def test_uploads_that_take_for_ever_to_read_stall_neither_polls_nor_small_studie
         service.held(2)
         assert result_at(service.client, submit(service.client, example("fleet-life")))["retired_count"] == 13
         for _ in uploads:
-            helper, *_ = service.held()
-            service.let_pass(helper)
-            helper.kill()
+            reader, *_ = service.held()
+            service.let_pass(reader)
+            reader.kill()
         assert [upload.result().status_code for upload in uploads] == [503] * 3
 
 

@@ -9,6 +9,7 @@ import pytest
 from sqlalchemy import func, select, text, update
 
 from gridworth_core import run_study
+from gridworth_core.messages.message import Message
 from gridworth_core.sampling import schedule
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_core.studies.registry import KINDS, parse_study
@@ -17,10 +18,11 @@ from gridworth_worker.jobs.leases import worker_name
 from gridworth_worker.jobs.studies import KeyReusedError, Studies, Submission, UnknownStudyError
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 from gridworth_worker.storage.schema import migrate
 from gridworth_worker.storage.tables import Base, ChunkRow, StudyRow
 from gridworth_worker.storage.tallies import from_bytes, to_bytes
+from tests.support.messages import assert_translated
 from tests.support.processes import wait_for
 from tests.support.servers import change
 from tests.support.studies import example, ring_study, sampled
@@ -153,6 +155,13 @@ def test_a_chunk_that_keeps_losing_its_worker_fails_its_study(database):
     row = Studies(database).get(study_id)
     assert (row.status, leases.claim()) == ("failed", None)
     assert "tried 2 times" in row.error
+    reason = Message.of(row.error_message)
+    assert (reason, reason.code, reason.values["reason"]["code"]) == (
+        row.error,
+        "chunk_attempts_used_up",
+        "worker_stalled",
+    )
+    assert_translated([reason])
 
 
 def test_a_stop_on_purpose_costs_no_attempt(database):
@@ -169,7 +178,7 @@ def test_a_worker_that_stalls_within_a_transaction_loses_its_locks(postgres_url)
     study_id, stalled = submit(database, example()), ExitStack()
     stalled.enter_context(database.writing()).get(StudyRow, study_id, with_for_update=True).name = "never stored"
     assert Studies(Database(postgres_url)).cancel(study_id).name == example()["name"]
-    with pytest.raises(DatabaseAwayError):
+    with pytest.raises(DatabaseUnavailableError):
         stalled.close()
 
 

@@ -1,6 +1,7 @@
 """The service as real processes: embedded on SQLite, and through Celery on PostgreSQL and Redis."""
 
 import json
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 from sqlalchemy import select
@@ -47,3 +48,16 @@ def test_stopping_answers_those_who_wait_and_their_study_goes_on_at_the_next_sta
         assert (waiting.result().status_code, service.wait(60)) == (202, 0)
     with serving(database_url=sqlite_url) as (_, client):
         assert result_at(client, waiting.result().headers["Location"])["recommended_count"] == 4
+
+
+def test_a_celery_worker_warns_of_sqlite_and_exits_0_on_ctrl_c(sqlite_url, broker, tmp_path):
+    settings = {"database_url": sqlite_url, "broker_url": broker.url, "reconcile_seconds": 0.1}
+    heartbeat, log = tmp_path / "heartbeat", tmp_path / "log"
+    with (
+        log.open("w") as file,
+        started("worker", "--concurrency", 1, log=file, heartbeat_file=heartbeat, **settings) as worker,
+    ):
+        wait_for(heartbeat.exists)
+        worker.send_signal(signal.SIGINT)
+        assert worker.wait(60) == 0
+    assert "only the studies of an API that uses this very file" in log.read_text()

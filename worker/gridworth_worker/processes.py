@@ -21,7 +21,7 @@ def resident_mb(process: psutil.Process) -> float | None:
 
 
 @contextmanager
-def dying_after(seconds: float) -> Iterator[None]:
+def killed_after(seconds: float) -> Iterator[None]:
     """Unless the block ends in time, the operating system ends this process. For the main thread."""
     if not hasattr(signal, "setitimer"):
         yield
@@ -44,13 +44,13 @@ def ignoring(stop: signal.Signals) -> Iterator[None]:
         signal.signal(stop, handler)
 
 
-def give_way() -> None:
-    """So that the API answers promptly while every core is busy. Workers and helpers alike, so neither starves."""
+def lower_priority() -> None:
+    """So that the API answers promptly while every core is busy. All its children alike, so that none starves."""
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
 
 
-def let_go_of_inherited_sockets() -> None:
+def release_inherited_sockets() -> None:
     """While a forked child holds a socket that its parent has closed, the parent's epoll reports it without end."""
     with open(os.devnull, "rb") as nothing:
         for number in map(int, os.listdir("/dev/fd")):

@@ -3,24 +3,23 @@
 from pathlib import Path
 
 from gridworth_api.commands.errors import FAILED, CommandError
-from gridworth_api.commands.outputs import Wishes, deliver, plan_outputs
+from gridworth_api.commands.outputs import OutputOptions, deliver, plan_outputs
 from gridworth_api.commands.progress import progress_bar
 from gridworth_api.commands.study_file import open_study
 from gridworth_api.reports.rendering import render
-from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import definition_of
 from gridworth_core.studies.runner import explain_failure
-from gridworth_worker.hosts.local import run_locally
+from gridworth_worker.executors.local import run_locally
 
 
-def run_file(path: Path, worker_count: int, wishes: Wishes) -> None:
+def run_file(path: Path, worker_count: int, options: OutputOptions) -> None:
     file = open_study(path)
     study = file.read.study
-    outputs = plan_outputs(wishes, study.kind, file.inputs())
+    outputs = plan_outputs(options, study.kind, file.inputs())
     try:
         with progress_bar(study.kind) as show:
             result = run_locally(study, worker_count, show)
     except Exception as error:
         raise CommandError(explain_failure(error), FAILED) from None
-    result.add_warnings(list(map(Message.of, file.read.warnings)))
-    deliver(result, study.name, wishes, outputs, lambda output: render(output, result, lambda: definition_of(study)))
+    result.add_warnings(file.read.warnings)
+    deliver(result, study.name, options, outputs, lambda output: render(output, result, lambda: definition_of(study)))

@@ -4,12 +4,14 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridworth_api.commands.errors import CommandError, faults_in
+from gridworth_api.commands.errors import CommandError, FaultyFileError, cause_of
+from gridworth_api.languages.grouping import group_faults
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import files_in
 from gridworth_api.reading.studies import ReadStudy, read_study
 from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
+from gridworth_core.messages.message import Message
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ def open_study(path: Path) -> StudyFile:
         content = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
         read = read_study(content, path.name, files, load(ReadingLimits))
     except OSError as error:
-        raise CommandError(f"{path} cannot be opened: {error.strerror}") from None
+        raise CommandError(
+            Message.error("study_file_not_opened", "{file} cannot be opened: {cause}", file=path, cause=cause_of(error))
+        ) from None
     except InvalidStudyError as error:
-        raise faults_in(path, ((fault.message, fault.pointer) for fault in error.faults)) from None
+        raise FaultyFileError(path, group_faults(error.faults)) from None
     return StudyFile(path, content, list(named), read)

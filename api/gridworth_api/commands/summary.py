@@ -1,41 +1,61 @@
 """A result for people to read in a terminal."""
 
+from collections.abc import Iterator, Sequence
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from gridworth_core.messages.formatting import figure
+from gridworth_api.languages.grouping import fold_warnings
+from gridworth_api.languages.translator import Translator
+from gridworth_core.messages.message import Level, Message
 from gridworth_core.results import Cell, Result, SummaryTable
 
 _MOST_ROWS = 30
 _WIDTH_WHEN_PIPED = 120
+# In the order of printing.
+_STYLES: dict[Level, str] = {"note": "dim", "caution": "yellow", "changes_decision": "bold red"}
 
 
-def _text(cell: Cell) -> str:
-    return "" if cell is None else figure(cell) if isinstance(cell, float) else str(cell)
+def _text(cell: Cell, translator: Translator) -> str:
+    return str(cell) if isinstance(cell, int) else translator.cell(cell)
 
 
-def _drawn(table: SummaryTable) -> Table:
-    hidden = len(table.rows) - _MOST_ROWS
-    caption = f"and {hidden:,} more rows; --json has them all" if hidden > 0 else None
-    drawn = Table(title=table.title, caption=caption, box=box.SIMPLE_HEAD, title_justify="left", title_style="bold")
+def _drawn(table: SummaryTable, translator: Translator) -> Table:
+    drawn = Table(title=translator.text(table.title), box=box.SIMPLE_HEAD, title_justify="left", title_style="bold")
+    if (hidden := len(table.rows) - _MOST_ROWS) > 0:
+        more = Message.phrase("table_rows_not_printed", "and {rows:,} more rows; --json has them all", rows=hidden)
+        drawn.caption = translator.text(more)
     for position, heading in enumerate(table.columns):
         words = any(isinstance(row[position], str) for row in table.rows)
-        drawn.add_column(heading, justify="left" if words else "right", overflow="fold")
+        drawn.add_column(translator.text(heading), justify="left" if words else "right", overflow="fold")
     for row in table.rows[:_MOST_ROWS]:
-        drawn.add_row(*map(_text, row))
+        drawn.add_row(*(_text(cell, translator) for cell in row))
     return drawn
 
 
-def print_summary(result: Result, name: str | None) -> None:
+def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
+    """Folded, each after the name of its level; the gravest last."""
+    names = {
+        "note": Message.phrase("marked_note", "Note"),
+        "caution": Message.phrase("marked_caution", "Warning"),
+        "changes_decision": Message.phrase("marked_changes_decision", "Read before deciding"),
+    }
+    for level in _STYLES:
+        for warning in fold_warnings([each for each in warnings if each.level == level]):
+            marked = Message.phrase("marked_warning", "{mark}: {warning}", mark=names[level], warning=warning)
+            yield Message(marked, marked.code, level, marked.values)
+
+
+def print_summary(result: Result, name: str | None, translator: Translator) -> None:
     """The answer comes last, where a terminal leaves it in view."""
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _WIDTH_WHEN_PIPED
-    console.print(f"{name or result.kind}\n{result.provenance.in_words()}\n")
+    console.print(f"{name or result.kind}\n{translator.text(result.provenance.in_words())}\n")
     for table in reversed(result.tables()):
         if table.rows:
-            console.print(_drawn(table))
-    for warning in result.warnings:
-        console.print(f"Warning: {warning}", style="yellow")
-    console.print(f"\n{result.summary}", style="bold")
+            console.print(_drawn(table, translator))
+    for warning in marked_warnings(result.warnings):
+        console.print(translator.text(warning), style=_STYLES[warning.level])
+    console.print(f"\n{translator.text(result.summary)}", style="bold")

@@ -5,9 +5,11 @@ import hmac
 import logging
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from gridworth_api.http.problems import ProblemError
+from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Studies
 from gridworth_worker.settings import SetupError
 
@@ -51,8 +53,11 @@ async def _own_studies(
     keys: Keys = request.app.state.keys
     owner = keys.owner(credentials.credentials if credentials else "") if keys else ""
     if owner is None:
-        cause = "This API key is not known." if credentials else "Send an API key as Authorization: Bearer KEY."
-        raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+        if credentials:
+            cause = Message.error("api_key_unknown", "This API key is not known.")
+        else:
+            cause = Message.error("api_key_missing", "Send an API key as Authorization: Bearer KEY.")
+        raise ProblemError(401, cause, {"WWW-Authenticate": "Bearer"})
     request.state.key_name, state = owner or None, request.app.state
     return Studies(state.database, owner, state.settings.max_queued_studies, state.webhooks.receivers_for(owner))
 

@@ -10,15 +10,15 @@ from fastapi_offline import FastAPIOffline
 from gridworth_api.http import example_routes, health_routes, page, result_routes, study_routes
 from gridworth_api.http.access import Keys
 from gridworth_api.http.description import add_schemas
-from gridworth_api.http.helpers import Helpers
 from gridworth_api.http.metrics import Metrics
 from gridworth_api.http.origins import OwnOriginOnly
 from gridworth_api.http.problems import answer_errors_as_problems
 from gridworth_api.http.request_log import RequestLog
+from gridworth_api.http.subprocesses import SubprocessPool
 from gridworth_api.settings import ApiSettings
 from gridworth_api.webhooks import Webhooks
 from gridworth_core.version import __version__
-from gridworth_worker.hosts.dispatcher import Dispatcher
+from gridworth_worker.executors.dispatcher import Dispatcher
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import make_ready
 
@@ -27,6 +27,9 @@ _ABOUT = """Which grid assets to replace, when, and what that is worth.
 Post a study, poll it, and pull its result. A field's unit is in its name; rates are fractions (0.07).
 A figure that can be sampled has a `value`, a `std_error` (0 when exact) and a `ci95`.
 A figure that does not exist is null, and `warnings` says why.
+
+`Accept-Language` chooses English or Spanish for errors, reports, workbooks and templates. A result's text is English.
+Programs should read the `code` and `values` of a message, since its text may be reworded.
 """
 
 
@@ -34,14 +37,14 @@ def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[
     keys = Keys(settings.api_keys.get_secret_value())
     database = Database(settings.database_url, settings.lease_seconds)
     dispatcher, webhooks = Dispatcher(database, settings, worker_count), Webhooks(settings, database, keys.names())
-    helpers, metrics = Helpers(settings), Metrics()
+    subprocesses, metrics = SubprocessPool(settings), Metrics()
     make_ready(database)
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
         with dispatcher.running(), webhooks.running():
             yield
-            helpers.stop()
+            subprocesses.stop()
         database.engine.dispose()
 
     app: FastAPI = FastAPIOffline(
@@ -55,7 +58,7 @@ def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings, app.state.keys, app.state.database, app.state.dispatcher = settings, keys, database, dispatcher
-    app.state.helpers, app.state.metrics, app.state.webhooks = helpers, metrics, webhooks
+    app.state.subprocesses, app.state.metrics, app.state.webhooks = subprocesses, metrics, webhooks
     app.state.is_stopping = is_stopping
     for router in (study_routes.router, result_routes.router, example_routes.router, health_routes.router, page.router):
         app.include_router(router)

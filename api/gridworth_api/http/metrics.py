@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
 from gridworth_core.studies.registry import KINDS
-from gridworth_worker.jobs.counts import CHUNK_BUCKETS_SECONDS, Standing
+from gridworth_worker.jobs.counts import CHUNK_BUCKETS_SECONDS, JobStatistics
 from gridworth_worker.storage.tables import UNFINISHED
 
 # By event: the metric, its meaning, its label, and that label's values, which all start at zero so that rates work.
@@ -29,9 +29,9 @@ def _by_status(name: str, meaning: str, numbers: dict[str, int], statuses: tuple
     return gauge
 
 
-def _counters(now: Standing) -> Iterator[Metric]:
+def _counters(statistics: JobStatistics) -> Iterator[Metric]:
     totals: Counter[tuple[str, str]] = Counter()
-    for (event, _, label), (times, _) in now.counts.items():
+    for (event, _, label), (times, _) in statistics.counts.items():
         totals[event, label] += times
     for event, (name, meaning, label, values) in _COUNTERS.items():
         counter = CounterMetricFamily(f"gridworth_{name}", meaning, labels=[label])
@@ -40,12 +40,12 @@ def _counters(now: Standing) -> Iterator[Metric]:
         yield counter
 
 
-def _chunk_times(now: Standing) -> Metric:
+def _chunk_times(statistics: JobStatistics) -> Metric:
     histogram = HistogramMetricFamily(
         "gridworth_chunk_seconds", "The work in a chunk, planning included.", labels=["kind"]
     )
     for kind in KINDS:
-        found = [now.counts.get(("chunk", kind, str(most)), (0, 0.0)) for most in CHUNK_BUCKETS_SECONDS]
+        found = [statistics.counts.get(("chunk", kind, str(most)), (0, 0.0)) for most in CHUNK_BUCKETS_SECONDS]
         buckets = zip(map(floatToGoString, CHUNK_BUCKETS_SECONDS), accumulate(times for times, _ in found), strict=True)
         histogram.add_metric([kind], list(buckets), sum(seconds for _, seconds in found))
     return histogram
@@ -53,17 +53,19 @@ def _chunk_times(now: Standing) -> Metric:
 
 @dataclass
 class _Stored(Collector):
-    now: Standing | None
+    statistics: JobStatistics | None
 
     def collect(self) -> Iterator[Metric]:
-        yield GaugeMetricFamily("gridworth_database_up", "1 if the database answers.", float(self.now is not None))
-        if (now := self.now) is not None:
-            yield _by_status("studies", "Unfinished studies.", now.unfinished_studies, UNFINISHED)
-            yield _by_status("chunks", "Chunks of the rounds in hand.", now.chunks, ("waiting", "running"))
+        yield GaugeMetricFamily(
+            "gridworth_database_up", "1 if the database answers.", float(self.statistics is not None)
+        )
+        if (statistics := self.statistics) is not None:
+            yield _by_status("studies", "Unfinished studies.", statistics.unfinished_studies, UNFINISHED)
+            yield _by_status("chunks", "Chunks of the rounds in hand.", statistics.chunks, ("waiting", "running"))
             meaning = "How long the oldest waiting chunk has waited."
-            yield GaugeMetricFamily("gridworth_oldest_waiting_chunk_seconds", meaning, now.oldest_wait_seconds)
-            yield _chunk_times(now)
-            yield from _counters(now)
+            yield GaugeMetricFamily("gridworth_oldest_waiting_chunk_seconds", meaning, statistics.oldest_wait_seconds)
+            yield _chunk_times(statistics)
+            yield from _counters(statistics)
 
 
 class Metrics:
@@ -71,6 +73,6 @@ class Metrics:
         labels = ["method", "route", "status"]
         self.requests = Histogram("gridworth_request_seconds", "Answers of this API.", labels, registry=None)
 
-    def text(self, now: Standing | None) -> bytes:
-        """`now` is None if the database does not answer."""
-        return generate_latest(_Stored(now)) + generate_latest(self.requests)
+    def text(self, statistics: JobStatistics | None) -> bytes:
+        """`statistics` is None if the database does not answer."""
+        return generate_latest(_Stored(statistics)) + generate_latest(self.requests)

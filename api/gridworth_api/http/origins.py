@@ -7,10 +7,12 @@ import ipaddress
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers
+from starlette.requests import Request
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gridworth_api.http.problems import problem
 from gridworth_api.settings import ApiSettings
+from gridworth_core.messages.message import Message
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -36,17 +38,26 @@ class OwnOriginOnly:
         self._app, self._any_address = app, settings.allow_anonymous
         self._listed = {_name(host.strip().rpartition("://")[2]) for host in settings.allowed_hosts.split(",")} - {""}
 
-    def _refusal(self, headers: Headers) -> str | None:
+    def _refusal(self, headers: Headers) -> Message | None:
         host, origin = headers.get("host", "localhost").lower(), headers.get("origin")
         name = _name(host)
         if not (is_loopback(name) or name in self._listed or (self._any_address and _address(name))):
-            return "answers only to its own host names"
+            return Message.error(
+                "foreign_host_name",
+                "Without API keys this service answers only to its own host names. "
+                "Set GRIDWORTH_API_KEYS, or GRIDWORTH_ALLOWED_HOSTS.",
+            )
         source = host if origin is None else origin.lower().partition("://")[2]
-        return None if source == host or _name(source) in self._listed else "takes no requests from other web pages"
+        if source == host or _name(source) in self._listed:
+            return None
+        return Message.error(
+            "foreign_web_page",
+            "Without API keys this service takes no requests from other web pages. "
+            "Set GRIDWORTH_API_KEYS, or GRIDWORTH_ALLOWED_HOSTS.",
+        )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and (cause := self._refusal(Headers(scope=scope))):
-            detail = f"Without API keys this service {cause}. Set GRIDWORTH_API_KEYS, or GRIDWORTH_ALLOWED_HOSTS."
-            await problem(403, detail)(scope, receive, send)
+            await problem(Request(scope), 403, cause)(scope, receive, send)
         else:
             await self._app(scope, receive, send)

@@ -4,13 +4,17 @@ import logging
 import re
 import time
 import uuid
+from collections.abc import MutableMapping
 from http import HTTPMethod
+from typing import Any
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.requests import Request
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gridworth_api.http.metrics import Metrics
 from gridworth_api.http.problems import problem
+from gridworth_core.messages.message import Message
 from gridworth_worker.logs import logging_about
 
 log = logging.getLogger(__name__)
@@ -31,11 +35,11 @@ class RequestLog:
         offered, study = Headers(scope=scope).get("x-request-id", ""), _STUDY.match(scope["path"])
         request_id, began, status = offered if _ID.fullmatch(offered) else uuid.uuid4().hex, time.monotonic(), 0
 
-        async def send_with_id(message: Message) -> None:
+        async def send_with_id(event: MutableMapping[str, Any]) -> None:
             nonlocal status
-            if message["type"] == "http.response.start":
-                status, MutableHeaders(scope=message)["X-Request-Id"] = message["status"], request_id
-            await send(message)
+            if event["type"] == "http.response.start":
+                status, MutableHeaders(scope=event)["X-Request-Id"] = event["status"], request_id
+            await send(event)
 
         with logging_about(request_id=request_id, study_id=study and study[1]):
             try:
@@ -43,8 +47,12 @@ class RequestLog:
             except Exception:
                 log.exception("the request failed")
                 if not status:
-                    detail = f"The service met an error that it did not expect; its log has it under {request_id}."
-                    await problem(500, detail)(scope, receive, send_with_id)
+                    detail = Message.error(
+                        "service_error",
+                        "The service met an error that it did not expect; its log has it under {request_id}.",
+                        request_id=request_id,
+                    )
+                    await problem(Request(scope), 500, detail)(scope, receive, send_with_id)
             self._record(scope, status, time.monotonic() - began)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:

@@ -1,13 +1,27 @@
 """What the routes send, apart from results and definitions."""
 
 from datetime import datetime
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
-from gridworth_core.results import RankingEntry, ResultModel, RunningEstimate
+from gridworth_api.languages.grouping import FaultGroup
+from gridworth_api.languages.translator import Translator
+from gridworth_core.inputs.faults import Fault
+from gridworth_core.messages.message import UNCODED, Message
+from gridworth_core.results import MessageRecord, RankingEntry, ResultModel, RunningEstimate
 from gridworth_core.studies.registry import KINDS
 from gridworth_worker.storage.tables import Status, StudyRow
+
+
+def record_of(message: Message, translator: Translator) -> MessageRecord:
+    return MessageRecord(code=message.code, level=message.level, text=translator.text(message), values=message.values)
+
+
+def failure_of(row: StudyRow) -> Message | None:
+    if row.error is None:
+        return None
+    return Message.of(row.error_message) if row.error_message else Message(row.error, UNCODED, "changes_decision", {})
 
 
 class Links(ResultModel):
@@ -41,10 +55,12 @@ class StudyResource(ResultModel):
     finished_at: datetime | None
     error: str | None
     """Why it failed."""
+    error_message: MessageRecord | None
+    """`error` as data."""
     links: Links
 
     @classmethod
-    def of(cls, row: StudyRow) -> Self:
+    def of(cls, row: StudyRow, translator: Translator) -> Self:
         path = f"/v1/studies/{row.id}"
         links = Links(
             self=path,
@@ -52,7 +68,9 @@ class StudyResource(ResultModel):
             ranking=f"{path}/ranking" if KINDS[row.kind].ranks_assets else None,
             **{name: f"{path}/{name}" for name in ("report", "workbook", "tables", "definition", "cancel")},
         )
-        return cls(**{name: getattr(row, name) for name in cls.model_fields if name != "links"}, links=links)
+        error = record_of(failure, translator) if (failure := failure_of(row)) else None
+        made: dict[str, Any] = {"links": links, "error": error and error.text, "error_message": error}
+        return cls(**{name: made[name] if name in made else getattr(row, name) for name in cls.model_fields})
 
 
 class StudyPage(ResultModel):
@@ -104,6 +122,8 @@ class Validation(ResultModel):
     kind: str
     warnings: list[str]
     """About the files that were read."""
+    messages: list[MessageRecord]
+    """Each of `warnings`, as data."""
 
 
 class InputError(ResultModel):
@@ -115,6 +135,31 @@ class InputError(ResultModel):
     code: str
     """`invalid`, `missing`, `unknown_field`, `duplicate`, `unknown_reference`, `unconnected`, `unreadable` or
     `over_limit`."""
+    message: MessageRecord
+    """`detail` as data. Its code says exactly what is wrong."""
+
+    @classmethod
+    def of(cls, fault: Fault, translator: Translator) -> Self:
+        message = record_of(fault.message, translator)
+        return cls(pointer=fault.pointer, detail=message.text, code=fault.code, message=message)
+
+
+class FaultKind(MessageRecord):
+    """The faults with one message code in one field of one table. The text and values are those of the first."""
+
+    count: int
+    """All of them, whether `errors` lists them or not."""
+    first: list[InputError]
+    """Up to four."""
+    rest: MessageRecord | None
+    """A line for people, to show after the first in place of the others. Null for up to three."""
+
+    @classmethod
+    def of_group(cls, group: FaultGroup, translator: Translator) -> Self:
+        first, rest = [InputError.of(fault, translator) for fault in group.first], group.rest()
+        return cls(
+            **dict(first[0].message), count=group.count, first=first, rest=record_of(rest, translator) if rest else None
+        )
 
 
 class Problem(ResultModel):
@@ -124,7 +169,11 @@ class Problem(ResultModel):
     title: str
     status: int
     detail: str
+    message: MessageRecord
+    """`detail` as data."""
     errors: list[InputError]
+    messages: list[FaultKind]
+    """One for each kind of fault."""
 
 
 class Health(ResultModel):

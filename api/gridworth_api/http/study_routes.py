@@ -8,16 +8,18 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
-from fastapi import APIRouter, Header, HTTPException, Path, Query, Request, Response
+from fastapi import APIRouter, Header, Path, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from gridworth_api.http.access import OwnStudies
 from gridworth_api.http.description import KindName, any_of_kinds, study_body
-from gridworth_api.http.problems import documented
-from gridworth_api.http.resources import StudyPage, StudyResource, Validation
+from gridworth_api.http.language import CallersTranslator
+from gridworth_api.http.problems import ProblemError, documented
+from gridworth_api.http.resources import StudyPage, StudyResource, Validation, record_of
 from gridworth_api.http.uploads import posted_study
+from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Studies, UnknownStudyError
-from gridworth_worker.storage.database import DatabaseAwayError
+from gridworth_worker.storage.database import DatabaseUnavailableError
 from gridworth_worker.storage.tables import UNFINISHED, Status, StudyRow
 
 router = APIRouter(prefix="/v1/studies", tags=["studies"], responses=documented(401, 403, 422, 503))
@@ -38,7 +40,7 @@ CURSOR = "The `next_cursor` of the page before."
 async def _waited_for(row: StudyRow, studies: Studies, seconds: float, is_stopping: Callable[[], bool]) -> StudyRow:
     """The study is stored, so whatever happens now, its caller must get its id."""
     deadline, pause = time.monotonic() + seconds, 0.02
-    with suppress(DatabaseAwayError, UnknownStudyError):
+    with suppress(DatabaseUnavailableError, UnknownStudyError):
         while row.status in UNFINISHED and not is_stopping() and (left := deadline - time.monotonic()) > 0:
             await asyncio.sleep(min(pause, left))
             row, pause = await run_in_threadpool(studies.get, row.id), min(pause * 1.3, 0.5)
@@ -55,6 +57,7 @@ async def submit_study(
     request: Request,
     response: Response,
     studies: OwnStudies,
+    translator: CallersTranslator,
     idempotency_key: Annotated[
         str | None,
         Header(pattern=r"^[ -~]{1,255}$", description="Sent again with the same study, it returns the first one."),
@@ -72,21 +75,23 @@ async def submit_study(
         seconds = min(int(wanted[1]), _LONGEST_WAIT_SECONDS)
         response.headers["Preference-Applied"] = f"wait={seconds}"
         row = await _waited_for(row, studies, seconds, request.app.state.is_stopping)
-    resource = StudyResource.of(row)
+    resource = StudyResource.of(row, translator)
     response.headers.update({"Location": resource.links.self, **RETRY})
     return resource
 
 
 @router.post("/validate", responses=documented(400, 413, 415), openapi_extra=study_body())
-async def validate_study(request: Request, _studies: OwnStudies) -> Validation:
+async def validate_study(request: Request, _studies: OwnStudies, translator: CallersTranslator) -> Validation:
     """Make the checks of a submission, and store nothing."""
     async with posted_study(request) as study:
-        return Validation(kind=study.kind, warnings=study.reading_warnings)
+        messages = [record_of(warning, translator) for warning in study.reading_warnings]
+        return Validation(kind=study.kind, warnings=[each.text for each in messages], messages=messages)
 
 
 @router.get("")
 def list_studies(
     studies: OwnStudies,
+    translator: CallersTranslator,
     kind: Annotated[KindName | None, Query(description="Only studies of this kind.")] = None,
     status: Annotated[Status | None, Query(description="Only studies in this state.")] = None,
     limit: Limit = 50,
@@ -97,17 +102,19 @@ def list_studies(
     rows = studies.newest(limit + 1, (_EPOCH + int(moment) * _MICROSECOND, last_id) if cursor else None, kind, status)
     last = rows[limit - 1] if len(rows) > limit else None
     return StudyPage(
-        items=[StudyResource.of(row) for row in rows[:limit]],
+        items=[StudyResource.of(row, translator) for row in rows[:limit]],
         next_cursor=f"{(last.created_at - _EPOCH) // _MICROSECOND}_{last.id}" if last else None,
     )
 
 
 @router.get("/{id}", responses=documented(404))
-def get_study(study_id: StudyId, studies: OwnStudies, response: Response) -> StudyResource:
+def get_study(
+    study_id: StudyId, studies: OwnStudies, translator: CallersTranslator, response: Response
+) -> StudyResource:
     """A study's status and progress."""
     row = studies.get(study_id)
     response.headers.update(RETRY if row.status in UNFINISHED else {})
-    return StudyResource.of(row)
+    return StudyResource.of(row, translator)
 
 
 @router.get("/{id}/definition", responses={200: any_of_kinds("Study"), **documented(404)})
@@ -117,12 +124,14 @@ def get_definition(study_id: StudyId, studies: OwnStudies) -> Response:
 
 
 @router.post("/{id}/cancel", responses=documented(404, 409))
-def cancel_study(study_id: StudyId, studies: OwnStudies) -> StudyResource:
+def cancel_study(study_id: StudyId, studies: OwnStudies, translator: CallersTranslator) -> StudyResource:
     """Stop a study that is queued or running. Cancelling twice is no error."""
     row = studies.cancel(study_id)
-    if row.status != "cancelled":
-        raise HTTPException(409, f"The study has already {row.status}.")
-    return StudyResource.of(row)
+    if row.status == "succeeded":
+        raise ProblemError(409, Message.error("study_already_succeeded", "The study has already succeeded."))
+    if row.status == "failed":
+        raise ProblemError(409, Message.error("study_already_failed", "The study has already failed."))
+    return StudyResource.of(row, translator)
 
 
 @router.delete("/{id}", status_code=204, responses=documented(404))

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
-from fastapi import HTTPException, Request
+from fastapi import Request
 from starlette.datastructures import FormData, UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
-from gridworth_api.http.helpers import TooDemandingError
-from gridworth_api.http.problems import FaultyStudyError
+from gridworth_api.http.problems import FaultyStudyError, ProblemError
+from gridworth_api.http.subprocesses import LimitExceededError
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import uploaded
 from gridworth_api.reading.studies import read_study
 from gridworth_api.reports.forms import MEDIA_TYPES
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
+from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Submission
 
 _DOCUMENT_TYPES = ("application/json", "application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml")
@@ -34,7 +35,8 @@ class _Part:
 
 async def _body(request: Request, most_bytes: int) -> AsyncGenerator[bytes, None]:
     limit = request.app.state.settings.limit("max_body_mb", "MB")
-    too_large, size = HTTPException(413, f"The body is larger than the limit of {limit}."), 0
+    detail = Message.error("body_too_large", "The body is larger than the limit of {limit}.", limit=limit)
+    too_large, size = ProblemError(413, detail), 0
     if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
     try:
@@ -43,7 +45,7 @@ async def _body(request: Request, most_bytes: int) -> AsyncGenerator[bytes, None
                 raise too_large
             yield block
     except ClientDisconnect:
-        raise HTTPException(400, "The upload was broken off.") from None
+        raise ProblemError(400, Message.error("upload_broken_off", "The upload was broken off.")) from None
 
 
 @asynccontextmanager
@@ -55,7 +57,10 @@ async def _form(request: Request) -> AsyncIterator[FormData]:
         try:
             form = await MultiPartParser(request.headers, _body(request, most_bytes), max_part_size=most_bytes).parse()
         except (MultiPartException, ValueError, LookupError) as error:
-            raise HTTPException(400, f"The multipart body cannot be parsed: {error}") from None
+            detail = Message.error(
+                "multipart_unreadable", "The multipart body cannot be parsed: {cause}", cause=str(error)
+            )
+            raise ProblemError(400, detail) from None
         try:
             yield form
         finally:
@@ -69,15 +74,20 @@ async def _form(request: Request) -> AsyncIterator[FormData]:
             await study.seek(0)
             yield FormData(study=study)
     else:
-        types = f"application/json, application/yaml, multipart/form-data or {MEDIA_TYPES['xlsx']}"
-        raise HTTPException(415, f"Set Content-Type to {types}.")
+        detail = Message.error(
+            "content_type_unsupported",
+            "Set Content-Type to application/json, application/yaml, multipart/form-data or {workbook_type}.",
+            workbook_type=MEDIA_TYPES["xlsx"],
+        )
+        raise ProblemError(415, detail)
 
 
 def _read(parts: list[_Part], limits: ReadingLimits) -> Submission | FaultyStudyError:
-    """In a helper."""
+    """In a subprocess."""
     studies, others = [p for p in parts if p.name == "study"], [p for p in parts if p.name != "study"]
     if len(studies) != 1:
-        return FaultyStudyError.of([Fault((), "the upload needs exactly one part named study", "missing")])
+        message = Message.error("upload_lacks_study_part", "the upload needs exactly one part named study")
+        return FaultyStudyError.of([Fault((), message, "missing")])
     names, file_names = [part.name for part in others], [part.file_name for part in others]
     # A name that several parts share stands for none of them.
     files = {part.file_name: part.content for part in others if file_names.count(part.file_name) == 1}
@@ -97,15 +107,16 @@ async def _loaded(name: str, part: UploadFile | str) -> _Part:
 
 @asynccontextmanager
 async def posted_study(request: Request) -> AsyncIterator[Submission]:
-    """Only as many requests are within this at once as there are helpers, which bounds the API's memory too."""
+    """Only as many requests are within this at once as there are subprocesses, which bounds the API's memory too."""
     async with _form(request) as form:
         size = sum(len(part) if isinstance(part, str) else part.size or 0 for _, part in form.multi_items())
-        async with request.app.state.helpers.one(heavy=size > _SMALL_BYTES) as helper:
+        async with request.app.state.subprocesses.acquire(heavy=size > _SMALL_BYTES) as process:
             try:
                 parts = [await _loaded(*item) for item in form.multi_items()]
-                read = await helper.run(_read, parts, request.app.state.settings)
-            except TooDemandingError as error:
-                raise HTTPException(413, f"Reading the study takes {error}.") from None
+                read = await process.run(_read, parts, request.app.state.settings)
+            except LimitExceededError as error:
+                detail = Message.error("reading_over_limit", "Reading the study takes {excess}.", excess=error.excess)
+                raise ProblemError(413, detail) from None
             if isinstance(read, FaultyStudyError):
                 raise read
             yield read

@@ -59,11 +59,11 @@ def prepare_with_hooks(kind, study: Study):
     return calculation
 
 
-def validate_with_hooks(model, document, known):
+def validate_with_hooks(model, check, document, known):
     if document.get("name") == "slow to read":
         (FOLDER / f"gate-{os.getpid()}").touch()
         hang()
-    return validate(model, document, known)
+    return validate(model, check, document, known)
 
 
 registry.Kind.prepare, registry.validate = prepare_with_hooks, validate_with_hooks

@@ -33,7 +33,7 @@ def count_chunk(session: Session, kind: str, seconds: float) -> None:
 
 
 @dataclass(frozen=True)
-class Standing:
+class JobStatistics:
     unfinished_studies: dict[str, int]
     chunks: dict[str, int]
     oldest_wait_seconds: float
@@ -41,14 +41,14 @@ class Standing:
     """Times and seconds, by event, kind and label."""
 
 
-def standing(database: Database) -> Standing:
+def read_statistics(database: Database) -> JobStatistics:
     studies = select(StudyRow.status, func.count()).where(StudyRow.status.in_(UNFINISHED)).group_by(StudyRow.status)
     chunks = select(ChunkRow.status, func.count()).group_by(ChunkRow.status)
     keys = (CountRow.event, CountRow.kind, CountRow.label)
     counts = select(*keys, func.sum(CountRow.times), func.sum(CountRow.seconds)).group_by(*keys)
     with database.reading() as session:
         oldest = session.scalar(select(func.min(ChunkRow.since)).where(ChunkRow.status == "waiting"))
-        return Standing(
+        return JobStatistics(
             {status: number for status, number in session.execute(studies)},  # noqa: C416
             {status: number for status, number in session.execute(chunks)},  # noqa: C416
             (database.now(session) - oldest).total_seconds() if oldest else 0.0,

@@ -15,19 +15,19 @@ from typing import Literal
 from sqlalchemy import ColumnElement, exists, func, or_, select, update
 from sqlalchemy.orm import Session
 
-from gridworth_core.phrases import counted
+from gridworth_core.messages.message import Message
 from gridworth_core.studies.steps import Chunk
 from gridworth_core.version import engine_fingerprint
 from gridworth_worker.jobs.counts import count
 from gridworth_worker.jobs.life_cycle import end_study, start_afresh
 from gridworth_worker.logs import logging_about
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 from gridworth_worker.storage.tables import UNFINISHED, ChunkRow, StudyRow
 
 log = logging.getLogger(__name__)
 # Why a chunk lost its worker. A stop is on purpose, and costs no attempt.
-Loss = Literal["silence", "crash", "time", "memory", "stop"]
+LossCause = Literal["silence", "crash", "time", "memory", "stop"]
 
 
 def worker_name(process_id: int | None = None) -> str:
@@ -50,6 +50,17 @@ def _has_chunk(status: str) -> ColumnElement[bool]:
 
 def _is_being_run(session: Session, study: StudyRow) -> bool:
     return bool(session.scalar(select(StudyRow.id).where(StudyRow.id == study.id, _has_chunk("running"))))
+
+
+def _reason_for(loss: LossCause, settings: WorkerSettings) -> Message:
+    time_limit, memory_limit = settings.limit("max_chunk_seconds", "seconds"), settings.limit("max_memory_mb", "MB")
+    return {
+        "silence": Message.phrase("worker_stalled", "its worker died or stalled"),
+        "crash": Message.phrase("worker_crashed", "its worker crashed or was killed, perhaps for lack of memory"),
+        "time": Message.phrase("chunk_over_time_limit", "it ran for more than {limit}", limit=time_limit),
+        "memory": Message.phrase("chunk_over_memory_limit", "it needed more than {limit}", limit=memory_limit),
+        "stop": Message.phrase("service_stopped", "the service stopped"),
+    }[loss]
 
 
 class Leases:
@@ -111,7 +122,7 @@ class Leases:
                     with self._database.writing() as session:
                         ours = update(ChunkRow).filter_by(study_id=claim.study_id, lease=claim.lease)
                         session.execute(ours.values(lease_expires_at=self._database.now(session) + self._length))
-                except DatabaseAwayError as error:
+                except DatabaseUnavailableError as error:
                     log.warning("could not renew a lease: %s", error)
 
         thread = threading.Thread(target=copy_context().run, args=(renew,), name="lease", daemon=True)
@@ -127,11 +138,11 @@ class Leases:
             now = self._database.now(session)
         self._take_back(ChunkRow.lease_expires_at < now, "silence")
 
-    def take_back_from(self, worker: str, loss: Loss) -> None:
+    def take_back_from(self, worker: str, loss: LossCause) -> None:
         """For a worker that is known to be gone."""
         self._take_back(ChunkRow.worker == worker, loss)
 
-    def _take_back(self, condition: ColumnElement[bool], loss: Loss) -> None:
+    def _take_back(self, condition: ColumnElement[bool], loss: LossCause) -> None:
         lost = select(ChunkRow).where(ChunkRow.status == "running", condition)
         with self._database.reading() as session:
             places = [(chunk.study_id, chunk.position) for chunk in session.scalars(lost)]
@@ -141,24 +152,23 @@ class Leases:
                 if study and (chunk := session.scalar(lost.filter_by(study_id=study_id, position=position))):
                     self._lose(session, study, chunk, loss)
 
-    def _lose(self, session: Session, study: StudyRow, chunk: ChunkRow, loss: Loss) -> None:
+    def _lose(self, session: Session, study: StudyRow, chunk: ChunkRow, loss: LossCause) -> None:
         now, settings = self._database.now(session), self._settings
         if loss == "crash" and chunk.since and (now - chunk.since).total_seconds() >= settings.max_chunk_seconds:
             loss = "time"  # the worker's own alarm has ended it
-        reason = {
-            "silence": "its worker died or stalled",
-            "crash": "its worker crashed or was killed, perhaps for lack of memory",
-            "time": f"it ran for more than {settings.limit('max_chunk_seconds', 'seconds')}",
-            "memory": f"it needed more than {settings.limit('max_memory_mb', 'MB')}",
-            "stop": "the service stopped",
-        }[loss]
+        reason = _reason_for(loss, settings)
         log.warning("attempt %d at a chunk is lost: %s", chunk.attempts, reason)
         count(session, "lost", study.kind, loss)
         chunk.attempts -= loss == "stop"
         if chunk.attempts < settings.max_attempts:
             chunk.status, chunk.since, chunk.lease, chunk.lease_expires_at = "waiting", now, None, None
             return
-        error = f"a part of the study was tried {counted(chunk.attempts, 'time')} and never finished: {reason}"
+        error = Message.error(
+            "chunk_attempts_used_up",
+            "a part of the study was tried {attempts:time|times} and never finished: {reason}",
+            attempts=chunk.attempts,
+            reason=reason,
+        )
         end_study(session, study, "failed", now, error)
         log.error("failed: %s", error)
 

@@ -7,11 +7,12 @@ from typing import Any, Self
 from sqlalchemy import delete, exists, insert, select, update
 from sqlalchemy.orm import Session
 
+from gridworth_core.messages.message import Message
 from gridworth_core.results import Result, RunningEstimate
 from gridworth_core.studies.registry import KINDS
 from gridworth_core.studies.steps import Round
 from gridworth_worker.jobs.counts import count
-from gridworth_worker.storage.tables import ChunkRow, NoticeRow, RankingRow, ResultRow, Status, StudyRow, TallyRow
+from gridworth_worker.storage.tables import ChunkRow, DeliveryRow, RankingRow, ResultRow, Status, StudyRow, TallyRow
 
 # The position of the step that merges a round and plans the next. It is leased and retried like any chunk.
 PLANNING = -1
@@ -86,11 +87,13 @@ def start_afresh(session: Session, study: StudyRow, now: datetime) -> None:
     study.pace = study.seconds_left = study.estimate = None
 
 
-def end_study(session: Session, study: StudyRow, status: Status, now: datetime, error: str | None = None) -> None:
-    study.status, study.finished_at, study.error = status, now, error
+def end_study(session: Session, study: StudyRow, status: Status, now: datetime, error: Message | None = None) -> None:
+    study.status, study.finished_at = status, now
+    if error:
+        study.error, study.error_message = str(error), error.record()
     study.pace = study.seconds_left = study.estimate = None
     _clear_work(session, study)
-    session.execute(update(NoticeRow).filter_by(study_id=study.id).values(due_at=now))
+    session.execute(update(DeliveryRow).filter_by(study_id=study.id).values(due_at=now))
     count(session, "ended", study.kind, status)
 
 

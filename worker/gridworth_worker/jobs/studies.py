@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from gridworth_core.inputs.study import Study
+from gridworth_core.messages.message import Message
 from gridworth_core.results import Estimate, RankingEntry
 from gridworth_core.studies.registry import definition_of
 from gridworth_worker.jobs.life_cycle import await_planning, end_study
@@ -19,7 +20,7 @@ from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import (
     UNFINISHED,
     DefinitionRow,
-    NoticeRow,
+    DeliveryRow,
     RankingRow,
     ResultRow,
     Status,
@@ -48,10 +49,10 @@ class Submission:
     kind: str
     name: str | None
     definition: str
-    reading_warnings: list[str]
+    reading_warnings: list[Message]
 
     @classmethod
-    def of(cls, study: Study, reading_warnings: Sequence[str] = ()) -> Self:
+    def of(cls, study: Study, reading_warnings: Sequence[Message] = ()) -> Self:
         return cls(study.kind, study.name, definition_of(study), list(reading_warnings))
 
 
@@ -86,10 +87,9 @@ class Studies:
                 )
                 session.add(row)
                 session.flush()
-                session.add(
-                    DefinitionRow(study_id=row.id, body=study.definition, reading_warnings=study.reading_warnings)
-                )
-                session.add_all(NoticeRow(study_id=row.id, receiver=receiver) for receiver in self._receivers)
+                warnings = [warning.record() for warning in study.reading_warnings]
+                session.add(DefinitionRow(study_id=row.id, body=study.definition, reading_warnings=warnings))
+                session.add_all(DeliveryRow(study_id=row.id, receiver=receiver) for receiver in self._receivers)
                 await_planning(session, row, row.created_at)
                 session.flush()
                 self._keep_within_limit(session)

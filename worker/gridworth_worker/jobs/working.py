@@ -16,9 +16,9 @@ from gridworth_worker.jobs.counts import count_chunk
 from gridworth_worker.jobs.leases import Claim, Leases
 from gridworth_worker.jobs.life_cycle import Finished, begin_round, end_study, record_partial, record_result
 from gridworth_worker.logs import logging_about
-from gridworth_worker.processes import dying_after
+from gridworth_worker.processes import killed_after
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 from gridworth_worker.storage.tables import ChunkRow, DefinitionRow, TallyRow
 from gridworth_worker.storage.tallies import from_bytes, to_bytes
 
@@ -33,7 +33,7 @@ Answer = TypeVar("Answer")
 @dataclass
 class _Prepared:
     calculation: Calculation
-    reading_warnings: list[str]
+    reading_warnings: list[Message]
     round: int = -1
     tally: Tally = field(default_factory=Tally)
 
@@ -51,7 +51,7 @@ class Worker:
         claim, began = self.leases.claim(), time.monotonic()
         found = claim is not None
         while claim:
-            with dying_after(self._settings.max_chunk_seconds):
+            with killed_after(self._settings.max_chunk_seconds):
                 ready = self.work_on(claim)
             claim = self.leases.claim(claim.study_id) if ready and time.monotonic() - began < _TURN_SECONDS else None
             if others := ready - (claim is not None):
@@ -63,23 +63,23 @@ class Worker:
         with logging_about(study_id=claim.study_id), self.leases.renewing(claim):
             began = time.monotonic()
             try:
-                outcome = self._patiently(lambda: self._work(claim))
+                outcome = self._retrying(lambda: self._work(claim))
                 taken = time.monotonic() - began
-                return self._patiently(lambda: self._commit(claim, outcome, taken))
-            except DatabaseAwayError:
+                return self._retrying(lambda: self._commit(claim, outcome, taken))
+            except DatabaseUnavailableError:
                 raise
             except Exception as error:
                 # The steps are pure, so another attempt would fail in the same way.
                 self._prepared.pop(claim.study_id, None)
                 return self._commit(claim, error, time.monotonic() - began)
 
-    def _patiently(self, step: Callable[[], Answer]) -> Answer:
+    def _retrying(self, step: Callable[[], Answer]) -> Answer:
         """A dropped connection should cost neither the work in hand nor an attempt. A lease commits only once."""
         deadline, pause = None, 0.05
         while True:
             try:
                 return step()
-            except DatabaseAwayError as error:
+            except DatabaseUnavailableError as error:
                 deadline = deadline or time.monotonic() + self._settings.lease_seconds
                 if time.monotonic() > deadline:
                     raise
@@ -96,7 +96,8 @@ class Worker:
         if (prepared := self._prepared.pop(claim.study_id, None)) is None:
             with self._database.reading() as session:
                 definition = session.get_one(DefinitionRow, claim.study_id)
-            prepared = _Prepared(prepare_definition(claim.kind, definition.body), definition.reading_warnings)
+            warnings = list(map(Message.of, definition.reading_warnings))
+            prepared = _Prepared(prepare_definition(claim.kind, definition.body), warnings)
         if prepared.round != claim.round:
             with self._database.reading() as session:
                 stored = session.scalar(select(TallyRow.body).filter_by(study_id=claim.study_id))
@@ -115,7 +116,7 @@ class Worker:
             return planned, to_bytes(done)
         del self._prepared[claim.study_id]
         result = prepared.calculation.finish(done)
-        result.add_warnings(list(map(Message.of, prepared.reading_warnings)))
+        result.add_warnings(prepared.reading_warnings)
         return Finished.of(claim.study_id, result)
 
     def _commit(self, claim: Claim, outcome: Outcome, seconds: float) -> int:

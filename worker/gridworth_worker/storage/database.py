@@ -18,19 +18,19 @@ from gridworth_worker.settings import SetupError
 _POSTGRES_OPTIONS = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
 
 
-class DatabaseAwayError(Exception):
+class DatabaseUnavailableError(Exception):
     """The database cannot be used just now. That says nothing about a study, so it must not fail one."""
 
 
 @contextmanager
-def _outages_told_apart() -> Iterator[None]:
+def _detecting_unavailability() -> Iterator[None]:
     try:
         yield
     except PoolTimeoutError:
-        raise DatabaseAwayError("every connection is busy") from None
+        raise DatabaseUnavailableError("every connection is busy") from None
     except DBAPIError as error:
         if isinstance(error, OperationalError | InterfaceError) or error.connection_invalidated:
-            raise DatabaseAwayError(str(error.orig)) from None
+            raise DatabaseUnavailableError(str(error.orig)) from None
         raise
 
 
@@ -86,13 +86,13 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        with _outages_told_apart(), Session(self.engine, expire_on_commit=False) as session:
+        with _detecting_unavailability(), Session(self.engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """Commits at the end, unless there was an exception."""
-        with _outages_told_apart(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with _detecting_unavailability(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def now(self, session: Session) -> datetime:

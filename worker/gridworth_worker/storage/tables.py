@@ -69,6 +69,8 @@ class StudyRow(Base):
     status: Mapped[Status] = mapped_column(String(16))
     progress: Mapped[float] = mapped_column(default=0.0)
     error: Mapped[str | None]
+    error_message: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    """The record of `error`. Null too if a release without message codes failed the study."""
     created_at: Mapped[datetime]
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
@@ -95,7 +97,8 @@ class DefinitionRow(_OfStudy, Base):
     __tablename__ = "definitions"
 
     body: Mapped[str]
-    reading_warnings: Mapped[list[str]] = mapped_column(JSON)
+    reading_warnings: Mapped[list[dict[str, Any] | str]] = mapped_column(JSON)
+    """Records of messages; bare text if a release without message codes stored them."""
 
 
 class TallyRow(_OfStudy, Base):
@@ -145,7 +148,7 @@ class RankingRow(_OfStudy, Base):
     details: Mapped[dict[str, Any]] = mapped_column(JSON)
 
 
-class NoticeRow(_OfStudy, Base):
+class DeliveryRow(_OfStudy, Base):
     """A webhook that has yet to hear of the study's end."""
 
     __tablename__ = "notices"

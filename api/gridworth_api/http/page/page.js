@@ -22,13 +22,14 @@ const SPANISH = {
   "Older": "Anteriores",
   "Report": "Informe",
   "Cancel": "Cancelar",
+  "Other kinds of fault, not shown": "Otros tipos de error, no mostrados",
   "queued": "en cola",
   "running": "en curso",
   "succeeded": "terminado",
   "failed": "fallido",
   "cancelled": "cancelado",
 };
-const MOST_FAULTS = 100;
+const MOST_KINDS = 30;
 
 const byId = (id) => document.getElementById(id);
 const language = () => byId("language").value;
@@ -46,22 +47,33 @@ function translate(root) {
   }
 }
 
-async function ask(path, options = {}) {
+async function request(path, options = {}) {
   const key = sessionStorage.getItem("key");
-  const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
+  const headers = { "Accept-Language": language(), ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
   const response = await fetch(`.${path}`, { ...options, headers });
   if (response.status === 401) byId("sign-in").hidden = false;
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({ detail: response.statusText }));
-  throw Object.assign(new Error(problem.detail), { status: response.status, faults: problem.errors });
+  throw Object.assign(new Error(problem.detail), { status: response.status, kinds: problem.messages });
+}
+
+const newElement = (tag, textContent = "") => Object.assign(document.createElement(tag), { textContent });
+
+function itemsOf(kind) {
+  if (!kind.rest) return kind.first.map((fault) => newElement("li", fault.detail));
+  const item = newElement("li", kind.text);
+  item.append(newElement("br"), newElement("small", kind.rest.text));
+  return [item];
 }
 
 function showProblem(error) {
   const box = byId("problem");
   box.hidden = !error;
   box.querySelector("p").textContent = error?.message ?? "";
-  const faults = (error?.faults ?? []).slice(0, MOST_FAULTS);
-  const items = faults.map((fault) => Object.assign(document.createElement("li"), { textContent: fault.detail }));
+  const kinds = error?.kinds ?? [];
+  const items = kinds.slice(0, MOST_KINDS).flatMap(itemsOf);
+  const hidden = kinds.length - MOST_KINDS;
+  if (hidden > 0) items.push(newElement("li", `${say("Other kinds of fault, not shown")}: ${hidden}`));
   box.querySelector("ul").replaceChildren(...items);
 }
 
@@ -79,7 +91,7 @@ function action(work) {
 }
 
 async function save(path, name) {
-  const href = URL.createObjectURL(await (await ask(path)).blob());
+  const href = URL.createObjectURL(await (await request(path)).blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();
 }
 
@@ -88,7 +100,7 @@ async function openReport(study) {
   const tab = window.open(); // now, while the click still counts as the user's
   if (!tab) return save(path, `${study.kind}.html`);
   try {
-    tab.location = URL.createObjectURL(await (await ask(path)).blob());
+    tab.location = URL.createObjectURL(await (await request(path)).blob());
   } catch (error) {
     tab.close();
     throw error;
@@ -99,17 +111,17 @@ function newRow(study) {
   const row = byId("row").content.firstElementChild.cloneNode(true);
   row.querySelector(".name").textContent = study.name ?? study.id;
   row.querySelector(".kind").textContent = study.kind;
-  const works = {
+  const actions = {
     report: () => openReport(study),
     workbook: () => save(`${study.links.workbook}?language=${language()}`, `${study.kind}.xlsx`),
     result: () => save(study.links.result, `${study.kind}.json`),
-    cancel: () => ask(study.links.cancel, { method: "POST" }),
+    cancel: () => request(study.links.cancel, { method: "POST" }),
   };
-  for (const button of row.querySelectorAll("button")) button.onclick = action(works[button.dataset.do]);
+  for (const button of row.querySelectorAll("button")) button.onclick = action(actions[button.dataset.do]);
   return row;
 }
 
-function outlook({ seconds_left: left, estimate }) {
+function progressText({ seconds_left: left, estimate }) {
   const parts = [];
   if (left !== null) {
     const [size, unit] = left < 90 ? [1, "second"] : left < 5400 ? [60, "minute"] : [3600, "hour"];
@@ -129,7 +141,7 @@ function rowOf(study) {
   row.className = study.status;
   row.querySelector(".submitted").textContent = new Date(study.created_at).toLocaleString(language());
   row.querySelector(".status").textContent = say(study.status);
-  row.querySelector(".detail").textContent = study.error ?? outlook(study);
+  row.querySelector(".detail").textContent = study.error ?? progressText(study);
   Object.assign(row.querySelector("progress"), { value: study.progress, hidden: Boolean(study.finished_at) });
   for (const button of row.querySelectorAll("button")) {
     button.hidden = button.dataset.do === "cancel" ? Boolean(study.finished_at) : study.status !== "succeeded";
@@ -139,7 +151,7 @@ function rowOf(study) {
 }
 
 async function loadExamples() {
-  const { items } = await (await ask("/v1/examples")).json();
+  const { items } = await (await request("/v1/examples")).json();
   const options = items.map((each) => Object.assign(new Option(`${each.kind}: ${each.title}`, each.link), { each }));
   byId("example").replaceChildren(...options.sort((one, other) => one.text.localeCompare(other.text)));
 }
@@ -149,7 +161,7 @@ async function refresh() {
   const number = ++latestRefresh;
   let pause = 5000;
   try {
-    const page = await (await ask(`/v1/studies?limit=25${cursors.length ? `&cursor=${cursors.at(-1)}` : ""}`)).json();
+    const page = await (await request(`/v1/studies?limit=25${cursors.length ? `&cursor=${cursors.at(-1)}` : ""}`)).json();
     if (!byId("example").length) await loadExamples();
     if (number !== latestRefresh) return;
     const shown = page.items.map(rowOf);
@@ -171,7 +183,7 @@ async function refresh() {
 }
 
 async function submit(body, headers) {
-  await ask("/v1/studies", { method: "POST", body, headers });
+  await request("/v1/studies", { method: "POST", body, headers });
   cursors.length = 0;
 }
 
@@ -186,7 +198,7 @@ byId("upload").onsubmit = action(async () => {
   }
 });
 byId("try").onsubmit = action(async () => {
-  await submit(await (await ask(byId("example").value)).text(), { "Content-Type": "application/json" });
+  await submit(await (await request(byId("example").value)).text(), { "Content-Type": "application/json" });
 });
 byId("template").onclick = action(async () => {
   const kind = byId("example").selectedOptions[0]?.each.kind;
@@ -194,7 +206,7 @@ byId("template").onclick = action(async () => {
 });
 byId("sign-in").onsubmit = action(async () => {
   sessionStorage.setItem("key", byId("key").value.trim());
-  await ask("/v1/studies?limit=1");
+  await request("/v1/studies?limit=1");
 });
 byId("older").onclick = action(async () => cursors.push(nextCursor));
 byId("newer").onclick = action(async () => cursors.pop());

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 
-from gridworth_worker.hosts.embedded import EmbeddedWorkers
-from gridworth_worker.hosts.warden import WATCH_SECONDS
+from gridworth_worker.executors.embedded import EmbeddedWorkers
+from gridworth_worker.executors.watchdog import WATCH_SECONDS
 from gridworth_worker.jobs.leases import Leases
 from gridworth_worker.jobs.retention import remove_old_studies
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class Dispatcher:
         self._stopping = False
         self.broker = None
         if settings.broker_url:
-            from gridworth_worker.hosts.broker import Broker  # noqa: PLC0415
+            from gridworth_worker.executors.broker import Broker  # noqa: PLC0415
 
             self.broker = Broker(settings)
 
@@ -73,7 +73,7 @@ class Dispatcher:
                 if time.monotonic() >= reconcile_at:
                     reconcile_at = time.monotonic() + self._settings.reconcile_seconds
                     self._reconcile()
-            except DatabaseAwayError as error:
+            except DatabaseUnavailableError as error:
                 log.warning("the database does not answer: %s", error)
             except Exception:  # this thread must outlive any outage
                 log.exception("could not look after the workers; trying again")

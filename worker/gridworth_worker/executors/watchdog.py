@@ -5,18 +5,18 @@ from contextlib import suppress
 
 import psutil
 
-from gridworth_worker.jobs.leases import Leases, Loss, worker_name
+from gridworth_worker.jobs.leases import Leases, LossCause, worker_name
 from gridworth_worker.processes import resident_mb
 from gridworth_worker.settings import WorkerSettings
 
 WATCH_SECONDS = 0.25
 
 
-class Warden:
+class Watchdog:
     def __init__(self, settings: WorkerSettings, leases: Leases) -> None:
         self._most_mb, self._leases = settings.max_memory_mb, leases
         self._watched: dict[int, psutil.Process] = {}
-        self._lost: dict[int, Loss] = {}
+        self._lost: dict[int, LossCause] = {}
 
     def watch(self, process_ids: Iterable[int]) -> bool:
         """Kill workers that take too much memory, and free the chunks of the dead. True if any had died."""
@@ -37,7 +37,7 @@ class Warden:
             del self._lost[process_id]  # only now, since the database may be away
         return bool(dead)
 
-    def stand_down(self) -> None:
+    def release_chunks(self) -> None:
         """Once the workers have been stopped on purpose."""
         for process_id in self._watched:
             self._leases.take_back_from(worker_name(process_id), "stop")

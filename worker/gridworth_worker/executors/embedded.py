@@ -8,13 +8,13 @@ from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from types import FrameType
 
-from gridworth_worker.hosts.warden import Warden
+from gridworth_worker.executors.watchdog import Watchdog
 from gridworth_worker.jobs.leases import Leases
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.logs import start_logging
-from gridworth_worker.processes import give_way
+from gridworth_worker.processes import lower_priority
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 
 log = logging.getLogger(__name__)
 _QUICKEST_POLL_SECONDS, _SLOWEST_POLL_SECONDS = 0.005, 0.1
@@ -31,7 +31,7 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     start_logging(settings)
-    give_way()
+    lower_priority()
     worker = Worker(Database(settings.database_url, settings.lease_seconds), settings)
     parent, pause = multiprocessing.parent_process(), _QUICKEST_POLL_SECONDS
     while not stopping and parent and parent.is_alive():
@@ -39,7 +39,7 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
             if worker.take_turn():
                 pause = _QUICKEST_POLL_SECONDS
                 continue
-        except DatabaseAwayError as error:
+        except DatabaseUnavailableError as error:
             log.warning("the database does not answer: %s", error)
             time.sleep(1)
         time.sleep(pause)
@@ -48,7 +48,7 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
 
 class EmbeddedWorkers:
     def __init__(self, settings: WorkerSettings, leases: Leases, count: int) -> None:
-        self._settings, self._warden = settings, Warden(settings, leases)
+        self._settings, self._watchdog = settings, Watchdog(settings, leases)
         self._processes = [self._spawn() for _ in range(count)]
 
     def _spawn(self) -> BaseProcess:
@@ -62,7 +62,7 @@ class EmbeddedWorkers:
             if process.exitcode is not None:
                 log.warning("worker %s ended with status %d and is replaced", process.pid, process.exitcode)
                 self._processes[place] = self._spawn()
-        self._warden.watch(process.pid for process in self._processes if process.pid)
+        self._watchdog.watch(process.pid for process in self._processes if process.pid)
 
     def stop(self) -> None:
         """Let chunks in hand finish if they are quick; the rest wait in the database for the next start."""
@@ -73,5 +73,5 @@ class EmbeddedWorkers:
             process.join(max(deadline - time.monotonic(), 0))
             process.kill()
             process.join()
-        with suppress(DatabaseAwayError):  # then their leases run out instead
-            self._warden.stand_down()
+        with suppress(DatabaseUnavailableError):  # then their leases run out instead
+            self._watchdog.release_chunks()

@@ -18,13 +18,13 @@ from gridworth_core.studies.steps import Calculation, Chunk, Tally
 _study: list[str] = []
 
 
-def _adopt(kind: str, definition: str) -> None:
+def _start_process(kind: str, definition: str) -> None:
     _study[:] = kind, definition
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
-def _leave_with_parent() -> None:
+def _exit_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
@@ -49,7 +49,7 @@ def run_locally(study: Study, worker_count: int, on_progress: Callable[[float], 
             return (calculation.run(chunk, done) for chunk in chunks)
         # Started only now: most studies end before a process could have.
         context, definition = multiprocessing.get_context("spawn"), (study.kind, definition_of(study))
-        pool = pool or ProcessPoolExecutor(worker_count, context, _adopt, definition)
+        pool = pool or ProcessPoolExecutor(worker_count, context, _start_process, definition)
         return pool.map(_run_chunk, chunks, repeat(done))
 
     try:

@@ -9,22 +9,22 @@ from typing import Any
 import billiard
 from celery import bootsteps, signals
 
-from gridworth_worker.hosts.broker import TASK, Broker
-from gridworth_worker.hosts.warden import WATCH_SECONDS, Warden
+from gridworth_worker.executors.broker import TASK, Broker
+from gridworth_worker.executors.watchdog import WATCH_SECONDS, Watchdog
 from gridworth_worker.jobs.working import Worker
-from gridworth_worker.processes import give_way, ignoring, let_go_of_inherited_sockets
+from gridworth_worker.processes import ignoring, lower_priority, release_inherited_sockets
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseAwayError
+from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 from gridworth_worker.storage.schema import make_ready
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def _outliving_the_database() -> Iterator[None]:
+def _tolerating_database_errors() -> Iterator[None]:
     try:
         yield
-    except DatabaseAwayError as error:
+    except DatabaseUnavailableError as error:
         log.warning("the database does not answer; the work waits in it: %s", error)
 
 
@@ -40,27 +40,27 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     if database.is_sqlite:
         log.warning("this worker gets only the studies of an API that uses this very file: %s", database.label)
     worker = Worker(database, settings)
-    warden = Warden(settings, worker.leases)
+    watchdog = Watchdog(settings, worker.leases)
 
-    @_outliving_the_database()
+    @_tolerating_database_errors()
     def work() -> None:
         with ignoring(signal.SIGTERM):  # systemd sends it to the children too; the parent ends them in good order
             worker.take_turn(broker.announce)
 
     def begin_child(**_: object) -> None:
         database.engine.dispose(close=False)
-        let_go_of_inherited_sockets()
-        give_way()
+        release_inherited_sockets()
+        lower_priority()
 
-    @_outliving_the_database()
+    @_tolerating_database_errors()
     def reconcile() -> None:
         broker.reconcile(worker.leases)
         if settings.heartbeat_file:
             settings.heartbeat_file.touch()
 
-    @_outliving_the_database()
+    @_tolerating_database_errors()
     def watch(pool: Any) -> None:
-        if warden.watch(pool.info["processes"]):
+        if watchdog.watch(pool.info["processes"]):
             broker.reconcile(worker.leases)
 
     class Reconciler(bootsteps.StartStopStep):  # type: ignore[misc]
@@ -94,6 +94,6 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     )
     log.info("worker with %d processes on %s", concurrency, database.label)
     node.start()
-    with _outliving_the_database():
-        warden.stand_down()
+    with _tolerating_database_errors():
+        watchdog.release_chunks()
     return 0 if ways_of_stopping == ["Warm"] else int(node.exitcode or 0)  # Celery counts Ctrl-C as a failure

@@ -13,15 +13,15 @@ from gridworth_worker.settings import SetupError, WorkerSettings
 log = logging.getLogger(__name__)
 TASK = "gridworth.work"
 _MOST_MESSAGES_AT_ONCE = 1000
+_REDIS_URL = re.compile(r"redis\+socket://.*|rediss?://([^@/]*@)?[^@/]*(/\d*)?(\?.*)?")
 
 
 class Broker:
     def __init__(self, settings: WorkerSettings) -> None:
-        if not settings.broker_url or not settings.broker_url.startswith(("redis://", "rediss://", "redis+socket://")):
-            raise SetupError("GRIDWORTH_BROKER_URL should name a Redis server, such as redis://localhost:6379/0")
-        if not re.fullmatch(r"redis\+socket:.*|\w+://([^@/]*@)?[^@/]*(/\d*)?(\?.*)?", settings.broker_url):
+        if not _REDIS_URL.fullmatch(settings.broker_url or ""):
             raise SetupError(
-                "GRIDWORTH_BROKER_URL should be redis://:PASSWORD@HOST:PORT/NUMBER, the password URL-encoded"
+                "GRIDWORTH_BROKER_URL should name a Redis server, such as redis://localhost:6379/0, or "
+                "redis://:PASSWORD@HOST:PORT/NUMBER with the password URL-encoded"
             )
         self._queue = settings.broker_queue
         self.app = Celery("gridworth", broker=settings.broker_url, set_as_current=False)
