@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from gridworth_api import examples
-from gridworth_api.reports.forms import Language
+from gridworth_api.languages.choice import Language
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 _CORES = "Default: one for each core."

@@ -7,10 +7,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
+from gridworth_api.languages.choice import Language
 from gridworth_api.languages.translator import Translator
 from gridworth_api.reading import units
 from gridworth_api.reading.workbook_tables import tables_of
-from gridworth_api.reports.forms import Language
 from gridworth_api.spreadsheets import Spreadsheet
 from gridworth_core.inputs.structure import alternatives, fields_of, models_in, takes_file
 from gridworth_core.messages.message import Word

@@ -9,13 +9,10 @@ __version__ = "0.1.0"
 
 
 @cache
-def source_fingerprint(containing: bytes = b"") -> str:
-    """Digest of the engine's source files that hold the given text (by default, all of them)."""
+def source_fingerprint() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes().replace(b"\r\n", b"\n")
-        if containing in source:
-            digest.update(source)
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 
 

@@ -12,12 +12,12 @@ from pydantic import BaseModel
 
 from gridworth_api.commands.errors import FAILED, CommandError, FaultyFileError, cause_of, not_written
 from gridworth_api.commands.summary import marked_warnings
+from gridworth_api.languages.choice import Language
 from gridworth_api.languages.grouping import group_faults
 from gridworth_api.languages.translator import Translator
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import files_in
 from gridworth_api.reading.studies import ReadNetwork, read_network
-from gridworth_api.reports.forms import Language
 from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
 from gridworth_core.inputs.structure import models_in

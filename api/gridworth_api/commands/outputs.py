@@ -9,8 +9,9 @@ from pathlib import Path
 
 from gridworth_api.commands.errors import FAILED, CommandError, cause_of
 from gridworth_api.commands.summary import print_summary
+from gridworth_api.languages.choice import Language
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.forms import MEDIA_TYPES, Language, Output
+from gridworth_api.reports.forms import MEDIA_TYPES, Output
 from gridworth_api.reports.result_tables import columns_by_table
 from gridworth_core.messages.message import Message
 from gridworth_core.results import Result

@@ -12,9 +12,10 @@ from gridworth_api.commands.errors import BAD_INPUT, FAILED, CommandError, Fault
 from gridworth_api.commands.outputs import OutputOptions, deliver, plan_outputs
 from gridworth_api.commands.progress import progress_bar
 from gridworth_api.commands.study_file import StudyFile, open_study
+from gridworth_api.languages.choice import Language
 from gridworth_api.languages.grouping import FaultGroup, group_faults
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.forms import Language, Output
+from gridworth_api.reports.forms import Output
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import KINDS

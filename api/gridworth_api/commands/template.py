@@ -4,8 +4,8 @@ from pathlib import Path
 
 from gridworth_api import examples
 from gridworth_api.commands.errors import CommandError, not_written
+from gridworth_api.languages.choice import Language
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.forms import Language
 from gridworth_api.templates import write_template
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.messages.message import Message

@@ -15,8 +15,8 @@ from gridworth_api.http.origins import OwnOriginOnly
 from gridworth_api.http.problems import answer_errors_as_problems
 from gridworth_api.http.request_log import RequestLog
 from gridworth_api.http.subprocesses import SubprocessPool
+from gridworth_api.http.webhooks import Webhooks
 from gridworth_api.settings import ApiSettings
-from gridworth_api.webhooks import Webhooks
 from gridworth_core.version import __version__
 from gridworth_worker.executors.dispatcher import Dispatcher
 from gridworth_worker.storage.database import Database

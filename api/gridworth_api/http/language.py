@@ -5,8 +5,8 @@ from typing import Annotated, get_args
 
 from fastapi import Depends, Query, Request, Response
 
+from gridworth_api.languages.choice import Language
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.forms import Language
 
 _LANGUAGES: dict[str, Language] = {name: name for name in get_args(Language)}
 _RANGE = re.compile(r"(\*|[a-z]+)(?:-[a-z0-9-]+)?(?:\s*;\s*q=(0(?:\.[0-9]*)?|1(?:\.0*)?))?")

@@ -13,7 +13,8 @@ from gridworth_api.http.resources import RankingPage, ResultTable, ResultTables,
 from gridworth_api.http.stored_results import with_messages
 from gridworth_api.http.study_routes import CURSOR, RETRY, Limit, StudyId
 from gridworth_api.http.subprocesses import LimitExceededError
-from gridworth_api.reports.forms import MEDIA_TYPES, Language, Output
+from gridworth_api.languages.choice import Language
+from gridworth_api.reports.forms import MEDIA_TYPES, Output
 from gridworth_api.reports.rendering import render_stored
 from gridworth_api.reports.result_tables import columns_by_table
 from gridworth_core.messages.message import Message

@@ -10,7 +10,7 @@ from gridworth_api.languages.catalogues import catalogue
 from gridworth_core.messages.formatting import English, Values
 from gridworth_core.messages.message import SENTENCES, UNCODED
 
-# Countries that write Spanish differ on the mark. Costa Rica's comma, with spaces between thousands, is misread in none.
+# Countries that write Spanish differ on the mark. Costa Rica's comma, with spaced thousands, is misread in none.
 _LOCALE = Locale("es", "CR")
 _MARKS = str.maketrans({",": get_group_symbol(_LOCALE), ".": get_decimal_symbol(_LOCALE), "%": "\u00a0%"})
 

@@ -1,6 +1,6 @@
 """Text and figures for people, in one language."""
 
-from gridworth_api.reports.forms import Language
+from gridworth_api.languages.choice import Language
 from gridworth_core.messages.formatting import ENGLISH, English, figure
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.results import Cell, Estimate

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from gridworth_api.reports.forms import Language
+from gridworth_api.languages.choice import Language
 from gridworth_api.reports.result_tables import Table
 
 # Also after a separator within the text, since the spreadsheet may be set to split there.

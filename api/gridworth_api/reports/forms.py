@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Language = Literal["en", "es"]
+from gridworth_api.languages.choice import Language
+
 Form = Literal["json", "html", "xlsx", "csv"]
 MEDIA_TYPES: dict[Form, str] = {
     "json": "application/json",

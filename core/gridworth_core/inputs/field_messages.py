@@ -17,7 +17,7 @@ _BY_ERROR_TYPES: dict[tuple[str, ...], Callable[[dict[str, Any]], Message]] = {
         "value_not_a_mapping", "{field} should be a valid dictionary, not {given}", **values
     ),
     ("invalid_key",): lambda values: Message.error(
-        "field_name_not_text", "{field} Keys should be strings, not {given}", **values
+        "field_name_not_text", "{field} should have names that are text, not {given}", **values
     ),
     ("list_type",): lambda values: Message.error("value_not_a_list", "{field} should be a list, not {given}", **values),
     ("float_type",): lambda values: Message.error(
@@ -70,7 +70,7 @@ _BY_ERROR_TYPES: dict[tuple[str, ...], Callable[[dict[str, Any]], Message]] = {
     ),
     ("too_long",): lambda values: Message.error(
         "too_many_entries",
-        "{field} List should have at most {max_length} items after validation, not {actual_length}, not {given}",
+        "{field} should have at most {max_length} entries, not {actual_length}",
         **values,
     ),
 }

@@ -1,17 +1,15 @@
 """What every study with ageing assets takes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import CalendarYear, InputModel, Name, NonNegative, Table, Years
 from gridworth_core.inputs.study import Study
 from gridworth_core.lifetime.fit_results import FitName
 from gridworth_core.lifetime.fleet import Fleet, FleetUnit
 from gridworth_core.lifetime.model import Life
-from gridworth_core.messages.message import Word
 
 Period = Annotated[float, Field(strict=True, ge=1e-3, le=200)]
 
@@ -54,8 +52,3 @@ class AgeingStudy(Study):
 
     def age_years(self, asset: AgeingAsset) -> float:
         return (self.observed_year or 0) - (asset.installed_year or 0) if asset.age_years is None else asset.age_years
-
-    def asset_faults(self, equipment: Mapping[str, object], nouns: str) -> Iterator[Fault]:  # TRANSITIONAL
-        from gridworth_core.lifetime.checks import asset_faults  # noqa: PLC0415
-
-        return asset_faults(self, equipment, Word(nouns))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.inputs.faults import Fault
 from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy
 from gridworth_core.lifetime.fit_results import FitName, LifeUsed
 from gridworth_core.lifetime.fitting import FleetFitter
@@ -108,9 +107,3 @@ class Lives:
                 one_in=round(1 / _IMPLAUSIBLE_SURVIVAL),
                 ids=old,
             )
-
-
-def life_faults(study: AgeingStudy) -> Iterator[Fault]:  # TRANSITIONAL
-    from gridworth_core.lifetime import checks  # noqa: PLC0415
-
-    return checks.life_faults(study)

@@ -1,14 +1,11 @@
 """How load varies over time, as a study states it."""
 
-from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import HOURS_PER_YEAR, Fraction, InputModel, Table
 from gridworth_core.inputs.study import Study
-from gridworth_core.messages.message import Message
 
 LoadPu = Annotated[float, Field(strict=True, ge=0, le=10)]
 _OTHER_YEARS_HOURS = (8736, 8784)
@@ -50,13 +47,3 @@ class LoadShapedStudy(Study):
     def year_hours(self) -> int:
         rows = len(self.load_profile or ())
         return rows if rows in _OTHER_YEARS_HOURS else HOURS_PER_YEAR
-
-    def faults(self) -> Iterator[Fault]:  # TRANSITIONAL
-        from gridworth_core.network.load_shape_checks import load_shape_faults  # noqa: PLC0415
-
-        return load_shape_faults(self)
-
-    def load_shape_warnings(self) -> Iterator[Message]:  # TRANSITIONAL
-        from gridworth_core.network.load_shape_checks import load_shape_warnings  # noqa: PLC0415
-
-        return load_shape_warnings(self)

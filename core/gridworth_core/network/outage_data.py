@@ -1,12 +1,11 @@
 """Outage data kept apart from the network: rates by element or type, and groups that fail together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import InputModel, Name, NonNegative, Positive, Table
 from gridworth_core.inputs.files import FromFile
 from gridworth_core.inputs.study import Study
@@ -82,8 +81,3 @@ class OutageDataStudy(Study):
     @cached_property
     def rated_network(self) -> Network:
         return with_outage_data(self.network, self.outage_data)
-
-    def faults(self) -> Iterator[Fault]:  # TRANSITIONAL
-        from gridworth_core.network.study_checks import outage_data_table_faults  # noqa: PLC0415
-
-        return outage_data_table_faults(self)

@@ -1,13 +1,10 @@
 """What all studies of load lost in a network take."""
 
-from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from pydantic import Field
 
-from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import InputModel, Positive, Table
-from gridworth_core.messages.message import Message
 from gridworth_core.network.load_shape import LoadShapedStudy
 from gridworth_core.network.model import NetworkModel, Voltage
 from gridworth_core.network.outage_data import CommonModeOutage, OutageDataStudy
@@ -48,21 +45,6 @@ class LoadedNetworkStudy(LoadShapedStudy, OutageDataStudy):
     def has_average_loads(self) -> bool:
         return self.load_factor is not None or any(load.average_mw is not None for load in self.network.loads)
 
-    def fed_buses(self) -> Collection[str]:  # TRANSITIONAL
-        from gridworth_core.network.checks import islands  # noqa: PLC0415
-
-        return islands(self.network)
-
-    def faults(self) -> Iterator[Fault]:  # TRANSITIONAL
-        from gridworth_core.network.study_checks import loaded_network_faults  # noqa: PLC0415
-
-        return loaded_network_faults(self, self.fed_buses())
-
-    def network_warnings(self) -> Iterator[Message]:  # TRANSITIONAL
-        from gridworth_core.network.study_checks import loaded_network_warnings  # noqa: PLC0415
-
-        return loaded_network_warnings(self)
-
 
 class NetworkStudy(LoadedNetworkStudy):
     network_model: NetworkModel = "connectivity"
@@ -73,13 +55,3 @@ class NetworkStudy(LoadedNetworkStudy):
     voltage_band: VoltageBand = Field(default_factory=VoltageBand)
     power_factor: Annotated[float, Field(strict=True, ge=0.1, le=1)] | None = None
     """Lagging; under `ac`, for loads with no `peak_mvar`."""
-
-    def faults(self) -> Iterator[Fault]:  # TRANSITIONAL
-        from gridworth_core.network.study_checks import network_study_faults  # noqa: PLC0415
-
-        return network_study_faults(self)
-
-    def network_warnings(self) -> Iterator[Message]:  # TRANSITIONAL
-        from gridworth_core.network.study_checks import network_study_warnings  # noqa: PLC0415
-
-        return network_study_warnings(self)

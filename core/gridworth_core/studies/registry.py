@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from gridworth_core.gc_pause import collector_paused
@@ -46,8 +45,6 @@ class Kind:
 
     def check(self, study: Study) -> Iterable[Fault]:
         """Faults that involve more than one field."""
-        if not find_spec(f"gridworth_core.studies.{self.name}.checks"):  # TRANSITIONAL
-            return study.faults()
         faults: Iterable[Fault] = import_module(f"gridworth_core.studies.{self.name}.checks").study_faults(study)
         return faults
 

@@ -52,5 +52,6 @@ def plan_samples(
     if not ranges:
         return None
     return replace(
-        round_of("samples", ranges, span[0] + (span[1] - span[0]) * ranges[-1][1] / most, notes), standing=so_far
+        round_of("samples", ranges, span[0] + (span[1] - span[0]) * ranges[-1][1] / most, notes),
+        running_estimate=so_far,
     )

@@ -47,7 +47,7 @@ class Round:
     """The share of the whole study that is done once this round is."""
     notes: dict[str, Array] = field(default_factory=dict)
     """What the plan decided; merged into the tally before the chunks run."""
-    standing: tuple[int, Estimate] | None = None
+    running_estimate: tuple[int, Estimate] | None = None
     """The samples so far and the main figure from them, once its error can be trusted."""
 
 

@@ -62,8 +62,8 @@ def begin_round(session: Session, study: StudyRow, planned: Round, tally: bytes,
     study.round += 1
     study.progress_per_chunk = max(planned.progress - study.progress, 0.0) / len(rows)
     study.pace = [*(study.pace or [])[-1:], [now.timestamp(), study.progress]]
-    if planned.standing:
-        (samples, main), figure = planned.standing, KINDS[study.kind].result_model.main_figure
+    if planned.running_estimate:
+        (samples, main), figure = planned.running_estimate, KINDS[study.kind].result_model.main_figure
         study.estimate = RunningEstimate(figure=figure, samples=samples, **dict(main)).model_dump()
 
 
