@@ -204,7 +204,7 @@ def test_the_tables_hold_every_figure_of_the_result(name, capsys):
     assert numbers_in([table.rows for table in tables.values()]) == numbers_in(figures)
     assert all(len(row) == len(table.columns) for table in tables.values() for row in table.rows)
     assert opened(rendered("xlsx", example(name), data)).active["A2"].value == result.summary
-    print_summary(result, name)
+    print_summary(result, name, Translator("en"))
     assert " ".join(capsys.readouterr().out.split()).endswith(result.summary)
 
 
