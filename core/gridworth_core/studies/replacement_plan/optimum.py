@@ -14,12 +14,13 @@ from scipy.sparse import coo_array, csr_array, vstack
 
 from gridworth_core.arrays import Array, Bools, Floats, Ints
 from gridworth_core.economics.knapsack import ROUNDING, solve_choices
+from gridworth_core.economics.shadow_prices import Column, ShadowPrices, shadow_prices
 from gridworth_core.linear_programmes import build_programme, solve_programme
 from gridworth_core.messages.message import Word
 from gridworth_core.studies.replacement_plan.options import plan_entries
 
 # Up to so many options are given to the solver whole, to be solved to the last digit.
-_SMALL, _CORE_OPTIONS, _NODES, _RELATIVE_GAP, _MOST_PRICINGS = 300, 400, 1000, 1e-5, 2000
+_SMALL, _CORE_OPTIONS, _NODES, _RELATIVE_GAP = 300, 400, 1000, 1e-5
 
 
 @dataclass(frozen=True)
@@ -57,40 +58,17 @@ class PlanOptimiser:
             net[:, columns] -= price * constraint.amounts[:, columns]
         return net
 
-    def _dual_prices(self) -> tuple[Floats, float, list[Array]]:
-        """Dantzig-Wolfe: the best prices, their bound, and the plans whose mix is the best with fractions allowed."""
-        count, unit = len(self._constraints), np.where(self._most != 0, np.abs(self._most), 1.0)
-        scale = np.abs(np.where(self._gains > -np.inf, self._gains, 0)).max(axis=1).sum() / 1e3 or 1.0
-        rows = np.append(np.full(count, -np.inf), 1.0), np.append(self._most / unit + 1e-9, 1.0)
-        master = build_programme(np.zeros(0), (np.zeros(0), np.zeros(0)), np.zeros((count + 1, 0)), rows)
-        plans, plan, best, bound, index = [], self._start, np.zeros(count), np.inf, np.arange(count + 1, dtype=np.int32)
-        smoothing = 0.8  # staying near the best prices so far saves most of the rounds
-        for _ in range(_MOST_PRICINGS):
-            plans.append(plan.astype(np.int8))
-            column = np.append(self._used(plan) / unit, 1.0)
-            master.addCol(-plan_entries(self._gains, plan).sum() / scale, 0.0, np.inf, count + 1, index, column)
-            solve_programme(master, Word("the prices of the limits"))
-            reached, wanted = (
-                -master.getObjectiveValue() * scale,
-                np.maximum(-np.array(master.getSolution().row_dual[:count]), 0) * scale / unit,
-            )
-            for share in (smoothing, 0.0):
-                prices = share * best + (1 - share) * wanted
-                net = self._net_gains(prices)
-                plan = net.argmax(axis=1)
-                if (value := float(plan_entries(net, plan).sum() + prices @ self._most)) < bound:
-                    best, bound = prices, value
-                if (
-                    plan_entries(self._gains, plan).sum() + wanted @ (self._most - self._used(plan))
-                    > reached + 1e-9 * scale
-                ):
-                    break
-            if bound - reached <= 0.1 * _RELATIVE_GAP * abs(bound) + 1e-8 * scale:
-                break
-        return (
-            best,
-            bound,
-            [plan for plan, weight in zip(plans, master.getSolution().col_value, strict=True) if weight > 0],
+    def _column(self, plan: Ints) -> Column:
+        return Column(plan.astype(np.int8), float(plan_entries(self._gains, plan).sum()), self._used(plan))
+
+    def _shadow_prices(self) -> ShadowPrices:
+        return shadow_prices(
+            lambda prices: self._column(self._net_gains(prices).argmax(axis=1)),
+            self._column(self._start),
+            self._most,
+            np.where(self._most != 0, np.abs(self._most), 1.0),
+            np.abs(np.where(self._gains > -np.inf, self._gains, 0)).max(axis=1).sum() / 1e3 or 1.0,
+            0.1 * _RELATIVE_GAP,
         )
 
     def _round(self, mix: list[Array]) -> tuple[Ints, Bools]:
@@ -136,7 +114,7 @@ class PlanOptimiser:
         free = self._gains.argmax(axis=1)
         if (self._used(free) <= self._most).all():
             return free, 0.0
-        prices, bound, mix = self._dual_prices()
+        prices, bound, mix = self._shadow_prices()
         net = self._net_gains(prices)
         reduced_cost = net.max(axis=1, keepdims=True) - net
         if self._gains[:, 1:].size <= _SMALL:
