@@ -52,6 +52,12 @@ class Estimate(ResultModel):
         return with_error(self.value, self.std_error)
 
 
+class Percentile(ResultModel):
+    percent: float
+    value: Estimate
+    """So many samples in a hundred stay at or below this."""
+
+
 class Provenance(ResultModel):
     """How the figures were reached."""
 

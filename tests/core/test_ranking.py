@@ -1,5 +1,6 @@
 """`replacement_ranking` against brute force and closed forms."""
 
+import math
 import random
 
 import pytest
@@ -8,7 +9,7 @@ from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from tests.support.brute_force import BruteForceRanking, equipment, random_network, subsets
 from tests.support.messages import assert_translated
-from tests.support.studies import assert_within_error, by_id, example, faults_of
+from tests.support.studies import assert_within_error, by_id, example, example_result, faults_of
 
 
 def random_study(seed):
@@ -227,3 +228,22 @@ def test_a_ranking_is_refused_in_spanish():
     assert_translated(faults.values())
     spanish = Translator("es").text(faults["/assets/0/replacement_cost"])
     assert spanish == "activo T1: replacement_cost es obligatorio cuando se indica economics"
+
+
+@pytest.mark.parametrize("hours", [100, 8760, 1e6])
+def test_a_dead_unit_returns_after_its_replacement_hours(hours):
+    life, out_years = {"distribution": "weibull", "shape": 1, "scale_years": 20}, min(hours / 8760, 10)
+    result = run_study(example(life=life, horizon_years=10, replacement_hours=hours))
+    expected = (out_years - 20 * (math.exp(-(10 - out_years) / 20) - math.exp(-10 / 20))) / 10
+    assert [row["ageing_unavailability"] for row in result["ranking"]] == pytest.approx([expected] * 6, rel=1e-6)
+    assert "never to return" not in result["summary"]
+
+
+def test_the_summary_says_what_would_mislead():
+    result = example_result("six-transformers")
+    assert result["summary"].startswith(result["recommendation"])
+    codes = {message["code"]: message["values"] for message in result["summary_messages"]}
+    assert codes["ranking_other_count_costs_less"]["saving"]["amount"] == pytest.approx(5.65e9, rel=0.002)
+    assert "ranking_dead_never_return" in codes and "investment_plan" in result["summary"]
+    assets = [row | {"replacement_hours": 500} for row in example()["assets"][1:]] + example()["assets"][:1]
+    assert "never to return: T1." in run_study(example(assets=assets))["summary"]

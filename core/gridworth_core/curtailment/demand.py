@@ -22,6 +22,10 @@ class Demand(NamedTuple):
     straight: bool
 
 
+def scaled(demand: Demand, factor: float) -> Demand:
+    return demand._replace(levels=demand.levels * factor, beyond=demand.beyond * factor, mean=demand.mean * factor)
+
+
 def stepped_demand(levels: Floats, weights: Floats) -> Demand:
     distinct, group = np.unique(levels[weights > 0], return_inverse=True)
     probability = np.bincount(group, weights[weights > 0]) / weights.sum()

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, Ints, States
-from gridworth_core.curtailment.demand import demand_of
+from gridworth_core.arrays import Bools, Floats, Ints, States
+from gridworth_core.curtailment.demand import Demand, demand_of
 from gridworth_core.curtailment.grid import build_grid
 from gridworth_core.curtailment.linear.linear import LinearShedding
 from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
@@ -26,17 +26,18 @@ class Shedding(Protocol):
     worst_work_per_state: float
     work_done: float
 
+    def set_demand(self, demand: Demand) -> None: ...
     def restart(self) -> None: ...
     def losses(self, states: States) -> Floats: ...
     def split(self, states: States) -> LossByLoad: ...
 
 
 class ZonedNetwork:
-    def __init__(self, study: NetworkStudy, leading: list[str]) -> None:
-        """The elements named in `leading` become the first components."""
+    def __init__(self, study: NetworkStudy, leading: list[str], top_factor: float = 1.0) -> None:
+        """`leading` names the elements that become the first components. Zones hold to `top_factor` times the load."""
         self.study, self.demand = study, demand_of(study)
         grid, self.components = build_grid(study, leading)
-        self.zones = split_into_zones(grid, self.components, float(self.demand.levels[-1]))
+        self.zones = split_into_zones(grid, self.components, float(self.demand.levels[-1]) * top_factor)
         values = study.load_values_per_mwh()
         self.values_per_mwh = None if values is None else np.array(values)
         self.measure_count = 1 if values is None else 2
@@ -68,6 +69,12 @@ class ZoneLoss:
         self.worst_work_per_state = plan_count * self._shedding.worst_work_per_state
         self.restart()
 
+    def set_demand(self, demand: Demand) -> None:
+        """It restarts too."""
+        self._mean_level = demand.mean
+        self._shedding.set_demand(demand)
+        self.restart()
+
     def restart(self) -> None:
         self._shedding.restart()
         self.load_flow_counts: Ints = np.zeros(len(LoadFlowOutcome), dtype=np.int64)
@@ -76,18 +83,18 @@ class ZoneLoss:
     def work_done(self) -> float:
         return self._shedding.work_done
 
-    def losses(self, states: States) -> Floats:
-        """A row of measures for each state."""
-        switched, losses = self._switched(states)
+    def losses(self, states: States, intact: Bools | None = None) -> Floats:
+        """A row of measures for each state. No tie is closed in an `intact` one; by default, where nothing is out."""
+        switched, losses = self._switched(states, intact)
         if self._ac:
             self.load_flow_counts = self.load_flow_counts + self._ac.load_flow_counts(switched)
         return self._shedding.losses(switched) if losses is None else losses
 
-    def split(self, states: States) -> LossByLoad:
+    def split(self, states: States, intact: Bools | None = None) -> LossByLoad:
         """By the zone's loads."""
-        return self._shedding.split(self._switched(states)[0])
+        return self._shedding.split(self._switched(states, intact)[0])
 
-    def _switched(self, causes: States) -> tuple[States, Floats | None]:
+    def _switched(self, causes: States, intact: Bools | None) -> tuple[States, Floats | None]:
         """The states of all bits once the operator has acted, and their losses if choosing a plan showed them."""
         zone, states = self._zone, causes
         if len(zone.takes_out) or zone.bit_count > len(zone.components):
@@ -97,8 +104,8 @@ class ZoneLoss:
             return states, None
         plans, stranded_mw = np.stack([states] * (NO_TIE + 1)), np.empty(len(states))
         plan_ties(self._topology, plans, stranded_mw)
-        intact = ~causes.any(axis=1)
-        plans[:, intact] = plans[NO_TIE, intact]
+        rows = np.flatnonzero(~causes.any(axis=1) if intact is None else intact)
+        plans[:, rows] = plans[NO_TIE, rows]
         if not zone.grid.obeys_impedance:
             return plans[ALL_TIES], None  # where power may take any path, one more never hurts
         best, losses = plans[RADIAL].copy(), self._shedding.losses(plans[RADIAL])

@@ -28,7 +28,7 @@ class FeederSystem:
         """The events of `new_ties` are listed too, but are not present until a tie is built."""
         self.study, network = study, study.rated_network
         self.layout = lay_out(network)
-        self.tree, self.load_rows, self._rating_mw = build_tree(study.network, self.layout)
+        self.tree, self.load_rows, self.rating_mw = build_tree(study.network, self.layout)
         self.switchgear = add_switchgear(study, self.layout, network.branches)
         self.elements: list[Source | Branch] = [*network.sources, *network.branches, *new_ties]
         self._lives, self._new_ties = Lives(study), new_ties
@@ -59,7 +59,7 @@ class FeederSystem:
 
         Nothing that happens under one such node affects another, except through a tie between them.
         """
-        parent, marked = self.tree.parent, np.isfinite(self._rating_mw)
+        parent, marked = self.tree.parent, np.isfinite(self.rating_mw)
         marked[nearest(parent, self.switchgear.protection > 0)[self.events.node]] = True
         found = topmost(parent, marked)
         return np.where(found < 0, np.arange(len(parent)), found)
@@ -87,14 +87,16 @@ class FeederSystem:
             )
         yield from feeder_study_warnings(self.study)
 
-    def warnings(self) -> Iterator[Message]:
+    def warnings(self, more_faulty_nodes: Ints | None = None) -> Iterator[Message]:
+        """A caller with faults of its own gives their nodes."""
+        more = np.arange(0) if more_faulty_nodes is None else more_faulty_nodes
         network, layout, tree = self.study.rated_network, self.layout, self.tree
-        if not self.present.any():
+        if not self.present.any() and not len(more):
             yield Message.changes_decision(
                 "feeder_nothing_fails",
                 "Nothing has outage data, so nothing fails: give rates, or an outage_data table.",
             )
-        if nodes := set(np.flatnonzero(tree.downstream_mw > self._rating_mw * (1 + 1e-9) + 1e-9).tolist()):
+        if nodes := set(np.flatnonzero(tree.downstream_mw > self.rating_mw * (1 + 1e-9) + 1e-9).tolist()):
             yield Message.caution(
                 "feeder_overloaded_at_peak",
                 "These are over their rating at peak load already, and may carry no more than that: {ids}.",
@@ -120,4 +122,4 @@ class FeederSystem:
                 "These loads have no installed_kva, so the kVA indices leave them out: {ids}.",
                 ids=ids,
             )
-        yield from self.warnings_about(self.events.node[self.present & (self.events.kind != PLANNED)])
+        yield from self.warnings_about(np.append(self.events.node[self.present & (self.events.kind != PLANNED)], more))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.fields import CalendarYear, InputModel, Name, NonNegative, Table, Years
+from gridworth_core.inputs.fields import CalendarYear, InputModel, Name, NonNegative, Positive, Table, Years
 from gridworth_core.inputs.study import Study
 from gridworth_core.lifetime.fit_results import FitName
 from gridworth_core.lifetime.fleet import Fleet, FleetUnit
@@ -27,6 +27,8 @@ class AgeingAsset(InputModel):
     """Chooses its life from `life_by_class` or from the fleet."""
     replacement_cost: NonNegative | None = None
     """Required with `economics`."""
+    replacement_hours: Positive | None = None
+    """How long it is out when it dies. Default: the study's."""
 
 
 class AgeingStudy(Study):

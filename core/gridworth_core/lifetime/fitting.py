@@ -42,6 +42,10 @@ class FleetFitter:
         fitted = [name for name in self._likelihoods if name in self.curves]
         return max(fitted, key=lambda name: self._likelihoods[name].maximum, default=None)
 
+    def at_interval_end(self, name: FitName, *, longer: bool) -> LifeCurve | None:
+        """The most likely life whose location is at one end of its 95 % interval; None if there is no such end."""
+        return self._likelihoods[name].at_location_end(int(longer)) if name in self._likelihoods else None
+
     def why_missing(self, name: str) -> Message:
         """Why there is no fit of this name."""
         if self.retired_count < 2:

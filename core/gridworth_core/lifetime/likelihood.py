@@ -74,13 +74,20 @@ class Likelihood:
                 return None
         return self._curve(self._location, self._log_spread)
 
+    def _best_spread(self, location: float) -> tuple[float, float]:
+        return _peak(lambda log_spread: self._value(location, log_spread), _LOG_SPREAD_WALLS)
+
+    def _location_ends(self) -> list[float | None]:
+        return self._ends(lambda x: self._best_spread(x)[1], self._location, _LOCATION_WALLS)
+
+    def at_location_end(self, end: int) -> LifeCurve | None:
+        """0 is the lower end of the 95 % interval, and 1 the upper."""
+        location = self._location_ends()[end]
+        return None if location is None else self._curve(location, self._best_spread(location)[0])
+
     def intervals(self) -> dict[str, Interval]:
         """95 % intervals by parameter name. An end that the data do not bound is None."""
-        locations = self._ends(
-            lambda x: _peak(lambda log_spread: self._value(x, log_spread), _LOG_SPREAD_WALLS)[1],
-            self._location,
-            _LOCATION_WALLS,
-        )
+        locations = self._location_ends()
         spreads = self._ends(lambda x: self._best_location(x)[1], self._log_spread, _LOG_SPREAD_WALLS)
         first, second = self._curve(0, 0).parameters()
         low, high = (None if x is None else self._curve(x, 0).parameters()[first] for x in locations)

@@ -1,6 +1,7 @@
 """Which life distribution each asset follows."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,12 @@ class Lives:
         self.fleets = study.fleet_records().classes()
         self._sources: dict[str | None, LifeSource] = {}
 
+    def of(self, assets: Sequence[AgeingAsset]) -> "Lives":
+        """For some of the assets alone. No fleet is fitted again."""
+        lives = copy.copy(self)
+        lives._study = self._study.model_copy(update={"assets": assets})
+        return lives
+
     def class_of(self, asset: AgeingAsset) -> str | None:
         return asset.asset_class if asset.asset_class in self.stated or asset.asset_class in self.fleets else None
 
@@ -54,9 +61,18 @@ class Lives:
         assert curve is not None
         return curve
 
-    def ageing_unavailability(self, horizon_years: float) -> Floats:
-        keys = [(self._curve(asset), self._study.age_years(asset)) for asset in self._study.assets]
-        known = {(curve, age): curve.ageing_unavailability(age, horizon_years) for curve, age in set(keys)}
+    def ageing_unavailability(self, horizon_years: float, out_years: Sequence[float]) -> Floats:
+        """For assets that are each out for so long after a death; the unit that follows does not age."""
+        assets = zip(self._study.assets, out_years, strict=True)
+        keys = [(self._curve(asset), self._study.age_years(asset), out) for asset, out in assets]
+
+        def share(curve: LifeCurve, age: float, out: float) -> float:
+            # It is out at a time if it died before then, unless that was so long before.
+            rest = horizon_years - out
+            back = curve.ageing_unavailability(age, rest) * rest / horizon_years if rest > 0 else 0.0
+            return max(curve.ageing_unavailability(age, horizon_years) - back, 0.0)
+
+        known = {key: share(*key) for key in set(keys)}
         return np.array([known[key] for key in keys])
 
     def chance_of_death(self, horizon_years: float) -> Floats:

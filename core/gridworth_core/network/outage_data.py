@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gridworth_core.inputs.fields import InputModel, Name, NonNegative, Positive, Table
+from gridworth_core.inputs.fields import InputModel, Name, NonNegative, Positive, Table, split_names
 from gridworth_core.inputs.files import FromFile
 from gridworth_core.inputs.study import Study
 from gridworth_core.network.model import Branch, Equipment, Generator, Network, Source
@@ -34,14 +34,10 @@ class OutageData(InputModel):
     planned_hours: NonNegative | None = None
 
 
-def _split(names: object) -> object:
-    return [name for name in names.replace(";", ",").split(",") if name.strip()] if isinstance(names, str) else names
-
-
 class CommonModeOutage(Equipment):
     """One event that takes several elements out at once, on top of their own failures."""
 
-    members: Annotated[list[Name], Field(min_length=1), BeforeValidator(_split)]
+    members: Annotated[list[Name], Field(min_length=1), BeforeValidator(split_names)]
     """Ids of branches, generators or sources. In a file, one cell with commas or semicolons between them."""
 
 
@@ -81,3 +77,9 @@ class OutageDataStudy(Study):
     @cached_property
     def rated_network(self) -> Network:
         return with_outage_data(self.network, self.outage_data)
+
+
+def with_outage_data_by_type(study: OutageDataStudy, new: Sequence[Branch]) -> list[Branch]:
+    """Branches that are not yet built take the study's rates for their type."""
+    network = study.network.model_copy(update={"sources": [], "generators": [], "branches": list(new)})
+    return with_outage_data(network, [row for row in study.outage_data if row.type]).branches

@@ -59,7 +59,7 @@ class GroupCost(InputModel):
     cost_per_km: NonNegative | None = None
 
 
-class OutageLogStudy(Study):
+class OutageEventsStudy(Study):
     events: Table[OutageEvent] = Field(default=[])
     observed_from: Moment | None = None
     """When the record begins. Default: at its first event."""
@@ -67,6 +67,9 @@ class OutageLogStudy(Study):
     """When it ends. Default: each series ends at its own last event."""
     cause_map: dict[Name, CauseClass] = Field(default={})
     """From your own cause codes, in any letter case."""
+
+
+class OutageLogStudy(OutageEventsStudy):
     components: Table[RegisteredComponent] = Field(default=[])
     """The register."""
     group_by: list[Name] = Field(default=[], max_length=10)

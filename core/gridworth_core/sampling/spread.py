@@ -6,17 +6,11 @@ import numpy as np
 
 from gridworth_core.arrays import Floats
 from gridworth_core.compiled import kernel
-from gridworth_core.results import Estimate, ResultModel
+from gridworth_core.results import Estimate, Percentile
 
 # Bins are evenly spaced in the logarithm, this many powers of ten to either side of a typical value.
 _DECADES = 4.0
 _Z95 = 1.959963984540054
-
-
-class Percentile(ResultModel):
-    percent: float
-    value: Estimate
-    """So many samples in a hundred stay at or below this."""
 
 
 @kernel
@@ -42,6 +36,16 @@ def percentiles_of(histogram: Floats, samples: float, percents: Sequence[float])
             ),
         )
         for percent, a, x, b in zip(percents, low, value, high, strict=True)
+    ]
+
+
+def percentiles_of_values(values: Floats, percents: Sequence[float]) -> list[Percentile]:
+    """For few enough samples to keep. Each interval spans the ranks that the percentile could have."""
+    share = np.array(percents) / 100
+    shares = share + np.outer([-_Z95, 0, _Z95], np.sqrt(share * (1 - share) / len(values)))
+    rows = zip(percents, *np.quantile(values, np.clip(shares, 0, 1)).tolist(), strict=True)
+    return [
+        Percentile(percent=p, value=Estimate(value=x, std_error=(b - a) / 2 / _Z95, ci95=(a, b))) for p, a, x, b in rows
     ]
 
 

@@ -31,18 +31,22 @@ class AcShedding:
     def __init__(
         self, zone: Zone, electrical: ElectricalData, demand: Demand, value: Floats | None, *, chances: bool
     ) -> None:
-        self._zone, self._electrical, self._mean_level, grid = zone, electrical, demand.mean, zone.grid
-        self._subnetworks, self._averager = subnetworks_of(grid), LevelAverager(demand, tolerance=5e-3, resolution=0.02)
+        self._zone, self._electrical, grid = zone, electrical, zone.grid
+        self._subnetworks = subnetworks_of(grid)
         ones = np.ones(len(grid.load_mw))
         self._worth = ones[:, None] if value is None else np.column_stack([ones, value])
         self._chances = chances
-        # Nothing here depends on what was solved before, so subnetworks may be kept from one chunk to the next.
-        self._solved: dict[bytes, _Solved] = {}
-        self._kept_figures = 0
         self._state_work = 4e-5 + 2e-8 * grid.bus_count
         self.worst_work_per_state = (
             4 * min(len(demand.levels) + 4 * demand.straight, 8) * self._flow_work(grid.bus_count)
         )
+        self.set_demand(demand)
+
+    def set_demand(self, demand: Demand) -> None:
+        self._mean_level, self._averager = demand.mean, LevelAverager(demand, tolerance=5e-3, resolution=0.02)
+        # Nothing here depends on what was solved before, so subnetworks may be kept from one chunk to the next.
+        self._solved: dict[bytes, _Solved] = {}
+        self._kept_figures = 0
         self.restart()
 
     @staticmethod

@@ -50,8 +50,6 @@ class LinearShedding:
         top_mw, ceiling, self._states_on_mesh = np.zeros(len(meshed)), np.zeros(len(meshed)), np.zeros(1, np.int64)
         workspace = Workspace(state, top_mw, ceiling, np.zeros((DISPATCH_ROWS, len(meshed))), self._states_on_mesh)
         self._kernel_data = (self._tree, mesh, matrix, self._blocks, demand, workspace)
-        self._tree.pending[:] = np.arange(grid.bus_count)
-        refresh_stale(self._tree, self._blocks, demand, state, grid.bus_count)
         set_state(mesh, matrix, state)
         self._ranked = value is not None and np.ptp(value) > 0
         # Where load is only ever cut off, its cost is the loss of the same network with each load times its value.
@@ -64,6 +62,16 @@ class LinearShedding:
         self.worst_work_per_state = self._screen_work + 3 * _solve_work(len(branches)) * mesh.rated
         if self._ranked and not self._by_cost:
             self.worst_work_per_state += 8 * (self._share_work + _solve_work(len(grid.from_bus)) * mesh.rated)
+        self.set_demand(demand)
+
+    def set_demand(self, demand: Demand) -> None:
+        count, workspace = self._grid.bus_count, self._kernel_data[5]
+        self._demand, self._kernel_data = demand, (*self._kernel_data[:4], demand, workspace)
+        self._tree.pending[:] = np.arange(count)
+        refresh_stale(self._tree, self._blocks, demand, workspace.state, count)
+        vars(self).pop("_averager", None)
+        if self._by_cost:
+            self._by_cost.set_demand(demand)
         self.restart()
 
     def restart(self) -> None:

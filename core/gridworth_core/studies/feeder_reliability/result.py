@@ -9,6 +9,7 @@ from gridworth_core.results import (
     Cell,
     ConvergencePoint,
     Estimate,
+    Percentile,
     RankingEntry,
     Result,
     ResultModel,
@@ -16,7 +17,6 @@ from gridworth_core.results import (
     percent,
     word,
 )
-from gridworth_core.sampling.spread import Percentile
 
 Spread = dict[str, list[Percentile]]
 

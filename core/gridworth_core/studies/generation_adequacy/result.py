@@ -2,8 +2,16 @@
 
 from typing import Literal
 
-from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable, percent
-from gridworth_core.sampling.spread import Percentile
+from gridworth_core.results import (
+    ConvergencePoint,
+    Estimate,
+    Percentile,
+    RankingEntry,
+    Result,
+    ResultModel,
+    SummaryTable,
+    percent,
+)
 
 
 class MonthAdequacy(ResultModel):

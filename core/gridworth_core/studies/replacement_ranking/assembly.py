@@ -42,7 +42,10 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
     lives, life_warnings = system.lives.used()
     count, recommendation = ranked.recommended_count(), _recommendation(ranked, reranked)
     return ReplacementRankingResult(
-        summary=_summary(estimates, ranked, recommendation) if recommendation else _top_asset_finding(ranking[0], ens),
+        summary=Message.sentences(
+            _summary(estimates, ranked, recommendation) if recommendation else _top_asset_finding(ranking[0], ens),
+            _never_back_finding(system.never_back, len(study.assets)),
+        ),
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
@@ -123,15 +126,42 @@ def _over_budget(estimates: LossEstimates, ranked: ReplacementSequence) -> tuple
 
 
 def _summary(estimates: LossEstimates, ranked: ReplacementSequence, recommendation: Message) -> Message:
-    if not (over := _over_budget(estimates, ranked)):
-        return recommendation
-    overrun = Message.finding(
-        "ranking_cost_over_budget",
-        "The recommendation costs {cost}, more than the budget of {budget}.",
-        cost=over[0],
-        budget=over[1],
+    sentences, count, cheapest = [recommendation], ranked.recommended_count(), ranked.least_cost_count()
+    if ranked.prices and cheapest != count:
+        sentences.append(
+            Message.finding(
+                "ranking_other_count_costs_less",
+                "That count only breaks even: replacing {count} would cost {saving} less in all.",
+                count=cheapest,
+                saving=money(float(ranked.net.values[count] - ranked.net.values[cheapest]), ranked.prices.currency),
+            )
+        )
+    if over := _over_budget(estimates, ranked):
+        sentences.append(
+            Message.finding(
+                "ranking_cost_over_budget",
+                "The recommendation costs {cost}, more than the budget of {budget}.",
+                cost=over[0],
+                budget=over[1],
+            )
+        )
+    return Message.sentences(*sentences)
+
+
+def _never_back_finding(ids: list[str], asset_count: int) -> Message | None:
+    if len(ids) == asset_count:
+        return Message.finding(
+            "ranking_dead_never_return",
+            "Dead units are taken never to return, which can overstate the loss many times: give replacement_hours, "
+            "or use investment_plan.",
+        )
+    if not ids:
+        return None
+    return Message.finding(
+        "ranking_some_dead_never_return",
+        "With no replacement_hours these rank too high, since once dead they are taken never to return: {ids:list3}.",
+        ids=ids,
     )
-    return Message.sentences(recommendation, overrun)
 
 
 def _ranking(estimates: LossEstimates) -> list[RankedAsset]:

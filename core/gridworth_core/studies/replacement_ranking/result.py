@@ -26,7 +26,7 @@ class RankedAsset(ResultModel):
     age_years: float
     replacement_cost: float | None
     ageing_unavailability: float
-    """The expected share of the horizon after its death by age."""
+    """The expected share of the horizon for which it is out after its death by age."""
     repairable_unavailability: float
     """From its outage data. Replacement does not change it."""
     unavailability: float

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridworth_core.economics.model import Prices
-from gridworth_core.inputs.fields import Fraction, NonNegative, Table
+from gridworth_core.inputs.fields import Fraction, NonNegative, Positive, Table
 from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy, Period
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.settings import SampledStudy
@@ -31,6 +31,8 @@ class ReplacementRankingStudy(AgeingStudy, SampledStudy, NetworkStudy):
     """The period over which energy not supplied is counted."""
     assets: Table[AgeingAsset] = Field(min_length=1)
     economics: RankingEconomics | None = None
+    replacement_hours: Positive | None = None
+    """How long an asset is out when it dies. Without it, one that dies stays out to the end of the horizon."""
 
     @model_validator(mode="after")
     def _fill_in(self) -> Self:

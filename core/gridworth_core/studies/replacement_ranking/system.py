@@ -12,7 +12,10 @@ class RankingSystem:
 
     def __init__(self, study: ReplacementRankingStudy) -> None:
         self.study, self.lives = study, Lives(study)
-        self.network, self.ageing = network_of(study), self.lives.ageing_unavailability(study.horizon_years)
+        out_hours = [asset.replacement_hours or study.replacement_hours or np.inf for asset in study.assets]
+        self.never_back = [asset.id for asset, hours in zip(study.assets, out_hours, strict=True) if hours == np.inf]
+        self.ageing = self.lives.ageing_unavailability(study.horizon_years, [h / study.year_hours() for h in out_hours])
+        self.network = network_of(study)
         self.repairable = self.network.components.repairable_unavailability[: len(self.ageing)]
         self.zones = [AssetZone(study, self.network, number, self.ageing) for number in range(len(self.network.zones))]
         self.priced = self.network.values_per_mwh is not None

@@ -10,14 +10,14 @@ from gridworth_core.curtailment.grid import connected_groups
 from gridworth_core.economics.cash_flow import discount_factors
 from gridworth_core.feeders.events import FailureEffects, fault_node
 from gridworth_core.feeders.quantities import COLUMN, Factors, group_sums
+from gridworth_core.feeders.reinforcement import as_branch
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import Switchgear, add_switchgear
 from gridworth_core.messages.message import Message
-from gridworth_core.network.model import Branch
-from gridworth_core.network.outage_data import with_outage_data
+from gridworth_core.network.outage_data import with_outage_data_by_type
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.tie_appraisal.proposals import propose_ties
-from gridworth_core.studies.tie_appraisal.study import Candidate, TieAppraisalStudy
+from gridworth_core.studies.tie_appraisal.study import TieAppraisalStudy
 
 # The numbers of the candidates built, ascending.
 Built = tuple[int, ...]
@@ -28,10 +28,7 @@ class Reinforcements:
         proposed, self.warnings = propose_ties(study, study.propose_ties) if study.propose_ties else ([], [])
         self.study, self.candidates = study, [*study.candidates, *proposed]
         self._ties = [number for number, candidate in enumerate(self.candidates) if candidate.branch is None]
-        new = study.network.model_copy(update={"branches": [self.candidates[number] for number in self._ties]})
-        self.system = FeederSystem(
-            study, with_outage_data(new, [row for row in study.outage_data if row.type]).branches
-        )
+        self.system = FeederSystem(study, with_outage_data_by_type(study, [self.candidates[n] for n in self._ties]))
         self._branches, bus_node = {branch.id: branch for branch in study.network.branches}, self.system.layout.bus_node
         protected = {c.id: self._branches[c.branch] for c in self.candidates if c.branch and c.protection}
         if far_end_ids := [
@@ -52,17 +49,13 @@ class Reinforcements:
             np.unique(self.system.switchgear.open_hours)
         )
 
-    def _as_branch(self, candidate: Candidate) -> Branch:
-        if candidate.branch is None:
-            return candidate
-        new = {"switch": candidate.switch, "protection": candidate.protection, "type": "line"}
-        old, adds = self._branches[candidate.branch], candidate.switch or candidate.protection
-        return old.model_copy(update={"switching_hours": candidate.switching_hours} | (new if adds else {}))
-
     def alternative(self, built: Built) -> tuple[Switchgear, FailureEffects, Factors]:
         system, first_new = self.system, len(self.system.elements) - len(self._ties)
         switchgear = add_switchgear(
-            self.study, system.layout, [self._as_branch(self.candidates[number]) for number in built], system.switchgear
+            self.study,
+            system.layout,
+            [as_branch(self.candidates[number], self._branches) for number in built],
+            system.switchgear,
         )
         new_elements = first_new + np.flatnonzero(np.isin(self._ties, built))
         return (
@@ -99,7 +92,7 @@ class Reinforcements:
         system, layout, count = self.system, self.system.layout, len(self.system.tree.parent)
         links = []
         for number, candidate in enumerate(self.candidates):
-            branch = self._as_branch(candidate)
+            branch = as_branch(candidate, self._branches)
             nodes = [layout.bus_node.get(bus) for bus in (branch.from_bus, branch.to_bus)]
             if not branch.normally_open:
                 nodes = [fault_node(layout, branch)]

@@ -5,24 +5,16 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from gridworth_core.economics.model import Prices
-from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.inputs.fields import Count, Fraction, Growth, InputModel, Name, NonNegative, Positive, Table
-from gridworth_core.network.model import Branch
+from gridworth_core.feeders.study import FeederStudy, Reinforcement
+from gridworth_core.inputs.fields import Count, Fraction, Growth, InputModel, NonNegative, Positive, Table
 from gridworth_core.sampling.settings import SampledStudy
 
 
-class Candidate(Branch):
+class Candidate(Reinforcement):
     """A new tie, from `from_bus` to `to_bus`; or a new `switch` or `protection` on an existing `branch`."""
 
-    from_bus: Name | None = None  # type: ignore[assignment]
-    to_bus: Name | None = None  # type: ignore[assignment]
     normally_open: bool = Field(default=True, exclude=True)
     """A new tie always is."""
-    branch: Name | None = None
-    """The branch that gets the device. With `switching_hours`, it also makes an existing switch or tie quicker."""
-    investment: NonNegative
-    """Paid now."""
-    upkeep_per_year: NonNegative = 0.0
 
 
 class TieProposals(InputModel):

@@ -3,6 +3,7 @@
 import math
 
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
+from gridworth_core.lifetime.insulation import NORMAL_LIFE_YEARS, insulation_scale_years
 from gridworth_core.messages.message import Word
 from gridworth_core.results import Provenance
 from gridworth_core.sampling.batches import Figures
@@ -14,8 +15,6 @@ from gridworth_core.studies.transformer_life.study import LifeEconomics
 from gridworth_core.studies.transformer_life.substation import SubstationModel
 from gridworth_core.studies.transformer_life.summary import summary_of, warnings_of
 from gridworth_core.studies.transformer_life.unit_lives import unit_lives
-
-_NORMAL_LIFE_YEARS = 180_000 / HOURS_PER_YEAR
 
 
 def sampling_status(substations: list[SubstationModel], done: Tally) -> Sampled:
@@ -76,13 +75,13 @@ def assemble_result(substations: list[SubstationModel], done: Tally) -> Transfor
         transformers=units,
         substations=[_lost_supply(substation, done) for substation in substations],
         assets_by_thermal_age=[
-            ThermalAge(id=u.id, age_years=min(u.life_used * _NORMAL_LIFE_YEARS, 1000), replacement_cost=costs[u.id])
+            ThermalAge(id=u.id, age_years=min(u.life_used * NORMAL_LIFE_YEARS, 1000), replacement_cost=costs[u.id])
             for u in units
         ],
         life_by_thermal_age={
             "distribution": "weibull",
             "shape": shape,
-            "scale_years": _NORMAL_LIFE_YEARS / math.log(2) ** (1 / shape),
+            "scale_years": insulation_scale_years(shape),
         },
         convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
     )

@@ -7,6 +7,7 @@ from gridworth_core.results import (
     Cell,
     ConvergencePoint,
     Estimate,
+    Percentile,
     RankingEntry,
     Result,
     ResultModel,
@@ -14,7 +15,6 @@ from gridworth_core.results import (
     percent,
     word,
 )
-from gridworth_core.sampling.spread import Percentile
 
 
 class CostOfYear(ResultModel):

@@ -17,6 +17,7 @@ from gridworth_core.inputs.fields import (
     Years,
     compact_row,
 )
+from gridworth_core.lifetime.insulation import INSULATION_SHAPE
 from gridworth_core.lifetime.model import Life
 from gridworth_core.sampling.settings import Percents, SampledStudy
 from gridworth_core.thermal.model import Ambient, LoadStep, Rating, Temperature, ThermalStudy, Transformer
@@ -97,7 +98,7 @@ class LifeEconomics(Prices):
     upkeep_growth_per_year: Annotated[float, Field(strict=True, ge=0, le=0.5)] = 0.0
     lead_time_years: Annotated[float, Field(strict=True, ge=0, le=10)] = 0.0
     """From order to service. A failed unit is missing for this long, and none can be replaced sooner."""
-    insulation_shape: Annotated[float, Field(strict=True, ge=1, le=20)] = 4.0
+    insulation_shape: Annotated[float, Field(strict=True, ge=1, le=20)] = INSULATION_SHAPE
     """Of the Weibull distribution of failure over life used. Half of all units fail by the end of normal life."""
     thermal_effects: bool = True
     """If false, only the study's `life` brings failure."""

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
-from gridworth_core.results import Estimate
+from gridworth_core.results import Estimate, Percentile
 from gridworth_core.sampling.batches import BATCHES, Figures
-from gridworth_core.sampling.spread import Percentile, chance_of, percentiles_of
+from gridworth_core.sampling.spread import chance_of, percentiles_of
 from gridworth_core.sampling.streams import stream_key
 from gridworth_core.studies.steps import Tally
 from gridworth_core.studies.transformer_life.bank import AGEING

@@ -1,0 +1,14 @@
+"""Life on the clock of thermal age: half of all units have failed when their paper has had its normal life."""
+
+import math
+
+from gridworth_core.inputs.fields import HOURS_PER_YEAR
+
+NORMAL_LIFE_YEARS = 180_000 / HOURS_PER_YEAR
+# An assumption: no standard gives one.
+INSULATION_SHAPE = 4.0
+
+
+def insulation_scale_years(shape: float) -> float:
+    """Of the Weibull distribution."""
+    return float(NORMAL_LIFE_YEARS / math.log(2) ** (1 / shape))
