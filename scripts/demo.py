@@ -1,4 +1,4 @@
-"""Start the service, have it rank six transformers over HTTP, print the answer, and stop it.
+"""Start the service, have it rank six transformers and plan a utility's investment over HTTP, and stop it.
 
 It is also a complete client, written with the standard library alone.
 """
@@ -40,23 +40,38 @@ def wait_until_ready(address: str, service: subprocess.Popen[bytes]) -> bool:
     return False
 
 
-def rank_transformers(address: str) -> str:
-    study = call(f"{address}/v1/studies", subprocess.check_output([GRIDWORTH, "example", "six-transformers"]))
-    print(f"Submitted '{study['name']}'. The first study on a machine also compiles the engine.", flush=True)
+def run_example(address: str, name: str) -> Any:
+    study = call(f"{address}/v1/studies", subprocess.check_output([GRIDWORTH, "example", name]))
+    print(f"\nSubmitted '{study['name']}'. The first study of a kind also compiles its engine.", flush=True)
     while study["status"] in ("queued", "running"):
         time.sleep(0.2)
         study = call(address + study["links"]["self"])
     if study["status"] != "succeeded":
         sys.exit(f"The study {study['status']}: {study['error']}")
+    return study
+
+
+def print_decision(result: Any) -> None:
+    print("", *(f"Warning: {warning}" for warning in result["warnings"]), "", result["summary"], sep="\n")
+
+
+def rank_transformers(address: str) -> None:
+    study = run_example(address, "six-transformers")
     print("\nRank  Asset  Age  Criticality  Replacing it saves")
     for entry in call(address + study["links"]["ranking"])["items"]:
         age, saved = entry["details"]["age_years"], entry["details"]["ens_saved_mwh"]["value"]
         print(
             f"{entry['rank']:>4}  {entry['id']:<5}  {age:>3.0f}  {entry['score']['value']:>11.1%}  {saved:>14,.0f} MWh"
         )
-    result = call(address + study["links"]["result"])
-    print("", *(f"Warning: {warning}" for warning in result["warnings"]), sep="\n")
-    return str(result["recommendation"])
+    print_decision(call(address + study["links"]["result"]))
+
+
+def plan_investment(address: str) -> None:
+    result = call(address + run_example(address, "regional-utility")["links"]["result"])
+    print("\nYear  Job        Asset             Cost  Net benefit")
+    for job in sorted(result["ranking"], key=lambda job: job["year"]):
+        print("{year:>4}  {action:<9}  {id:<11}  {cost:>9,.0f}  {net_benefit:>11,.0f}".format(**job))
+    print_decision(result)
 
 
 def main() -> None:
@@ -71,10 +86,10 @@ def main() -> None:
             try:
                 if not wait_until_ready(f"http://127.0.0.1:{port}", service):
                     sys.exit(f"The service did not start:\n{Path(folder, 'log').read_text()}")
-                recommendation = rank_transformers(f"http://127.0.0.1:{port}")
+                rank_transformers(f"http://127.0.0.1:{port}")
+                plan_investment(f"http://127.0.0.1:{port}")
             finally:
                 service.terminate()
-    print(f"\n{recommendation}")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 from gridworth_api.languages.choice import Language
 from gridworth_api.languages.translator import Translator
 from gridworth_api.reading import units
-from gridworth_api.reading.workbook_tables import tables_of
+from gridworth_api.reading.workbook_tables import sheet_name, tables_of
 from gridworth_api.spreadsheets import Spreadsheet
 from gridworth_core.inputs.structure import alternatives, fields_of, models_in, takes_file
 from gridworth_core.messages.message import Word
@@ -109,10 +109,11 @@ def write_template(document: dict[str, Any], language: Language = "en") -> bytes
     book.write_table(book.add_sheet("study"), headings, list(_settings(model, document, translator)))
     guide, lines = book.add_sheet("guide"), []
     tables = [
-        ((document.get(path[0]) or {}) if path[1:] else document, path[-1], row) for path, row in tables_of(model)
+        ((document.get(path[0]) or {}) if path[1:] else document, path[-1], sheet_name(path), row)
+        for path, row in tables_of(model)
     ]
-    for holder, name, row_model in sorted(tables, key=lambda table: not table[0].get(table[1])):
-        rows, fields, sheet = holder.get(name) or [], fields_of(row_model), book.add_sheet(name)
+    for holder, table, name, row_model in sorted(tables, key=lambda each: not each[0].get(each[1])):
+        rows, fields, sheet = holder.get(table) or [], fields_of(row_model), book.add_sheet(name)
         used = dict.fromkeys(column for row in rows for column in row)
         columns = list(dict.fromkeys([*(c for c in fields if c in used or fields[c].is_required()), *used, *fields]))
         cells = [[_cell(row.get(c), fields[c].annotation if c in fields else None) for c in columns] for row in rows]

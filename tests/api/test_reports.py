@@ -34,6 +34,7 @@ from tests.support.studies import example, example_result, filled_in, sampled
 from tests.support.workbooks import opened
 
 CHARTS = {
+    "regional-utility": ["Timeline of jobs", "Spending against budget", "not supplied by year", "each budget buys"],
     "fleet-life": ["Survival curve"],
     "six-transformers": ["Ranking", "Energy not supplied against replacements", "Cost against replacements"],
     "rts79-network": ["Convergence"],

@@ -54,8 +54,10 @@ def test_installed_outside_the_checkout_it_runs_the_main_job(origin, repository,
     assert "is at schema" in output(command, "migrate", env=environment(database_url=f"sqlite:///{tmp_path}/a.db"))
 
 
-def test_the_demo_ends_with_the_recommendation():
-    assert output(sys.executable, ROOT / "scripts/demo.py").splitlines()[-1].startswith("Replace 4 assets now")
+def test_the_demo_shows_the_ranking_and_ends_with_the_plan():
+    lines = output(sys.executable, ROOT / "scripts/demo.py").splitlines()
+    assert any(line.startswith("Replace 4 assets now") for line in lines)
+    assert lines[-1].startswith("Spend ") and "spare for Depot" in lines[-1]
 
 
 def test_the_run_lock_holds_every_library_that_the_service_imports():

@@ -27,6 +27,11 @@ def tables_of(model: type) -> Iterator[tuple[Path, type]]:
             yield (name,), inner
 
 
+def sheet_name(path: Path) -> str:
+    """The tables of `feeder_network` are `feeder_branches` and so on, since a study may have both networks."""
+    return (path[0].removesuffix("network") if path[1:] else "") + path[-1]
+
+
 def sheet_called(workbook: Workbook, name: str) -> str | None:
     found = [sheet for sheet in workbook.names if is_called(sheet, "sheets", name)]
     found = [sheet for sheet in found if sheet in workbook.visible] or found
@@ -101,13 +106,13 @@ def refer_to_sheets(document: dict[str, Any], model: type, workbook: Workbook, f
         options = holder.get(name, {})
         if not isinstance(options, dict) or "file" in options:
             continue
-        sheet = options.get("sheet") or sheet_called(workbook, name)
+        sheet = options.get("sheet") or sheet_called(workbook, sheet_name((*parents, name)))
         used |= {each for each in workbook.names if sheet and column_key(each) == column_key(str(sheet))}
         if options or (sheet and _has_rows(workbook, sheet, row_model)):
             holder[name] = {"file": file, "sheet": sheet} | options
             document |= {parents[0]: holder} if parents else {}
         elif not sheet:
-            unfound.append(name)
+            unfound.append(sheet_name((*parents, name)))
     return {sheet: suggestion(sheet.lower(), unfound) for sheet in workbook.visible if sheet not in used}
 
 

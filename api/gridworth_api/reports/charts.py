@@ -4,7 +4,7 @@ Titles, axes and notes are translated, so each is a fixed label of `labels.po`, 
 The label of a series or a bar is the user's own text unless it is a Word.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -65,7 +65,17 @@ class Diagram:
     to_scale: bool = False
 
 
-Chart = Curves | Bars | Diagram
+@dataclass(frozen=True)
+class Timeline:
+    """Names in a grid, with a column for each year from 1."""
+
+    title: str
+    years: int
+    rows: Sequence[tuple[Sequence[str], Mapping[int, Sequence[str]]]]
+    """Each row's lines of heading, and its names by year. Only the first names of a cell are drawn."""
+
+
+Chart = Curves | Bars | Diagram | Timeline
 
 
 def with_currency(label: str, currency: str | None) -> str:

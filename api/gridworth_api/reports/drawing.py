@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Series
+from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Series, Timeline
 from gridworth_core.messages.message import Word
 from gridworth_core.results import Estimate
 
@@ -34,16 +34,16 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
 }
-_MOST_LABELS, _LONGEST_LABEL = 60, 26
+_MOST_LABELS, _LONGEST_LABEL, _MOST_IN_A_CELL = 60, 26, 3
 _styling = threading.Lock()  # matplotlib's settings are global
 
 
-def _label(text: str, translator: Translator) -> str:
+def _label(text: str, translator: Translator, longest: int = _LONGEST_LABEL) -> str:
     if isinstance(text, Word):
         return translator.text(text)
     text = "".join(character if character.isprintable() else " " for character in text)
-    half = _LONGEST_LABEL // 2  # long ids often differ only at their ends
-    return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
+    half = longest // 2  # long ids often differ only at their ends
+    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 
 def _ticks(translator: Translator) -> FuncFormatter:
@@ -199,7 +199,35 @@ def _draw_diagram(chart: Diagram, translator: Translator) -> Figure:
     return figure
 
 
+def _draw_timeline(chart: Timeline, translator: Translator) -> Figure:
+    lines = [min(max(map(len, cells.values())), _MOST_IN_A_CELL + 1) for _, cells in chart.rows]
+    edges = np.cumsum(
+        [0, *(max(count, len(heading)) + 0.9 for count, (heading, _) in zip(lines, chart.rows, strict=True))]
+    )
+    figure, letters = Figure((10, 0.75 + 0.16 * edges[-1])), max(125 // chart.years, 4)
+    axes = figure.add_subplot(xlim=(0.5, chart.years + 0.5), ylim=(edges[-1], 0), xlabel=translator.text("Year"))
+    for place, (_, cells) in enumerate(chart.rows):
+        top, height, colour = edges[place], edges[place + 1] - edges[place], _PALETTE[place % len(_PALETTE)]
+        axes.axhline(top, color=_FAINT, linewidth=0.8)
+        axes.bar(list(cells), height - 0.4, 0.94, top + 0.2, color=colour, alpha=0.2)
+        for year, names in cells.items():
+            shown = [_label(name, translator, letters) for name in names[: _MOST_IN_A_CELL + 1]]
+            if len(names) > len(shown):
+                shown[-1] = "+" + translator.number(f"{len(names) - _MOST_IN_A_CELL:,}")
+            axes.text(year, top + height / 2, "\n".join(shown), ha="center", va="center", fontsize=7.5)
+    axes.set_yticks(
+        (edges[1:] + edges[:-1]) / 2,
+        ["\n".join(_label(line, translator) for line in heading) for heading, _ in chart.rows],
+    )
+    axes.set_xticks(range(1, chart.years + 1, 1 + chart.years // 26))
+    axes.tick_params(length=0)
+    axes.spines["left"].set_visible(False)
+    return figure
+
+
 def is_empty(chart: Chart) -> bool:
+    if isinstance(chart, Timeline):
+        return not chart.rows
     if isinstance(chart, Bars):
         return not any(value is not None and _value(value) for _, value in chart.values)
     return not chart.loads if isinstance(chart, Diagram) else not any(len(series.y) for series in chart.series)
@@ -210,7 +238,9 @@ def svg_of(chart: Chart, translator: Translator, number: int) -> str:
     text = io.StringIO()
     with _styling, matplotlib.rc_context(_STYLE | {"svg.hashsalt": str(number)}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # about glyphs that only the browser needs to have
-        if isinstance(chart, Diagram):
+        if isinstance(chart, Timeline):
+            figure = _draw_timeline(chart, translator)
+        elif isinstance(chart, Diagram):
             figure = _draw_diagram(chart, translator)
         else:
             figure = _draw_bars(chart, translator) if isinstance(chart, Bars) else _draw_curves(chart, translator)

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.charts import Bars, Chart, Diagram
+from gridworth_api.reports.charts import Bars, Chart, Diagram, Timeline
 from gridworth_api.reports.drawing import MOST_BARS, is_empty, svg_of
 from gridworth_api.reports.reproduction import release_and_checksum, study_settings
 from gridworth_api.reports.warning_order import warnings_by_level
@@ -80,7 +80,7 @@ def _chart(chart: Chart, translator: Translator, number: int) -> dict[str, Any]:
         "title": translator.text(chart.title),
         "svg": Markup(svg_of(chart, translator, number)),  # matplotlib has escaped the text in it
         "note": " ".join(map(translator.text, notes)),
-        "wide": isinstance(chart, Diagram),
+        "wide": isinstance(chart, Diagram | Timeline),
     }
 
 

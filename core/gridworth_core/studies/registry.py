@@ -67,6 +67,7 @@ KINDS = {
         "transformer_life",
         "generation_adequacy",
         "maintenance_strategies",
+        "investment_plan",
     )
 }
 

@@ -1,0 +1,102 @@
+"""The plan in time, its spending, the risk that each plan leaves, and what other budgets buy."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, Timeline, with_currency
+from gridworth_core.messages.message import Word
+from gridworth_core.results import Estimate, percent
+from gridworth_core.studies.investment_plan.result import ACTION_WORDS, PLAN_WORDS, InvestmentPlanResult, InvestmentYear
+
+SUBJECT = Word("Investment plan")
+_MOST_ROWS, _MOST_PLANS = 12, 8
+
+
+def key_figures(result: InvestmentPlanResult) -> list[KeyFigure]:
+    best, without = result.plan("best"), result.plan("run_to_failure")
+    return [
+        (Word("Jobs"), len(best.jobs) if best else None),
+        (with_currency(Word("Spending"), result.currency), best.spending if best else None),
+        (with_currency(Word("Net benefit"), result.currency), best.net_benefit if best else None),
+        (Word("Energy not supplied with no jobs (MWh)"), without.ens_mwh if without else None),
+        (Word("Energy not supplied with the plan (MWh)"), best.ens_mwh if best else None),
+    ]
+
+
+def _timeline(result: InvestmentPlanResult, years: int) -> Timeline:
+    """A row for each action on each class; in a cell the job of most worth is first."""
+    by_class = len({(job.action, job.asset_class) for job in result.ranking}) <= _MOST_ROWS
+    rows = defaultdict[tuple[str, ...], dict[int, list[str]]](lambda: defaultdict(list))
+    for job in sorted(result.ranking, key=lambda job: list(ACTION_WORDS).index(job.action)):
+        rows[(ACTION_WORDS[job.action], *([job.asset_class] if by_class and job.asset_class else []))][job.year].append(
+            job.id
+        )
+    return Timeline(Word("Timeline of jobs"), years, list(rows.items()))
+
+
+def _by_year(result: InvestmentPlanResult, title: Word, label: str, figure: Callable[[InvestmentYear], Any]) -> Curves:
+    series = []
+    for plan in result.plans[:_MOST_PLANS]:
+        points: dict[int, Estimate] = {year.year: value for year in plan.years if (value := figure(year)) is not None}
+        series.append(
+            Series(
+                PLAN_WORDS.get(plan.id, plan.id),
+                list(points),
+                list(points.values()),
+                "dotted" if plan.id == "best" else "line",
+            )
+        )
+    return Curves(title, "Year", label, series, whole_x=True)
+
+
+def charts(result: InvestmentPlanResult, study: dict[str, Any]) -> Iterator[Chart]:
+    best, currency = result.plan("best"), result.currency
+    if best:
+        years = [year.year for year in best.years]
+        yield _timeline(result, len(years))
+        spending = [Series(Word("Jobs"), years, [year.spending for year in best.years], "columns")]
+        if budgets := [year.budget for year in best.years if year.budget is not None]:
+            spending.append(
+                Series(
+                    Word("Budget"),
+                    [year - 0.5 for year in (*years, len(years) + 1)],
+                    [*budgets, budgets[-1]],
+                    "steps",
+                    colour=7,
+                )
+            )
+        spending.append(
+            Series(
+                Word("Failures, expected"), years, [year.emergency_spending for year in best.years], "dotted", colour=1
+            )
+        )
+        yield Curves(
+            Word("Spending against budget"), "Year", with_currency(Word("Spending"), currency), spending, whole_x=True
+        )
+    yield _by_year(result, Word("Energy not supplied by year"), "ENS (MWh)", lambda year: year.ens_mwh)
+    points = [point for point in result.budget_curve if point.net_benefit is not None]
+    curve = [
+        Series(label, [point.total_budget for point in shown], [point.net_benefit or 0.0 for point in shown], style)  # type: ignore[arg-type]
+        for label, shown, style in (
+            (Word("Best plan for each budget"), points, "dotted"),
+            (Word("This plan"), [p for p in points if p.share == 1], "chosen"),
+        )
+    ]
+    yield Curves(
+        Word("What each budget buys"),
+        with_currency(Word("Budget over all years"), currency),
+        with_currency(Word("Net benefit"), currency),
+        curve,
+    )
+    benefits = [
+        (PLAN_WORDS.get(plan.id, plan.id), plan.net_benefit) for plan in result.plans if plan.id != "run_to_failure"
+    ]
+    yield Bars(Word("Plans compared"), with_currency(Word("Net benefit"), currency), benefits, [PLAN_WORDS["best"]])
+    yield _by_year(result, Word("SAIDI by year"), Word("SAIDI (h)"), lambda year: year.saidi_hours)
+    yield _by_year(
+        result,
+        Word("Chance that a death finds no spare"),
+        Word("No spare (%)"),
+        lambda year: percent(year.no_spare_probability),
+    )

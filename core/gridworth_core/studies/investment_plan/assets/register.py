@@ -1,0 +1,121 @@
+"""The register with its gaps filled from classes and networks. Its *positions* are the assets, then the builds."""
+
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from gridworth_core.arrays import Floats, Ints
+from gridworth_core.feeders.study import FeederStudy
+from gridworth_core.inputs.study import Study
+from gridworth_core.network.model import Branch, Generator, Network, Source
+from gridworth_core.network.study import NetworkStudy
+from gridworth_core.studies.investment_plan.study import AssetData, Build, InvestmentPlanStudy, RegisterAsset
+
+Part = TypeVar("Part", bound=Study)
+Place = Literal["network", "feeder_network"]
+# Stating one of a pair sets aside the class's other.
+_ALTERNATIVES = (("replacement_cost", "replacement_cost_per_km"), ("replacement_hours", "spare_pool"))
+_OF_BUILDS = ("failure_cost", "replacement_hours", "spare_pool", "weibull_shape", "weibull_scale_years", "ageing_rate")
+
+
+def part_of(study: InvestmentPlanStudy, model: type[Part], **changes: Any) -> Part:
+    """Those of the study's fields that another kind's shared ground reads. They are not checked again."""
+    return model.model_construct(
+        **({name: getattr(study, name) for name in model.model_fields if name in vars(study)} | changes)
+    )
+
+
+def _network_part(study: InvestmentPlanStudy, model: type[Part], network: Network, **changes: Any) -> Part:
+    ids = {element.id for element in network.equipment()}
+    priced = study.value_of_lost_load_per_mwh or any(load.value_of_lost_load_per_mwh for load in network.loads)
+    rows = [row for row in study.outage_data if row.id is None or row.id in ids]
+    value = study.general_value_per_mwh() or None if priced else None
+    return part_of(study, model, network=network, outage_data=rows, value_of_lost_load_per_mwh=value, **changes)
+
+
+class Register:
+    def __init__(self, study: InvestmentPlanStudy) -> None:
+        self.study, self.asset_count = study, len(study.assets)
+        self.rows: list[RegisterAsset | Build] = [*study.assets, *study.builds]
+        self.ids, self.classes = [row.id for row in self.rows], [row.asset_class for row in self.rows]
+        self.number_of = {name: number for number, name in enumerate(self.ids)}
+        self.network = _network_part(study, NetworkStudy, study.network) if study.network else None
+        self.feeders = (
+            _network_part(study, FeederStudy, study.feeder_network, assets=[], life=None, life_by_class={}, fleet=None)
+            if study.feeder_network
+            else None
+        )
+        parts: dict[Place, NetworkStudy | FeederStudy | None] = {
+            "network": self.network,
+            "feeder_network": self.feeders,
+        }
+        self.elements: dict[Place, dict[str, Source | Generator | Branch]] = {
+            place: {element.id: element for element in part.rated_network.equipment()} if part else {}
+            for place, part in parts.items()
+        }
+        self.buses = {place: part.network.bus_numbers() if part else {} for place, part in parts.items()}
+        self.places = [next(iter(self.places_of(row)), None) for row in self.rows]
+        defaults = {row.id: _stated(row) for row in study.asset_classes}
+        self.data = [
+            self._filled(row, defaults.get(row.asset_class or "", {}), place)
+            for row, place in zip(self.rows, self.places, strict=True)
+        ]
+        """Each position's values by field; what it lacks is absent."""
+
+    def places_of(self, row: RegisterAsset | Build) -> list[Place]:
+        """The networks that could hold it."""
+        if isinstance(row, Build) and row.branch is None:
+            return [place for place, buses in self.buses.items() if row.from_bus in buses and row.to_bus in buses]
+        name = row.branch if isinstance(row, Build) else row.id
+        return [place for place, elements in self.elements.items() if name in elements]
+
+    def _filled(self, row: RegisterAsset | Build, defaults: dict[str, Any], place: Place | None) -> dict[str, Any]:
+        if isinstance(row, Build):
+            data = {name: defaults[name] for name in (*_OF_BUILDS, "book_life_years") if name in defaults}
+            data |= {"replacement_cost": row.investment, "age_years": 0.0}
+            return data | ({"book_life_years": row.book_life_years} if row.book_life_years else {})
+        own, element = _stated(row), self.elements[place][row.id] if place else None
+        aside = {other for pair in _ALTERNATIVES if not own.keys().isdisjoint(pair) for other in pair}
+        data = {name: value for name, value in defaults.items() if name not in aside} | own
+        data["age_years"] = self.study.age_years(row)
+        if length_km := row.length_km or getattr(element, "length_km", None):
+            data["length_km"] = length_km
+            if "replacement_cost_per_km" in data:
+                data.setdefault("replacement_cost", length_km * data["replacement_cost_per_km"])
+        if element and element.repair_hours is not None:
+            data["element_repair_hours"] = element.repair_hours
+        if row.thermal_age_years is not None:
+            data["thermal_age_years"] = row.thermal_age_years
+        return data
+
+    def column(self, field: str, default: float = np.nan) -> Floats:
+        return np.array([data.get(field, default) for data in self.data], dtype=float)
+
+    def positions_in(self, place: Place | None) -> Ints:
+        return np.array([number for number, own in enumerate(self.places) if own == place], dtype=np.int64)
+
+    @cached_property
+    def pool(self) -> Ints:
+        """Each position's, or -1."""
+        number_of = {pool.id: number for number, pool in enumerate(self.study.spare_pools)}
+        return np.array([number_of.get(data.get("spare_pool", ""), -1) for data in self.data], dtype=np.int64)
+
+    @cached_property
+    def with_windings(self) -> set[str | None]:
+        """The ids of branches in `network` that are out with another."""
+        branches = self.network.network.branches if self.network else []
+        return {name for branch in branches if branch.out_with for name in (branch.id, branch.out_with)}
+
+    @cached_property
+    def total_customers(self) -> float:
+        loads = [load for part in (self.network, self.feeders) if part for load in part.network.loads]
+        return float(self.study.total_customers or sum(load.customers or 0 for load in loads))
+
+
+_FIELDS = tuple(AssetData.model_fields)
+
+
+def _stated(row: AssetData) -> dict[str, Any]:
+    values = vars(row)
+    return {name: values[name] for name in _FIELDS if values[name] is not None}

@@ -1,0 +1,55 @@
+"""Faults of an `investment_plan` study."""
+
+from collections.abc import Iterator
+
+from gridworth_core.inputs.faults import Fault
+from gridworth_core.lifetime.checks import asset_faults
+from gridworth_core.messages.message import Message
+from gridworth_core.outages.checks import check_outage_log
+from gridworth_core.studies.investment_plan.assets.logged_rates import log_study_of
+from gridworth_core.studies.investment_plan.assets.register import Register
+from gridworth_core.studies.investment_plan.assets.utility import Utility
+from gridworth_core.studies.investment_plan.faults.failures import failure_faults, fleet_and_life_faults
+from gridworth_core.studies.investment_plan.faults.networks import exact_faults, network_faults
+from gridworth_core.studies.investment_plan.faults.plans import limit_faults, stated_plan_faults
+from gridworth_core.studies.investment_plan.faults.register import ASSET, PAIRS, row_faults, table_faults
+from gridworth_core.studies.investment_plan.study import InvestmentPlanStudy
+
+
+def study_faults(study: InvestmentPlanStudy) -> Iterator[Fault]:
+    register = Register(study)
+    log = check_outage_log(log_study_of(register)) if study.events else None
+    found = [
+        *asset_faults(study, register.number_of, ASSET),
+        *table_faults(register),
+        *network_faults(register),
+        *(fault for fault in (log.faults if log else ()) if fault.location[0] != "components"),
+        *row_faults(register),
+        *limit_faults(register),
+        *stated_plan_faults(register),
+    ]
+    if log and log.log and log.log.years <= 0 and not log.faults:
+        found.append(
+            Fault(
+                ("observed_to",),
+                Message.error(
+                    "plan_log_has_no_length", "give observed_from and observed_to: the log's events span no time"
+                ),
+                "missing",
+            )
+        )
+    # What follows needs each position's data whole.
+    if any(
+        fault.location[0] in ("events", "observed_to")
+        or fault.code == "duplicate"
+        or fault.location[-1] in PAIRS[0] + PAIRS[1]
+        for fault in found
+    ):
+        yield from dict.fromkeys(found)
+        return
+    utility = Utility(register, log and log.log)
+    found += (of_lives := list(fleet_and_life_faults(utility)))
+    found += () if of_lives else failure_faults(utility)
+    yield from dict.fromkeys(found)
+    if study.method == "exact" and not found:
+        yield from exact_faults(utility)

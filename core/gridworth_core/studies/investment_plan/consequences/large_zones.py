@@ -1,0 +1,150 @@
+"""Zones with too many causes to solve every combination.
+
+Their terms of one, two and three causes that matter are kept. What those leave out, the *remainder*, is sampled twice:
+roughly, so that the search knows how each position moves it; and for each final plan, so that no figure is biased.
+"""
+
+from collections import defaultdict
+from itertools import combinations, islice
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.sampling.causes import CauseSampler, Forcing, Proposal
+from gridworth_core.sampling.cross_entropy import raise_odds
+from gridworth_core.studies.investment_plan.assets.asset_base import CHANGED, CURVES
+from gridworth_core.studies.investment_plan.consequences.network import PlanZone
+from gridworth_core.studies.investment_plan.consequences.terms import MEASURES, MWH, NONE, padded, without_rounding
+
+ORDER = 3
+# Work to spend on finding pairs, and as much on triples; then, at each load factor, on the terms and on the slopes.
+_SEARCH_WORK, _TERMS_WORK, _SLOPES_WORK = 4.0, 1.0, 0.5
+_MOST_CANDIDATES, _LIKELIEST, _ALL_TRIPLES_UP_TO, _PAIRS_EXTENDED = 200_000, 600, 80, 500
+_SLICE_CAUSES = 2**22
+_SLOPE_SAMPLES, _SAMPLING_WORK = (32, 1024), 2e-8
+
+
+def _present(subsets: Ints, cause_count: int) -> Bools:
+    present = np.zeros((len(subsets), cause_count + 1), dtype=bool)
+    present[np.arange(len(subsets))[:, None], subsets] = True
+    return present[:, :-1]
+
+
+def coefficients_of(zone: PlanZone, subsets: Ints, factor: int) -> Floats:
+    """What each set of causes loses beyond what its smaller sets account for."""
+    inside = (np.arange(2**ORDER)[:, None] >> np.arange(ORDER) & 1).astype(bool)
+    parts = -np.sort(-np.where(inside, subsets[:, None], NONE), axis=2)
+    signs = (-1.0) ** (~inside & (subsets[:, None] != NONE)).sum(axis=2) * ~(inside & (subsets[:, None] == NONE)).any(
+        axis=2
+    )
+    distinct, which = np.unique(parts.reshape(-1, ORDER), axis=0, return_inverse=True)
+    slices = np.array_split(distinct, 1 + len(distinct) * zone.cause_count // _SLICE_CAUSES)
+    losses = np.concatenate([zone.losses(_present(each, zone.cause_count), [factor])[:, 0] for each in slices])
+    return without_rounding(np.einsum("sp,spm->sm", signs, losses[which.reshape(signs.shape)]), losses)
+
+
+def _likeliest(subsets: Ints, chances: Floats) -> Ints:
+    subsets = np.unique(-np.sort(-subsets, axis=1), axis=0)
+    order = np.argsort(-np.append(chances, 1.0)[subsets].prod(axis=1), kind="stable")
+    return np.asarray(subsets[order[:_MOST_CANDIDATES]])
+
+
+def _tried(zone: PlanZone, candidates: Ints, chances: Floats, factor: int) -> tuple[Ints, Floats]:
+    """As many as the work allows, and how much each adds to the expected loss."""
+    limit, done, sizes = zone.work_done + _SEARCH_WORK, 0, [np.zeros(0)]
+    while done < len(candidates) and zone.work_done < limit:
+        subsets = candidates[done : (done := 2 * done + 64)]
+        sizes.append(
+            np.abs(coefficients_of(zone, subsets, factor)[:, MWH]) * np.append(chances, 1.0)[subsets].prod(axis=1)
+        )
+    return candidates[:done], np.concatenate(sizes)
+
+
+def terms_that_matter(zone: PlanZone, chances: Floats, factor: int) -> Ints:
+    """Sets of causes, judged at this load factor and these chances. Neighbours are tried first, then the likeliest."""
+    count, at_bus = zone.cause_count, [each for each in zone.causes_by_bus() if len(each) <= _ALL_TRIPLES_UP_TO]
+    singles = padded([(), *((cause,) for cause in range(count))], ORDER)
+    near = _likeliest(padded([pair for each in at_bus for pair in combinations(each, 2)], ORDER), chances)
+    likely = np.argsort(-chances, kind="stable")[:_LIKELIEST].tolist()
+    pairs, pair_sizes = _tried(
+        zone, _first_of_each(near, _likeliest(padded(list(combinations(likely, 2)), ORDER), chances)), chances, factor
+    )
+    strongest = pairs[
+        np.argsort(-pair_sizes, kind="stable")[: min(np.count_nonzero(pair_sizes), _PAIRS_EXTENDED)], :2
+    ].tolist()
+    partners = defaultdict(set)
+    for one, other in [*strongest, *near[:, :2].tolist()]:
+        partners[one].add(other)
+        partners[other].add(one)
+    close = [(a, b, c) for a, b in strongest for c in (partners[a] | partners[b]) - {a, b}]
+    close += islice((triple for each in at_bus for triple in combinations(each, 3)), _MOST_CANDIDATES)
+    others = padded(list(combinations(likely[:_ALL_TRIPLES_UP_TO], 3)), ORDER)
+    triples, triple_sizes = _tried(
+        zone, _first_of_each(_likeliest(padded(close, ORDER), chances), _likeliest(others, chances)), chances, factor
+    )
+    subsets, sizes = np.concatenate([pairs, triples]), np.concatenate([pair_sizes, triple_sizes])
+    affordable = max(int(_TERMS_WORK * len(subsets) / max(zone.work_done, 1e-9)), 200)
+    kept = np.argsort(-sizes, kind="stable")[:affordable]
+    return np.concatenate([singles, subsets[kept[sizes[kept] > 1e-9 * sizes.sum()]]])
+
+
+def _first_of_each(*lists: Ints) -> Ints:
+    subsets = np.concatenate(lists)
+    return np.asarray(subsets[np.sort(np.unique(subsets, axis=0, return_index=True)[1])])
+
+
+class Remainder:
+    """A zone's true loss at one load factor, less that of its terms."""
+
+    def __init__(self, zone: PlanZone, subsets: Ints, coefficients: Floats, factor: int, seed: int) -> None:
+        self._zone, self._coefficients, self._factor, self._seed = zone, coefficients, factor, seed
+        term, column = np.nonzero(subsets != NONE)
+        self._members = csr_array(
+            (np.ones(len(term), np.int8), (subsets[term, column], term)), (zone.cause_count, len(subsets))
+        )
+        self._orders = np.bincount(term, minlength=len(subsets))
+
+    def of(self, present: Bools) -> Floats:
+        met = csr_array(present.astype(np.int8)) @ self._members
+        met.data = (met.data == self._orders[met.indices]).astype(float)
+        losses = self._zone.losses(present, [self._factor])[:, 0]
+        left = losses - met @ self._coefficients - self._coefficients[self._orders == 0].sum(axis=0)
+        return without_rounding(left, np.concatenate([losses, self._coefficients]))
+
+    def draw(self, chances: Floats, stream: int, first: int, count: int) -> tuple[Bools, Floats]:
+        """States with more outages than is likely, and the weights that undo that."""
+        zone, chances = self._zone, np.clip(chances, 1e-12, 1 - 1e-12)
+        outage = (zone.variables == NONE) | (zone.variables % CURVES != CHANGED)
+        tilt, importance = chances.copy(), np.sqrt(chances) * outage
+        tilt[outage] = raise_odds(raise_odds(chances[outage])) if outage.any() else []
+        ways: list[tuple[float, Proposal]] = [
+            (1.0, Forcing(chances, importance)),
+            (1.0, Forcing(chances, importance, tilt)),
+        ]
+        return CauseSampler(len(chances), ways, self._seed, stream).draw(first, count)
+
+    def slopes(self, chances: Floats, stream: int) -> Floats:
+        """To add to the coefficients of no cause and of each single one: the remainder's mean, and by how much each
+        position moves it, where that is clear of the sampling error."""
+        zone, added = self._zone, np.zeros((1 + self._zone.cause_count, MEASURES))
+        own, changes, values = np.flatnonzero(zone.variables != NONE), [], list[Floats]()
+        limit, step = (
+            zone.work_done + _SLOPES_WORK,
+            max(min(_SLOPE_SAMPLES[0], _SLICE_CAUSES // (len(own) + 1) // zone.cause_count), 1),
+        )
+        while (done := step * len(values)) < _SLOPE_SAMPLES[1] and zone.work_done + _SAMPLING_WORK * done * len(
+            own
+        ) * zone.cause_count < limit:
+            present, weights = self.draw(chances, stream, done, step)
+            flipped = np.repeat(present[:, None], len(own) + 1, axis=1)
+            flipped[:, np.arange(1, len(own) + 1), own] ^= True
+            found = self.of(flipped.reshape(-1, zone.cause_count)).reshape(step, -1, MEASURES) * weights[:, None, None]
+            changes.append((found[:, 1:] - found[:, :1]) * np.where(present[:, own], -1, 1)[..., None])
+            values.append(found[:, 0])
+        if done >= _SLOPE_SAMPLES[0]:
+            change = np.concatenate(changes)
+            clear = np.abs(change[..., MWH].mean(axis=0)) > 2 * change[..., MWH].std(axis=0) / np.sqrt(done)
+            added[1 + own] = change.mean(axis=0) * clear[:, None]
+            added[0] = np.concatenate(values).mean(axis=0) - chances @ added[1:]
+        return added

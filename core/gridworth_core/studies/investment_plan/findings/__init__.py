@@ -1,0 +1,1 @@
+"""From the plans and their figures to the result."""

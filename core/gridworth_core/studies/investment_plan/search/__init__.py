@@ -1,0 +1,1 @@
+"""Finding the best plan within the limits, and the plans of simple rules."""

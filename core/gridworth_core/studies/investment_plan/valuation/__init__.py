@@ -1,0 +1,1 @@
+"""The figures of given plans: as expectations, and from simulated lives."""
