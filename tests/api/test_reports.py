@@ -202,6 +202,11 @@ def test_the_tables_hold_every_figure_of_the_result(name, capsys):
         figures[field] = [record | {"values": None} for record in data[field]]
         column = tables[field].columns.index("values")
         assert [json.loads(row[column]) for row in tables[field].rows] == [record["values"] for record in data[field]]
+    if kept := data.get("kept_in_service"):
+        figures["kept_in_service"] = [row | {"explanation": None} for row in kept]
+        column = tables["kept_in_service"].columns.index("explanation.values")
+        cells = [json.loads(row[column]) for row in tables["kept_in_service"].rows]
+        assert cells == [row["explanation"]["values"] for row in kept]
     assert numbers_in([table.rows for table in tables.values()]) == numbers_in(figures)
     assert all(len(row) == len(table.columns) for table in tables.values() for row in table.rows)
     assert opened(rendered("xlsx", example(name), data)).active["A2"].value == result.summary

@@ -206,7 +206,12 @@ def test_a_small_generator_that_connectivity_credits_with_everything_is_named():
 def test_the_recommendation_and_its_warnings_are_data():
     result = run_study(example("parallel-pair"))
     codes = [sentence["code"] for sentence in result["summary_messages"]]
-    assert codes == ["ranking_replace_at_least_cost", "reranking_needs_fewer", "ranking_cost_over_budget"]
+    assert codes == [
+        "ranking_replace_at_least_cost",
+        "reranking_needs_fewer",
+        "ranking_cost_over_budget",
+        "ranking_dead_never_return",
+    ]
     values = result["summary_messages"][0]["values"]
     assert (values["ids"], values["ens_mwh"]["value"]) == (
         result["recommended_ids"],
