@@ -1,0 +1,1 @@
+"""Health scores and failure rates from age, duty, location, tests and inspections."""
