@@ -43,7 +43,7 @@ def broker():
 
 
 @pytest.fixture
-def make_client(sqlite_url):
+def make_client(sqlite_url, loaded_fork_server):
     """A service with no workers of its own; `client.work()` runs all that waits."""
     with ExitStack() as stack:
 

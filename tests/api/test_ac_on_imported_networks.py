@@ -16,7 +16,7 @@ from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.states import no_outages
 from tests.support.reading import read_network
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")]
 NETWORKS = {
     "mv_oberrhein": shipped.mv_oberrhein,
     "mv_oberrhein, generating": lambda: shipped.mv_oberrhein("generation"),

@@ -49,6 +49,7 @@ def test_a_report_that_cannot_be_drawn_does_not_lose_the_result(tmp_path, monkey
     assert (run.exit_code, str(kept) in run.stderr, json.loads(kept.read_text())["retired_count"]) == (1, True, 13)
 
 
+@pytest.mark.slow
 def test_json_prints_only_the_result_and_out_saves_it(tmp_path):
     (tmp_path / "levels.csv").write_text("load_pu,probability\n0.7,1\n")
     (tmp_path / "study.json").write_text(json.dumps(example(load_levels={"file": "levels.csv"})))
@@ -57,6 +58,7 @@ def test_json_prints_only_the_result_and_out_saves_it(tmp_path):
     assert json.loads(run.stdout)["ens_mwh"]["value"] == pytest.approx(171822.18)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar():
     screen, terminal = pty.openpty()
     options = {"stdout": subprocess.PIPE, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}, "check": True}
@@ -85,6 +87,7 @@ def test_a_calculation_that_fails_exits_1(monkeypatch):
     assert (run.exit_code, "ZeroDivisionError" in run.stderr) == (1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "settings", "words"),
     [
@@ -104,6 +107,7 @@ def test_a_mistake_in_the_set_up_exits_2_and_names_it(arguments, settings, words
     assert (run.returncode, words in run.stderr, "Traceback" in run.stderr) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_a_port_in_use_exits_1(sqlite_url):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         run = gridworth("serve", "--port", taken.getsockname()[1], database_url=sqlite_url)

@@ -81,6 +81,7 @@ def test_yaml(name, rng):
     assert_study_answered(reworded(as_yaml(name), rng).encode(), "study.yaml")
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 2)
 @given(st.sampled_from(list(KINDS)), seeds)
 def test_a_workbooks_cells(kind, rng):
@@ -116,6 +117,7 @@ def test_a_matpower_case(rng):
     assert_answered(lambda: read_network("case.m", uploaded({"case.m": reworded(CASE, rng).encode()})))
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_a_pandapower_file(rng):
     assert_answered(lambda: read_network("n.json", uploaded({"n.json": reworded(pandapower_file(), rng).encode()})))

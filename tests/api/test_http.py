@@ -154,6 +154,7 @@ def test_without_its_broker_the_service_is_not_ready_but_loses_no_study(make_cli
     assert client.get(submit(client, example())).json()["status"] == "queued"
 
 
+@pytest.mark.slow
 def test_the_description_is_valid_with_a_result_and_an_example_for_each_kind(client):
     description = client.get("/openapi.json").json()
     validate(description)
@@ -181,6 +182,7 @@ def test_a_csv_log_and_a_network_become_a_plan_in_one_request(client):
     assert client.get(links["result"]).json()["plan"]["replaced_count"] > 0
 
 
+@pytest.mark.slow
 def test_a_template_is_posted_as_it_is_and_becomes_a_report(client):
     template = client.get("/v1/templates/life_fit")
     posted = client.post(

@@ -47,6 +47,7 @@ def generators(rows, count):
     return {"kind": "generation_adequacy", "generators": units, "peak_load_mw": 10}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "study", "file"),
     [
@@ -72,11 +73,13 @@ def test_a_study_past_a_limit_is_refused_by_that_limits_name(capped, limit, stud
     assert any(f"(GRIDWORTH_MAX_{limit})" in error["detail"] for error in errors), errors
 
 
+@pytest.mark.slow
 def test_a_large_body_is_refused_whether_or_not_it_states_its_length(capped):
     for content in (b" " * 33 * 2**20, iter([b" " * 2**20] * 33)):
         assert "32 MB (GRIDWORTH_MAX_BODY_MB)" in problem(capped.post("/v1/studies", content=content), 413)["detail"]
 
 
+@pytest.mark.slow
 def test_what_no_other_limit_catches_is_stopped_by_its_memory(capped):
     refusal = problem(capped.post("/v1/studies", content=b"[" + b"{}," * 10**7 + b"{}]"), 413)
     assert "400 MB (GRIDWORTH_MAX_MEMORY_MB)" in refusal["detail"]

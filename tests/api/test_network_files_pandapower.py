@@ -90,6 +90,7 @@ def edit(table, **values):
         table[column] = value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [
@@ -111,6 +112,7 @@ def test_the_networks_that_pandapower_ships_balance(make):
     assert assert_balanced(make()).network.base_mva == 100
 
 
+@pytest.mark.slow
 def test_the_multivoltage_example_balances_but_for_its_extended_wards():
     net = shipped.example_multivoltage()
     assert note(imported(net), "Extended wards") == "xward_0 and xward_1"

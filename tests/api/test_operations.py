@@ -69,6 +69,7 @@ def test_an_unexpected_error_gives_the_caller_an_id_and_the_log_the_cause(client
     assert "ZeroDivisionError" in caplog.text and "ZeroDivisionError" not in response.text
 
 
+@pytest.mark.slow
 def test_retention_removes_only_studies_that_ended_long_ago(make_client, database_url):
     client = make_client(database_url=database_url, retention_days=30, reconcile_seconds=0.1)
     old, recent = (submit(client, example("fleet-life", name=name)) for name in ("old", "recent"))

@@ -12,6 +12,7 @@ from tests.support.servers import lacking
 from tests.support.studies import example, sampled
 from tests.support.workbooks import opened
 
+pytestmark = pytest.mark.slow
 # Playwright itself turns off the browser's background networking, updates and syncing.
 QUIET = ["--disable-quic", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -33,6 +33,7 @@ from tests.support.messages import assert_translated
 from tests.support.studies import example, example_result, filled_in, sampled
 from tests.support.workbooks import opened
 
+pytestmark = pytest.mark.early
 CHARTS = {
     "regional-utility": ["Timeline of jobs", "Spending against budget", "not supplied by year", "each budget buys"],
     "fleet-life": ["Survival curve"],
@@ -75,6 +76,7 @@ def numbers_in(node):
     return {node} if isinstance(node, float) else set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_a_report_leads_with_the_decision_stands_alone_and_can_be_repeated(name):
     result = example_result(name)
@@ -88,6 +90,7 @@ def test_a_report_leads_with_the_decision_stands_alone_and_can_be_repeated(name)
     assert filled_in(json.loads(embedded)) == filled_in(example(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_a_spanish_report_has_no_english_left(name, monkeypatch):
     spanish, labels, text = Translator("es"), set(), Translator.text
@@ -175,6 +178,7 @@ def test_warnings_that_change_the_decision_stand_beside_it_and_many_of_a_code_ar
     assert json.loads(rows[1][header.index("values")]) == {"name": "C0"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", sorted(FOLDER.glob("*.db.xz")), ids=lambda file: file.name)
 def test_every_result_of_a_release_is_rendered_in_both_languages(file, tmp_path):
     (tmp_path / "old.db").write_bytes(lzma.decompress(file.read_bytes()))
@@ -194,6 +198,7 @@ def test_every_result_of_a_release_is_rendered_in_both_languages(file, tmp_path)
             assert set(sentences) <= set(front_of(book))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_the_tables_hold_every_figure_of_the_result(name, capsys):
     result = result_of(data := example_result(name))
@@ -273,6 +278,7 @@ def test_translation_leaves_names_alone_and_keeps_what_it_does_not_know():
         assert spanish.text(unknown) == unknown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_the_service_gives_each_example_its_result_in_every_form(client, name):
     links = client.post("/v1/studies", json=client.get(f"/v1/examples/{name}").json()).json()["links"]
@@ -285,6 +291,7 @@ def test_the_service_gives_each_example_its_result_in_every_form(client, name):
     assert opened(client.get(links["workbook"], params={"language": "es"}).content).sheetnames[0] == "Resumen"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_each_example_and_its_result_are_as_described(name):
     kind, components = KINDS[example(name)["kind"]], {"components": describe()["components"]}

@@ -12,6 +12,8 @@ from tests.support.commands import invoke
 from tests.support.processes import GRIDWORTH, environment, free_port, serving, wait_for
 from tests.support.studies import example, example_result, sampled
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):

@@ -21,12 +21,14 @@ def read(content):
     return read_study(content, "plan.xlsx", uploaded({}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_a_spanish_template_reads_back_as_the_english_one_does(name):
     english, spanish = (read(write_template(example(name), language)) for language in ("en", "es"))
     assert (definition_of(spanish.study), spanish.warnings) == (definition_of(english.study), [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_only_the_explanations_of_a_template_are_translated(kind):
     english, spanish = (opened(write_template(example(examples.shortest(kind)), each)) for each in ("en", "es"))

@@ -30,6 +30,7 @@ def edited(path, value):
     return description
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "value", "words"),
     [

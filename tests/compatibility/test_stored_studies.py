@@ -81,6 +81,7 @@ def test_todays_schema_and_kinds_are_frozen(sqlite_url):
     assert database_file(migrate(Database(sqlite_url))).exists(), "run `make freeze`"
 
 
+@pytest.mark.slow
 def test_a_released_sqlite_file_opens_whole(released, make_client):
     client = make_client(api_keys=f"{OWNER}:key", lease_seconds=0.5)
     listed = assert_whole(client, released)
@@ -96,6 +97,7 @@ def test_a_released_sqlite_file_opens_whole(released, make_client):
         assert again.json()["id"] == row["id"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_schema", [False, True])
 def test_the_same_rows_open_whole_on_postgres(released, make_client, postgres_url, first_schema):
     database = Database(postgres_url)
@@ -112,6 +114,7 @@ def shows(text, sentence):
     return " ".join(sentence.split()) in " ".join(text.split())
 
 
+@pytest.mark.slow
 def test_every_finished_study_has_messages_and_is_shown_in_both_languages(released, make_client):
     client = make_client(api_keys=f"{OWNER}:key")
     client.headers["Authorization"] = "Bearer key"

@@ -90,6 +90,7 @@ def test_cheaper_load_goes_first_and_among_equals_the_one_listed_last():
     assert lost_mw(study) == pytest.approx([5, 0], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_shedding_in_random_meshes_is_as_little_as_an_optimal_power_flow_finds(seed):
     rng, net = random.Random(seed), pp.create_empty_network(sn_mva=100)
@@ -108,7 +109,7 @@ def test_shedding_in_random_meshes_is_as_little_as_an_optimal_power_flow_finds(s
         loads.append({"id": bus, "bus": f"B{bus}", "peak_mw": mw, "value_of_lost_load_per_mwh": value})
         load = pp.create_load(net, bus, mw, controllable=True, min_p_mw=0, max_p_mw=mw, min_q_mvar=0, max_q_mvar=0)
         pp.create_poly_cost(net, load, "load", cp1_eur_per_mw=-value)
-    pp.runopp(net)
+    pp.runopp(net, numba=False)
     least = sum(
         d["value_of_lost_load_per_mwh"] * (d["peak_mw"] - mw) for d, mw in zip(loads, net.res_load.p_mw, strict=True)
     )

@@ -22,6 +22,7 @@ from tests.support.brute_force import (
 from tests.support.processes import ROOT
 from tests.support.studies import assert_within_error, by_id, example, faults_of
 
+pytestmark = pytest.mark.early
 LEVELS = [{"load_pu": 1.2, "probability": 0.3}, {"load_pu": 0.7, "probability": 0.7}]
 TENTH = {"mttf_hours": 900, "repair_hours": 100}
 
@@ -178,6 +179,7 @@ RARE_LOSSES = {
 }
 
 
+@pytest.mark.slow
 def test_rare_losses_converge_quickly_and_their_intervals_stay_honest():
     covered = []
     for name, (network, lolp, mean_mw) in RARE_LOSSES.items():

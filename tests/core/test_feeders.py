@@ -21,6 +21,7 @@ HEAD = {"protection": "breaker", "switch": "to", **FAILS}
 SWITCH = {"switch": "from"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("times", [(None,), (None, 0.1), (None, 0, 0.1, 0.5, 3)])
 def test_random_feeders_match_a_graph_search(times):
     for seed in range(150):
@@ -48,6 +49,7 @@ def unsupplied_until_repair(network):
         yield system.elements[element].id, frozenset(name for r in rows for name in names[slice(*effects.loads[r])])
 
 
+@pytest.mark.slow
 def test_transfers_are_within_ratings_and_nearly_always_the_most_that_can_be_restored():
     partial = short = 0
     for seed in range(250):

@@ -13,6 +13,8 @@ from gridworth_core.sampling import schedule
 from tests.support.feeders import Graph, chain, column, feeder_study, random_feeders
 from tests.support.studies import assert_within_error, by_id, example
 
+pytestmark = pytest.mark.early
+
 
 def sampled(network, years, seed=1, **options):
     return run_study(
@@ -20,6 +22,7 @@ def sampled(network, years, seed=1, **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(18))
 def test_both_methods_agree_on_random_feeders_with_every_kind_of_outage(seed):
     rng = random.Random(seed)
@@ -45,6 +48,7 @@ def test_both_methods_agree_on_random_feeders_with_every_kind_of_outage(seed):
                 ), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_overlapping_faults_lose_what_an_enumeration_of_states_says(seed):
     network = random_feeders(random.Random(seed), size=8, tie_count=2)
@@ -117,6 +121,7 @@ def test_percentiles_and_breaches_follow_the_poisson_distribution():
     assert "FMIK of the system" in result["summary"]
 
 
+@pytest.mark.slow
 def test_intervals_of_means_and_percentiles_cover_the_truth():
     network = chain({"protection": "breaker", "failure_rate_per_year": 2, "repair_hours": 1}, loads=[1])
     counts = np.arange(1, 40)

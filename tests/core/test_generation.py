@@ -90,6 +90,7 @@ def test_rts_matches_gen_adequacy_at_another_peak():
     assert run_study(study)["lole_hours_per_year"]["value"] == pytest.approx(peer_system(study).lole())
 
 
+@pytest.mark.slow
 def test_rare_losses_are_sampled_with_honest_and_far_smaller_errors():
     study = rts() | {"peak_mw": 2250}
     exact, runs = run_study(study), [sampled(study, 1500, seed) for seed in range(100)]
@@ -134,6 +135,7 @@ def test_firm_capacity_carries_its_size_and_the_peak_found_just_meets_the_target
     assert below <= 2.4 < above
 
 
+@pytest.mark.slow
 def test_a_store_that_never_empties_is_firm_capacity_and_a_small_one_is_less():
     def with_store(hours):
         store = {"id": "S", "power_mw": 100, "energy_mwh": 100 * hours, "round_trip_efficiency": 1}

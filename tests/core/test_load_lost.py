@@ -34,6 +34,7 @@ def random_outages(rng, network, count):
     return failing, [[name for name in failing if rng.random() < 0.25] for _ in range(count)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["connectivity", "capacity", "dc"])
 def test_random_networks_lose_what_a_plain_programme_says(model):
     for seed in range(70):
@@ -119,6 +120,7 @@ def test_states_of_several_words_are_followed_bit_by_bit():
     assert engine_losses(network, "capacity", names, outages) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["capacity", "dc"])
 def test_a_mesh_proven_uncongested_once_stays_right_for_every_outage_on_its_spurs(model):
     uncongested = 0

@@ -23,6 +23,7 @@ def watched(result):
     ]
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_exact_figures_95_times_in_100():
     exact = [figure["value"] for figure in watched(run_study(example("parallel-pair")))]
     runs = [watched(run_study(sampled(seed=seed, samples=1000))) for seed in range(200)]
@@ -81,6 +82,7 @@ def test_each_distinct_state_is_evaluated_once_for_all_importances_and_scenarios
     assert sorted(seen) == [0, 0, 0, 0, 1, 1, 2, 2, 3, 3]
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_samples():
     def peak_bytes(samples):
         tracemalloc.start()

@@ -64,6 +64,7 @@ def test_the_sources_worked_example_has_the_corrected_irr():
     assert [internal_rate(Figures.exact(c)) for c in ([-5, 0], [0, 3], [-1, 5, -6])] == [None] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_options_and_the_best_set_match_building_them_by_hand(seed):
     rng = random.Random(seed)
@@ -134,6 +135,7 @@ def test_motorising_upkeep_and_growth_enter_the_cash_flow():
     assert [year["amount"]["value"] for year in option["cash_flow"]] == pytest.approx([-900, 1400, 1550])
 
 
+@pytest.mark.slow
 def test_sampled_savings_agree_with_exact_ones_and_irr_has_a_matching_error():
     study = example("pucuna-ties")
     exact = by_id(run_study(study)["options"])["5-18"]

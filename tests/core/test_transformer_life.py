@@ -52,6 +52,7 @@ def test_each_outage_costs_what_the_same_one_scripted_minute_by_minute_does(stan
     assert_within_error(units_of(study)["T0"]["life_ends_by_year"][-1], poisson.sf(1, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "rate"), [(1, 0.5), (2, 0.02), (3, 0.02), (2, 20)])
 def test_lost_supply_is_that_of_independent_units_however_rare(count, rate):
     own = {"failure_rate_per_year": rate / 2, "repair_hours": 30, "breakers": 2}

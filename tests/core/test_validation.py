@@ -133,6 +133,7 @@ def test_a_definition_is_a_study_that_defines_itself(name):
 ODD_VALUES = [None, True, -1, 0, 1e-300, 1e15, 1e308, 10**400, float("inf"), "", "x", "\0", [], [[]], {}, {"a": 1}]
 
 
+@pytest.mark.slow
 @given(st.sampled_from(examples.names()), st.randoms(use_true_random=False))
 def test_any_damage_to_a_study_gives_faults_or_a_result(name, rng):
     study = example(name)
@@ -160,6 +161,7 @@ def numbers_in(node, pointer=""):
             yield f"{pointer}/{key}", node, key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("odd", [float("nan"), float("inf"), -float("inf"), 1e300, 10**400], ids=lambda n: str(n)[:5])
 def test_a_number_that_is_none_or_huge_is_refused_by_name_wherever_it_stands(kind, odd):

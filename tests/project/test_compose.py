@@ -23,6 +23,7 @@ from tests.support.studies import example
 SERVICES = YAML(typ="safe").load(ROOT / "docker-compose.yml")["services"]
 
 
+@pytest.mark.slow
 def test_its_commands_and_health_checks_work_as_plain_processes(postgres_url, broker, tmp_path):
     port, heartbeat = free_port(), str(tmp_path / "heartbeat")
     ours = {

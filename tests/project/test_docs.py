@@ -35,6 +35,7 @@ def test_every_kind_and_setting_is_in_the_manual():
     assert [name for name in ApiSettings.model_fields if f"`GRIDWORTH_{name.upper()}`" not in operations] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "file", "words"),
     [

@@ -11,6 +11,8 @@ import pytest
 
 from tests.support.processes import ROOT, environment
 
+pytestmark = pytest.mark.slow
+
 
 def output(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
@@ -35,7 +37,8 @@ def repository(tmp_path):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_installed_outside_the_checkout_it_runs_the_main_job(origin, repository, tmp_path):
+def test_installed_outside_the_checkout_it_runs_the_main_job(origin, repository, tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH")
     pip, package = (sys.executable, "-m", "pip"), f"git+{repository.as_uri()}"
     if origin == "wheel":
         output(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository)

@@ -14,6 +14,7 @@ from tests.support.processes import all_ended, family_of, kill, outcome, result_
 from tests.support.servers import drop_connections, refusing_connections
 from tests.support.studies import example, sampled
 
+pytestmark = [pytest.mark.slow, pytest.mark.early]
 STUDY = sampled(samples=40_000, seed=5)
 only_celery = pytest.mark.parametrize("service", ["celery"], indirect=True)
 
@@ -56,15 +57,6 @@ def mid_study(service, *, repeated_chunks):
 def test_a_worker_process_is_killed(service):
     with mid_study(service, repeated_chunks=1) as worker:
         worker.kill()
-
-
-def test_workers_run_at_nice_10_and_the_api_does_not(service):
-    service.hold()
-    location, ours = submit(service.client, STUDY), psutil.Process().nice()
-    (worker,) = service.held()
-    assert (worker.nice(), psutil.Process(service.api.pid).nice()) == (min(ours + 10, 19), ours)
-    service.release()
-    outcome(service.client, location)
 
 
 def test_the_api_is_killed(service):

@@ -4,13 +4,17 @@ import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
+import pytest
 from sqlalchemy import select
 
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import ChunkRow
-from tests.support.processes import gridworth, result_at, serving, started, submit, wait_for
-from tests.support.studies import example, ring_study
+from tests.support.deployments import deployed
+from tests.support.processes import gridworth, outcome, result_at, serving, started, submit, wait_for
+from tests.support.studies import example, ring_study, sampled
 
+pytestmark = pytest.mark.slow
 LONG = ring_study(10, samples=6000)
 
 
@@ -61,3 +65,15 @@ def test_a_celery_worker_warns_of_sqlite_and_exits_0_on_ctrl_c(sqlite_url, broke
         worker.send_signal(signal.SIGINT)
         assert worker.wait(60) == 0
     assert "only the studies of an API that uses this very file" in log.read_text()
+
+
+@pytest.mark.parametrize("way", ["embedded", "celery"])
+def test_workers_run_at_nice_10_and_the_api_does_not(way, tmp_path, monkeypatch):
+    monkeypatch.setenv("GRIDWORTH_TEST_REAL_PRIORITIES", "1")
+    with deployed(way, tmp_path) as service:
+        service.hold()
+        location, ours = submit(service.client, sampled(samples=40_000, seed=5)), psutil.Process().nice()
+        (worker,) = service.held()
+        assert (worker.nice(), psutil.Process(service.api.pid).nice()) == (min(ours + 10, 19), ours)
+        service.release()
+        outcome(service.client, location)

@@ -6,6 +6,7 @@ A study's name says what happens to it. Waiting at a gate, in place of sleeping,
 import ctypes
 import json
 import os
+import runpy
 import signal
 import time
 from pathlib import Path
@@ -13,6 +14,8 @@ from pathlib import Path
 from gridworth_core.inputs.study import Study
 from gridworth_core.sampling import schedule
 from gridworth_core.studies import registry
+
+runpy.run_path(str(Path(__file__).parents[1] / "startup/sitecustomize.py"))  # which this file hides
 
 FOLDER = Path(os.environ["HOOKS_FOLDER"])
 HELD_SAMPLE = 10_000
