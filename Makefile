@@ -1,18 +1,28 @@
 # Every target makes its own environment in .venv from the lock files; Python 3.11 or later is all it needs.
 PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# uv reads none of pip's settings, so it is told of a mirror that pip uses.
+MIRROR = $${PIP_INDEX_URL:-$$($(BIN)/python -m pip config list | sed -n "s/^[a-z]*\.index-url='\(.*\)'/\1/p" | tail -n 1)}
+UV = mirror=$(MIRROR); env $${mirror:+"UV_DEFAULT_INDEX=$$mirror"} $(BIN)/uv pip install --quiet --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install demo test lint lock fields messages freeze benchmarks
+.PHONY: install demo test quick lint lock fields messages freeze benchmarks
 
 install: .venv/installed
 
 demo: .venv/installed
 	@$(BIN)/python scripts/demo.py
 
+# More processes than cores, since many tests wait for a server, a lease or a kernel.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 4
+
+# For use between commits.
+quick: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pytest -n 2 -m "not slow" --quiet
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -40,13 +50,19 @@ lock:
 	$(COMPILE) pyproject.toml --group dev --output-file requirements/dev.lock
 	$(COMPILE) pyproject.toml --constraints requirements/dev.lock --output-file requirements/run.lock
 
-.venv/installed: pyproject.toml requirements/run.lock
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gridworth needs Python 3.11 or later")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml requirements/run.lock | $(BIN)/pip
 	$(PIP) --no-deps --requirement requirements/run.lock
 	$(PIP) --no-deps --editable .
 	@touch $@
 
-.venv/installed-dev: .venv/installed requirements/dev.lock
-	$(PIP) --no-deps --requirement requirements/dev.lock
-	@touch $@
+# pip fetches the locked uv, which installs the rest several times faster. If uv cannot, pip does.
+.venv/installed-dev: pyproject.toml requirements/dev.lock | $(BIN)/pip
+	awk '/^[a-z]/ { wanted = /^uv==/ } wanted' requirements/dev.lock > .venv/uv.lock
+	$(PIP) --no-deps --requirement .venv/uv.lock
+	$(UV) --no-deps --requirement requirements/dev.lock || $(PIP) --no-deps --requirement requirements/dev.lock
+	$(UV) --no-deps --editable . || $(PIP) --no-deps --editable .
+	@touch .venv/installed $@
