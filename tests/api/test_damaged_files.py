@@ -68,6 +68,7 @@ def pandapower_file():
     return pp.to_json(shipped.example_multivoltage())
 
 
+@pytest.mark.slow
 @given(st.sampled_from([name for name in examples.names() if len(examples.contents(name)) > 1]), seeds)
 def test_a_study_and_its_csv_files(name, rng):
     files = examples.contents(name)

@@ -85,6 +85,7 @@ def test_what_no_other_limit_catches_is_stopped_by_its_memory(capped):
     assert "400 MB (GRIDWORTH_MAX_MEMORY_MB)" in refusal["detail"]
 
 
+@pytest.mark.slow
 def test_what_no_other_limit_catches_is_stopped_by_its_time(make_client):
     client = make_client(max_request_seconds=0.2)
     response = client.post("/v1/studies", content="- 1\n" * 10**6, headers={"Content-Type": "text/yaml"})

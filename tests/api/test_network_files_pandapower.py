@@ -390,6 +390,7 @@ def test_nothing_that_a_file_names_is_imported(net, tmp_path):
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) == "3 set()\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [shipped.case24_ieee_rts, shipped.case89pegase])
 def test_a_matpower_case_written_from_pandapower_balances(make):
     net = make()

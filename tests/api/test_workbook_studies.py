@@ -42,12 +42,14 @@ def feeder_book(*settings, edit=lambda book: None, **sheets):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_an_example_comes_back_from_its_workbook_as_it_was(name):
     back = read(write_template(example(name)))
     assert (to_15_digits(back.study), back.warnings) == (to_15_digits(parse_study(example(name))), [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_template_has_every_column_and_survives_another_program(kind, tmp_path):
     assert invoke("template", kind, "--out", tmp_path / "t.xlsx").exit_code == 0

@@ -52,6 +52,7 @@ def test_a_break_is_noticed(path, value, words):
     assert any(words in each for each in breaks(RELEASED, edited(path, value)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "value"),
     [

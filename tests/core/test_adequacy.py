@@ -83,6 +83,7 @@ def test_random_networks_match_brute_force_load_by_load(seed):
             assert_within_error(row[name], by_id(exact["components"])[row["id"]][name]["value"])
 
 
+@pytest.mark.slow
 def test_the_closed_form_split_is_the_one_that_the_programmes_give(monkeypatch):
     study = json.loads((ROOT / "tests/cases/rts79-network/study.json").read_text()) | {"simulation": {"samples": 400}}
     quick, original = run_study(study), linear.share_shedding

@@ -67,6 +67,7 @@ def test_fits_to_tied_censored_ages_match_scipy(end_years):
         assert [step["survival"], *step["ci95"]] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_late_entry_removes_the_bias_of_missing_early_retirements():
     rng = np.random.default_rng(2)
     lives, entries = 30 * rng.weibull(3, 3000), rng.uniform(0, 35, 3000)

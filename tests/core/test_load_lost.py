@@ -50,6 +50,7 @@ def test_random_networks_lose_what_a_plain_programme_says(model):
         assert found == pytest.approx(expected, abs=1e-6), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["capacity", "dc"])
 def test_an_hourly_profile_counts_every_hour(model):
     for seed in range(100, 112):

@@ -30,6 +30,7 @@ def test_the_fit_and_the_laplace_test_are_surpyvals(beta, years):
     assert (own["laplace"], own["laplace_p_value"]) == pytest.approx((test.statistic, test.p_value), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", [6, None])
 def test_intervals_cover_and_tests_reject_as_often_as_they_should(end):
     rng, found = np.random.default_rng(2), []

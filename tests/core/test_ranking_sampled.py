@@ -95,6 +95,7 @@ def test_memory_does_not_grow_with_the_samples():
     assert peak_bytes(3_000_000) < 1.2 * peak_bytes(300_000)
 
 
+@pytest.mark.slow
 def test_close_neighbours_are_named_until_more_samples_part_them():
     study = example("parallel-pair", method="monte_carlo")
     study["assets"][3]["age_years"] = 40
@@ -134,6 +135,7 @@ def test_the_greedy_search_comes_close_to_the_exact_choice(monkeypatch):
     assert_within_error(found["ens_mwh"], exact["ens_mwh"]["value"])
 
 
+@pytest.mark.slow
 def test_taking_several_assets_a_step_still_takes_one_of_each_pair_first():
     study = ring_study(40, samples=1500) | {"network_model": "connectivity"}
     result = run_study(study)

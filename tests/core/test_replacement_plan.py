@@ -129,6 +129,7 @@ def test_the_front_is_every_corner_of_the_hull_of_all_plans(seed):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("core_options", [3, 400])
 @pytest.mark.parametrize("limit", ["max_annual_cost", "yearly_budget", "ens_target_mwh"])
 def test_a_large_plan_is_within_its_stated_gap_of_the_whole_programme(limit, core_options, monkeypatch):

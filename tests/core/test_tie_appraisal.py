@@ -93,6 +93,7 @@ def test_options_and_the_best_set_match_building_them_by_hand(seed):
     assert (best["method"], best["npv"]["value"]) == ("exact", pytest.approx(max(map(npv, sets))))
 
 
+@pytest.mark.slow
 def test_the_search_of_a_large_group_comes_close_to_trying_every_set(monkeypatch):
     studies = []
     for seed in range(8):

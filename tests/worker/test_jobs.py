@@ -72,6 +72,7 @@ def row_counts(database):
         }
 
 
+@pytest.mark.slow
 def test_chunks_run_backwards_by_three_workers_give_the_same_figures(database):
     study = ring_study(4, samples=3000) | {"method": "monte_carlo"}
     study_id, workers = submit(database, study), [worker_on(database) for _ in range(3)]
@@ -182,6 +183,7 @@ def test_a_worker_that_stalls_within_a_transaction_loses_its_locks(postgres_url)
         stalled.close()
 
 
+@pytest.mark.slow
 def test_the_time_left_follows_from_the_pace_so_far_without_outages(database, monkeypatch):
     study_id, worker = submit(database, sampled(samples=400_000)), worker_on(database, lease_seconds=600)
     clock, outages, guesses = datetime.now(UTC), timedelta(), {}
