@@ -32,7 +32,11 @@ class HealthScores:
         rows: Sequence[HealthColumns],
         ages_years: Sequence[float] | Floats,
         lengths_km: Sequence[float | None] | Floats,
+        *,
+        unbuilt: int = 0,
     ) -> None:
+        """The last `unbuilt` rows are only planned, so they have no record to calibrate to or to miss."""
+        self._built = len(rows) - unbuilt
         self._study, self._rows, self._records, classes = study, rows, Records(study), classes_of(study)
         self.assessments: dict[int, Assessment] = {}
         members = defaultdict[str, list[int]](list)
@@ -78,6 +82,7 @@ class HealthScores:
         for record in self._study.failure_counts:
             if (rows := self.members.get(record.health_class)) is None:
                 continue
+            rows = rows[rows < self._built]
             in_service = np.minimum(self._ages[rows, 0], record.years)
             expected = curves[rows].earlier(in_service).failures(in_service[:, None]).sum()
             if record.counted == "catastrophic":
@@ -134,7 +139,8 @@ class HealthScores:
 
     def warnings(self) -> Iterator[Message]:
         yield from calibration_warnings(self.calibrations, self.uncalibrated_classes())
-        yield from input_warnings(self._study, self._rows, self.assessments)
+        built = {number: each for number, each in self.assessments.items() if number < self._built}
+        yield from input_warnings(self._study, self._rows, built)
         yield from self._records.warnings()
 
     def death_warnings(self) -> Iterator[Message]:

@@ -4,6 +4,7 @@ called spending."""
 from typing import Literal
 
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.health.calibration import Calibration
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.results import (
@@ -27,6 +28,7 @@ LimitKind = Literal[
 ScenarioId = Literal["shorter_lives", "longer_lives", "cheaper_ens", "dearer_ens", "lower_growth", "higher_growth"]
 
 BEST, RUN_TO_FAILURE, OLDEST_FIRST, BENEFIT_OVER_COST = "best", "run_to_failure", "oldest_first", "benefit_over_cost"
+WORST_HEALTH_FIRST = "worst_health_first"
 
 ACTION_WORDS = {
     "replace": Word("replace"),
@@ -40,6 +42,7 @@ PLAN_WORDS = {
     RUN_TO_FAILURE: Word("Run to failure"),
     OLDEST_FIRST: Word("Oldest first"),
     BENEFIT_OVER_COST: Word("By benefit over cost"),
+    WORST_HEALTH_FIRST: Word("Worst health first"),
 }
 SCENARIO_WORDS = {
     "shorter_lives": Word("shorter lives"),
@@ -176,6 +179,10 @@ class RankedJob(PlannedJob):
     rank: int
     asset_class: str | None
     age_years: float | None
+    health_score: float | None
+    """Today's; null with no health class."""
+    lapse_probability: float
+    """That its asset dies before this year. A larger unit then goes in at once, outside the budget."""
     net_benefit: float
     """What the plan would lose without it. Negative for a job that only a limit demands."""
     delay_cost: float
@@ -189,6 +196,7 @@ class KeptAsset(ResultModel):
 
     id: str
     age_years: float
+    health_score: float | None
     life_used: float | None
     """Age over mean life."""
     death_probability: float
@@ -258,7 +266,8 @@ class InvestmentPlanResult(Result):
     kind: Literal["investment_plan"] = "investment_plan"
     currency: str | None
     plans: list[ValuedPlan]
-    """`best`, unless the limits cannot be met; `run_to_failure`, `oldest_first`, `benefit_over_cost`; then your own."""
+    """`best`, unless the limits cannot be met; `run_to_failure`, `oldest_first`, `benefit_over_cost`; with health
+    scores, `worst_health_first`; then your own."""
     optimality_gap: float | None
     """The most by which another plan could do better, as a share of the best plan's net benefit."""
     optimality_gap_proven: bool
@@ -275,6 +284,7 @@ class InvestmentPlanResult(Result):
     total_customers: float | None
     lives: list[LifeUsed]
     logged_classes: list[LoggedClass]
+    calibrations: list[Calibration]
     load_flow: LoadFlowReport | None
     """Null unless the network model is `ac`."""
     convergence: list[ConvergencePoint]
@@ -287,12 +297,14 @@ class InvestmentPlanResult(Result):
 
     def tables(self) -> list[SummaryTable]:
         best, count = self.plan(BEST), len(self.scenarios)
+        health = [Word("Health score")] if self.plan(WORST_HEALTH_FIRST) else []
         jobs: list[list[Cell]] = [
             [
                 j.year,
                 j.id,
                 ACTION_WORDS[j.action],
                 j.age_years,
+                *[j.health_score] * len(health),
                 j.cost,
                 j.net_benefit,
                 j.delay_cost,
@@ -328,7 +340,8 @@ class InvestmentPlanResult(Result):
             for y in (best.years if best else ())
         ]
         kept: list[list[Cell]] = [
-            [a.id, a.age_years, percent(a.death_probability), a.explanation.message()] for a in self.kept_in_service
+            [a.id, a.age_years, *[a.health_score] * len(health), percent(a.death_probability), a.explanation.message()]
+            for a in self.kept_in_service
         ]
         spread: list[list[Cell]] = [
             [
@@ -350,6 +363,7 @@ class InvestmentPlanResult(Result):
                     Word("Asset"),
                     Word("Job"),
                     Word("Age (years)"),
+                    *health,
                     Word("Cost"),
                     Word("Net benefit"),
                     Word("A year's delay costs"),
@@ -388,7 +402,7 @@ class InvestmentPlanResult(Result):
             ),
             SummaryTable(
                 Word("Old assets left in service"),
-                [Word("Asset"), Word("Age (years)"), Word("Chance of death (%)"), Word("Why")],
+                [Word("Asset"), Word("Age (years)"), *health, Word("Chance of death (%)"), Word("Why")],
                 kept,
             ),
             SummaryTable(

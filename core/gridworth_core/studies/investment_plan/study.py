@@ -6,6 +6,7 @@ from pydantic import Field
 
 from gridworth_core.economics.model import Prices
 from gridworth_core.feeders.study import FeederOperationStudy, Reinforcement
+from gridworth_core.health.model import HealthColumns, HealthStudy
 from gridworth_core.inputs.fields import (
     Count,
     Fraction,
@@ -65,7 +66,7 @@ class AssetData(InputModel):
     book_life_years: Positive | None = None
     """For an asset with no life: the age at which it is worth nothing."""
     refurbishment_cost: NonNegative | None = None
-    """With `refurbishment_years`, offers that job."""
+    """With `refurbishment_years` or a `health_class`, offers that job."""
     refurbishment_years: Years | None = None
     """What refurbishing takes off its age."""
     upgrade_cost: NonNegative | None = None
@@ -80,6 +81,10 @@ class AssetClass(AssetData):
     id: Name
     yearly_budget: NonNegative | None = None
     """The most to spend on this class in each year."""
+    health_class: Name | None = None
+    """This and the next two: as in the register."""
+    health_subclass: Name | None = None
+    refurbishment_keeps: Names | None = None
 
 
 class JobRules(InputModel):
@@ -93,7 +98,7 @@ class JobRules(InputModel):
     """A label. Those that share it have their jobs in one year, or not at all."""
 
 
-class RegisterAsset(JobRules, AssetData, AgeingAsset):
+class RegisterAsset(HealthColumns, JobRules, AssetData, AgeingAsset):
     """One row of the register. With defaults for its class, it needs only an id, the class and an age."""
 
     id: Name
@@ -113,7 +118,7 @@ class Build(JobRules, Reinforcement):
     """
 
     asset_class: Name | None = None
-    """Once built it ages, fails and is budgeted as that class. Without a life it never dies."""
+    """Once built it has that class's life, health class and power law, and is paid from its budget."""
     book_life_years: Positive | None = None
     """With no life: the age at which it is worth nothing. Default: its class's."""
 
@@ -142,7 +147,7 @@ class InvestmentEconomics(Prices):
     """All prices are today's, so `interest_rate` is net of inflation."""
 
     ens_cost_per_mwh: NonNegative
-    """The price of energy not supplied, for loads with no value of their own."""
+    """The price of energy not supplied, where neither the load nor the study has a `value_of_lost_load_per_mwh`."""
     interest_rate: Fraction
     """Yearly, as a fraction: 0.07 is 7 %."""
     yearly_budget: NonNegative | list[NonNegative] | None = None
@@ -188,13 +193,15 @@ class Uncertainty(InputModel):
     life_share: Annotated[float, Field(strict=True, ge=0, le=0.9)] = 0.15
     """Of stated lives. A fitted life moves within its own 95 % interval."""
     failure_rate_share: Annotated[float, Field(strict=True, ge=0, le=0.9)] = 0.3
-    """Of stated power laws, which move with the lives. Rates from the log move within their class's 95 % interval."""
+    """Of power laws and health classes, which move with the lives. Logged and calibrated rates have their intervals."""
     ens_cost_factor: Annotated[float, Field(strict=True, ge=1, le=100)] = 2.0
     """The price of lost energy is multiplied and divided by this."""
     load_growth_per_year: Annotated[float, Field(strict=True, ge=0, le=0.2)] = 0.01
 
 
-class InvestmentPlanStudy(OutageEventsStudy, FeederOperationStudy, AgeingStudy, SampledStudy, NetworkStudy):
+class InvestmentPlanStudy(
+    HealthStudy, OutageEventsStudy, FeederOperationStudy, AgeingStudy, SampledStudy, NetworkStudy
+):
     """Choose the jobs, and their years, that cost least in all: investment, failures and lost energy."""
 
     kind: Literal["investment_plan"]

@@ -50,7 +50,7 @@ def spare_counts(register: Register, failures: FailureModels) -> list[int]:
     years = np.linspace(0, study.horizon_years, 4 * study.horizon_years + 1)
     for number, pool in enumerate(study.spare_pools):
         rows = np.flatnonzero(register.pool == number)
-        present = failures.present_unit(rows, np.zeros(len(rows)), years)[0]
+        present = failures.present_unit(rows, years)[0]
         deaths = np.sum(-np.expm1(-present), axis=0) + failures.new_unit(years)[0][rows].clip(max=100).sum(axis=0)
         on_order = (deaths - np.interp(years - pool.lead_time_hours / study.year_hours(), years, deaths)).max()
         useful = min(math.ceil(on_order + 4 * math.sqrt(on_order) + 2), 2 * len(rows)) - pool.stock
@@ -101,10 +101,9 @@ class AssetBase:
         return np.where(self.jobs.action == NOTHING, self.jobs.years, self.jobs.year - 1) * self.per_year
 
     @cached_property
-    def _older_years(self) -> Floats:
-        """For each option, how much older than today the present unit is just after its job, or at the horizon."""
-        jobs, taken_off = self.jobs, self._by_decision(self.register.column("refurbishment_years", 0.0))
-        return np.asarray(self.job_step / self.per_year - (jobs.action == REFURBISH) * taken_off[jobs.decision])
+    def lapse_probability(self) -> Floats:
+        """For each option, that the present unit dies before its job."""
+        return np.asarray(-np.expm1(-self.options.hazard[self.options.path, self.job_step]))
 
     @cached_property
     def options(self) -> Options:
@@ -112,11 +111,11 @@ class AssetBase:
         refurbished, path = np.flatnonzero(jobs.action == REFURBISH), jobs.decision.copy()
         path[refurbished] = len(jobs.ids) + np.arange(len(refurbished))
         tables = np.zeros((2, len(jobs.ids) + len(refurbished), len(times)))
-        tables[:, assets] = self.failures.present_unit(assets, np.zeros(len(assets)), times)
+        tables[:, assets] = self.failures.present_unit(assets, times)
         for step in range(0, len(times) - 1, self.per_year):
             own = refurbished[self.job_step[refurbished] == step]
             tables[:, path[own]] = tables[:, jobs.decision[own]]
-            after = self.failures.present_unit(jobs.decision[own], self._older_years[own], times[: len(times) - step])
+            after = self.failures.present_unit(jobs.decision[own], times[: len(times) - step], times[step])
             tables[:, path[own], step:] = tables[:, path[own], step, None] + after
         return Options(
             jobs.decision, path, tables[0], tables[1], np.where(jobs.action == REFURBISH, len(times) - 1, self.job_step)
@@ -168,14 +167,17 @@ class AssetBase:
 
     @cached_property
     def expected_job_cost(self) -> Floats:
-        return np.asarray(self.present_job_cost * np.exp(-self.options.hazard[self.options.path, self.job_step]))
+        return np.asarray(self.present_job_cost * (1 - self.lapse_probability))
 
     @cached_property
     def kept_value(self) -> Floats:
         """For each option, what the present unit is worth at the horizon if it is still there."""
         jobs, life_years = self.jobs, self.positions.life_steps[self.jobs.decision] / self.per_year
-        after_job = np.maximum(self._by_decision(self.failures.age_years)[jobs.decision] + self._older_years, 0.0)
-        share = np.maximum(1 - (after_job + jobs.years - self.job_step / self.per_year) / life_years, 0.0)
+        today = self.failures.worn_years(np.arange(len(self.register.ids)))
+        at_horizon = self._by_decision(today)[jobs.decision] + jobs.years
+        at_years = jobs.year[own := np.flatnonzero(jobs.action == REFURBISH)] - 1.0
+        at_horizon[own] = self.failures.worn_years(jobs.decision[own], at_years) + jobs.years - at_years
+        share = np.maximum(1 - at_horizon / life_years, 0.0)
         kept = np.isin(jobs.action, (NOTHING, REFURBISH)) & (jobs.decision < self.register.asset_count)
         return np.asarray(share * self.unit_cost * kept)
 

@@ -35,7 +35,6 @@ class Jobs:
             prices[: register.asset_count, action] = register.column(field)[: register.asset_count]
         prices[register.asset_count : positions, BUILD] = [build.investment for build in study.builds]
         prices[positions:, BUY_SPARE] = [pool.unit_cost for pool in bought]
-        prices[register.positions_in(None), UPGRADE] = np.nan  # outside a network no size matters
         self.upkeep_per_year: Floats = np.array(
             [0.0] * register.asset_count
             + [b.upkeep_per_year for b in study.builds]

@@ -7,7 +7,7 @@ from scipy.special import gammaincinv
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.messages.message import Message
-from gridworth_core.outages.log import EXTERNAL, OWN, OutageLog
+from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, OutageLog
 from gridworth_core.outages.shrinkage import fit_group_rates
 from gridworth_core.outages.study import OutageLogStudy, RegisteredComponent
 from gridworth_core.outages.trend_tests import trend_of
@@ -37,7 +37,10 @@ class LoggedRates:
         self._register, self._log, self.years, count = register, log, log.years, len(register.ids)
         self._watched_years = np.clip(register.column("age_years"), min(1 / 12, log.years), log.years)
         known = np.flatnonzero(log.component < register.asset_count)
-        known = known[log.at_years[known] >= log.years - self._watched_years[log.component[known]] - 1e-9]
+        installed = log.at_years[known] >= log.years - self._watched_years[log.component[known]] - 1e-9
+        self.before_installation = np.bincount(log.component[known[~installed]], minlength=count)
+        """The events that an earlier unit must have had."""
+        known = known[installed]
         self._own, external = (known[log.cause[known] == cause] for cause in (OWN, EXTERNAL))
         self._counts = np.bincount(log.component[self._own], minlength=count).astype(float)
         self._external = np.bincount(log.component[external], minlength=count).astype(float)
@@ -47,9 +50,12 @@ class LoggedRates:
             + [len(names)] * (count - register.asset_count)
         )
         self._unplanned = np.concatenate([self._own, external])
-        self.covered: Bools = np.isin(self._class, self._class[log.component[self._unplanned]]) & np.isnan(
-            register.column("scale")
-        )
+        self.class_fails: Bools = np.isin(self._class, self._class[log.component[self._own]])
+        """Whether the log has any own failure of its class. If not, its other ways to fail stand."""
+        others = (register.network_rates_per_year > 0) | register.scored
+        disturbed = np.isin(self._class, self._class[log.component[external]]) & ~others
+        self.covered: Bools = (self.class_fails | disturbed) & np.isnan(register.column("scale"))
+        self.unmapped_count = int(np.count_nonzero(log.cause == UNMAPPED))
         self.scale, self.new_per_year, self.external_per_year = np.zeros((3, count))
         self.beta, self.interval_factors = np.ones(count), np.ones((count, 2))
         self.repair_hours = self._of_class(log.duration_hours)

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, Ints
+from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.study import Study
 from gridworth_core.network.model import Branch, Generator, Network, Source
@@ -16,7 +16,11 @@ Part = TypeVar("Part", bound=Study)
 Place = Literal["network", "feeder_network"]
 # Stating one of a pair sets aside the class's other.
 _ALTERNATIVES = (("replacement_cost", "replacement_cost_per_km"), ("replacement_hours", "spare_pool"))
-_OF_BUILDS = ("failure_cost", "replacement_hours", "spare_pool", "weibull_shape", "weibull_scale_years", "ageing_rate")
+_OF_BUILDS = (
+    "failure_cost", "replacement_hours", "spare_pool", "weibull_shape", "weibull_scale_years", "ageing_rate",
+    "scale", "beta", "new_failure_rate_per_year", "repair_hours", "repair_cost", "book_life_years",
+)  # fmt: skip
+_HEALTH_DEFAULTS = ("health_class", "health_subclass", "refurbishment_keeps")
 
 
 def part_of(study: InvestmentPlanStudy, model: type[Part], **changes: Any) -> Part:
@@ -34,10 +38,30 @@ def _network_part(study: InvestmentPlanStudy, model: type[Part], network: Networ
     return part_of(study, model, network=network, outage_data=rows, value_of_lost_load_per_mwh=value, **changes)
 
 
+def rating_of(element: Source | Generator | Branch) -> float | None:
+    return element.rating_mva if isinstance(element, Branch) else element.capacity_mw
+
+
+def _with_health_defaults(study: InvestmentPlanStudy, rows: list[RegisterAsset]) -> list[RegisterAsset]:
+    classes = {row.id: row for row in study.asset_classes if any(getattr(row, name) for name in _HEALTH_DEFAULTS)}
+
+    def filled(row: RegisterAsset) -> RegisterAsset:
+        defaults = classes[row.asset_class or ""]
+        if defaults.health_class and row.health_class not in (None, defaults.health_class):
+            return row
+        lacking = [name for name in _HEALTH_DEFAULTS if getattr(row, name) is None]
+        return row.model_copy(update={name: getattr(defaults, name) for name in lacking})
+
+    return [filled(row) if row.asset_class in classes else row for row in rows]
+
+
 class Register:
     def __init__(self, study: InvestmentPlanStudy) -> None:
         self.study, self.asset_count = study, len(study.assets)
-        self.rows: list[RegisterAsset | Build] = [*study.assets, *study.builds]
+        unbuilt = [RegisterAsset.model_construct(id=row.id, asset_class=row.asset_class) for row in study.builds]
+        self.health_rows = _with_health_defaults(study, [*study.assets, *unbuilt])
+        self.assets = self.health_rows[: self.asset_count]
+        self.rows: list[RegisterAsset | Build] = [*self.assets, *study.builds]
         self.ids, self.classes = [row.id for row in self.rows], [row.asset_class for row in self.rows]
         self.number_of = {name: number for number, name in enumerate(self.ids)}
         self.network = _network_part(study, NetworkStudy, study.network) if study.network else None
@@ -72,9 +96,14 @@ class Register:
 
     def _filled(self, row: RegisterAsset | Build, defaults: dict[str, Any], place: Place | None) -> dict[str, Any]:
         if isinstance(row, Build):
-            data = {name: defaults[name] for name in (*_OF_BUILDS, "book_life_years") if name in defaults}
+            data = {name: defaults[name] for name in _OF_BUILDS if name in defaults}
             data |= {"replacement_cost": row.investment, "age_years": 0.0}
-            return data | ({"book_life_years": row.book_life_years} if row.book_life_years else {})
+            stated = {
+                "element_repair_hours": row.repair_hours,
+                "length_km": row.length_km,
+                "book_life_years": row.book_life_years,
+            }
+            return data | {name: value for name, value in stated.items() if value is not None}
         own, element = _stated(row), self.elements[place][row.id] if place else None
         aside = {other for pair in _ALTERNATIVES if not own.keys().isdisjoint(pair) for other in pair}
         data = {name: value for name, value in defaults.items() if name not in aside} | own
@@ -87,10 +116,37 @@ class Register:
             data["element_repair_hours"] = element.repair_hours
         if row.thermal_age_years is not None:
             data["thermal_age_years"] = row.thermal_age_years
+        if row.health_class and "refurbishment_cost" in data:
+            data.setdefault("refurbishment_years", 0.0)
+        of_class = row.upgrade_rating_mva is None and row.upgrade_cost is None
+        if of_class and "upgrade_rating_mva" in data and not self._enlarges(row.id, place, data["upgrade_rating_mva"]):
+            del data["upgrade_rating_mva"]
+            data.pop("upgrade_cost", None)
         return data
+
+    def _enlarges(self, name: str, place: Place | None, rating_mva: float) -> bool:
+        present = place and rating_of(self.elements[place][name])
+        return bool(present and rating_mva > present and not (place == "network" and name in self.with_windings))
+
+    @cached_property
+    def network_rates_per_year(self) -> Floats:
+        """The failure rate that each asset's element has in its network, or zero."""
+        rates = np.zeros(len(self.ids))
+        for number, place in enumerate(self.places[: self.asset_count]):
+            if place:
+                rates[number] = self.elements[place][self.ids[number]].failures_per_year()
+        return rates
+
+    @cached_property
+    def scored(self) -> Bools:
+        """Which positions have a health class."""
+        return np.array([bool(row.health_class) for row in self.health_rows])
 
     def column(self, field: str, default: float = np.nan) -> Floats:
         return np.array([data.get(field, default) for data in self.data], dtype=float)
+
+    def ids_of(self, marked: Bools) -> list[str]:
+        return [self.ids[number] for number in np.flatnonzero(marked).tolist()]
 
     def positions_in(self, place: Place | None) -> Ints:
         return np.array([number for number, own in enumerate(self.places) if own == place], dtype=np.int64)

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gridworth_core.health.scores import HealthScores
 from gridworth_core.lifetime.lives import Lives
 from gridworth_core.outages.log import OutageLog
 from gridworth_core.studies.investment_plan.assets.asset_base import AssetBase, spare_counts
@@ -25,8 +26,13 @@ class Utility:
                 register.data[number].setdefault(field, float(means[number]))
 
     @cached_property
+    def health(self) -> HealthScores:
+        rows, column = self.register.health_rows, self.register.column
+        return HealthScores(self.study, rows, column("age_years"), column("length_km"), unbuilt=len(self.study.builds))
+
+    @cached_property
     def failures(self) -> FailureModels:
-        return FailureModels(self.register, self.logged, self.lives)
+        return FailureModels(self.register, self.logged, self.lives, self.health)
 
     @cached_property
     def jobs(self) -> Jobs:
@@ -39,7 +45,9 @@ class Utility:
     def with_outlook(self, outlook: int) -> AssetBase:
         """With shorter lives and higher rates for -1, and the opposite for 1."""
         return (
-            AssetBase(self.register, FailureModels(self.register, self.logged, self.lives, outlook), self.jobs)
+            AssetBase(
+                self.register, FailureModels(self.register, self.logged, self.lives, self.health, outlook), self.jobs
+            )
             if outlook
             else self.base
         )

@@ -81,9 +81,8 @@ class PlanFeeders:
             self._assets[dying]
         ]
         number_of = {element.id: number for number, element in enumerate(system.elements)}
-        by_law = np.isin(own.element, [number_of[elements[place].id] for place in failing.tolist()]) & (
-            own.kind == PERMANENT
-        )
+        replaced = failing[base.failures.by_law[self._assets[failing]]].tolist()
+        by_law = np.isin(own.element, [number_of[elements[place].id] for place in replaced]) & (own.kind == PERMANENT)
         count = len(dying) + len(failing)
         added = (
             np.full(count, -1),
@@ -246,3 +245,15 @@ class PlanFeeders:
 
     def warnings(self) -> Iterator[Message]:
         yield from self._system.warnings(self.faulty_nodes)
+        system, factors = self._system, self._factors.distinct[self._factors.by_year()]
+        rating_mw = system.rating_mw * (1 + 1e-9) + 1e-9
+        passed = np.outer(factors, system.tree.downstream_mw) > rating_mw
+        if passed.any():
+            yield Message.changes_decision(
+                "plan_feeders_overloaded",
+                "From year {year}, the peak load passes the rating of {ids}. Feeders are taken to carry it all the "
+                "same, so the plan sees no gain in relieving that: demand a job with latest_year, or put them in "
+                "network.",
+                year=int(passed.any(axis=1).argmax()) + 1,
+                ids=[name for name, node in system.layout.element_node.items() if passed[:, node].any()],
+            )

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.sampling.causes import CauseSampler, Forcing, Proposal
 from gridworth_core.sampling.cross_entropy import raise_odds
+from gridworth_core.sampling.streams import uniforms
 from gridworth_core.studies.investment_plan.assets.asset_base import CHANGED, CURVES
 from gridworth_core.studies.investment_plan.consequences.network import PlanZone
 from gridworth_core.studies.investment_plan.consequences.terms import MEASURES, MWH, NONE, padded, without_rounding
@@ -123,6 +124,14 @@ class Remainder:
             (1.0, Forcing(chances, importance, tilt)),
         ]
         return CauseSampler(len(chances), ways, self._seed, stream).draw(first, count)
+
+    def draw_for_plans(self, chances: Floats, stream: int, first: int, count: int) -> tuple[Bools, Floats]:
+        """For a row of chances of each plan. States are drawn at the highest chances and thinned to each plan's, so
+        plans share the weights, and differ only in the causes that they change."""
+        highest = chances.max(axis=0)
+        present, weights = self.draw(highest, stream, first, count)
+        numbers = uniforms(self._seed, (stream, 1), first, count, len(highest))
+        return present & (numbers * highest < chances[:, None]), weights
 
     def slopes(self, chances: Floats, stream: int) -> Floats:
         """To add to the coefficients of no cause and of each single one: the remainder's mean, and by how much each

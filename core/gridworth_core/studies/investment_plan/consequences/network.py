@@ -89,7 +89,7 @@ class PlanNetwork:
         rated = {element.id: element for element in [*study.network.equipment(), *study.common_mode_outages]}
         self.outages_per_year = np.array([rated[name].failures_per_year() for name in zoned.components.ids])
         # A power law takes the place of its element's own rate.
-        self.outages_per_year[: len(self.positions)] *= ~base.failures.repairable[self.positions]
+        self.outages_per_year[: len(self.positions)] *= ~base.failures.by_law[self.positions]
         self.customers = np.array([load.customers or 0 for load in study.network.loads], dtype=float)
         self.zones = [PlanZone(self, number) for number in range(len(zoned.zones))]
 

@@ -1,36 +1,45 @@
 """Faults in how the assets fail, and in what their failures interrupt."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from gridworth_core.health.checks import health_faults
 from gridworth_core.inputs.faults import Fault, in_row, suggestion
 from gridworth_core.lifetime.checks import life_faults
 from gridworth_core.messages.message import Message
 from gridworth_core.studies.investment_plan.assets.failures import life_classes
+from gridworth_core.studies.investment_plan.assets.register import Register
 from gridworth_core.studies.investment_plan.assets.utility import Utility
 from gridworth_core.studies.investment_plan.faults.register import lacking_field, place_of
 
 
+def score_faults(register: Register) -> Iterator[Fault]:
+    ages_years, lengths_km = register.column("age_years"), register.column("length_km")
+    for fault in health_faults(register.study, register.health_rows, ages_years, lengths_km):
+        table, row, *rest = fault.location
+        yield replace(fault, location=(*place_of(register, int(row))[0], *rest)) if table == "assets" else fault
+
+
 def fleet_and_life_faults(utility: Utility) -> Iterator[Fault]:
     register, study = utility.register, utility.study
-    repairable = ~np.isnan(register.column("scale")) | (utility.logged.covered if utility.logged else False)
     if study.life or study.life_by_class or study.fleet:
-        takers = [register.rows[number] for number in life_classes(register, utility.lives, repairable)]
+        takers = [register.rows[number] for number in life_classes(register, utility.lives, utility.logged)]
         yield from life_faults(study.model_copy(update={"assets": takers}))
 
 
-def failure_faults(utility: Utility) -> Iterator[Fault]:
+def failure_faults(utility: Utility, incomplete: set[int]) -> Iterator[Fault]:
+    """`incomplete` are the positions that gave half of a life or power law."""
     register, failures = utility.register, utility.failures
     years = np.array([0.0, utility.study.horizon_years])
     rows = np.arange(len(register.ids))
-    repairs = (
-        np.maximum(failures.present_unit(rows, np.zeros(len(rows)), years)[1], failures.new_unit(years)[1])[:, 1]
-        / years[1]
-    )
+    repairs = np.maximum(failures.present_unit(rows, years)[1], failures.new_unit(years)[1])[:, 1] / years[1]
     for number, data in enumerate(register.data):
         (at, noun), found, is_asset = place_of(register, number), [], number < register.asset_count
-        if is_asset and not failures.mortal[number] and not failures.repairable[number]:
+        # A quiet class is ordinary in a log, and an element may fail at its network's rate alone.
+        fails = failures.mortal[number] or failures.repairable[number] or register.network_rates_per_year[number]
+        if is_asset and not fails and not utility.logged and number not in incomplete:
             known = [
                 name
                 for name in (
@@ -42,8 +51,8 @@ def failure_faults(utility: Utility) -> Iterator[Fault]:
             ]
             message = Message.error(
                 "plan_asset_never_fails",
-                "nothing says how it fails: give a life for it or its class, a power law, or its class's failures in "
-                "the log{suggestion}",
+                "nothing says how it fails: give a life or health_class for it or its class, a power law, or its "
+                "class's failures in the log{suggestion}",
                 suggestion=suggestion(register.classes[number] or "", known),
             )
             found.append(Fault((*at, "asset_class"), message, "missing"))

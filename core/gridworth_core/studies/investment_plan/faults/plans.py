@@ -85,7 +85,8 @@ def _stated_job_faults(register: Register, job: StatedJob, at: Location, count: 
             (*at, "action"),
             Message.error(
                 "plan_job_not_offered",
-                "the study gives no cost for the action {action} on {id}",
+                "the action {action} is not on offer for {id}: it needs a cost, and a larger unit needs a "
+                "smaller rating in a network",
                 action=action,
                 id=job.id,
             ),

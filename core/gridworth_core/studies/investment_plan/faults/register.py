@@ -1,18 +1,20 @@
 """Faults in the register, its classes, the builds and the pools."""
 
 from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from gridworth_core.feeders.layout import lay_out
 from gridworth_core.feeders.reinforcement import device_faults, tie_faults
 from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids, in_row, suggestion
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.model import Branch, Generator
-from gridworth_core.studies.investment_plan.assets.register import Register
+from gridworth_core.studies.investment_plan.assets.register import Register, rating_of
 from gridworth_core.studies.investment_plan.faults.networks import build_faults, build_model_faults
 from gridworth_core.studies.investment_plan.study import AssetData, Build
 
 ASSET, _BUILD, _CLASS, _POOL = Word("asset"), Word("build"), Word("class"), Word("spare pool")
-PAIRS = (
+_PAIRS = (
     ("weibull_shape", "weibull_scale_years"),
     ("scale", "beta"),
     ("refurbishment_cost", "refurbishment_years"),
@@ -64,7 +66,7 @@ def row_faults(register: Register) -> Iterator[Fault]:
     layout = lay_out(register.feeders.network) if register.feeders and register.study.builds else None
     for number, row in enumerate(register.rows):
         at, noun = place_of(register, number)
-        found = [*_rule_faults(register, number, at)]
+        found = [*_rule_faults(register, number, at), *_pair_faults(register.data[number], at)]
         if len(register.places_of(row)) > 1:
             message = Message.error(
                 "plan_in_both_networks",
@@ -82,6 +84,20 @@ def row_faults(register: Register) -> Iterator[Fault]:
             found += build_faults(register, row, number, at)
         yield from in_row(noun, row.id, found)
     yield from build_model_faults(register)
+    yield from _circle_faults(register)
+
+
+def _circle_faults(register: Register) -> Iterator[Fault]:
+    try:
+        TopologicalSorter(
+            {row.id: [n for n in row.needs if n != row.id] for row in register.rows if row.needs}
+        ).prepare()
+    except CycleError as error:
+        circle = error.args[1][1:]
+        message = Message.error(
+            "plan_needs_in_circle", "{ids} need each other first, so none can be done; use together", ids=circle
+        )
+        yield Fault((*place_of(register, register.number_of[circle[0]])[0], "needs"), message)
 
 
 def _rule_faults(register: Register, number: int, at: Location) -> Iterator[Fault]:
@@ -94,15 +110,29 @@ def _rule_faults(register: Register, number: int, at: Location) -> Iterator[Faul
         )
 
 
-def _asset_faults(register: Register, number: int, at: Location) -> Iterator[Fault]:
-    data, place, row = register.data[number], register.places[number], register.study.assets[number]
-    for pair in PAIRS:
+def _pair_faults(data: dict[str, Any], at: Location) -> Iterator[Fault]:
+    for pair in _PAIRS:
         if len(lacking := [name for name in pair if name not in data]) == 1:
             yield Fault(
                 (*at, lacking[0]),
                 Message.error("plan_field_needs_its_pair", "give both {fields}, or neither", fields=pair),
                 "missing",
             )
+
+
+def drop_half_laws(register: Register) -> set[int]:
+    """So that the checks can go on. Returns the positions that had one."""
+    found = set()
+    for number, data in enumerate(register.data):
+        for one, other in _PAIRS[:2]:
+            if (one in data) != (other in data):
+                del data[one if one in data else other]
+                found.add(number)
+    return found
+
+
+def _asset_faults(register: Register, number: int, at: Location) -> Iterator[Fault]:
+    data, place, row = register.data[number], register.places[number], register.study.assets[number]
     if "replacement_cost" not in data:
         if "replacement_cost_per_km" in data:
             yield Fault(
@@ -124,15 +154,15 @@ def _asset_faults(register: Register, number: int, at: Location) -> Iterator[Fau
         )
     if (rating := data.get("upgrade_rating_mva")) is None:
         return
-    present = getattr(element, "rating_mva", None) or getattr(element, "capacity_mw", None)
-    if element is None and row.upgrade_rating_mva:
+    present = rating_of(element) if element else None
+    if element is None:
         yield Fault(
             (*at, "upgrade_rating_mva"),
             Message.error(
                 "plan_upgrade_outside_network", "a larger unit needs a network that has an element of this id"
             ),
         )
-    elif element and row.upgrade_rating_mva and (present is None or rating <= present):
+    elif present is None or rating <= present:
         yield Fault(
             (*at, "upgrade_rating_mva"),
             Message.error(

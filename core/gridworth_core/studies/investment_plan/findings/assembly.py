@@ -11,7 +11,9 @@ from gridworth_core.results import Provenance
 from gridworth_core.studies.investment_plan.assets.jobs import NOTHING
 from gridworth_core.studies.investment_plan.consequences.all_terms import Consequences
 from gridworth_core.studies.investment_plan.findings import warnings
+from gridworth_core.studies.investment_plan.findings.failure_warnings import failure_warnings
 from gridworth_core.studies.investment_plan.findings.plans import jobs_in, valued_plan
+from gridworth_core.studies.investment_plan.findings.register_warnings import register_warnings
 from gridworth_core.studies.investment_plan.findings.summary import no_plan_summary, summary_of
 from gridworth_core.studies.investment_plan.findings.worth import JobWorth, job_counts
 from gridworth_core.studies.investment_plan.result import (
@@ -94,10 +96,14 @@ def assemble_result(
         )
         scenarios, worth = list(_scenarios(candidates, outputs, found.plan)), JobWorth(candidates, found.plan)
         ranking = worth.ranking({s.id: plan for s in scenarios if (plan := found_in(outputs[s.id]).plan) is not None})
-        kept, summary = list(worth.kept_in_service()), summary_of(plans, list(ranking), scenarios, currency)
+        kept, summary = (
+            list(worth.kept_in_service()),
+            summary_of(study, plans, ranking, worth.best_left_out(), scenarios),
+        )
         of_search = list(
             warnings.search_warnings(candidates, consequences, plans[BEST], gap, held=not slight, by_formula=benefit)
         )
+        of_search += warnings.early_upgrade_warnings(ranking)
     provenance = sampling.provenance() if sampling else Provenance()
     provenance.converged |= not final.is_sampled
     budgeted = found.prices[: len(by_year(study.economics.yearly_budget, study.horizon_years))]
@@ -109,7 +115,8 @@ def assemble_result(
             *of_search,
             *warnings.rare_loss_warnings(final.rarely_losing(done) if sampling else []),
             *(load_flow.warnings() if load_flow else ()),
-            *warnings.register_warnings(candidates),
+            *failure_warnings(utility),
+            *register_warnings(candidates),
             *life_warnings,
             *(utility.logged.warnings() if utility.logged else ()),
             *warnings.network_warnings(utility, consequences, plans, outputs),
@@ -130,6 +137,7 @@ def assemble_result(
         total_customers=utility.register.total_customers or None,
         lives=lives,
         logged_classes=utility.logged.classes if utility.logged else [],
+        calibrations=utility.health.calibrations,
         load_flow=load_flow,
         convergence=sampling.trace(done.notes.get("trace")) if sampling and final.is_sampled else [],
     )

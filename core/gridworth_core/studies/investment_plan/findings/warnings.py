@@ -4,18 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridworth_core.arrays import Bools
 from gridworth_core.messages.message import Message, money
 from gridworth_core.network.study_checks import network_study_warnings
 from gridworth_core.studies.investment_plan.assets.asset_base import DEAD
 from gridworth_core.studies.investment_plan.assets.utility import Utility
 from gridworth_core.studies.investment_plan.consequences.all_terms import Consequences
-from gridworth_core.studies.investment_plan.consequences.terms import MWH
 from gridworth_core.studies.investment_plan.result import (
     BEST,
     PLAN_WORDS,
     RUN_TO_FAILURE,
     SCENARIO_WORDS,
+    RankedJob,
     ScenarioOutcome,
     ValuedPlan,
 )
@@ -148,121 +147,14 @@ def search_warnings(
         )
 
 
-def register_warnings(candidates: Candidates) -> Iterator[Message]:
-    utility, valuation = candidates.utility, candidates.valuation
-    register, study, failures, jobs = utility.register, utility.study, utility.failures, utility.jobs
-    assets = np.arange(len(register.ids)) < register.asset_count
-
-    def ids(marked: Bools) -> list[str]:
-        return [register.ids[number] for number in np.flatnonzero(marked).tolist()]
-
-    in_network = np.array([place is not None for place in register.places])
-    losing = np.isin(np.arange(len(assets)), valuation.decisions[valuation.coefficients[..., MWH].any(axis=1)])
-    if idle := ids(in_network & ~losing):
-        yield Message.caution(
-            "plan_assets_without_effect",
-            "No load was found to depend on these, so only their own costs count: {ids}.",
-            ids=idle,
-        )
-    if unused := [
-        row.id
-        for row, place in zip(study.assets, register.places, strict=False)
-        if place and row.interrupted_mw is not None
-    ]:
-        yield Message.caution(
-            "plan_interrupted_mw_unused",
-            "A network gives the consequence of these, so their interrupted_mw is not used: {ids}.",
-            ids=unused,
-        )
-    if worthless := ids(np.isnan(failures.mean_life_years)):
-        yield Message.caution(
-            "plan_no_residual_value",
-            "These have neither a life nor book_life_years, so a new one counts as worth nothing at the horizon, which "
-            "undervalues late jobs: {ids}.",
-            ids=worthless,
-        )
-    if utility.logged and (
-        both := sorted(
-            {register.classes[n] or "" for n in np.flatnonzero(failures.mortal & utility.logged.covered).tolist()}
-        )
-    ):
-        yield Message.caution(
-            "plan_log_beside_life",
-            "These classes have a life and also failures in the log; deaths in the log would count twice: {classes}.",
-            classes=both,
-        )
-    if failures.thermal.any():
-        yield Message.note(
-            "plan_thermal_rate_steady",
-            "Paper ages at a steady rate, whatever the load growth, and a new unit's ages as the present one's does.",
-        )
-    if spare := [row.id for row in study.asset_classes if row.id not in set(jobs.classes)]:
-        yield Message.caution(
-            "plan_classes_unused", "Nothing belongs to these asset_classes; check their spelling: {ids}.", ids=spare
-        )
-    if empty := [row.id for number, row in enumerate(study.spare_pools) if number not in register.pool]:
-        yield Message.caution("plan_pools_unused", "No asset draws on these spare pools: {ids}.", ids=empty)
-    if closed := [row.id for row in study.spare_pools if row.unit_cost is None]:
-        yield Message.note(
-            "plan_pools_without_price",
-            "These pools have no unit_cost, so buying spares for them is not considered: {ids}.",
-            ids=closed,
-        )
-    if late := [row.id for row in register.rows if (row.latest_year or 0) > jobs.years]:
-        yield Message.note(
-            "plan_latest_year_beyond_horizon",
-            "The latest_year of these is after the horizon, so it demands nothing: {ids}.",
-            ids=late,
-        )
-    if budget := study.economics.yearly_budget:
-        cheapest = np.minimum.reduceat(np.where(jobs.year > 0, jobs.cost, np.inf), jobs.nothing)[: len(assets)]
-        if dear := ids(cheapest > np.max(budget)):
-            yield Message.caution(
-                "plan_jobs_above_budget",
-                "Every job on these costs more than any year's budget, which is not carried over: {ids}.",
-                ids=dear,
-            )
-    else:
-        yield from [
-            Message.note("plan_has_no_budget", "No yearly_budget was given, so every job that pays is done.")
-        ] * (budget is None)
-    yield from _customer_warnings(
-        utility,
-        ids(
-            assets & ~in_network & np.isnan(register.column("customers")) & (register.column("interrupted_mw", 0.0) > 0)
-        ),
-    )
-
-
-def _customer_warnings(utility: Utility, uncounted: list[str]) -> Iterator[Message]:
-    register = utility.register
-    counted = [
-        part
-        for part in (register.network, register.feeders)
-        if part and any(load.customers for load in part.network.loads)
-    ]
-    if not register.total_customers:
-        yield Message.note(
-            "plan_has_no_customers",
-            "No load has customers and there is no total_customers, so SAIFI and SAIDI do not exist.",
-        )
-        return
-    if len(counted) == 2 and not utility.study.total_customers:
-        yield Message.caution(
-            "plan_customers_added_up",
-            "The customers of both networks are added up; if some are in both, give total_customers.",
-        )
-    if uncounted:
-        yield Message.caution(
-            "plan_assets_lack_customers",
-            "These assets lose load but have no customers, so SAIFI and SAIDI leave them out: {ids}.",
-            ids=uncounted,
-        )
-    if register.network and (bare := [load.id for load in register.network.network.loads if load.customers is None]):
-        yield Message.caution(
-            "plan_loads_lack_customers",
-            "These loads of network have no customers, so SAIFI and SAIDI leave them out: {ids}.",
-            ids=bare,
+def early_upgrade_warnings(ranking: list[RankedJob]) -> Iterator[Message]:
+    if early := [job for job in ranking if job.action == "upgrade" and job.lapse_probability > _NOTABLE_SHARE]:
+        yield Message.changes_decision(
+            "plan_upgrade_may_come_early",
+            "{ids} may die before their year, with a chance of up to {chance:.0%}. The plan counts on the larger unit "
+            "going in then, outside the budget and before any earliest_year.",
+            ids=[job.id for job in early],
+            chance=max(job.lapse_probability for job in early),
         )
 
 
@@ -275,7 +167,7 @@ def network_warnings(
             yield Message.changes_decision(
                 "plan_network_overloaded",
                 "With nothing out and nothing built, network loses load in year {year}. That loss counts in every "
-                "plan, so check its ratings and loads.",
+                "plan until a job removes it, so check its ratings and loads.",
                 year=years[0] + 1,
             )
         yield from (warning.at("network") for warning in network_study_warnings(register.network))

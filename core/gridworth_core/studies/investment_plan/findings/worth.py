@@ -15,7 +15,7 @@ from gridworth_core.studies.investment_plan.consequences.terms import ENS_COST, 
 from gridworth_core.studies.investment_plan.result import KeptAsset, RankedJob, ScenarioId
 from gridworth_core.studies.investment_plan.search.candidates import Candidates
 from gridworth_core.studies.investment_plan.search.cost_tables import option_costs
-from gridworth_core.studies.investment_plan.search.rules import life_used
+from gridworth_core.studies.investment_plan.search.rules import life_used, life_worn
 
 # An asset is old or risky from either of these.
 _LIFE_USED, _DEATH_PROBABILITY = 0.8, 0.25
@@ -105,11 +105,22 @@ class JobWorth:
             "cost": jobs.cost[options].tolist(),
             "asset_class": [jobs.classes[decision] for decision in decisions],
             "age_years": [register.data[d]["age_years"] if d < register.asset_count else None for d in decisions],
+            "health_score": [self._score(decision) for decision in decisions],
+            "lapse_probability": self._base.lapse_probability[options].tolist(),
             "net_benefit": worth[order].tolist(),
             "delay_cost": delay[order].tolist(),
             "dropped_in": [dropped[place] for place in order.tolist()],
         }
         return rows_of(RankedJob, found)
+
+    def _score(self, decision: int) -> float | None:
+        health, is_asset = self._candidates.utility.health, decision < self._base.register.asset_count
+        return float(health.today[decision]) if decision in health.assessments and is_asset else None
+
+    def best_left_out(self) -> tuple[str, float]:
+        """The job that would gain most if there were no limits: its id, and that gain."""
+        gains = np.where(self._plan == self._jobs.nothing, self._best_gains(self._costs), -np.inf)
+        return self._jobs.ids[int(gains.argmax())], float(gains.max())
 
     def _best_gains(self, costs: Floats) -> Floats:
         """For each decision that does nothing, the most that a job would gain."""
@@ -150,9 +161,8 @@ class JobWorth:
         """The most worn first."""
         base, jobs, plan, used = self._base, self._jobs, self._plan, life_used(self._base)
         death = -np.expm1(-base.options.hazard[: len(used), -1])
-        old = np.flatnonzero(
-            (plan == jobs.nothing)[: len(used)] & ((used >= _LIFE_USED) | (death >= _DEATH_PROBABILITY))
-        )
+        risky = (np.fmax(used, life_worn(base)) >= _LIFE_USED) | (death >= _DEATH_PROBABILITY)
+        old = np.flatnonzero((plan == jobs.nothing)[: len(used)] & risky)
         alone = self._best_gains(option_costs(self._candidates.single_tables, jobs.nothing))
         covering = self._covering_jobs()
         for asset in old[np.lexsort((-np.nan_to_num(used[old]), -death[old]))].tolist():
@@ -170,6 +180,7 @@ class JobWorth:
             yield KeptAsset(
                 id=jobs.ids[asset],
                 age_years=base.failures.age_years[asset],
+                health_score=self._score(asset),
                 life_used=None if np.isnan(used[asset]) else used[asset],
                 death_probability=death[asset],
                 net_benefit=gain,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridworth_core.arrays import Array, Ints
+from gridworth_core.studies.investment_plan.assets.jobs import UPGRADE
 from gridworth_core.studies.investment_plan.assets.utility import Utility
 from gridworth_core.studies.investment_plan.consequences.terms import LoadFactors, Terms
 from gridworth_core.studies.investment_plan.result import (
@@ -15,12 +16,13 @@ from gridworth_core.studies.investment_plan.result import (
     BEST,
     OLDEST_FIRST,
     RUN_TO_FAILURE,
+    WORST_HEALTH_FIRST,
     ScenarioId,
 )
 from gridworth_core.studies.investment_plan.search.best import Found, PlanSearch, conflict_among, effort_for
 from gridworth_core.studies.investment_plan.search.cost_tables import CostTables, option_costs
-from gridworth_core.studies.investment_plan.search.limits import by_year, limits_of
-from gridworth_core.studies.investment_plan.search.rules import benefit_over_cost, oldest_first
+from gridworth_core.studies.investment_plan.search.limits import Rule, by_year, limits_of
+from gridworth_core.studies.investment_plan.search.rules import benefit_over_cost, oldest_first, worst_health_first
 from gridworth_core.studies.investment_plan.valuation.expected import Valuation
 from gridworth_core.studies.tasks import Outputs, Task
 
@@ -66,13 +68,14 @@ class Candidates:
         return {
             OLDEST_FIRST: oldest_first(base, self.limits),
             BENEFIT_OVER_COST: benefit_over_cost(base, self.limits, gains),
-        }
+        } | ({WORST_HEALTH_FIRST: worst_health_first(base, self.limits)} if base.register.scored.any() else {})
 
     def _rivals(self, outputs: Outputs) -> dict[str, Ints]:
+        rules = outputs["rules"]
         stated = {name: self._jobs.stated_plan(jobs) for name, jobs in self.utility.study.stated_plans().items()}
         return {
             RUN_TO_FAILURE: self._jobs.nothing,
-            **{name: outputs["rules"][name] for name in (OLDEST_FIRST, BENEFIT_OVER_COST)},
+            **{name: rules[name] for name in (OLDEST_FIRST, BENEFIT_OVER_COST, WORST_HEALTH_FIRST) if name in rules},
             **stated,
         }
 
@@ -115,7 +118,14 @@ class Candidates:
     def _prove(self, starts: list[Ints]) -> dict[str, Any]:
         found = self.search.best(self.limits, starts, effort_for(len(self._jobs.cost), thorough=True))
         conflict = self._conflict() if found.plan is None and not found.gap else np.arange(0)
-        return _as_arrays(found) | {"held_cost": self.search.tables.held_cost, "conflict": conflict}
+        plan = {} if found.plan is None else {"plan": self._without_void_jobs(found.plan)}
+        return _as_arrays(found) | plan | {"held_cost": self.search.tables.held_cost, "conflict": conflict}
+
+    def _without_void_jobs(self, plan: Ints) -> Ints:
+        """A job that is sure to lapse costs nothing, so the search has no reason to leave it out."""
+        void = (self.utility.base.lapse_probability[plan] > 1 - 1e-9) & (self._jobs.action[plan] != UPGRADE)
+        void[[decision for limit in self.limits if isinstance(limit, Rule) for decision in limit.link]] = False
+        return np.where(void, self._jobs.nothing, plan)
 
     def _conflict(self) -> Ints:
         """Places among the limits."""

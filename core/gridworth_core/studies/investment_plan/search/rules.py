@@ -1,4 +1,4 @@
-"""The plans of two simple rules, which go down a list each year and take every job that still fits."""
+"""The plans of the simple rules, which go down a list each year and take every job that still fits."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -62,12 +62,27 @@ def life_used(base: AssetBase) -> Floats:
     return np.asarray(base.failures.age_years / base.failures.mean_life_years)[: base.register.asset_count]
 
 
-def oldest_first(base: AssetBase, limits: Sequence[Limit]) -> Ints:
+def _replacing_by(base: AssetBase, limits: Sequence[Limit], used: Floats) -> Ints:
     """Assets with no life come last, by age."""
-    used = life_used(base)
     order = np.lexsort((-base.failures.age_years[: len(used)], -np.nan_to_num(used, nan=-1.0)))
     before_first_year = np.array([base.jobs.option(asset, REPLACE, 0) for asset in order.tolist()])
     return _down_the_list(base, limits, lambda year: before_first_year + year)
+
+
+def oldest_first(base: AssetBase, limits: Sequence[Limit]) -> Ints:
+    return _replacing_by(base, limits, life_used(base))
+
+
+def life_worn(base: AssetBase) -> Floats:
+    """As `life_used`, but by the health score where there is one."""
+    assets = np.arange(base.register.asset_count)
+    return np.asarray(base.failures.worn_years(assets) / base.failures.mean_life_years[assets])
+
+
+def worst_health_first(base: AssetBase, limits: Sequence[Limit]) -> Ints:
+    """Age alone never scores worse than at the end of the expected life, so neither does an asset with no score."""
+    worn, scored = life_worn(base), base.register.scored[: base.register.asset_count]
+    return _replacing_by(base, limits, np.where(scored, worn, np.minimum(worn, 1.0)))
 
 
 def benefit_over_cost(base: AssetBase, limits: Sequence[Limit], gains: Floats) -> Ints:

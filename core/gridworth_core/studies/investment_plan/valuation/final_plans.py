@@ -104,16 +104,12 @@ class FinalPlans:
                     self._consequences.remainder(outputs, zone, factor),
                     2**32 + zone.number * years + year,
                 )
+                of_causes = np.array([zone.chances(each[year]) for each in chances])
                 for start in range(first, end, step):
-                    drawn = [
-                        remainder.draw(zone.chances(each[year]), stream, start, min(step, end - start))
-                        for each in chances
-                    ]
-                    found = remainder.of(np.concatenate([present for present, _ in drawn])).reshape(
-                        len(drawn), -1, MEASURES
-                    )
-                    for place, (_, weights) in enumerate(drawn):
-                        sums[:, place, year] += batch_sums(start, weights, found[place])[:, :-1]
+                    present, weights = remainder.draw_for_plans(of_causes, stream, start, min(step, end - start))
+                    found = remainder.of(present.reshape(-1, zone.cause_count)).reshape(len(chances), -1, MEASURES)
+                    for place, own in enumerate(found):
+                        sums[:, place, year] += batch_sums(start, weights, own)[:, :-1]
             partial.add(
                 "work", np.array(zone.work_done + 3e-8 * zone.cause_count * (end - first) * years * len(chances))
             )
