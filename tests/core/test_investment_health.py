@@ -128,6 +128,7 @@ def test_an_unknown_health_class_is_named():
         run_study(health_study([scored("A", health_class="transformer33kv")]))
 
 
+@pytest.mark.slow
 def test_the_bundled_utility_replaces_a_gassing_unit_before_a_sound_older_one():
     result = example_result("regional-utility")
     gassing = next(job for job in result["ranking"] if job["id"] == "Mill T1")

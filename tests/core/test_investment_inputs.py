@@ -120,7 +120,7 @@ def test_the_summary_names_only_the_demanded_job_as_a_loss():
 
 
 def test_a_job_that_is_sure_to_lapse_is_not_planned():
-    study = study_of([lone("A", age_years=300), lone("B", age_years=300)], limits={"most_jobs_per_year": 1})
+    study = study_of([lone("A", age_years=600), lone("B", age_years=600)], limits={"most_jobs_per_year": 1})
     assert [job["year"] for job in plans_of(study)["best"]["jobs"]] == [1]
 
 

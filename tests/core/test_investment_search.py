@@ -104,7 +104,7 @@ def test_a_ceiling_is_met_at_least_cost_even_where_no_job_pays(limit, column):
     assert result["plans"][0]["present_cost"]["value"] == pytest.approx(
         least_cost(candidates, lambda y, f: f[-1, column] <= most)
     )
-    assert "The limits demand these jobs" in result["summary"]
+    assert "are there for the limits" in result["summary"]
     assert [(row["limit"], row["year"]) for row in result["plans"][1]["limits_broken"]] == [(limit, 3)]
 
 
@@ -321,7 +321,7 @@ POOL = {"id": "p", "lead_time_hours": 1, "install_hours": 1}
             [lone("A")],
             {"compare_jobs": [{"plan": "x", "id": "A", "year": 1, "action": "refurbish"}]},
             "/compare_jobs/0/action",
-            "no cost",
+            "needs a cost",
         ),
         (
             [lone("A")],

@@ -175,7 +175,7 @@ class AssetBase:
         jobs, life_years = self.jobs, self.positions.life_steps[self.jobs.decision] / self.per_year
         today = self.failures.worn_years(np.arange(len(self.register.ids)))
         at_horizon = self._by_decision(today)[jobs.decision] + jobs.years
-        at_years = jobs.year[own := np.flatnonzero(jobs.action == REFURBISH)] - 1.0
+        at_years = jobs.year[own := np.flatnonzero(jobs.action == REFURBISH)].astype(float) - 1
         at_horizon[own] = self.failures.worn_years(jobs.decision[own], at_years) + jobs.years - at_years
         share = np.maximum(1 - at_horizon / life_years, 0.0)
         kept = np.isin(jobs.action, (NOTHING, REFURBISH)) & (jobs.decision < self.register.asset_count)
