@@ -40,7 +40,7 @@ CHARTS = {
     "six-transformers": ["Ranking", "Energy not supplied against replacements", "Cost against replacements"],
     "rts79-network": ["Convergence"],
     "six-candidates": ["Pareto front"],
-    "outage-log": ["Cumulative failures"],
+    "outage-log": ["Cumulative failures", "Shrunk rates", "in whole years", "by feeder", "Back-test"],
     "rbts-bus2": ["by hours without supply"],
     "overload-day": ["Temperatures"],
     "replacement-year": ["Cost against replacement year"],

@@ -38,6 +38,8 @@ class Curves:
     whole_x: bool = False
     log_x: bool = False
     from_zero: bool = True
+    calendar_x: bool = False
+    """Years such as 2024, which take no thousands separator."""
 
 
 @dataclass(frozen=True)

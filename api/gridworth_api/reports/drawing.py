@@ -112,6 +112,8 @@ def _draw_curves(chart: Curves, translator: Translator) -> Figure:
         axes.set_ylim(bottom=0)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(_ticks(translator))
+    if chart.calendar_x:
+        axes.xaxis.set_major_formatter("{x:.0f}")
     axes.grid(axis="y")
     if named:
         columns = (

@@ -1,5 +1,6 @@
 """The trends of each group in a log, and the failure models of its worst components."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -7,16 +8,22 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, group_by
 from gridworth_core.messages.message import Message, Word
+from gridworth_core.outages.component_rates import ComponentRates
 from gridworth_core.outages.log import CLASSES, EXTERNAL, OWN, PLANNED, UNMAPPED, OutageLog
-from gridworth_core.outages.results import CauseTotal, CountByYear, FailingComponent, GroupTrends, Trend
+from gridworth_core.outages.major_events import as_studied
+from gridworth_core.outages.results import CauseTotal, ComponentRate, CountByYear, FailingComponent, GroupTrends, Trend
 from gridworth_core.outages.study import OutageLogStudy
 from gridworth_core.outages.trend_tests import trend_of
+from gridworth_core.outages.wear import control_false_discoveries, short_record_warnings
+from gridworth_core.results import rows_of
 
 _CHART_STEPS, _STEEP_BETA = 24, 1.5
 
 
 class LogAnalysis:
     def __init__(self, log: OutageLog) -> None:
+        self.whole_log, log = log, as_studied(log)
+        """With its major event days, even where `log` leaves them out."""
         self._study, self.log = log.study, log
         study, count = log.study, len(log.component_ids)
         rows = [log.register.get(name) for name in log.component_ids]
@@ -25,14 +32,14 @@ class LogAnalysis:
         registered = np.arange(count) < len(log.register)
         self._in_km: Bools = (self._by_group(np.isnan(km) & registered) == 0) & (self._by_group(registered) > 0)
         self._partly_km: Bools = ~self._in_km & (self._by_group(~np.isnan(km)) > 0)
-        self._sizes: Floats = np.where(self._in_km[log.component_group], km, units)
+        self.sizes: Floats = np.where(self._in_km[log.component_group], km, units)
         """NaN for an unregistered line, whose length is unknown."""
         prices = {cost.id: (cost.cost_per_unit, cost.cost_per_km) for cost in study.group_costs}
         per_unit, per_km = np.array([prices.get(name, (None, None)) for name in log.group_ids], dtype=float).T
         by_size = np.fmax(per_unit[log.component_group] * units, per_km[log.component_group] * km)
         stated = np.array([row.replacement_cost if row else None for row in rows], dtype=float)
         self._costs: Floats = np.where(np.isnan(stated), by_size, stated)
-        self._failures, self._external = (np.bincount(log.component, log.cause == c, count) for c in (OWN, EXTERNAL))
+        self.failures, self._external = (np.bincount(log.component, log.cause == c, count) for c in (OWN, EXTERNAL))
 
     def _by_group(self, amounts: Floats | Bools) -> Floats:
         return np.bincount(self.log.component_group, amounts, len(self.log.group_ids)).astype(float)
@@ -61,7 +68,7 @@ class LogAnalysis:
             hours[~np.isnan(hours)] for hours in (log.duration_hours[unplanned], log.duration_hours[own])
         )
         size, own_trend, external_trend = (
-            float(np.nansum(self._sizes[members])),
+            float(np.nansum(self.sizes[members])),
             self._trend(own),
             self._trend(external),
         )
@@ -69,6 +76,7 @@ class LogAnalysis:
         costs, steps = self._costs[members], np.linspace(0, log.years, _CHART_STEPS + 1)
         remedied = external_trend.trend == "deteriorating" and not np.isnan(costs).any()
         so_far = (np.searchsorted(log.at_years[series], steps, side="right").tolist() for series in (own, external))
+        shape = self.rates.fits[number].shape if self.rates else math.inf
         return GroupTrends(
             id=log.group_ids[number],
             size=size,
@@ -89,6 +97,7 @@ class LogAnalysis:
             cumulative=[
                 CountByYear(years=t, own=a, external=b) for t, a, b in zip(steps.tolist(), *so_far, strict=True)
             ],
+            rate_shape=None if math.isinf(shape) else shape,
         )
 
     @cached_property
@@ -96,32 +105,70 @@ class LogAnalysis:
         """As the log numbers them."""
         log, count = self.log, len(self.log.group_ids)
         (start, events), (first, members) = group_by(log.group, count), group_by(log.component_group, count)
-        return [self._group(n, events[start[n] : start[n + 1]], members[first[n] : first[n + 1]]) for n in range(count)]
+        groups = [
+            self._group(n, events[start[n] : start[n + 1]], members[first[n] : first[n + 1]]) for n in range(count)
+        ]
+        for series in ("own", "external", "unplanned", "repair_times", "own_repair_times"):
+            control_false_discoveries([getattr(group, series) for group in groups], self._study.significance)
+        return groups
+
+    @cached_property
+    def rates(self) -> ComponentRates | None:
+        """Of own failures; None for a record of no length."""
+        log, counts = self.log, self.failures.astype(float)
+        if not log.years:
+            return None
+        return ComponentRates(counts, self.sizes, log.component_group, len(log.group_ids), log.years)
+
+    def component_rates(self) -> list[ComponentRate]:
+        log, rates = self.log, self.rates
+        if rates is None:
+            return []
+        order = np.lexsort((-self.failures, -rates.per_year))
+        return rows_of(
+            ComponentRate,
+            {
+                "rank": range(1, len(order) + 1),
+                "id": [log.component_ids[number] for number in order.tolist()],
+                "group": [log.group_ids[number] for number in log.component_group[order].tolist()],
+                "failures": self.failures[order].astype(int).tolist(),
+                "observed_per_year": (self.failures[order] / log.years).tolist(),
+                "group_per_year": rates.at_group_rate[order].tolist(),
+                "shrunk_per_year": rates.per_year[order].tolist(),
+                "shrunk_per_year_ci95": rates.ci95[order].tolist(),
+                "above_group": (rates.ci95[:, 0] > rates.at_group_rate)[order].tolist(),
+            },
+        )
+
+    def rising_by_chance(self, series: str) -> list[str]:
+        """The groups in which this series deteriorates, but not once false discoveries are controlled."""
+        trends = ((group.id, getattr(group, series)) for group in self.groups)
+        return [name for name, trend in trends if trend.trend == "deteriorating" != trend.controlled_trend]
 
     @cached_property
     def worst(self) -> Ints:
         """The components with enough own failures, by failures and then by hours."""
-        order = np.lexsort((-self._own_hours, -self._failures))
-        return order[self._failures[order] >= self._study.min_failures]
+        order = np.lexsort((-self._own_hours, -self.failures))
+        return order[self.failures[order] >= self._study.min_failures]
 
     @cached_property
     def _own_hours(self) -> Floats:
         log = self.log
         return np.bincount(
-            log.component, np.nan_to_num(log.duration_hours) * (log.cause == OWN), len(self._failures)
+            log.component, np.nan_to_num(log.duration_hours) * (log.cause == OWN), len(self.failures)
         ).astype(float)
 
     def components(self) -> Iterator[FailingComponent]:
         log = self.log
         for rank, number in enumerate(self.worst.tolist(), 1):
-            group, size, cost = self.groups[log.component_group[number]], self._sizes[number], self._costs[number]
+            group, size, cost = self.groups[log.component_group[number]], self.sizes[number], self._costs[number]
             beta, new_rate = group.own.beta, group.new_failure_rate_per_year
-            scale = group.own.scale * self._failures[number] / group.own.count if group.own.scale else None
+            scale = group.own.scale * self.failures[number] / group.own.count if group.own.scale else None
             yield FailingComponent(
                 rank=rank,
                 id=log.component_ids[number],
                 group=group.id,
-                failures=int(self._failures[number]),
+                failures=int(self.failures[number]),
                 hours=self._own_hours[number],
                 external_failures=int(self._external[number]),
                 candidate=group.replace,
@@ -133,7 +180,8 @@ class LogAnalysis:
             )
 
     def warnings(self) -> list[Message]:
-        return [*self.log.warnings(), *self._series_warnings(), *self._fit_warnings(), *self._register_warnings()]
+        found = [*self.log.warnings(), *self._series_warnings(), *self._fit_warnings(), *self._register_warnings()]
+        return [*found, *short_record_warnings(self.log.years)]
 
     def _series_where(self, holds: Callable[[Trend], bool]) -> list[Word]:
         return [name for group in self.groups for name in _series_of(group, holds)]

@@ -9,6 +9,7 @@ from gridworth_core.inputs.faults import Fault, at_most_one, duplicate_ids, sugg
 from gridworth_core.inputs.structure import column_key
 from gridworth_core.messages.message import Message, Word, element
 from gridworth_core.outages.log import OutageLog
+from gridworth_core.outages.major_events import measure_of
 from gridworth_core.outages.study import OutageLogStudy
 
 _MOST_FAULTS, _LONGEST_HOURS = 50, 1e6
@@ -24,6 +25,15 @@ def check_outage_log(study: OutageLogStudy) -> CheckedLog:
     grouping = list(_group_by_faults(study))
     log = OutageLog(study) if study.events and not grouping else None
     return CheckedLog([*_table_faults(study), *grouping, *(_event_faults(log) if log else ())], log)
+
+
+def length_faults(checked: CheckedLog) -> Iterator[Fault]:
+    """For studies that take rates from the log."""
+    if checked.log and checked.log.years <= 0 and not checked.faults:
+        message = Message.error(
+            "plan_log_has_no_length", "give observed_from and observed_to: the log's events span no time"
+        )
+        yield Fault(("observed_to",), message, "missing")
 
 
 def _table_faults(study: OutageLogStudy) -> Iterator[Fault]:
@@ -61,6 +71,13 @@ def _event_faults(log: OutageLog) -> Iterator[Fault]:
     elif not len(log.rows):
         message = Message.error("no_event_in_observed_period", "no event lies between observed_from and observed_to")
         yield Fault(("events",), message)
+    elif log.study.exclude_major_event_days and measure_of(log) is None:
+        message = Message.error(
+            "major_event_days_need_customers",
+            "to find major event days, at least half of the events need a duration with customers, interrupted_kva or "
+            "interrupted_mw",
+        )
+        yield Fault(("exclude_major_event_days",), message)
     rows, hours, stated_hours = log.end_times
     clashing = np.abs(stated_hours - hours) > 0.02 + 0.01 * stated_hours
     for place in np.flatnonzero((hours < 0) | (hours > _LONGEST_HOURS) | clashing)[:_MOST_FAULTS].tolist():

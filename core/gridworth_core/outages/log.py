@@ -2,11 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, get_args
+from copy import copy
+from datetime import datetime
+from operator import attrgetter
+from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, Ints
+from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.inputs.clock import Clock
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
@@ -17,13 +20,20 @@ from gridworth_core.outages.study import CauseClass, OutageLogStudy, RegisteredC
 CLASSES: tuple[CauseClass, ...] = get_args(CauseClass)
 OWN, EXTERNAL, PLANNED, UNMAPPED = range(4)
 BLANK = "(blank)"
+Amount = Literal["customers", "interrupted_kva", "interrupted_mw"]
 
 
-def _numbered(names: Iterable[str], known: Iterable[str] = ()) -> tuple[list[str], Ints]:
+def numbered(names: Iterable[str], known: Iterable[str] = ()) -> tuple[list[str], Ints]:
     """The distinct names, and each name's place among them."""
     places = {name: place for place, name in enumerate(known)}
     numbers = np.fromiter((places.setdefault(name, len(places)) for name in names), np.int64)
     return list(places), numbers
+
+
+def means_by(key: Ints, values: Floats, count: int) -> Floats:
+    """NaN for a key that has no values."""
+    sums, counts = (np.bincount(key, x, count) for x in (np.nan_to_num(values), ~np.isnan(values)))
+    return sums / np.where(counts > 0, counts, np.nan)
 
 
 class EndTimes(NamedTuple):
@@ -55,10 +65,10 @@ class OutageLog:
         self.first_moment, self.last_moment = bounds[0] or starts[hours.argmin()], bounds[1] or starts[hours.argmax()]
 
         self.register = {row.id: row for row in study.components}
-        self.component_ids, component = _numbered((event.component_id for event in events), self.register)
-        spelt, spelling = _numbered(event.cause or BLANK for event in events)
+        self.component_ids, component = numbered((event.component_id for event in events), self.register)
+        spelt, spelling = numbered(event.cause or BLANK for event in events)
         first_spelt = {name.casefold(): name for name in reversed(spelt)}
-        self.codes, folded = _numbered(first_spelt[name.casefold()] for name in spelt)
+        self.codes, folded = numbered(first_spelt[name.casefold()] for name in spelt)
         code = folded[spelling]
         known = {name: name for name in CLASSES} | {code.casefold(): name for code, name in study.cause_map.items()}
         self.code_class = np.array(
@@ -71,6 +81,35 @@ class OutageLog:
         self.at_years: Floats = (hours[self.rows] - first) / HOURS_PER_YEAR
         self.duration_hours, self.component, self.code = durations[self.rows], component[self.rows], code[self.rows]
         self.cause, self.group = self.code_class[self.code], self.component_group[self.component]
+        self._outside, self._notes = len(events) - len(self.rows), list[Message]()
+        self._columns: dict[str, Floats] = {}
+
+    def only(self, kept: Bools, notes: Iterable[Message] = ()) -> Self:
+        """The same record with fewer events. The notes join its warnings."""
+        part = copy(self)
+        for name in ("rows", "at_years", "duration_hours", "component", "code", "cause", "group"):
+            setattr(part, name, getattr(self, name)[kept])
+        vars(part)["_notes"] = [*self._notes, *notes]
+        return part
+
+    def column(self, field: Amount) -> Floats:
+        """Of each event; NaN where it gives none."""
+        if field not in self._columns:
+            self._columns[field] = np.array(list(map(attrgetter(field), self.study.events)), dtype=float)
+        return self._columns[field][self.rows]
+
+    def amounts(self, field: Amount) -> Floats:
+        """The same, with the gaps filled from the register."""
+        stated = np.array([getattr(self.register.get(name), field, None) for name in self.component_ids], dtype=float)
+        values = self.column(field)
+        return np.where(np.isnan(values), stated[self.component], values)
+
+    def start_days(self) -> Ints:
+        """The ordinal of each event's date, as it is written."""
+        return np.fromiter(map(datetime.toordinal, map(attrgetter("start"), self.study.events)), np.int64)[self.rows]
+
+    def momentary(self) -> Bools:
+        return self.duration_hours <= self.study.momentary_minutes / 60 + 1e-9
 
     def _place_components(self, component: Ints) -> tuple[list[str], Ints, list[str]]:
         """The groups, each component's group, and the components that the log puts in several."""
@@ -78,7 +117,7 @@ class OutageLog:
         chosen = [columns[column_key(name)] for name in study.group_by]
 
         def registered(row: RegisteredComponent) -> str | None:
-            cells = [(vars(row) | (row.model_extra or {})).get(name) for name in chosen]
+            cells = [row.cell(name) for name in chosen]
             return " / ".join(BLANK if cell is None else str(cell) for cell in cells) if chosen else row.group
 
         groups = [*map(registered, self.register.values()), *[None] * (len(self.component_ids) - len(self.register))]
@@ -90,10 +129,11 @@ class OutageLog:
                 else:
                     moved[event.component_id] = None
         rest = "(ungrouped)" if any(groups) else "all"
-        return *_numbered(group or rest for group in groups), list(moved)
+        return *numbered(group or rest for group in groups), list(moved)
 
     def warnings(self) -> list[Message]:
-        return [*self._clock_warnings, *self._register_warnings(), *self._event_warnings(), *self._timing_warnings()]
+        found = [*self._clock_warnings, *self._register_warnings(), *self._event_warnings(), *self._timing_warnings()]
+        return found + self._notes
 
     def _register_warnings(self) -> Iterator[Message]:
         if self._in_several_groups:
@@ -108,7 +148,7 @@ class OutageLog:
                 "These components are in the log but not in the register: {ids}.",
                 ids=unregistered,
             )
-        used = {column_key(name) for name in [*RegisteredComponent.model_fields, *self.study.group_by]}
+        used = {column_key(name) for name in self.study.columns_in_use()}
         for name in (name for key, name in self.study.register_columns().items() if key not in used):
             if hint := suggestion(name, RegisteredComponent.model_fields):
                 yield Message.caution(
@@ -123,11 +163,11 @@ class OutageLog:
                 )
 
     def _event_warnings(self) -> Iterator[Message]:
-        if outside := len(self.study.events) - len(self.rows):
+        if self._outside:
             yield Message.note(
                 "events_outside_observed_period",
                 "Events outside observed_from and observed_to are left out: {count:,} of them.",
-                count=outside,
+                count=self._outside,
             )
         if unmapped := int(np.sum(self.cause == UNMAPPED)):
             yield Message.changes_decision(

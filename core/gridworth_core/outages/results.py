@@ -6,6 +6,7 @@ from gridworth_core.outages.study import CauseClass
 from gridworth_core.results import ResultModel
 
 Verdict = Literal["deteriorating", "stable", "improving", "too_few_events"]
+PredictionMethod = Literal["shrunk_rates_and_trends", "shrunk_rates", "raw_counts", "group_rates"]
 
 
 class Trend(ResultModel):
@@ -30,6 +31,10 @@ class Trend(ResultModel):
     """How far the events stray from that power law."""
     fit_p_value: float | None = None
     """Small where a power law does not describe them."""
+    q_value: float | None = None
+    """The deciding p-value, adjusted by Benjamini-Hochberg for testing this series in every group."""
+    controlled_trend: Verdict | None = None
+    """The verdict with false discoveries held to the study's significance."""
 
 
 class CauseTotal(ResultModel):
@@ -79,6 +84,9 @@ class GroupTrends(ResultModel):
     """The most frequent first."""
     cumulative: list[CountByYear]
     """At even steps, for a chart."""
+    rate_shape: float | None = None
+    """Of the gamma distribution of its components' rates; small where they differ much. Null where their counts spread
+    no more than Poisson's."""
 
 
 class FailingComponent(ResultModel):
@@ -100,3 +108,61 @@ class FailingComponent(ResultModel):
     new_failure_rate_per_year: float | None
     """Of a new one of its size."""
     replacement_cost: float | None
+
+
+class ComponentRate(ResultModel):
+    """Own failures of a whole component, as a mean over the record."""
+
+    rank: int
+    id: str
+    group: str
+    failures: int
+    observed_per_year: float
+    """Its failures over the record's length."""
+    group_per_year: float
+    """At its group's rate, for its size."""
+    shrunk_per_year: float
+    """The best estimate of its own rate, which lies between those two."""
+    shrunk_per_year_ci95: tuple[float, float]
+    above_group: bool
+    """Whether that whole interval is above its group's rate."""
+
+
+class Prediction(ResultModel):
+    """How well one method foretold each component's own failures."""
+
+    method: PredictionMethod
+    failures: float
+    """Predicted in all."""
+    root_mean_square_error: float
+    rank_correlation: float | None
+    """Spearman's; null if the predictions, or the counts, are all alike."""
+    worst_share: float | None
+    """The share of the failures that fell on the `worst_count` components that it ranked worst."""
+
+
+class GroupPrediction(ResultModel):
+    id: str
+    failures: int
+    predicted_failures: float
+    predicted_failures_ci95: tuple[int, int]
+    beta: float
+    """Of the trend carried into the last year; 1 with none."""
+
+
+class BackTest(ResultModel):
+    """Own failures of the record's last 365 days, against a fit to all that came before."""
+
+    fitted_years: float
+    component_count: int
+    worst_count: int
+    """A tenth of them, rounded up."""
+    failures: int
+    failures_of_unknown_components: int
+    """Left out, as neither the register nor the earlier years have those components."""
+    predicted_failures: float
+    """By shrunk rates, with the trends that a plan would carry."""
+    predicted_failures_ci95: tuple[int, int]
+    """Where the count should fall."""
+    predictions: list[Prediction]
+    groups: list[GroupPrediction]

@@ -28,6 +28,10 @@ class OutageEvent:
     """For a plan, where neither the register nor a network gives it."""
     customers: Count | None = None
     """Interrupted; likewise."""
+    interrupted_kva: NonNegative | None = None
+    """The installed kVA that lost supply, for the recorded FMIK and TTIK."""
+    feeder: Name | None = None
+    """For the recorded indices by feeder."""
 
 
 class RegisteredComponent(InputModel):
@@ -49,6 +53,9 @@ class RegisteredComponent(InputModel):
     customers: Count | None = None
     """Interrupted while it is out."""
 
+    def cell(self, column: str) -> object:
+        return vars(self).get(column, (self.model_extra or {}).get(column))
+
 
 class GroupCost(InputModel):
     """The price of replacing components of a group."""
@@ -67,6 +74,10 @@ class OutageEventsStudy(Study):
     """When it ends. Default: each series ends at its own last event."""
     cause_map: dict[Name, CauseClass] = Field(default={})
     """From your own cause codes, in any letter case."""
+    exclude_major_event_days: bool = False
+    """Whether trends and rates leave out the outages of major event days, by IEEE 1366's 2.5 beta method."""
+    momentary_minutes: Annotated[float, Field(strict=True, ge=0, le=60)] = 5.0
+    """An interruption no longer than this is momentary, and adds nothing to the recorded SAIFI or SAIDI."""
 
 
 class OutageLogStudy(OutageEventsStudy):
@@ -83,6 +94,10 @@ class OutageLogStudy(OutageEventsStudy):
     """A component with fewer own failures is not ranked."""
     new_rate_factor: Annotated[float, Field(strict=True, ge=0, le=10)] = 0.05
     """A new component fails at this share of its group's average rate."""
+
+    def columns_in_use(self) -> list[str]:
+        """Of the register."""
+        return [*RegisteredComponent.model_fields, *self.group_by]
 
     def register_columns(self) -> dict[str, str]:
         """Each column's name by its key."""

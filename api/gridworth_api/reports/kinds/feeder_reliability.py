@@ -5,6 +5,7 @@ from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence
 from gridworth_api.reports.feeder_diagram import feeder_diagram
+from gridworth_api.reports.recorded_charts import recorded_charts
 from gridworth_core.results import percent, word
 from gridworth_core.studies.feeder_reliability.result import FeederReliabilityResult
 
@@ -28,6 +29,9 @@ def charts(result: FeederReliabilityResult, study: dict[str, Any]) -> Iterator[C
     yield Bars("Components, by contribution", label, [(c.id, percent(c.share)) for c in result.components])
     loads = sorted(result.load_points, key=lambda load: -load.outage_hours_per_year.value)
     yield Bars("Load points, worst first", "Hours a year", [(load.id, load.outage_hours_per_year) for load in loads])
+    if result.recorded:
+        modelled = {row.index: row.modelled.value for row in result.recorded_comparison if row.feeder is None}
+        yield from recorded_charts(result.recorded, modelled)
     series = []
     for varied in dict.fromkeys(point.varied for point in result.sensitivity):
         ens = {1.0: result.indices.ens_mwh_per_year}

@@ -4,17 +4,24 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
+from gridworth_api.reports.recorded_charts import recorded_charts
 from gridworth_core.messages.message import Word
 from gridworth_core.outages.results import GroupTrends
-from gridworth_core.studies.outage_trends.result import OutageTrendsResult
+from gridworth_core.outages.wear import TREND_NEEDS_YEARS
+from gridworth_core.results import Estimate
+from gridworth_core.studies.outage_trends.result import METHOD_NAMES, OutageTrendsResult
 
 SUBJECT = "Outage trends"
+_MOST_RATES = 100
 
 
 def key_figures(result: OutageTrendsResult) -> list[KeyFigure]:
+    # Results stored before false discoveries were controlled have only the plain verdict.
+    wearing = {g.id for g in result.groups if (g.own.controlled_trend or g.own.trend) == "deteriorating"}
+    told = result.observed_years >= TREND_NEEDS_YEARS
     return [
-        ("Groups wearing out", sum(group.replace for group in result.groups)),
-        ("Candidates for replacement", sum(component.candidate for component in result.components)),
+        ("Groups wearing out", len(wearing) if told else None),
+        ("Candidates for replacement", sum(c.group in wearing for c in result.components) if told else None),
         ("Outages", result.event_count),
         ("Years of records", round(result.observed_years, 1)),
     ]
@@ -26,6 +33,19 @@ def charts(result: OutageTrendsResult, study: dict[str, Any]) -> Iterator[Chart]
     failures = [(component.id, component.failures) for component in result.components]
     yield Bars("Worst components", "Own failures", failures, candidates, "Orange: candidates for replacement.")
     yield Bars("Causes", "Outages", [(cause.code, cause.count) for cause in result.causes])
+    rates = [
+        (c.id, Estimate(value=c.shrunk_per_year, std_error=(high - low) / 3.92, ci95=(low, high)))
+        for c in result.component_rates[:_MOST_RATES]
+        for low, high in [c.shrunk_per_year_ci95]
+    ]
+    above = {c.id for c in result.component_rates if c.above_group}
+    note = Word("Orange: clearly above its group's rate.")
+    yield Bars(Word("Shrunk rates"), Word("Own failures a year"), rates, above, note)
+    if result.recorded:
+        yield from recorded_charts(result.recorded)
+    if result.back_test:
+        errors = [(METHOD_NAMES[p.method], p.root_mean_square_error) for p in result.back_test.predictions]
+        yield Bars(Word("Back-test on the last year, by method"), Word("Error for each component (RMS)"), errors)
 
 
 def cumulative_failures(group: GroupTrends) -> Curves:

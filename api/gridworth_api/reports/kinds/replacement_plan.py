@@ -12,12 +12,13 @@ SUBJECT = "Replacement plan"
 
 
 def key_figures(result: ReplacementPlanResult) -> list[KeyFigure]:
-    plan = result.plan
+    plan, observed = result.plan, result.at_observed_rates
     return [
         ("Components to replace", plan.replaced_count if plan else None),
         (with_currency("Annual cost", result.currency), plan.annual_cost if plan else None),
         ("Energy not supplied as it is (MWh)", result.base_ens_mwh),
         ("Energy not supplied afterwards (MWh)", plan.ens_mwh if plan else None),
+        *([(Word("As it is, at the observed rates (MWh)"), observed.base_ens_mwh)] if observed else []),
     ]
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.feeders.indices import Indices, index_figures, indices_of
-from gridworth_core.feeders.quantities import HOURS, INDICES, SUMS, group_sums
+from gridworth_core.feeders.quantities import CUSTOMERS, HOURS, INDICES, KVA, SUMS, group_sums
 from gridworth_core.feeders.simulation import overlap_warnings, sampling_of
 from gridworth_core.gc_pause import collector_paused
 from gridworth_core.messages.message import Message, Word
+from gridworth_core.outages.recorded_indices import Served
 from gridworth_core.results import Provenance, word
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
@@ -16,6 +17,7 @@ from gridworth_core.sampling.spread import percentiles_of
 from gridworth_core.studies.feeder_reliability.compliance import check_limits
 from gridworth_core.studies.feeder_reliability.contributions import contributions
 from gridworth_core.studies.feeder_reliability.load_points import load_points
+from gridworth_core.studies.feeder_reliability.logged import LogFindings
 from gridworth_core.studies.feeder_reliability.model import MOST_LOADS_WITH_PERCENTILES, FeederModel
 from gridworth_core.studies.feeder_reliability.result import (
     Contribution,
@@ -54,8 +56,11 @@ def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
     )
     checks, limit_warnings = check_limits(model, done, groups, loads)
     feeders = zip(model.feeder_ids, model.feeder_categories, model.totals[1:, 0], groups[1:], spreads[1:], strict=True)
+    logged = _log_findings(model, groups)
     return FeederReliabilityResult(
-        summary=_summary(groups[0], ranked_by, components, checks),
+        summary=Message.sentences(
+            _summary(groups[0], ranked_by, components, checks), logged.summary if logged else None
+        ),
         warnings=[
             *(
                 sampling.warnings(Word("the energy not supplied"))
@@ -66,6 +71,7 @@ def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
             *limit_warnings,
             *life_warnings,
             *system.warnings(),
+            *(logged.warnings if logged else ()),
         ],
         provenance=sampling.provenance() if sampling else Provenance(),
         indices=groups[0],
@@ -82,7 +88,18 @@ def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
         sensitivity=list(_sensitivity(model, done, sums[0])),
         lives=lives,
         convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
+        outage_data=model.logged.outage_data() if model.logged else [],
+        recorded=logged.recorded if logged else None,
+        recorded_comparison=logged.comparison if logged else [],
     )
+
+
+def _log_findings(model: FeederModel, groups: list[Indices]) -> LogFindings | None:
+    if model.logged is None:
+        return None
+    served = [Served(row[CUSTOMERS], row[KVA]) for row in model.by_group(model.system.weights).tolist()]
+    modelled = dict(zip([None, *model.feeder_ids], zip(served, groups, strict=True), strict=True))
+    return model.logged.findings(modelled, model.feeder_of_element())
 
 
 def _spread(model: FeederModel, done: Tally, group: int, indices: Indices) -> Spread | None:

@@ -13,6 +13,7 @@ from gridworth_core.feeders.simulation import system_spec
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import nearest, topmost
 from gridworth_core.sampling.batches import Figures
+from gridworth_core.studies.feeder_reliability.logged import LoggedOutages
 from gridworth_core.studies.feeder_reliability.study import FeederReliabilityStudy
 
 LOAD_FIGURE = {"faic": LOAD_COUNT, "outage_hours_per_year": LOAD_HOURS, "daic_hours": LOAD_DAIC}
@@ -24,8 +25,10 @@ MOST_LOADS_WITH_PERCENTILES = _BIN_BUDGET // len(LOAD_FIGURE) // _FEWEST_BINS
 
 class FeederModel:
     def __init__(self, study: FeederReliabilityStudy) -> None:
+        self.logged = LoggedOutages(study) if study.events else None
+        study = self.logged.rated_study() if self.logged else study
         self.study, self.system = study, FeederSystem(study)
-        self.feeder_ids, self.feeder = self._find_feeders()
+        self.feeder_ids, self.feeder, self._heads, self._head_of_node = self._find_feeders()
         own = {feeder.id: feeder.category for feeder in study.feeders}
         self.feeder_categories = [own.get(name) or study.feeder_category for name in self.feeder_ids]
         self.totals = totals_of(self.by_group(self.system.weights))
@@ -36,8 +39,8 @@ class FeederModel:
         wanted = study.percentiles and len(self.feeder) <= MOST_LOADS_WITH_PERCENTILES
         self.load_bins = min(_BIN_BUDGET // len(LOAD_FIGURE) // len(self.feeder), _MOST_BINS) if wanted else 0
 
-    def _find_feeders(self) -> tuple[list[str], Ints]:
-        """Their ids, and each load's group. Loads before any feeder go by their source's id."""
+    def _find_feeders(self) -> tuple[list[str], Ints, Ints, Ints]:
+        """Their ids, each load's group, their heads, and each node's head. Loads before any go by their source's id."""
         study, tree, node_of = self.study, self.system.tree, self.system.layout.element_node
         named = {node_of.get(feeder.branch or feeder.id): feeder.id for feeder in study.feeders}
         lines, given = np.zeros((2, len(tree.parent)), dtype=bool)
@@ -45,9 +48,17 @@ class FeederModel:
         given[[node for node in named if node is not None]] = True
         # A named feeder takes in the lines beyond it, even if it starts at a transformer or a switch.
         heads = given | (topmost(tree.parent, lines | given) == np.arange(len(lines))) | (tree.parent < 0)
-        found, group = np.unique(np.repeat(nearest(tree.parent, heads), np.diff(tree.first_load)), return_inverse=True)
+        head_of_node = nearest(tree.parent, heads)
+        found, group = np.unique(np.repeat(head_of_node, np.diff(tree.first_load)), return_inverse=True)
         names = {node: name for name, node in node_of.items()} | named
-        return [names[node] for node in found.tolist()], group + 1
+        return [names[node] for node in found.tolist()], group + 1, found, head_of_node
+
+    def feeder_of_element(self) -> dict[str, str]:
+        """Without those that stand before every feeder."""
+        heads = zip(self._heads.tolist(), self.feeder_ids, strict=True)
+        names = {head: name for head, name in heads if self.system.tree.parent[head] >= 0}
+        nodes = self.system.layout.element_node.items()
+        return {element: names[head] for element, node in nodes if (head := int(self._head_of_node[node])) in names}
 
     def by_group(self, by_load: Floats) -> Floats:
         """From a column for each load to a row for the system and for each feeder."""

@@ -2,9 +2,12 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from gridworth_core.feeders.indices import Indices
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.messages.message import Word
+from gridworth_core.outages.recorded_results import RecordedIndices
 from gridworth_core.results import (
     Cell,
     ConvergencePoint,
@@ -96,6 +99,31 @@ class SensitivityPoint(ResultModel):
     ens_change_mwh_per_year: Estimate
 
 
+class LoggedOutageData(ResultModel):
+    """A row that any study's `outage_data` takes as it is."""
+
+    id: str
+    failure_rate_per_year: float
+    repair_hours: float
+    temporary_faults_per_km_year: float | None
+    planned_outages_per_year: float | None
+    planned_hours: float | None
+
+
+class IndexComparison(ResultModel):
+    feeder: str | None
+    """Null for the system."""
+    index: str
+    modelled: Estimate
+    recorded: float
+    """In a mean year; without major event days if the study leaves them out."""
+    ratio: float | None
+    """Modelled over recorded."""
+
+    def index_name(self) -> str:
+        return self.index.partition("_")[0].upper()
+
+
 class FeederReliabilityResult(Result):
     """The indices of the system, each feeder and each load point."""
 
@@ -118,6 +146,11 @@ class FeederReliabilityResult(Result):
     lives: list[LifeUsed]
     convergence: list[ConvergencePoint]
     """`ens_mwh_per_year` as years were added; empty when exact."""
+    outage_data: list[LoggedOutageData] = Field(default=[])
+    """The rates that were taken from `events`."""
+    recorded: RecordedIndices | None = None
+    """The indices that happened, by `events`."""
+    recorded_comparison: list[IndexComparison] = Field(default=[])
 
     def stored_ranking(self) -> list[RankingEntry]:
         measure = "saidi_hours" if self.ranked_by == "saidi" else "ens_mwh_per_year"
@@ -137,6 +170,7 @@ class FeederReliabilityResult(Result):
                 ["Feeder", *headings, "FMIK", "TTIK (h)"],
                 [[name, *main(each), each.fmik, each.ttik_hours] for name, each in groups],
             ),
+            *self._comparison_tables(),
             SummaryTable(
                 "Limits",
                 ["Applies to", "Index", "Limit", "Mean", "Years above it (%)"],
@@ -163,4 +197,22 @@ class FeederReliabilityResult(Result):
                 ["Varied", "Factor", *headings],
                 [[word(point.varied), point.factor, *main(point.indices)] for point in self.sensitivity],
             ),
+            *(self.recorded.tables() if self.recorded else ()),
+            *self._outage_data_tables(),
         ]
+
+    def _comparison_tables(self) -> list[SummaryTable]:
+        rows: list[list[Cell]] = [
+            [c.feeder or Word("System"), c.index_name(), c.modelled, c.recorded, c.ratio]
+            for c in self.recorded_comparison
+        ]
+        columns = ["Feeder", "Index", Word("Modelled"), Word("Recorded"), Word("Modelled over recorded")]
+        return [SummaryTable(Word("The study beside the record"), columns, rows)] * bool(rows)
+
+    def _outage_data_tables(self) -> list[SummaryTable]:
+        rows: list[list[Cell]] = [
+            [row.id, row.failure_rate_per_year, row.repair_hours, row.planned_outages_per_year]
+            for row in sorted(self.outage_data, key=lambda row: -row.failure_rate_per_year)
+        ]
+        columns = ["Component", Word("Failures a year"), Word("Repair (h)"), Word("Planned outages a year")]
+        return [SummaryTable(Word("Outage data from the log"), columns, rows)] * bool(rows)

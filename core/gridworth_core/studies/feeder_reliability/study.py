@@ -6,6 +6,7 @@ from pydantic import Field
 
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.fields import InputModel, Name, Table
+from gridworth_core.outages.study import OutageEventsStudy
 from gridworth_core.sampling.settings import Percents, SampledStudy
 from gridworth_core.studies.feeder_reliability.limits import PRESETS, Limit
 
@@ -31,7 +32,7 @@ class Sensitivity(InputModel):
     repair_time_factors: FactorList = Field(default=[])
 
 
-class FeederReliabilityStudy(SampledStudy, FeederStudy):
+class FeederReliabilityStudy(OutageEventsStudy, SampledStudy, FeederStudy):
     """SAIFI, SAIDI, ENS and the other indices of radial feeders, and the components that cause them."""
 
     kind: Literal["feeder_reliability"]

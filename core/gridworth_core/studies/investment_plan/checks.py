@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.lifetime.checks import asset_faults
-from gridworth_core.messages.message import Message
-from gridworth_core.outages.checks import check_outage_log
+from gridworth_core.outages.checks import check_outage_log, length_faults
 from gridworth_core.studies.investment_plan.assets.logged_rates import log_study_of
 from gridworth_core.studies.investment_plan.assets.register import Register
 from gridworth_core.studies.investment_plan.assets.utility import Utility
@@ -30,16 +29,7 @@ def study_faults(study: InvestmentPlanStudy) -> Iterator[Fault]:
         *limit_faults(register),
         *stated_plan_faults(register),
     ]
-    if log and log.log and log.log.years <= 0 and not log.faults:
-        found.append(
-            Fault(
-                ("observed_to",),
-                Message.error(
-                    "plan_log_has_no_length", "give observed_from and observed_to: the log's events span no time"
-                ),
-                "missing",
-            )
-        )
+    found += length_faults(log) if log else ()
     # What follows needs each position's data whole.
     if of_health or any(fault.location[0] in ("events", "observed_to") or fault.code == "duplicate" for fault in found):
         yield from dict.fromkeys(found)

@@ -12,6 +12,7 @@ from gridworth_core.messages.message import Message, money
 from gridworth_core.outages.results import GroupTrends
 from gridworth_core.results import Provenance, rows_of
 from gridworth_core.studies.replacement_plan.front_points import ParetoFronts
+from gridworth_core.studies.replacement_plan.observed_rates import ObservedRates
 from gridworth_core.studies.replacement_plan.options import (
     CUSTOMER_HOURS,
     INTERRUPTIONS,
@@ -46,10 +47,15 @@ def assemble_result(options: ReplacementOptions, done: Tally) -> ReplacementPlan
         chosen, goal = done.notes["plan"], "least_annual_cost" if meets_target else "least_ens"
         plan = _plan(options, chosen, goal, float(done.notes["absolute_gap"]))
     front, groups = fronts.exact(study.front_points), analysis.groups if analysis else []
-    ranking = _ranking(options, breakpoints, chosen)
+    observed = ObservedRates(options, analysis, chosen) if analysis else None
+    ranking = _ranking(options, breakpoints, chosen, observed)
+    findings = (
+        [_summary(options, plan, front[-1], meets_target)] if ranking else _no_candidates_findings(options, groups)
+    )
     return ReplacementPlanResult(
-        summary=_summary(options, plan, front[-1], meets_target) if ranking else _no_candidates_finding(groups),
+        summary=Message.sentences(*(observed.findings() if observed else ()), *findings),
         warnings=[
+            *(observed.warnings() if observed else ()),
             *_plan_warnings(plan, cheapest),
             *_front_warnings(len(front), fronts.point_count, ranking),
             *_data_warnings(options),
@@ -69,6 +75,7 @@ def assemble_result(options: ReplacementOptions, done: Tally) -> ReplacementPlan
         nsga2=fronts.genetic(done.notes["plans"]) if "plans" in done.notes else None,
         candidates=ranking,
         groups=groups,
+        at_observed_rates=observed.outcome if observed and options.candidates.observed else None,
     )
 
 
@@ -115,7 +122,9 @@ def _plan(options: ReplacementOptions, plan: Ints, goal: str, absolute_gap: floa
     )
 
 
-def _ranking(options: ReplacementOptions, breakpoints: Breakpoints, plan: Ints | None) -> list[RankedCandidate]:
+def _ranking(
+    options: ReplacementOptions, breakpoints: Breakpoints, plan: Ints | None, observed: ObservedRates | None
+) -> list[RankedCandidate]:
     if options.study.economics.discount_ens:
         breakpoints = price_breakpoints(
             options.present_cost, options.saved(options.per_failure(MWH) * options.energy_discounts())
@@ -134,11 +143,37 @@ def _ranking(options: ReplacementOptions, breakpoints: Breakpoints, plan: Ints |
         "ens_saved_if_replaced_now_mwh": options.saved_mwh[order, 1].tolist(),
         "break_even_price_per_mwh": [price if price < np.inf else None for price in prices[order].tolist()],
         "planned_year": [year or None for year in (0 * order if plan is None else plan[order]).tolist()],
+        "ens_at_observed_rate_mwh": [
+            observed.kept_mwh[row] if observed and row in options.candidates.observed else None
+            for row in order.tolist()
+        ],
     }
     return rows_of(RankedCandidate, columns)
 
 
-def _no_candidates_finding(groups: list[GroupTrends]) -> Message:
+def _no_candidates_findings(options: ReplacementOptions, groups: list[GroupTrends]) -> list[Message]:
+    if options.study.candidates_from == "rates":
+        return [
+            Message.finding(
+                "plan_no_component_fails_enough",
+                "No component has {min_failures} or more own failures, so none is a candidate; see min_failures and "
+                "cause_map.",
+                min_failures=options.study.min_failures,
+            )
+        ]
+    findings, analysis = [_no_trend_finding(groups)], options.candidates.analysis
+    if analysis and len(analysis.worst):
+        findings.append(
+            Message.finding(
+                "plan_rates_would_give_candidates",
+                "With candidates_from set to rates, it would weigh {count:component|components} that failed often.",
+                count=len(analysis.worst),
+            )
+        )
+    return findings
+
+
+def _no_trend_finding(groups: list[GroupTrends]) -> Message:
     if wearing := [group.id for group in groups if group.replace]:
         return Message.finding(
             "plan_no_component_qualifies",

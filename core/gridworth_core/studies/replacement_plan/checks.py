@@ -7,13 +7,17 @@ from gridworth_core.feeders.layout import lay_out
 from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.messages.message import Message, Word, element
 from gridworth_core.outages.analysis import LogAnalysis
-from gridworth_core.outages.checks import check_outage_log
+from gridworth_core.outages.checks import check_outage_log, length_faults
 from gridworth_core.studies.replacement_plan.candidates import CandidateList, NeededField, feeder_study_of
 from gridworth_core.studies.replacement_plan.study import ReplacementPlanStudy
 
 
 def study_faults(study: ReplacementPlanStudy) -> Iterator[Fault]:
-    (log_faults, log), feeders = check_outage_log(study), feeder_study_of(study)
+    checked, feeders = check_outage_log(study), feeder_study_of(study)
+    log_faults, log = (
+        [*checked.faults, *(length_faults(checked) if study.candidates_from == "rates" else ())],
+        checked.log,
+    )
     layout = lay_out(study.network) if study.network else None
     found = [*log_faults, *(feeder_study_faults(feeders, layout) if feeders else ())]
     yield from found

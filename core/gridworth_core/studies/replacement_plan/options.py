@@ -37,11 +37,13 @@ class ReplacementOptions:
             return np.array([getattr(row, field) for row in rows], dtype=float).reshape(-1, 1)
 
         age, self.total_customers = column("age_years"), float(study.total_customers or 0)
-        self.failures_kept = column("scale") * np.diff((age + np.append(0, self.years)) ** column("beta"))
+        ages, beta, trend_ends = age + np.append(0, self.years), column("beta"), self.candidates.trend_ends_at_age()
+        # Beyond the end of its trend, the count follows the power law's tangent.
+        so_far = np.minimum(ages, trend_ends) ** beta * (1 + beta * np.maximum(ages / trend_ends - 1, 0))
+        self.failures_kept = column("scale") * np.diff(so_far)
         self.failures_new = column("new_failure_rate_per_year")
-        self.repair_hours = column("repair_hours") * ((age + self.years - 0.5) / np.maximum(age, 0.01)) ** column(
-            "repair_exponent"
-        )
+        ageing = np.minimum(age + self.years - 0.5, trend_ends) / np.maximum(age, 0.01)
+        self.repair_hours = column("repair_hours") * ageing ** column("repair_exponent")
         self.customers, self.mw = column("customers"), column("interrupted_mw")
         self._customers_until_repair = self.customers.copy()
         if system:

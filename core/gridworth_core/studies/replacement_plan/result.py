@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from gridworth_core.messages.message import Word
 from gridworth_core.outages.results import GroupTrends
 from gridworth_core.results import Cell, RankingEntry, Result, ResultModel, SummaryTable
 
@@ -75,6 +76,15 @@ class RankedCandidate(ResultModel):
     """The lowest price of lost energy at which replacing it in some year pays; null if it never does."""
     planned_year: int | None
     """In `plan`."""
+    ens_at_observed_rate_mwh: float | None = None
+    """If kept, and failing as in the record. Null unless it came from the log."""
+
+
+class ObservedOutcome(ResultModel):
+    """Over the horizon, if the log's candidates go on failing and being repaired as in the record."""
+
+    base_ens_mwh: float
+    plan_ens_mwh: float | None
 
 
 class ReplacementPlanResult(Result):
@@ -101,6 +111,8 @@ class ReplacementPlanResult(Result):
     """By rising break-even price."""
     groups: list[GroupTrends]
     """As in `outage_trends`; empty without a log."""
+    at_observed_rates: ObservedOutcome | None = None
+    """Null unless some candidate came from the log."""
 
     def stored_ranking(self) -> list[RankingEntry]:
         return [RankingEntry.of(row, "break_even_price_per_mwh") for row in self.candidates]
@@ -111,6 +123,9 @@ class ReplacementPlanResult(Result):
             [c.rank, c.id, c.replacement_cost, c.ens_if_kept_mwh, c.break_even_price_per_mwh, c.planned_year]
             for c in self.candidates
         ]
+        if self.at_observed_rates:
+            columns.append(Word("ENS at the observed rate (MWh)"))
+            rows = [[*row, c.ens_at_observed_rate_mwh] for row, c in zip(rows, self.candidates, strict=True)]
         front: list[list[Cell]] = [
             [p.replaced_count, p.annual_cost, p.ens_mwh, p.from_price_per_mwh] for p in self.front
         ]

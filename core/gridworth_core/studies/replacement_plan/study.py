@@ -76,6 +76,8 @@ class ReplacementPlanStudy(OutageLogStudy):
     horizon_years: Annotated[Count, Field(ge=1, le=50)]
     candidates: Table[PlanCandidate] = Field(default=[])
     """One with the id of a component in the log takes its place."""
+    candidates_from: Literal["trends", "rates"] = "trends"
+    """With a log: the worst components of its deteriorating groups, or those of any group at their shrunk rates."""
     economics: PlanEconomics
     load_growth_per_year: Growth = 0.0
     customer_growth_per_year: Growth = 0.0

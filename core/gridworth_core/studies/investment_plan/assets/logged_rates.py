@@ -5,18 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammaincinv
 
-from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.arrays import Bools, Floats
 from gridworth_core.messages.message import Message
-from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, OutageLog
+from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, Amount, OutageLog, means_by
+from gridworth_core.outages.major_events import as_studied
 from gridworth_core.outages.shrinkage import fit_group_rates
 from gridworth_core.outages.study import OutageLogStudy, RegisteredComponent
-from gridworth_core.outages.trend_tests import trend_of
+from gridworth_core.outages.wear import TREND_NEEDS_YEARS, carried_betas, carried_trend_warnings, days_in
 from gridworth_core.studies.investment_plan.assets.register import Register, part_of
 from gridworth_core.studies.investment_plan.result import LoggedClass
-
-# A shorter record cannot tell wear from the seasons, or from one bad year.
-_TREND_NEEDS_YEARS = 3.0
-_SIGNIFICANCE, _FEWEST_EVENTS, _STEEPEST_BETA = 0.05, 10, 3.0
 
 
 def log_study_of(register: Register) -> OutageLogStudy:
@@ -24,16 +21,11 @@ def log_study_of(register: Register) -> OutageLogStudy:
     return part_of(register.study, OutageLogStudy, components=rows)
 
 
-def _means(by: Ints, values: Floats, count: int) -> Floats:
-    """NaN where there are no values."""
-    sums, counts = (np.bincount(by, x, count) for x in (np.nan_to_num(values), ~np.isnan(values)))
-    return sums / np.where(counts > 0, counts, np.nan)
-
-
 class LoggedRates:
     """Arrays are by position. The record is taken to end today, and a unit's failures count from its installation."""
 
     def __init__(self, register: Register, log: OutageLog) -> None:
+        log = as_studied(log)
         self._register, self._log, self.years, count = register, log, log.years, len(register.ids)
         self._watched_years = np.clip(register.column("age_years"), min(1 / 12, log.years), log.years)
         known = np.flatnonzero(log.component < register.asset_count)
@@ -59,26 +51,26 @@ class LoggedRates:
         self.scale, self.new_per_year, self.external_per_year = np.zeros((3, count))
         self.beta, self.interval_factors = np.ones(count), np.ones((count, 2))
         self.repair_hours = self._of_class(log.duration_hours)
-        self.classes = [
-            self._fit(name, number) for number, name in enumerate(names) if self.covered[self._class == number].any()
-        ]
+        fitted = [number for number in range(len(names)) if self.covered[self._class == number].any()]
+        times = [log.at_years[self._own[self._class[log.component[self._own]] == number]] for number in fitted]
+        betas = carried_betas(times, log.years)
+        self.classes = [self._fit(names[number], number, beta) for number, beta in zip(fitted, betas, strict=True)]
 
     def _of_class(self, values: Floats) -> Floats:
         """The mean over the class's own failures, else over its unplanned outages."""
         own, unplanned = (
-            _means(self._class[self._log.component[e]], values[e], self._class.max() + 1)
+            means_by(self._class[self._log.component[e]], values[e], self._class.max() + 1)
             for e in (self._own, self._unplanned)
         )
         return np.asarray(np.where(np.isnan(own), unplanned, own)[self._class])
 
-    def consequence(self, field: str) -> Floats:
+    def consequence(self, field: Amount) -> Floats:
         """The mean of a column of the log over each asset's outages, else its class's; NaN with neither."""
-        log, events = self._log, self._register.study.events
-        values = np.array([getattr(events[row], field) for row in log.rows.tolist()], dtype=float)
-        own = _means(log.component[self._unplanned], values[self._unplanned], len(self._class))
+        log, values = self._log, self._log.column(field)
+        own = means_by(log.component[self._unplanned], values[self._unplanned], len(self._class))
         return np.where(np.isnan(own), self._of_class(values), own)
 
-    def _fit(self, name: str | None, number: int) -> LoggedClass:
+    def _fit(self, name: str | None, number: int, beta: float) -> LoggedClass:
         log, members = self._log, np.flatnonzero(self._class == number)
         km, years, counts = (
             self._register.column("length_km")[members],
@@ -87,10 +79,6 @@ class LoggedRates:
         )
         size = np.ones(len(members)) if np.isnan(km).any() else km
         rates, external = fit_group_rates(counts, size * years), fit_group_rates(self._external[members], size * years)
-        times = log.at_years[self._own[self._class[log.component[self._own]] == number]]
-        trend = trend_of(times, log.years, _SIGNIFICANCE, _FEWEST_EVENTS)
-        wears = log.years >= _TREND_NEEDS_YEARS and trend.trend == "deteriorating"
-        beta = min(trend.beta, _STEEPEST_BETA) if wears and trend.beta else 1.0
         expected = rates.shrunk(counts, size * years) * size * years
         self.beta[members], self.scale[members] = beta, expected / (log.years**beta - (log.years - years) ** beta)
         self.external_per_year[members] = external.shrunk(self._external[members], size * years) * size
@@ -109,28 +97,21 @@ class LoggedRates:
 
     def warnings(self) -> Iterator[Message]:
         yield from self._log.warnings()
-        if self.years < _TREND_NEEDS_YEARS:
+        if self.years < TREND_NEEDS_YEARS:
             if self.years < 1:
                 yield Message.changes_decision(
                     "plan_log_under_a_year",
                     "The log covers only {days:day|days}, so its rates hold one season's weather. No trend is carried "
                     "forward.",
-                    days=round(self.years * 365),
+                    days=days_in(self.years),
                 )
             else:
                 yield Message.note(
                     "plan_log_too_short_for_trend",
                     "The log covers {days:day|days}, too few to show wear. No trend is carried forward.",
-                    days=round(self.years * 365),
+                    days=days_in(self.years),
                 )
-        if worn := [row.id or "" for row in self.classes if row.beta != 1]:
-            yield Message.caution(
-                "plan_log_trend_carried",
-                "The log shows wear in {classes}. Their rates go on rising for {years:figure2} years, as long as the "
-                "record, and then stay.",
-                classes=worn,
-                years=self.years,
-            )
+        yield from carried_trend_warnings([row.id or "" for row in self.classes if row.beta != 1], self.years)
         if self.classes:
             yield Message.caution(
                 "plan_new_rate_assumed",

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridworth_core.health.scores import HealthScores
 from gridworth_core.lifetime.lives import Lives
-from gridworth_core.outages.log import OutageLog
+from gridworth_core.outages.log import Amount, OutageLog
 from gridworth_core.studies.investment_plan.assets.asset_base import AssetBase, spare_counts
 from gridworth_core.studies.investment_plan.assets.failures import FailureModels
 from gridworth_core.studies.investment_plan.assets.jobs import Jobs
@@ -19,7 +19,8 @@ class Utility:
         """A caller that has parsed the log already may pass it."""
         self.register, self.study, self.lives = register, register.study, Lives(register.study)
         self.logged = LoggedRates(register, log or OutageLog(log_study_of(register))) if self.study.events else None
-        for field in ("interrupted_mw", "customers") if self.logged else ():
+        fields: tuple[Amount, ...] = ("interrupted_mw", "customers")
+        for field in fields if self.logged else ():
             assert self.logged is not None
             means = self.logged.consequence(field)
             for number in np.flatnonzero(~np.isnan(means)).tolist():

@@ -7,6 +7,7 @@ import numpy as np
 from gridworth_core.arrays import Ints
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.messages.message import Message, Word
+from gridworth_core.outages.wear import one_season_finding
 from gridworth_core.results import Provenance
 from gridworth_core.studies.investment_plan.assets.jobs import NOTHING
 from gridworth_core.studies.investment_plan.consequences.all_terms import Consequences
@@ -108,7 +109,7 @@ def assemble_result(
     provenance.converged |= not final.is_sampled
     budgeted = found.prices[: len(by_year(study.economics.yearly_budget, study.horizon_years))]
     return InvestmentPlanResult(
-        summary=summary,
+        summary=Message.sentences(one_season_finding(utility.logged.years) if utility.logged else None, summary),
         warnings=[
             *(sampling.warnings(Word("the net benefit")) if sampling and final.is_sampled else ()),
             *warnings.plan_warnings(plans, scenarios, currency),
