@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Self
 
+from pydantic import ValidationError
 from sqlalchemy import delete, func, select, tuple_
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
@@ -14,7 +15,7 @@ from sqlalchemy.orm import Session
 from gridworth_core.inputs.study import Study
 from gridworth_core.messages.message import Message
 from gridworth_core.results import Estimate, RankingEntry
-from gridworth_core.studies.registry import definition_of
+from gridworth_core.studies.registry import KINDS, definition_of
 from gridworth_worker.jobs.life_cycle import await_planning, end_study
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import (
@@ -99,10 +100,18 @@ class Studies:
                 earlier = session.scalar(query) if idempotency_key else None
             if earlier is None:
                 raise
-            if earlier.definition_digest != digest:
+            if earlier.definition_digest != digest and not self._is_same_study(earlier, study):
                 raise KeyReusedError(earlier.id) from None
             return earlier
         return row
+
+    def _is_same_study(self, earlier: StudyRow, study: Submission) -> bool:
+        """A definition that an earlier release stored lacks the defaults of the fields added since."""
+        try:
+            stored = KINDS[study.kind].study_model.model_validate_json(self.definition(earlier.id))
+        except ValidationError:
+            return False
+        return definition_of(stored) == study.definition
 
     def _keep_within_limit(self, session: Session) -> None:
         if self._most_unfinished is not None:
