@@ -165,6 +165,7 @@ def test_a_later_test_of_one_gas_does_not_hide_the_others():
     samples = [{"asset_id": "A0", "date": "2024-03-01", **GAS}, {"asset_id": "A0", "date": "2024-04-01", "h2_ppm": 50}]
     found = scores(TRANSFORMER, oil_samples=samples)
     assert found.today[0] == 1040 / 220 and "gas_sample_incomplete" in codes(found)
+    assert "gases_never_measured" in codes(scores(TRANSFORMER, oil_samples=samples[1:])) - codes(found)
 
 
 def test_a_collar_beats_a_cap_and_inspections_may_state_either():

@@ -50,14 +50,16 @@ _UNITS: dict[str, Spellings] = {
     "percent": _same("%"),
     "pu": _same("pu"),
     "c": _same("c"),
+    "ppm": _same("ppm", "mg kg", "µl l", "ul l") | _same("ppb", "µg kg", "ug kg", factor=Fraction(1, 1000)),
 }
 _MULTIPLES = ("100", "1000", "mil", "miles", "millones", "thousand", "million")
 _OTHER_UNITS = "kW MW kVA MVA kvar Mvar kWh MWh kV hp F Fahrenheit ft feet pies mi millas %".split()  # noqa: SIM905
 _SYMBOLS = {name.lower(): name for name in ("MW", "kW", "MVA", "kVA", "Mvar", "MWh", "kV", "K")} | {"c": "°C"}
 # A heading may leave these out, since hardly anyone would mean another.
-_CUSTOMARY = {"", "per_year", "per_km", "years", "c"}
+_CUSTOMARY = {"", "per_year", "per_km", "years", "c", "ppm"}
 # These may be given in per cent. Not so x_pu, whose per cent would be on another base.
 _SHARES = {"load_pu", "probability", "life_used", "round_trip_efficiency", "service_effect", "load_growth_per_year"}
+_SHARES |= {"utilisation", "design_voltage_share", "catastrophic_share"}
 
 
 def _unit(field: str) -> str:
@@ -82,7 +84,7 @@ def symbol(field: str) -> str:
 
 
 def needs_unit(field: str) -> bool:
-    return _unit(field) not in _CUSTOMARY
+    return _unit(field) not in _CUSTOMARY or field == "furan_ppm"  # which is as often given in ppb
 
 
 def _words_of_heading(heading: str) -> list[str]:

@@ -1,5 +1,7 @@
 """From a cell to a field's value. What cannot be converted stays text, for validation to report with the rest."""
 
+import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -13,6 +15,8 @@ from gridworth_api.reading.units import ONE, PERCENT
 from gridworth_api.reading.vocabulary import is_called
 
 _TIME_UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
+_LABORATORY_FIELDS = ("_ppm", "_mg_koh_per_g", "breakdown_kv")
+_NOT_DETECTED = re.compile(r"[<≤]\s*[\d.,]+|n\.?d\.?|not detected|no detectado", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,15 @@ def _number(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> A
     return as_text(cell)
 
 
+def _laboratory_number(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any:
+    """A reading may be beyond what the instrument can show: <1, ND or >60."""
+    if isinstance(cell, str) and _NOT_DETECTED.fullmatch(cell):
+        return 0.0
+    if isinstance(cell, str) and cell.startswith(">") and (limit := parse_number(cell[1:].strip(), decimal)):
+        return math.nextafter(scaled(limit, factor), math.inf)
+    return _number(cell, field, factor, decimal)
+
+
 def _choice(cell: Cell, choices: dict[str, Any]) -> Any:
     text = as_text(cell)
     if text.lower() in choices:
@@ -47,7 +60,8 @@ def _choice(cell: Cell, choices: dict[str, Any]) -> Any:
 
 def converter(field: str, kind: Any, notation: Notation, factor: Fraction = ONE) -> Callable[[Cell], Any]:
     if kind in (int, float):
-        return lambda cell: _number(cell, field, factor, notation.decimal)
+        number = _laboratory_number if field.endswith(_LABORATORY_FIELDS) else _number
+        return lambda cell: number(cell, field, factor, notation.decimal)
     if kind is datetime:
         return lambda cell: parse_moment(cell, notation.dates) or as_text(cell)
     if kind is bool:

@@ -77,7 +77,20 @@ class Timeline:
     """Each row's lines of heading, and its names by year. Only the first names of a cell are drawn."""
 
 
-Chart = Curves | Bars | Diagram | Timeline
+@dataclass(frozen=True)
+class Matrix:
+    """Counts in a grid, which is worst at the top right."""
+
+    title: str
+    x_label: str
+    y_label: str
+    columns: Sequence[str]
+    rows: Sequence[str]
+    """From the bottom."""
+    counts: Sequence[Sequence[int]]
+
+
+Chart = Curves | Bars | Diagram | Timeline | Matrix
 
 
 def with_currency(label: str, currency: str | None) -> str:

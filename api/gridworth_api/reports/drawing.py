@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Series, Timeline
+from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Matrix, Series, Timeline
 from gridworth_core.messages.message import Word
 from gridworth_core.results import Estimate
 
@@ -227,8 +227,24 @@ def _draw_timeline(chart: Timeline, translator: Translator) -> Figure:
     return figure
 
 
+def _draw_matrix(chart: Matrix, translator: Translator) -> Figure:
+    figure = Figure((5, 3.2))
+    axes = figure.add_subplot(xlabel=translator.text(chart.x_label), ylabel=translator.text(chart.y_label))
+    for (row, column), count in np.ndenumerate(np.array(chart.counts)):
+        severity = (row + 1) * (column + 1) / (len(chart.rows) * len(chart.columns))
+        axes.bar(column, 0.94, 0.96, row - 0.47, color=_CHOSEN, alpha=0.04 + 0.76 * severity)
+        if count:
+            axes.text(column, row, translator.number(f"{count:,}"), ha="center", va="center", fontsize=12)
+    axes.set_xticks(range(len(chart.columns)), chart.columns)
+    axes.set_yticks(range(len(chart.rows)), chart.rows)
+    axes.margins(0)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    return figure
+
+
 def is_empty(chart: Chart) -> bool:
-    if isinstance(chart, Timeline):
+    if isinstance(chart, Timeline | Matrix):
         return not chart.rows
     if isinstance(chart, Bars):
         return not any(value is not None and _value(value) for _, value in chart.values)
@@ -242,6 +258,8 @@ def svg_of(chart: Chart, translator: Translator, number: int) -> str:
         warnings.simplefilter("ignore", UserWarning)  # about glyphs that only the browser needs to have
         if isinstance(chart, Timeline):
             figure = _draw_timeline(chart, translator)
+        elif isinstance(chart, Matrix):
+            figure = _draw_matrix(chart, translator)
         elif isinstance(chart, Diagram):
             figure = _draw_diagram(chart, translator)
         else:

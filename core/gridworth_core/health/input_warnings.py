@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from gridworth_core.health.assessment import Assessment
 from gridworth_core.health.classes import grades_of
+from gridworth_core.health.cnaim_2_1 import GASES
 from gridworth_core.health.model import HealthColumns, HealthStudy
 from gridworth_core.health.oil import abnormal_gases
 from gridworth_core.health.records import PREVIOUS, READINGS
@@ -53,6 +54,13 @@ def input_warnings(
             "Dissolved gas is abnormal in {ids}. An active fault can end a unit long before its score says: have "
             "each one diagnosed, whatever its rank.",
             ids=ids,
+        )
+    if lacking := {name: gases for name, each in by_id.items() if (gases := GASES.keys() & each.missing)}:
+        yield Message.changes_decision(
+            "gases_never_measured",
+            "The gas tests of {ids} lack {gases}, which count as 0 and could hide a fault. Check the headings.",
+            ids=list(lacking),
+            gases=sorted(set().union(*lacking.values())),
         )
     if ids := [name for name, each in by_id.items() if not any(part.findings for part in each.parts)]:
         yield Message.caution(

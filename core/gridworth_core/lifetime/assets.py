@@ -14,15 +14,21 @@ from gridworth_core.lifetime.model import Life
 Period = Annotated[float, Field(strict=True, ge=1e-3, le=200)]
 
 
-class AgeingAsset(InputModel):
-    """A branch, generator or source that may die of age, and could be replaced."""
-
+class DatedAsset(InputModel):
     id: Name
     """Its id in the network."""
     age_years: Years | None = None
     """Age at the start of the horizon."""
     installed_year: CalendarYear | None = None
     """Instead of `age_years`; needs the study's `observed_year`."""
+
+    def age_in(self, observed_year: float | None) -> float:
+        return (observed_year or 0) - (self.installed_year or 0) if self.age_years is None else self.age_years
+
+
+class AgeingAsset(DatedAsset):
+    """A branch, generator or source that may die of age, and could be replaced."""
+
     asset_class: Name | None = None
     """Chooses its life from `life_by_class` or from the fleet."""
     replacement_cost: NonNegative | None = None
@@ -53,4 +59,4 @@ class AgeingStudy(Study):
         return Fleet(self.fleet or [], self.observed_year, self.observed_from_year)
 
     def age_years(self, asset: AgeingAsset) -> float:
-        return (self.observed_year or 0) - (asset.installed_year or 0) if asset.age_years is None else asset.age_years
+        return asset.age_in(self.observed_year)

@@ -1,9 +1,9 @@
 """Faults in ageing assets, their lives and a fleet's records."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 
 from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids, in_row
-from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy
+from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy, DatedAsset
 from gridworth_core.lifetime.fleet import Fleet, FleetUnit
 from gridworth_core.messages.message import Message, Word, element
 
@@ -19,21 +19,27 @@ def asset_faults(study: AgeingStudy, equipment: Container[str], nouns: Word) -> 
         if asset.id not in equipment:
             message = Message.error("asset_not_in_network", "the network has no {nouns} with this id", nouns=nouns)
             yield Fault((*at, "id"), message.at(element(noun, asset.id)), "unknown_reference")
-        yield from in_row(noun, asset.id, _asset_age_faults(study, asset, at))
-    if not study.observed_year and any(asset.installed_year is not None for asset in study.assets):
+    yield from age_faults(study.assets, study.observed_year)
+
+
+def age_faults(assets: Sequence[DatedAsset], observed_year: float | None) -> Iterator[Fault]:
+    noun = Word("asset")
+    for index, asset in enumerate(assets):
+        yield from in_row(noun, asset.id, _asset_age_faults(asset, observed_year, ("assets", index)))
+    if not observed_year and any(asset.installed_year is not None for asset in assets):
         message = Message.error(
             "assets_need_observed_year", "observed_year is required where assets have an installed_year"
         )
         yield Fault(("observed_year",), message, "missing")
 
 
-def _asset_age_faults(study: AgeingStudy, asset: AgeingAsset, at: Location) -> Iterator[Fault]:
+def _asset_age_faults(asset: DatedAsset, observed_year: float | None, at: Location) -> Iterator[Fault]:
     yield from at_most_one(asset, ("age_years", "installed_year"), at)
     if asset.age_years is None and asset.installed_year is None:
         yield Fault(
             (*at, "age_years"), Message.error("asset_age_missing", "give age_years or installed_year"), "missing"
         )
-    elif asset.age_years is None and study.observed_year and not 0 <= (age := study.age_years(asset)) <= _OLDEST_YEARS:
+    elif asset.age_years is None and observed_year and not 0 <= (age := asset.age_in(observed_year)) <= _OLDEST_YEARS:
         message = Message.error(
             "asset_age_impossible", "installed_year makes it {age_years:g} years old", age_years=age
         )

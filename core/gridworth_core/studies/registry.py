@@ -68,6 +68,7 @@ KINDS = {
         "generation_adequacy",
         "maintenance_strategies",
         "investment_plan",
+        "asset_health",
     )
 }
 

@@ -55,6 +55,7 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
             *_decision_warnings(estimates, ranked),
             *_choice_warnings(close, best),
             *life_warnings,
+            *system.health.warnings(),
             *network_study_warnings(study),
         ],
         provenance=sampling.provenance() if sampling else Provenance(),
@@ -81,6 +82,7 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
         ),
         best_within_budget=best,
         lives=lives,
+        calibrations=system.health.scores.calibrations,
         load_flow=load_flow,
         convergence=sampling.trace(estimates.tally.convergence_trace()) if sampling else [],
     )
@@ -170,7 +172,7 @@ def _ranking(estimates: LossEstimates) -> list[RankedAsset]:
     in_mwh, costs = estimates.in_mwh.importance[1], saved.estimates(samples)
     importances, savings = in_mwh.estimates(samples), (in_mwh * system.ageing).estimates(samples)
     criticalities = (saved / total).estimates(samples) if total.values > 0 else None
-    rows = []
+    rows, health, decided = [], system.health.scores, system.health.scores.decided_by()
     for rank, number in enumerate(estimates.ranking, 1):
         asset, ageing, repairable = system.study.assets[number], system.ageing[number], system.repairable[number]
         rows.append(
@@ -187,6 +189,8 @@ def _ranking(estimates: LossEstimates) -> list[RankedAsset]:
                 ens_saved_mwh=savings[number],
                 ens_cost_saved=costs[number] if system.priced else None,
                 criticality=criticalities[number] if criticalities else None,
+                health_score=health.today[number] if number in decided else None,
+                health_decided_by=decided[number][0] if number in decided else None,
             )
         )
     return rows

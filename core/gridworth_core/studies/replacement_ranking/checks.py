@@ -1,7 +1,10 @@
 """Faults of a `replacement_ranking` study that involve more than one field."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from gridworth_core.health.checks import health_faults
+from gridworth_core.health.classes import classes_of
 from gridworth_core.inputs.faults import Fault, at_most_one
 from gridworth_core.lifetime.checks import asset_faults, life_faults
 from gridworth_core.messages.message import Message, Word, element
@@ -16,7 +19,8 @@ _MOST_EXACT_ASSETS, _MOST_EXACT_COMPONENTS = 20, 26
 def study_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
     found = [*network_study_faults(study), *_asset_faults(study)]
     yield from found
-    yield from life_faults(study)
+    yield from _life_faults(study)
+    yield from _health_faults(study)
     if study.economics:
         yield from _economics_faults(study.economics)
     if study.method == "exact" and not found:
@@ -35,6 +39,26 @@ def _asset_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
         if study.economics and asset.replacement_cost is None:
             message = Message.error("replacement_cost_required", "replacement_cost is required with economics")
             yield Fault(("assets", index, "replacement_cost"), message.at(element(Word("asset"), asset.id)), "missing")
+
+
+def _life_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
+    """An asset with a health class needs no life."""
+    rows = [index for index, asset in enumerate(study.assets) if asset.health_class is None]
+    if rows or study.fleet:
+        for fault in life_faults(study.model_copy(update={"assets": [study.assets[index] for index in rows]})):
+            table, *rest = fault.location
+            yield replace(fault, location=(table, rows[int(rest[0])], *rest[1:])) if table == "assets" else fault
+
+
+def _health_faults(study: ReplacementRankingStudy) -> Iterator[Fault]:
+    ages, classes = [study.age_years(asset) for asset in study.assets], classes_of(study)
+    yield from health_faults(study, study.assets, ages, study.of_assets("length_km"))
+    for index, (asset, hours) in enumerate(zip(study.assets, study.of_assets("repair_hours"), strict=True)):
+        if hours is None and asset.health_class in classes and classes[asset.health_class].catastrophic_share < 1:
+            message = Message.error(
+                "health_needs_repair_hours", "give repair_hours: some failures of its health_class are repaired"
+            )
+            yield Fault(("assets", index, "repair_hours"), message.at(element(Word("asset"), asset.id)), "missing")
 
 
 def _economics_faults(economics: RankingEconomics) -> Iterator[Fault]:

@@ -2,7 +2,10 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.health.calibration import Calibration
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.messages.message import Word
 from gridworth_core.results import (
@@ -26,9 +29,10 @@ class RankedAsset(ResultModel):
     age_years: float
     replacement_cost: float | None
     ageing_unavailability: float
-    """The expected share of the horizon for which it is out after its death by age."""
+    """The expected share of the horizon for which it is out after its death by age. With a health score: by all
+    its failures, beyond those of a new unit."""
     repairable_unavailability: float
-    """From its outage data. Replacement does not change it."""
+    """From its outage data; with a health score, that of a new unit. Replacement does not change it."""
     unavailability: float
     """The two combined."""
     structural_importance_mwh: Estimate
@@ -39,6 +43,9 @@ class RankedAsset(ResultModel):
     """The same in money; null without values of lost load."""
     criticality: Estimate | None
     """The saving as a share of the whole, by `ranked_by`; null if nothing is lost."""
+    health_score: float | None = None
+    """Null without a `health_class`; likewise the next."""
+    health_decided_by: str | None = None
 
 
 class Scenario(ResultModel):
@@ -135,6 +142,7 @@ class ReplacementRankingResult(Result):
     """Null unless the network model is `ac`."""
     convergence: list[ConvergencePoint]
     """`ens_mwh` as samples were added; empty when exact."""
+    calibrations: list[Calibration] = Field(default=[])
 
     def stored_ranking(self) -> list[RankingEntry]:
         return [RankingEntry.of(row, "criticality") for row in self.ranking]
@@ -156,6 +164,10 @@ class ReplacementRankingResult(Result):
             tables[0].columns.insert(-1, saves)
             for cells, asset in zip(tables[0].rows, self.ranking, strict=True):
                 cells.insert(-1, asset.ens_cost_saved)
+        if any(asset.health_score for asset in self.ranking):
+            tables[0].columns.insert(3, Word("Health score"))
+            for cells, asset in zip(tables[0].rows, self.ranking, strict=True):
+                cells.insert(3, asset.health_score)
         if self.reranking.order != [asset.id for asset in self.ranking]:
             tables.append(self._scenario_table("Ranking again after each replacement", self.reranking.scenarios))
         if best := self.best_within_budget:

@@ -4,6 +4,7 @@ import numpy as np
 
 from gridworth_core.lifetime.lives import Lives
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone, network_of
+from gridworth_core.studies.replacement_ranking.health import AssetsWithHealth
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
 
 
@@ -11,12 +12,17 @@ class RankingSystem:
     """What follows from the study alone: its zones, and each asset's unavailability and cost."""
 
     def __init__(self, study: ReplacementRankingStudy) -> None:
-        self.study, self.lives = study, Lives(study)
+        self.study, self.health = study, AssetsWithHealth(study)
+        by_life = ~self.health.scores.scored
+        self.lives = Lives(study).of([asset for asset in study.assets if asset.health_class is None])
         out_hours = [asset.replacement_hours or study.replacement_hours or np.inf for asset in study.assets]
         self.never_back = [asset.id for asset, hours in zip(study.assets, out_hours, strict=True) if hours == np.inf]
-        self.ageing = self.lives.ageing_unavailability(study.horizon_years, [h / study.year_hours() for h in out_hours])
+        self.ageing, out_years = np.zeros(len(study.assets)), np.array(out_hours) / study.year_hours()
+        self.ageing[by_life] = self.lives.ageing_unavailability(study.horizon_years, out_years[by_life].tolist())
         self.network = network_of(study)
         self.repairable = self.network.components.repairable_unavailability[: len(self.ageing)]
+        # A view, so the zones see these too.
+        self.ageing[~by_life], self.repairable[~by_life] = self.health.unavailabilities(out_years)
         self.zones = [AssetZone(study, self.network, number, self.ageing) for number in range(len(self.network.zones))]
         self.priced = self.network.values_per_mwh is not None
         self.sampled_zones = [zone for zone in self.zones if not zone.exact]

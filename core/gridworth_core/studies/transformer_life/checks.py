@@ -36,7 +36,7 @@ def study_faults(study: TransformerLifeStudy) -> Iterator[Fault]:
 
 def _unit_faults(study: TransformerLifeStudy, unit: ServingTransformer, at: Location) -> Iterator[Fault]:
     economics = study.economics
-    yield from at_most_one(unit, ("life_used", "degree_of_polymerisation"), at)
+    yield from at_most_one(unit, ("life_used", "degree_of_polymerisation", "furan_ppm"), at)
     for field, needed, reason in (
         ("repair_hours", unit.failure_rate_per_year, "failure_rate_per_year"),
         ("failure_rate_per_year", unit.repair_hours, "repair_hours"),

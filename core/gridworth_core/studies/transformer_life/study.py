@@ -17,7 +17,7 @@ from gridworth_core.inputs.fields import (
     Years,
     compact_row,
 )
-from gridworth_core.lifetime.insulation import INSULATION_SHAPE
+from gridworth_core.lifetime.insulation import INSULATION_SHAPE, polymerisation_from_furan
 from gridworth_core.lifetime.model import Life
 from gridworth_core.sampling.settings import Percents, SampledStudy
 from gridworth_core.thermal.model import Ambient, LoadStep, Rating, Temperature, ThermalStudy, Transformer
@@ -45,6 +45,8 @@ class ServingTransformer(Transformer):
     """The share of its normal life already lost. Default: its age, at the first year's rate of ageing."""
     degree_of_polymerisation: Annotated[float, Field(strict=True, ge=50, le=2000)] | None = None
     """Measured, instead of `life_used`. New paper is taken to have 1,000, and spent paper 200."""
+    furan_ppm: Annotated[float, Field(strict=True, ge=0, le=100)] | None = None
+    """2-furaldehyde in its oil, instead: it gives the degree of polymerisation of plain kraft paper."""
     new_unit_cost: Positive | None = None
     """Of a like unit, installed. Required with `economics`."""
     new_load_loss_kw: Positive | None = None
@@ -59,6 +61,9 @@ class ServingTransformer(Transformer):
     larger_rating_mva: Rating | None = None
     """With `larger_unit_cost`, a larger successor to compare."""
     larger_unit_cost: Positive | None = None
+
+    def measured_polymerisation(self) -> float | None:
+        return self.degree_of_polymerisation if self.furan_ppm is None else polymerisation_from_furan(self.furan_ppm)
 
     def breaker_failures_per_year(self) -> float:
         return (self.breakers or 0) * (self.breaker_failure_rate_per_year or 0.0)

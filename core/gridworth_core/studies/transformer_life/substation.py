@@ -54,10 +54,8 @@ class SubstationModel:
     @cached_property
     def life_used(self) -> Floats:
         def used(unit: ServingTransformer, first_year: float) -> float:
-            if unit.degree_of_polymerisation:  # chains break at a steady rate, so 1 / DP grows with the life lost
-                return max(
-                    (1 / unit.degree_of_polymerisation - 1 / _NEW_PAPER) / (1 / _SPENT_PAPER - 1 / _NEW_PAPER), 0
-                )
+            if degree := unit.measured_polymerisation():  # chains break steadily, so 1 / DP grows with the life lost
+                return max((1 / degree - 1 / _NEW_PAPER) / (1 / _SPENT_PAPER - 1 / _NEW_PAPER), 0)
             return (unit.age_years or 0.0) * first_year if unit.life_used is None else unit.life_used
 
         return np.array(list(map(used, self.units, self.intact[0][0, AGEING:] / self.life_hours)), dtype=float)

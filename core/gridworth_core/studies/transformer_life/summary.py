@@ -116,7 +116,14 @@ def warnings_of(substations: list[SubstationModel], units: list[UnitLife]) -> It
 def _history_warnings(study: TransformerLifeStudy) -> Iterator[Message]:
     if not study.has_outages():
         yield Message.caution("no_transformer_outage_data", "No transformer has outage data, so none is ever out.")
-    unmeasured = [u for u in study.transformers if u.life_used is None and u.degree_of_polymerisation is None]
+    if from_furan := [unit.id for unit in study.transformers if unit.furan_ppm is not None]:
+        yield Message.caution(
+            "life_used_from_furan",
+            "The life used by {ids} is estimated from furan, as for plain kraft paper. Upgraded paper, and oil that "
+            "was changed or treated, show less furan: their life used is then understated.",
+            ids=from_furan,
+        )
+    unmeasured = [u for u in study.transformers if u.life_used is None and u.measured_polymerisation() is None]
     if aged := [unit.id for unit in unmeasured if unit.age_years]:
         yield Message.caution(
             "life_used_guessed_from_age",

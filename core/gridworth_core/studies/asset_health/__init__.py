@@ -1,0 +1,1 @@
+"""What do tests and inspections say of each asset's risk?"""
