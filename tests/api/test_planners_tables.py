@@ -5,6 +5,9 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from gridworth_api.languages.translator import Translator
+from gridworth_api.reading.headings import Headings
+from gridworth_core.outages.study import OutageEvent
+from gridworth_core.studies.investment_plan.study import RegisterAsset
 from tests.support.messages import assert_translated
 from tests.support.reading import messages_of, read_with
 from tests.support.studies import example, filled_in
@@ -296,3 +299,10 @@ def test_money_may_have_its_sign_but_not_another_currency():
     assert assets("Costo de reemplazo (COP)").study.assets[0].replacement_cost == 4_169_589_208.5
     assert "is in USD, but the study's money is in COP" in messages_of(assets, "Costo de reemplazo (USD)")[0]
     assert "(columns not read: Costo (millones))" in messages_of(assets, "Costo (millones)")[0]
+
+
+def test_a_general_word_names_a_field_only_beside_its_unit():
+    assert Headings(RegisterAsset).meaning("Horas de reemplazo").field == "replacement_hours"
+    assert Headings(RegisterAsset).meaning("Reemplazo") is None
+    assert Headings(OutageEvent).meaning("kVA interrumpidos").field == "interrupted_kva"
+    assert Headings(OutageEvent).meaning("Interrumpidos") is None

@@ -261,3 +261,12 @@ def test_warnings_about_a_network_have_codes_levels_and_whole_lists():
     assert messages["branches_without_rating"]["level"] == "caution"
     assert messages["branches_without_rating"]["values"]["ids"][-12:] == [spur["id"] for spur in spurs]
     assert messages["dead_end_buses"]["values"]["buses"][0]["values"] == {"bus": "E0", "branch": "S0"}
+
+
+def test_a_refused_document_is_left_as_it_was():
+    study = example("parallel-pair")
+    study["network"]["branches"][0] |= {"rating_mva": "much", "colour": "red"}
+    del study["network"]["loads"][0]["bus"]
+    before = json.dumps(study)
+    assert len(faults_of(study)) == 3
+    assert json.dumps(study) == before

@@ -1,7 +1,11 @@
 """Studies for tests, and ways to compare their figures."""
 
+import fcntl
+import json
+import os
 import random
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -17,8 +21,13 @@ def example(name="six-transformers", /, **changes):
 
 @cache
 def example_result(name):
-    """Shared among tests, so leave it as it is."""
-    return run_study(example(name))
+    """Shared among tests and their processes, so leave it as it is."""
+    with Path(os.environ["GRIDWORTH_TEST_SHARED_FOLDER"], name).open("a+", encoding="utf-8") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        if not file.seek(0, os.SEEK_END):
+            json.dump(run_study(example(name)), file)
+        file.seek(0)
+        return json.load(file)
 
 
 def filled_in(study):

@@ -43,6 +43,9 @@ def _meanings(model: type, name: str) -> Iterator[tuple[Words, Column]]:
         yield words(stem), Column(name, None if units.needs_unit(name) else units.ONE, rank)
         for unit, factor in units.spellings(name).items():
             yield words(f"{stem} {unit}"), Column(name, factor, rank)
+    for stem in other_names("columns_with_unit", name):
+        for unit, factor in units.spellings(name).items():
+            yield words(f"{stem} {unit}"), Column(name, factor, 1 + len(others))
     for other in other_names("times_of_day", name):
         yield words(other), Column(name, rank=_TIME_OF_DAY)
 

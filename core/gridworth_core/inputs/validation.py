@@ -114,14 +114,26 @@ def _unknown_field(model: type[Study], parents: Location, name: str, field: str)
     return Message.error("field_unknown", "{field} is not a known field{suggestion}", field=field, suggestion=hint)
 
 
+def _copy_along(node: Any, location: Location, copies: dict[int, Any]) -> None:
+    """Put copies in place of the containers on the way, so that patches leave the caller's document alone."""
+    for step in location:
+        if id(node[step]) not in copies:
+            node[step] = copy.copy(node[step])
+            copies[id(node[step])] = node[step]
+        node = node[step]
+
+
 def _with_stand_ins(model: type[AnyStudy], document: dict[str, Any]) -> AnyStudy | None:
     """Patch over faulty fields, so that the checks between tables can still run. The outcome is never computed on."""
-    patched = copy.deepcopy(document)
+    patched, copies = dict(document), dict[int, Any]()
     for _ in range(4):
         try:
             return model.model_validate(patched)
         except ValidationError as error:
-            places = [(details["type"], *_locate(patched, details)) for details in error.errors(include_url=False)]
+            errors = error.errors(include_url=False)
+        for details in errors:
+            _copy_along(patched, _locate(patched, details)[0][:-1], copies)
+        places = [(details["type"], *_locate(patched, details)) for details in errors]
         for kind, location, containers in places:
             if not location:
                 return None
