@@ -10,7 +10,7 @@ _host_freezes = False
 
 def _may_freeze() -> bool:
     """Not in a program that keeps objects frozen itself. Counting those takes long, so it is done once."""
-    global _host_freezes  # noqa: PLW0603
+    global _host_freezes
     _host_freezes = _host_freezes or gc.get_freeze_count() > 0
     return not _host_freezes
 

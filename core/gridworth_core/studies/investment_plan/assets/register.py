@@ -8,7 +8,8 @@ import numpy as np
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.study import Study
-from gridworth_core.network.model import Branch, Generator, Network, Source
+from gridworth_core.network.model import Branch, Generator, Source
+from gridworth_core.network.parts import network_part
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.studies.investment_plan.study import AssetData, Build, InvestmentPlanStudy, RegisterAsset
 
@@ -28,14 +29,6 @@ def part_of(study: InvestmentPlanStudy, model: type[Part], **changes: Any) -> Pa
     return model.model_construct(
         **({name: getattr(study, name) for name in model.model_fields if name in vars(study)} | changes)
     )
-
-
-def _network_part(study: InvestmentPlanStudy, model: type[Part], network: Network, **changes: Any) -> Part:
-    ids = {element.id for element in network.equipment()}
-    priced = study.value_of_lost_load_per_mwh or any(load.value_of_lost_load_per_mwh for load in network.loads)
-    rows = [row for row in study.outage_data if row.id is None or row.id in ids]
-    value = study.general_value_per_mwh() or None if priced else None
-    return part_of(study, model, network=network, outage_data=rows, value_of_lost_load_per_mwh=value, **changes)
 
 
 def rating_of(element: Source | Generator | Branch) -> float | None:
@@ -64,9 +57,9 @@ class Register:
         self.rows: list[RegisterAsset | Build] = [*self.assets, *study.builds]
         self.ids, self.classes = [row.id for row in self.rows], [row.asset_class for row in self.rows]
         self.number_of = {name: number for number, name in enumerate(self.ids)}
-        self.network = _network_part(study, NetworkStudy, study.network) if study.network else None
+        self.network = network_part(study, NetworkStudy, study.network) if study.network else None
         self.feeders = (
-            _network_part(study, FeederStudy, study.feeder_network, assets=[], life=None, life_by_class={}, fleet=None)
+            network_part(study, FeederStudy, study.feeder_network, assets=[], life=None, life_by_class={}, fleet=None)
             if study.feeder_network
             else None
         )

@@ -1,6 +1,6 @@
 """Faults in the two networks, and in what is built in them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from gridworth_core.feeders.checks import feeder_study_faults
@@ -9,6 +9,7 @@ from gridworth_core.messages.message import Message
 from gridworth_core.network.checks import branch_faults, outage_data_faults
 from gridworth_core.network.load_shape_checks import load_shape_faults
 from gridworth_core.network.network_model_checks import network_model_faults
+from gridworth_core.network.parts import faults_in_whole
 from gridworth_core.network.study_checks import network_study_faults
 from gridworth_core.studies.investment_plan.assets.register import Register
 from gridworth_core.studies.investment_plan.assets.utility import Utility
@@ -17,31 +18,18 @@ from gridworth_core.studies.investment_plan.consequences.terms import LoadFactor
 from gridworth_core.studies.investment_plan.study import Build
 
 
-def _moved(faults: Iterable[Fault], register: Register, part_rows: list[object], place: str) -> Iterator[Fault]:
-    """From a network's own study to this one."""
-    rows = {id(row): index for index, row in enumerate(register.study.outage_data)}
-    for fault in faults:
-        table, *rest = fault.location
-        if table == "outage_data":
-            yield replace(fault, location=(table, rows[id(part_rows[int(rest[0])])], *rest[1:]))
-        elif table == "network":
-            yield replace(fault, location=(place, *rest), message=fault.message.at(place if place != table else None))
-        else:
-            yield fault
-
-
 def network_faults(register: Register) -> Iterator[Fault]:
     study = register.study
     yield from load_shape_faults(study)
     if part := register.network:
-        yield from _moved(network_study_faults(part), register, list(part.outage_data), "network")
+        yield from faults_in_whole(network_study_faults(part), study, part, "network")
     elif study.common_mode_outages:
         yield Fault(
             ("common_mode_outages",),
             Message.error("plan_common_mode_without_network", "common_mode_outages need a network"),
         )
     if feeders := register.feeders:
-        yield from _moved(feeder_study_faults(feeders), register, list(feeders.outage_data), "feeder_network")
+        yield from faults_in_whole(feeder_study_faults(feeders), study, feeders, "feeder_network")
     for index, row in enumerate(study.outage_data):
         if row.id and not any(row.id in elements for elements in register.elements.values()):
             message = Message.error("outage_data_element_unknown", "the network has no element with this id")
