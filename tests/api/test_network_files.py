@@ -41,7 +41,10 @@ def test_a_matpower_case_becomes_these_tables():
     read, line = read_case(), {"from_bus": "bus_2", "to_bus": "bus_7", "r_pu": 0.02, "x_pu": 0.1}
     assert read.network.model_dump(exclude_defaults=True) == {
         "base_mva": 50,
-        "buses": [{"id": "bus_1", "base_kv": 110}, {"id": "bus_2", "base_kv": 20}, {"id": "bus_7"}],
+        "buses": [
+            bus | {"min_voltage_pu": 0.9, "max_voltage_pu": 1.1}
+            for bus in ({"id": "bus_1", "base_kv": 110}, {"id": "bus_2", "base_kv": 20}, {"id": "bus_7"})
+        ],
         "generators": [
             {"id": "load_7", "bus": "bus_7", "capacity_mw": 3, "reactive_mvar": -1, "grid_following": True},
             {"id": "gen_1", "bus": "bus_1", "capacity_mw": 80, "voltage_pu": 1.02},
@@ -94,13 +97,13 @@ def test_an_unlimited_reference_generator_is_a_source_and_dc_lines_are_listed():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (CASE + "[PD, QD] = idx_bus;\nmpc.bus(:, PD) = mpc.bus(:, PD) / 1e3;", "line 33 (mpc.bus(:, PD) = mpc"),
-        (CASE + "Z = 2; mpc.branch(:, [3 4]) = mpc.branch(:, [3 4]) / Z;", "rescales or changes its branch data"),
+        (CASE + "mpc.bus(:, PD) = mpc.bus(:, PD) / 1e3;", "line 32 (mpc.bus(:, PD) = mpc"),
+        (CASE + "mpc.branch(:, 3) = rand(5, 1);", "rescales or changes its branch data"),
         (CASE.replace("];\nmpc.gen =", "] / 1000;\nmpc.gen ="), "rescales or changes its bus data"),
         (CASE.replace("];\nmpc.gen =", "]';\nmpc.gen ="), "rescales or changes its bus data"),
         (CASE + "mpc = scale_load(2, mpc);", "line 32 (mpc = scale_load(2, mpc)) is code"),
-        (CASE + "if 0\nmpc.baseMVA = 1;\nend", "line 32 (if 0) is code"),
-        (CASE.replace("2e-1", "1/5"), "branch (from line 18), row 1: '1/5' is not a plain number"),
+        (CASE + "if 0\nelse\nmpc.baseMVA = 1;\nend", "line 32 (if 0) is code"),
+        (CASE.replace("2e-1", "1/x"), "branch (from line 18), row 1: '1/x' is not a plain number"),
         (CASE.replace("2e-1", "0,2"), "row 2 has 11 values, but row 1 has 12"),
         (CASE.replace("2e-1", "NaN"), "branch_1: BR_X should be a finite number"),
         (CASE.replace("2 8 0.02", "2 88 0.02"), "branch_4: T_BUS 88 is not among the buses"),

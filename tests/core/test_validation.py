@@ -51,7 +51,7 @@ def test_faults_in_fields_and_between_tables_come_at_once():
         ({"rating_mva": 0}, "rating_mva", "greater than 0"),
         ({"rating_mva": float("nan")}, "rating_mva", "finite"),
         ({"rating_mva": True}, "rating_mva", "should be a number"),
-        ({"x_pu": 0}, "x_pu", "reactance comes to 0"),
+        ({"x_pu": 1e7}, "x_pu", "reactance comes to 1e+07"),
         ({"x_pu": "high"}, "x_pu", "should be a number"),
         ({"x_ohm": 3}, "x_ohm", "only one of x_pu and x_ohm"),
         ({"x_pu": None, "x_ohm": 3}, "x_ohm", "base_kv of bus 'HV'"),
@@ -75,7 +75,6 @@ def test_one_mistake_in_a_branch_is_one_fault(change, field, words):
     [
         ({"kind": "replacment_ranking"}, "/kind", "did you mean 'replacement_ranking'"),
         ({"kind": None}, "/kind", "required"),
-        ({"network_model": "capacity"}, "/network/branches", "needs rating_mva"),
         ({"load_levels": [{"load_pu": 1, "probability": 0.5}]}, "/load_levels", "add up to 0.5"),
         ({"load_profile": [{"load_pu": 1}]}, "/load_profile", "only one"),
         ({"life": None}, "/life", "give the assets' life"),

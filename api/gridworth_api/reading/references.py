@@ -21,6 +21,7 @@ from gridworth_api.reading.text import UnreadableError, decode
 from gridworth_api.reading.vocabulary import currency_in, words
 from gridworth_api.reading.workbook_tables import choose_sheet, refer_to_sheets, sheet_called
 from gridworth_api.reading.workbooks import Workbook, is_workbook
+from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.faults import Fault, Location
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.inputs.structure import fields_of, models_in, takes_file
@@ -68,7 +69,8 @@ class References:
             if not isinstance(value, dict) or inner is None:
                 continue
             if inner is Network and "file" in value:
-                filled[name] = self._network(value, (*at, name))
+                of_feeders = name == "feeder_network" or issubclass(model, FeederStudy)
+                filled[name] = self._network(value, (*at, name), of_feeders=of_feeders, banded="voltage_band" in node)
             elif inner is not Network and takes_file(field):
                 filled[name] = self._rows(value, inner, (*at, name))
             else:
@@ -149,7 +151,8 @@ class References:
             return []
         return self._tables[at].rows
 
-    def _network(self, value: dict[str, Any], at: Location) -> dict[str, Any]:
+    def _network(self, value: dict[str, Any], at: Location, *, of_feeders: bool, banded: bool) -> dict[str, Any]:
+        """`banded` says that the study has a voltage_band of its own."""
         forms = Word("either tables or {form}", form='{"file": "name.json"}')
         if not (reference := self._reference(value, at, forms)):
             return {}
@@ -172,6 +175,10 @@ class References:
         self._network_files[at] = reference
         if isinstance(found, NetworkBuilder):
             self._imported[reference.file] = found
+            if of_feeders:
+                found.feed_from_reference()
+            if banded:
+                found.drop_voltage_limits()
             return found.network()
         return self.fill(found, Network, at)
 

@@ -154,7 +154,7 @@ def build_grid(study: NetworkStudy, leading: Sequence[str] = ()) -> tuple[Grid, 
 
     def reactance(branch: Branch) -> float:
         if model == "dc":
-            return (impedances.reactance_pu(branch) or 0.0) * (branch.tap_ratio or 1.0)
+            return (impedances.reactance_pu(branch, alone=True) or 0.0) * (branch.tap_ratio or 1.0)
         # Without Kirchhoff's second law any flow will do as a proof; sharing by rating is the likeliest to fit.
         return 1 / (branch.rating_mva or 1e4)
 

@@ -148,6 +148,9 @@ class Bus(InputModel):
     id: Name
     base_kv: Positive | None = None
     """Needed where impedances are given in ohms."""
+    min_voltage_pu: Voltage | None = None
+    """This and the next: its own limits under `ac`. Default: the study's `voltage_band`."""
+    max_voltage_pu: Voltage | None = None
     x_km: Number | None = None
     """With `y_km`, its place on a map; for proposing ties and drawing feeders."""
     y_km: Number | None = None

@@ -10,7 +10,7 @@ from gridworth_core.network.impedance import REACTANCE_FIELDS, RESISTANCE_FIELDS
 from gridworth_core.network.model import Branch, Network
 from gridworth_core.network.study import NetworkStudy
 
-_SMALLEST_PU, _LARGEST_PU = 1e-9, 1e6
+_LARGEST_PU = 1e6
 
 
 def _has_limit(network: Network) -> bool:
@@ -23,13 +23,6 @@ def _has_limit(network: Network) -> bool:
 
 def network_model_faults(study: NetworkStudy) -> Iterator[Fault]:
     network, model = study.network, study.network_model
-    if model in ("capacity", "dc") and not _has_limit(network):
-        message = Message.error(
-            "network_has_no_limits",
-            "network_model {model} needs rating_mva on branches or capacity_mw on a source; there is none",
-            model=model,
-        )
-        yield Fault(("network", "branches"), message, "missing")
     if model in ("dc", "ac"):
         impedances, noun = Impedances(network), Word("branch")
         for index, branch in enumerate(network.branches):
@@ -70,14 +63,12 @@ def _impedance_faults(branch: Branch, at: Location, impedances: Impedances, mode
             yield Fault((*at, field), message, "missing")
         elif fields is REACTANCE_FIELDS and value is not None:
             size = abs(complex(resistance or 0, value)) if model == "ac" else abs(value)
-            if not _SMALLEST_PU <= size <= _LARGEST_PU:
+            if not size <= _LARGEST_PU:
                 message = Message.error(
                     "branch_reactance_out_of_range",
-                    "its reactance comes to {x_pu:g} pu; {model} needs a size between {min_pu:g} and {max_pu:g}, or "
-                    "the type switch",
+                    "its reactance comes to {x_pu:g} pu; {model} needs a size of at most {max_pu:g}",
                     x_pu=value,
                     model=model,
-                    min_pu=_SMALLEST_PU,
                     max_pu=_LARGEST_PU,
                 )
                 yield Fault((*at, field or fields[0]), message)
@@ -86,10 +77,20 @@ def _impedance_faults(branch: Branch, at: Location, impedances: Impedances, mode
 def _voltage_faults(study: NetworkStudy) -> Iterator[Fault]:
     network, band, island = study.network, study.voltage_band, islands(study.network)
     held: dict[str, tuple[float, float]] = {}
+    limited = {bus.id for bus in network.buses if bus.min_voltage_pu or bus.max_voltage_pu}
+    for index, bus in enumerate(network.buses):
+        if bus.id in limited and (limits := band.at(bus))[0] > limits[1]:
+            message = Message.error(
+                "bus_voltage_limits_reversed",
+                "its least voltage of {least:g} pu is above its most, {most:g}",
+                least=limits[0],
+                most=limits[1],
+            )
+            yield Fault(("network", "buses", index, "min_voltage_pu"), message.at(element(Word("bus"), bus.id)))
     for index, source in enumerate(network.sources):
         at = ("network", "sources", index, "voltage_pu")
         setting = (source.voltage_pu or 1.0, source.angle_degrees or 0.0)
-        if not band.min_pu <= setting[0] <= band.max_pu:
+        if source.bus not in limited and not band.min_pu <= setting[0] <= band.max_pu:
             message = Message.error(
                 "source_voltage_outside_band",
                 "its voltage of {voltage_pu:g} pu is outside voltage_band",
@@ -142,11 +143,25 @@ def network_model_warnings(study: NetworkStudy) -> Iterator[Message]:
                 ids=small,
             )
         return
-    if unrated := [branch.id for branch in branches if branch.rating_mva is None and branch.type != "switch"]:
+    if model != "ac" and not _has_limit(network):
+        yield Message.changes_decision(
+            "network_has_no_limits",
+            "No branch has rating_mva and no source has capacity_mw, so network_model {model} loses only the load that "
+            "is cut off.",
+            model=model,
+        )
+    elif unrated := [branch.id for branch in branches if branch.rating_mva is None and branch.type != "switch"]:
         yield Message.caution(
             "branches_without_rating",
             "These branches have no rating_mva and are taken as unlimited: {ids}.",
             ids=unrated,
+        )
+    impedances, lines = Impedances(network), [branch for branch in branches if branch.type != "switch"]
+    if model != "capacity" and (links := [b.id for b in lines if impedances.is_link(b, alone=model == "dc")]):
+        yield Message.caution(
+            "branches_without_reactance",
+            "These branches have no reactance, and join their buses as a switch does: {ids}.",
+            ids=links,
         )
     # Multiples of 30 degrees are vector groups, which move no power.
     if model == "dc" and (shifters := [branch.id for branch in branches if (branch.shift_degrees or 0) % 30]):

@@ -6,17 +6,20 @@ from pydantic import Field
 
 from gridworth_core.inputs.fields import InputModel, Positive, Table
 from gridworth_core.network.load_shape import LoadShapedStudy
-from gridworth_core.network.model import NetworkModel, Voltage
+from gridworth_core.network.model import Bus, NetworkModel, Voltage
 from gridworth_core.network.outage_data import CommonModeOutage, OutageDataStudy
 
 Share = Annotated[float, Field(strict=True, gt=0, le=1)]
 
 
 class VoltageBand(InputModel):
-    """What every bus must stay within under `ac`."""
+    """What every bus with no limits of its own must stay within under `ac`."""
 
     min_pu: Voltage = 0.9
     max_pu: Voltage = 1.1
+
+    def at(self, bus: Bus) -> tuple[float, float]:
+        return bus.min_voltage_pu or self.min_pu, bus.max_voltage_pu or self.max_pu
 
 
 class LoadedNetworkStudy(LoadShapedStudy, OutageDataStudy):

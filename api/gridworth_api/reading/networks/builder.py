@@ -12,6 +12,7 @@ from gridworth_core.messages.message import Message
 Row = dict[str, Any]
 TABLES = ("buses", "sources", "generators", "branches", "loads", "shunts")
 _MOST_CAUSES = 50
+_VOLTAGE_LIMITS = ("min_voltage_pu", "max_voltage_pu")
 
 
 class NetworkBuilder:
@@ -23,6 +24,7 @@ class NetworkBuilder:
         """Out of service, and so is all that stands on them."""
         self.branches_out_of_service: set[str] = set()
         """Out of service, but kept as ties if both their ends are fed."""
+        self.reference_generators: set[str] = set()
         self._warned: dict[import_warnings.Kind, list[str]] = defaultdict(list)
         self._causes: list[Message] = []
 
@@ -65,6 +67,35 @@ class NetworkBuilder:
         self.add("buses", name, base_kv=base_kv)
         if not in_service:
             self.buses_out_of_service.add(name)
+
+    def limit_voltage(self, least_pu: float | None, most_pu: float | None) -> None:
+        """Of the bus last added. Files write 0 and 2, or beyond, for no limit."""
+        bus = self.tables["buses"][-1]
+        limits = [limit if limit and 0.1 <= limit < 2 else None for limit in (least_pu, most_pu)]
+        if limits[0] and limits[1] and limits[0] > limits[1]:
+            self.warn(import_warnings.voltage_limits_unusable, bus["id"])
+        else:
+            bus |= {field: limit for field, limit in zip(_VOLTAGE_LIMITS, limits, strict=True) if limit}
+
+    def drop_voltage_limits(self) -> None:
+        for bus in self.tables["buses"]:
+            if [bus.pop(field) for field in _VOLTAGE_LIMITS if field in bus]:
+                self.warn(import_warnings.voltage_limits_set_aside, bus["id"])
+
+    def feed_from_reference(self) -> None:
+        """A feeder's reference bus is its substation, so the generators there make one source."""
+        fed, sources, kept = {row["bus"] for row in self.tables["sources"]}, dict[str, Row](), []
+        for row in self.tables["generators"]:
+            if row["id"] not in self.reference_generators or row["bus"] in fed:
+                kept.append(row)
+                continue
+            source = sources.setdefault(row["bus"], row | {"capacity_mw": 0.0})
+            source["capacity_mw"] += row["capacity_mw"]
+            self.warn(import_warnings.reference_generators_as_sources, row["id"])
+        self.tables["generators"] = kept
+        for bus, source in sources.items():
+            capacity_mw = source["capacity_mw"] or None
+            self.add("sources", source["id"], bus=bus, capacity_mw=capacity_mw, voltage_pu=source.get("voltage_pu"))
 
     def bus(self, record: Record, column: str = "bus") -> str:
         number = record.whole(column)

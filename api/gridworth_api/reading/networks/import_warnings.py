@@ -231,6 +231,38 @@ def tables_dropped(ids: Ids) -> Message:
     return Message.note("import_tables_dropped", "Tables that are not imported: {ids}.", ids=ids)
 
 
+def data_dropped(ids: Ids) -> Message:
+    return Message.note("import_data_dropped", "Limits and other data that are not imported: {ids}.", ids=ids)
+
+
+def data_rescaled(ids: Ids) -> Message:
+    return Message.note("import_data_rescaled", "The file's own arithmetic was applied to: {ids}.", ids=ids)
+
+
+def voltage_limits_set_aside(ids: Ids) -> Message:
+    return Message.note(
+        "import_voltage_limits_set_aside",
+        "Buses whose own limits give way to the study's voltage_band: {ids}.",
+        ids=ids,
+    )
+
+
+def voltage_limits_unusable(ids: Ids) -> Message:
+    return Message.caution(
+        "import_voltage_limits_unusable",
+        "Buses whose least voltage is above their most, so both are dropped: {ids}.",
+        ids=ids,
+    )
+
+
+def reference_generators_as_sources(ids: Ids) -> Message:
+    return Message.note(
+        "import_reference_generators_as_sources",
+        "Generators at the reference bus, taken as the feeders' source: {ids}.",
+        ids=ids,
+    )
+
+
 def options_ignored(ids: Ids) -> Message:
     return Message.caution("import_options_ignored", "Load flow options that are not followed: {ids}.", ids=ids)
 

@@ -41,6 +41,7 @@ class Circuit:
         self._per_level = self._by_bus(grid.load_bus[~drawing], -load_power[~drawing])
         self._fixed = self._by_bus(grid.supply_bus, 1j * electrical.fixed_mvar[supplies])
         self.bus_admittance = electrical.bus_admittance[buses] + self._stubs(buses)
+        self.min_voltage, self.max_voltage = electrical.voltage_limits[buses].T
         self._injecting = np.unique(np.concatenate([grid.load_bus, grid.supply_bus]))
         self._model = self._build()
         self.load_flows = 0

@@ -12,8 +12,8 @@ from gridworth_core.network.study import NetworkStudy
 
 @dataclass(frozen=True)
 class ElectricalData:
-    min_voltage: float
-    max_voltage: float
+    voltage_limits: Floats
+    """For each bus, its least and its most."""
     impedance: Array
     charging: Array
     ratio: Array
@@ -38,6 +38,18 @@ class ElectricalData:
         return np.array([[end / np.abs(ratio) ** 2, -series / ratio.conj()], [-series / ratio, end]]).transpose(2, 0, 1)
 
 
+def _voltage_limits(study: NetworkStudy, numbers: dict[str, int]) -> Floats:
+    """A voltage that is held goes before its bus's own limits, since no shedding could move it."""
+    network, band = study.network, study.voltage_band
+    held = [(source.bus, source.voltage_pu or 1.0) for source in network.sources]
+    held += [(unit.bus, unit.voltage_pu) for unit in network.generators if unit.voltage_pu]
+    own = {bus.id: band.at(bus) for bus in network.buses if bus.min_voltage_pu or bus.max_voltage_pu}
+    for name, voltage in held:
+        if name in own:
+            own[name] = min(own[name][0], voltage), max(own[name][1], voltage)
+    return np.array([own.get(name, (band.min_pu, band.max_pu)) for name in numbers])
+
+
 def electrical_data_of(study: NetworkStudy) -> ElectricalData:
     network, base = study.network, study.network.base_mva
     impedances, bus, branches = Impedances(network), network.bus_numbers(), network.branches
@@ -57,8 +69,7 @@ def electrical_data_of(study: NetworkStudy) -> ElectricalData:
     sources, generators = network.sources, network.generators
     none = [0.0] * len(sources)
     return ElectricalData(
-        min_voltage=study.voltage_band.min_pu,
-        max_voltage=study.voltage_band.max_pu,
+        voltage_limits=_voltage_limits(study, bus),
         impedance=impedance.astype(complex) / base,
         charging=np.array([complex(b.g_pu or 0, b.b_pu or 0) for b in branches], dtype=complex) * base,
         ratio=np.array(

@@ -42,8 +42,8 @@ class Limits:
         return np.concatenate(
             [
                 (np.abs(currents) / circuit.grid.rating_mw[:, None]).ravel() - 1,
-                (circuit.electrical.min_voltage - size) / _VOLTAGE_SCALE_PU,
-                (size - circuit.electrical.max_voltage) / _VOLTAGE_SCALE_PU,
+                (circuit.min_voltage - size) / _VOLTAGE_SCALE_PU,
+                (size - circuit.max_voltage) / _VOLTAGE_SCALE_PU,
                 (slack_mw - circuit.slack_mw) / self._slack_scale_mw,
                 np.full(len(slack_mw), -np.inf) if circuit.fed_by_source else -slack_mw / self._slack_scale_mw,
             ]

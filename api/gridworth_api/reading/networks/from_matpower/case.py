@@ -1,35 +1,33 @@
 """A MATPOWER case's matrices as a network."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.builder import NetworkBuilder
-from gridworth_api.reading.networks.from_matpower.statements import Matrix, read_matrices
+from gridworth_api.reading.networks.from_matpower.columns import BRANCH, BUS, GEN
+from gridworth_api.reading.networks.from_matpower.matrices import CaseProgram, Matrix
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message, Word
 
-# The leading columns, which are the same in versions 1 and 2 of the format.
-_COLUMNS = {
-    "baseMVA": ("baseMVA",),
-    "bus": ("BUS_I", "BUS_TYPE", "PD", "QD", "GS", "BS", "BUS_AREA", "VM", "VA", "BASE_KV"),
-    "gen": ("GEN_BUS", "PG", "QG", "QMAX", "QMIN", "VG", "MBASE", "GEN_STATUS", "PMAX", "PMIN"),
-    "branch": ("F_BUS", "T_BUS", "BR_R", "BR_X", "BR_B", "RATE_A", "RATE_B", "RATE_C", "TAP", "SHIFT", "BR_STATUS"),
-}
+_COLUMNS = {"baseMVA": {"baseMVA": 1}, "bus": BUS, "gen": GEN, "branch": BRANCH}
+# Up to these, the columns are the same in versions 1 and 2 of the format.
+_LAST_NEEDED = {"baseMVA": "baseMVA", "bus": "BASE_KV", "gen": "PMIN", "branch": "BR_STATUS"}
 _LOAD_BUS, _VOLTAGE_BUS, _REFERENCE_BUS, _ISOLATED_BUS = _BUS_TYPES = (1, 2, 3, 4)
 
 
 def _records(matrix: Matrix, name: str, label: str) -> list[Record]:
-    columns = _COLUMNS[name]
-    if matrix and len(matrix[0]) < len(columns):
+    columns, needed = sorted(_COLUMNS[name], key=_COLUMNS[name].__getitem__), _COLUMNS[name][_LAST_NEEDED[name]]
+    if matrix and len(matrix[0]) < needed:
         raise UnreadableError(
             Message.error(
                 "matpower_too_few_columns",
                 "{matrix} has {columns} columns; it needs {needed}, up to {last}",
                 matrix=name,
                 columns=len(matrix[0]),
-                needed=len(columns),
-                last=columns[-1],
+                needed=needed,
+                last=_LAST_NEEDED[name],
             )
         )
     return [Record(f"{label}{at}", dict(zip(columns, row, strict=False))) for at, row in enumerate(matrix, 1)]
@@ -45,6 +43,7 @@ def _add_bus(builder: NetworkBuilder, types: dict[str, int], record: Record) -> 
         raise record.refusal("BUS_TYPE", Word("1, 2, 3 or 4"))
     bus = f"bus_{number}"
     builder.add_bus(bus, record.number("BASE_KV") or None, in_service=kind != _ISOLATED_BUS)
+    builder.limit_voltage(record.optional("VMIN"), record.optional("VMAX"))
     types[bus] = kind
     if demand := complex(record.number("PD"), record.number("QD")):
         builder.add_demand(f"load_{number}", bus, demand)
@@ -61,9 +60,14 @@ def _add_generator(builder: NetworkBuilder, types: dict[str, int], record: Recor
         builder.warn(import_warnings.reference_generators_unlimited, record.id)
         builder.add("sources", record.id, bus=bus, voltage_pu=voltage)
         return
-    if most_mw == 0 and (record.optional("PMIN") or 0) < 0:  # a dispatchable load, whose full demand is -PMIN
-        output_mw = record.number("PMIN")
-    builder.add_generator(record.id, bus, complex(output_mw, record.number("QG")), most_mw, voltage)
+    output = complex(output_mw, record.number("QG"))
+    if most_mw == 0 and (record.optional("PMIN") or 0) < 0:
+        # A dispatchable load keeps its power factor: at its full demand, -PMIN, it is at its one reactive limit.
+        limits = record.optional("QMIN"), record.optional("QMAX")
+        output = complex(record.number("PMIN"), sum(filter(None, limits)) if 0 in limits else output.imag)
+    elif types[bus] == _REFERENCE_BUS:
+        builder.reference_generators.add(record.id)
+    builder.add_generator(record.id, bus, output, most_mw, voltage)
 
 
 def _add_branch(builder: NetworkBuilder, record: Record) -> None:
@@ -88,8 +92,20 @@ def _add_branch(builder: NetworkBuilder, record: Record) -> None:
     )
 
 
+def _dropped_columns(generators: list[Record], branches: list[Record]) -> Iterator[str]:
+    """The limits that are set, and that no network model applies."""
+    units = [record for record in generators if record.optional("PMAX") != 0 or not record.optional("PMIN")]
+    yield from (name for name in ("QMAX", "QMIN") if any(unit.optional(name) is not None for unit in units))
+    yield from (name for name in ("PMIN", "PC2") if any(unit.optional(name) for unit in units))
+    yield from (name for name in ("RATE_B", "RATE_C") if any(branch.optional(name) for branch in branches))
+    for name in ("ANGMIN", "ANGMAX"):
+        if any(0 < abs(branch.optional(name) or 0) < 360 for branch in branches):
+            yield name
+
+
 def read_matpower(text: str) -> NetworkBuilder:
-    matrices = read_matrices(text, [*_COLUMNS, "dcline"])
+    program = CaseProgram(text, [*_COLUMNS, "dcline"])
+    matrices = program.matrices
     if lacking := [name for name in _COLUMNS if name not in matrices]:
         raise UnreadableError(
             Message.error(
@@ -104,8 +120,16 @@ def read_matpower(text: str) -> NetworkBuilder:
     types: dict[str, int] = {}
     builder.each(_records(matrices["bus"], "bus", ""), partial(_add_bus, builder, types), _bus_row)
     builder.stop_if_faulty()
-    builder.each(_records(matrices["gen"], "gen", "gen_"), partial(_add_generator, builder, types))
-    builder.each(_records(matrices["branch"], "branch", "branch_"), partial(_add_branch, builder))
+    generators, branches = (_records(matrices[name], name, f"{name}_") for name in ("gen", "branch"))
+    builder.each(generators, partial(_add_generator, builder, types))
+    builder.each(branches, partial(_add_branch, builder))
+    for name in program.rescaled:
+        builder.warn(import_warnings.data_rescaled, name)
+    for name in (
+        *_dropped_columns(generators, branches),
+        *(each for each in program.other_fields if each != "version"),
+    ):
+        builder.warn(import_warnings.data_dropped, name)
     for number, _ in enumerate(matrices.get("dcline", []), 1):
         builder.warn(import_warnings.dc_lines_dropped, f"dcline_{number}")
     return builder

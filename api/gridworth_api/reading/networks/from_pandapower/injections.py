@@ -48,6 +48,8 @@ class Injections:
         else:
             bus, voltage = self._builder.bus(record), record.number("vm_pu", 1.0)
             self._builder.add_generator(record.id, bus, _power(record), _most_mw(record), voltage)
+            if record.flag("slack"):
+                self._builder.reference_generators.add(record.id)
 
     def add_static_generator(self, record: Record) -> None:
         output, most_mw = _power(record), _most_mw(record) if record.flag("controllable") else None

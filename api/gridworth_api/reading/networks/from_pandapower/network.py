@@ -26,6 +26,7 @@ _IGNORED_OPTIONS = ("consider_line_temperature", "tdpf", "distributed_slack", "n
 
 def _add_bus(builder: NetworkBuilder, record: Record) -> None:
     builder.add_bus(record.id, record.optional("vn_kv") or None, in_service=record.flag("in_service", default=True))
+    builder.limit_voltage(record.optional("min_vm_pu"), record.optional("max_vm_pu"))
 
 
 def _if_in_service(builder: NetworkBuilder, add: AddElement, record: Record) -> None:
