@@ -306,3 +306,12 @@ def test_a_general_word_names_a_field_only_beside_its_unit():
     assert Headings(RegisterAsset).meaning("Reemplazo") is None
     assert Headings(OutageEvent).meaning("kVA interrumpidos").field == "interrupted_kva"
     assert Headings(OutageEvent).meaning("Interrumpidos") is None
+
+
+@pytest.mark.parametrize(("heading", "hour", "warned"), [("OUT.BEGAN.TIME", 17, False), ("Clock", 0, True)])
+def test_a_mapped_date_finds_its_time_of_day_or_says_that_it_did_not(heading, hour, warned):
+    table = f'component_id,OUT.BEGAN.DATE,{heading}\nA,"Friday, July 1, 2011",5:00:00 PM\n'
+    study = {"kind": "outage_trends", "events": {"file": "t.csv", "columns": {"start": "OUT.BEGAN.DATE"}}}
+    read = read_with(study, {"t.csv": table.encode()})
+    assert read.study.events[0].start.isoformat() == f"2011-07-01T{hour:02}:00:00"
+    assert ("time_column_ignored" in [warning.code for warning in read.warnings]) == warned

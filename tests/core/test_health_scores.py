@@ -246,3 +246,30 @@ def test_faults_name_their_cause():
         "/failure_counts/0/health_class",
     }
     assert faults["/assets/0/health_class"].endswith("did you mean 'transformer_33kv'?")
+
+
+def sample(year, **readings):
+    return {"asset_id": "A0", "date": f"{year}-06-01", **readings}
+
+
+@pytest.mark.parametrize(
+    ("code", "tables"),
+    [
+        ("records_in_future", {"oil_samples": [sample(2025, c2h2_ppm=150), sample(2052, c2h2_ppm=0)]}),
+        ("oil_samples_old", {"oil_samples": [sample(2005, h2_ppm=5), sample(2025, moisture_ppm=5)]}),
+        ("furan_fell", {"oil_samples": [sample(2023, furan_ppm=7.5), sample(2025, furan_ppm=0.05)]}),
+        ("gas_no_longer_abnormal", {"oil_samples": [sample(2024, c2h2_ppm=150), sample(2025, c2h2_ppm=0)]}),
+        ("tapchanger_gas_unused", {"oil_samples": [sample(2025, c2h2_ppm=150, tapchanger=True)]}),
+        ("inspections_replace_columns", {"inspections": [sample(2025, input="tank_deterioration")]}),
+        ("inspections_old", {"inspections": [sample(2001, input="leak")]}),
+    ],
+)
+def test_records_that_may_flatter_an_asset_are_named(code, tables):
+    asset = TRANSFORMER | {"tank_deterioration": "substantial"}
+    assert code in codes(scores(asset, observed_year=2025, **tables))
+    assert code not in codes(scores(asset, observed_year=2025, oil_samples=[sample(2025, **GAS)]))
+
+
+def test_a_later_inspection_supersedes_an_earlier_one_in_any_letter_case():
+    inspections = [sample(2015, input="Oil leak", collar=8), sample(2025, input="oil leak")]
+    assert scores(TRANSFORMER, inspections=inspections).today[0] == scores(TRANSFORMER).today[0]

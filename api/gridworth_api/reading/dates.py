@@ -21,6 +21,11 @@ _MONTHS = {"sept": 9, "set": 9, "setiembre": 9} | {
     for number, name in enumerate(names.split(), 1)
     for spelling in (name, name[:3])
 }
+_WEEKDAY = re.compile(
+    r"(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun"
+    r"|lunes|martes|mi[eé]rcoles|jueves|viernes|s[aá]bado|domingo),? ",
+    re.IGNORECASE,
+)
 _CLOCK = re.compile(r"(\d{1,4})[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?:\s*([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _REST = r"(?:[\sT,]+(?P<clock>.+))?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -72,6 +77,8 @@ def orders_shown(cells: Iterable[Cell]) -> dict[Order | None, str]:
 
 
 def _from_text(text: str, order: Order) -> datetime | None:
+    if (weekday := _WEEKDAY.match(text)) and not _NUMERIC.fullmatch(text, weekday.end()):  # its order may be in doubt
+        text = text[weekday.end() :]
     if parts := _NUMERIC.fullmatch(text):
         day, month = parts.group("first", "second") if order == "day_first" else parts.group("second", "first")
     elif parts := next(filter(None, (pattern.fullmatch(text) for pattern in _PLAIN)), None):
@@ -100,3 +107,9 @@ def parse_moment(cell: Cell, order: Order) -> datetime | None:
 def looks_like_date(cell: Cell) -> bool:
     iso = isinstance(cell, str) and cell[4:5] == "-"
     return iso or any(parse_moment(cell, order) for order in ("day_first", "month_first"))
+
+
+def is_date_alone(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return ":" not in cell and looks_like_date(cell)
+    return (moment := parse_moment(cell, "day_first")) is not None and moment.time() == time()

@@ -8,7 +8,7 @@ from functools import cache
 
 from gridworth_api.reading import units
 from gridworth_api.reading.cells import Cell
-from gridworth_api.reading.dates import looks_like_date, time_of_day
+from gridworth_api.reading.dates import is_date_alone, looks_like_date, time_of_day
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.vocabulary import Words, other_names, words
 from gridworth_core.inputs.faults import suggestion
@@ -17,6 +17,7 @@ from gridworth_core.messages.message import Message
 
 # A field's own name beats its other names, and those beat the names of a time of day.
 _MAPPED, _OWN, _TIME_OF_DAY = -1, 0, 1000
+_DATE_WORDS, _TIME_WORDS = words("date day fecha día"), words("time hour hora")
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,7 @@ class Headings:
                     field=lacking[0],
                 )
             )
+        self._pair_clocks(header, samples, columns)
         used = {column.position for column in columns.by_field.values()} | set(columns.times_of_day.values())
         for position, heading in enumerate(header):
             if position in used or (not heading and samples[position] == ""):
@@ -160,6 +162,28 @@ class Headings:
                 columns.by_field[heading] = Column(heading, position=position)
         columns.warnings += self._ignored_warnings(header, columns)
         return columns
+
+    def _pair_clocks(self, header: list[str], samples: list[Cell], columns: Columns) -> None:
+        """A date's time of day stands under the same heading, with "time" for "date"."""
+        used = {column.position for column in columns.by_field.values()} | set(columns.times_of_day.values())
+        free = [p for p, cell in enumerate(samples) if p not in used and time_of_day(cell) is not None]
+        for name, column in columns.by_field.items():
+            if not other_names("times_of_day", name) or name in columns.times_of_day:
+                continue
+            if not is_date_alone(samples[column.position]):
+                continue
+            rest = words(header[column.position]) - _DATE_WORDS
+            if paired := [p for p in free if words(header[p]) & _TIME_WORDS and words(header[p]) - _TIME_WORDS == rest]:
+                columns.times_of_day[name] = paired[0]
+            elif column.position + 1 in free:
+                warning = Message.changes_decision(
+                    "time_column_ignored",
+                    "'{column}' holds times but was ignored, so {field} is taken at midnight. If they belong to it, "
+                    "head it '{field} time'.",
+                    column=header[column.position + 1],
+                    field=name,
+                )
+                columns.warnings.append(warning)
 
     def _ignored_warnings(self, header: list[str], columns: Columns) -> Iterator[Message]:
         """One for each reason. A likely misspelling has its own, since putting it right may change the figures."""

@@ -8,13 +8,15 @@ from typing import TypeVar
 
 from gridworth_core.health.cnaim_2_1 import GASES, OIL_WEIGHTS
 from gridworth_core.health.model import HealthColumns, HealthStudy, Inspection, OilReadings, OilSample
+from gridworth_core.health.oil import abnormal_gases
 from gridworth_core.health.tables import ClassConstants
 from gridworth_core.messages.message import Message
 
 Record = TypeVar("Record", OilSample, Inspection)
 READINGS = tuple(OilReadings.model_fields)
 PREVIOUS = {f"previous_{gas}": gas for gas in GASES}
-_STALE_YEARS = 5
+_STALE_YEARS, _STALE_INSPECTION_YEARS = 5, 12
+_NOTABLE_FURAN_PPM = 1
 # Paper is spent at about 6 ppm, so far more is likelier to be in ppb.
 _MOST_LIKELY_FURAN_PPM = 20
 
@@ -38,7 +40,9 @@ class Records:
     def __init__(self, study: HealthStudy) -> None:
         self._observed_year = study.observed_year
         self._samples, self._inspections = _by_asset(study.oil_samples), _by_asset(study.inspections)
-        self._today = study.observed_year or max((sample.date.year for sample in study.oil_samples), default=0)
+        self._today = study.observed_year or max(
+            (each.date.year for each in (*study.oil_samples, *study.inspections) if each.date), default=0
+        )
         self._noted = defaultdict[str, dict[str, None]](dict)
 
     def of(self, row: HealthColumns, constants: ClassConstants, age_years: float) -> AssetRecords:
@@ -55,7 +59,12 @@ class Records:
                 self._noted["only_previous"][row.id] = None
         if row.id in self._inspections:
             inspections = self._since(self._inspections.pop(row.id), installed)
-            found.inspections = list({(each.input, each.tapchanger): each for each in inspections}.values())
+            found.inspections = list({(each.input.casefold(), each.tapchanger): each for each in inspections}.values())
+            for each in found.inspections:
+                if columns.get(each.input) is not None:
+                    self._noted["inspected_column"][row.id] = None
+                if each.date and self._today - each.date.year > _STALE_INSPECTION_YEARS:
+                    self._noted["stale_inspection"][row.id] = None
         return found
 
     def _since(self, records: list[Record], installed_year: float) -> list[Record]:
@@ -63,7 +72,10 @@ class Records:
         kept = [each for each in records if each.date is None or each.date.year >= int(installed_year) - 1]
         if len(kept) < len(records):
             self._noted["earlier_unit"][records[0].asset_id] = None
-        return kept
+        past = [e for e in kept if not (e.date and self._observed_year and e.date.year > self._observed_year + 1)]
+        if len(past) < len(kept):
+            self._noted["future"][records[0].asset_id] = None
+        return past
 
     def _add_samples(
         self, found: AssetRecords, row: HealthColumns, constants: ClassConstants, samples: list[OilSample]
@@ -80,11 +92,18 @@ class Records:
         if len({day for name, day in last_days.items() if name in GASES}) > 1:
             self._noted["partial"][row.id] = None
         found.last_sampled = max(last_days.values(), default=None)
-        if found.last_sampled and self._today - found.last_sampled.year > _STALE_YEARS:
+        if last_days and self._today - min(last_days.values()).year > _STALE_YEARS:
             self._noted["stale"][row.id] = None
+        most_furan = max(main.get("furan_ppm", {}).values(), default=0.0)
+        if most_furan > max(_NOTABLE_FURAN_PPM, 2 * found.last.get("furan_ppm", 0.0)):
+            self._noted["furan_fell"][row.id] = None
+        if abnormal_gases(found.previous) and not abnormal_gases(found.last):
+            self._noted["gas_fell"][row.id] = None
         if of_tapchanger := [sample for sample in samples if sample.tapchanger]:
             history = self._history(of_tapchanger, tuple(OIL_WEIGHTS))
             found.tapchanger_oil = {name: by_day[max(by_day)] for name, by_day in history.items()}
+            if any(getattr(sample, name) is not None for sample in of_tapchanger for name in (*GASES, "furan_ppm")):
+                self._noted["tapchanger_gas"][row.id] = None
             if not has_tapchanger(row, constants):
                 self._noted["no_tapchanger"][row.id] = None
 
@@ -102,6 +121,51 @@ class Records:
 
     def warnings(self) -> Iterator[Message]:
         """Once every asset has been looked up."""
+        yield from self._reading_warnings()
+        yield from self._doubt_warnings()
+
+    def _doubt_warnings(self) -> Iterator[Message]:
+        """Of records that may make an asset look better than it is."""
+        if ids := list(self._noted["furan_fell"]):
+            yield Message.changes_decision(
+                "furan_fell",
+                "The furan of {ids} has fallen by more than half, as after treating the oil. Paper does not recover: "
+                "leave the later furan out, or the score is too good.",
+                ids=ids,
+            )
+        if ids := list(self._noted["gas_fell"]):
+            yield Message.caution(
+                "gas_no_longer_abnormal",
+                "Gas in {ids} was abnormal in the test before the last. Check the dates, and that the fault was mended "
+                "rather than the oil degassed.",
+                ids=ids,
+            )
+        if ids := list(self._noted["inspected_column"]):
+            yield Message.changes_decision(
+                "inspections_replace_columns",
+                "{ids} have a finding both in their own columns and in inspections; the inspection counts, whatever "
+                "its date.",
+                ids=ids,
+            )
+        if ids := list(self._noted["stale_inspection"]):
+            yield Message.caution(
+                "inspections_old",
+                "An inspection of {ids} is more than {years} years old, and counts as if it were today's.",
+                ids=ids,
+                years=_STALE_INSPECTION_YEARS,
+            )
+
+    def _reading_warnings(self) -> Iterator[Message]:
+        if ids := list(self._noted["future"]):
+            yield Message.changes_decision(
+                "records_in_future",
+                "Samples or inspections of {ids} are dated well after observed_year, and left out; check the dates.",
+                ids=ids,
+            )
+        if ids := list(self._noted["tapchanger_gas"]):
+            yield Message.caution(
+                "tapchanger_gas_unused", "Gas and furan in the tapchanger's oil are not scored: {ids}.", ids=ids
+            )
         if ids := [*self._samples, *self._noted["no_tapchanger"]]:
             yield Message.caution(
                 "oil_samples_unused",
@@ -145,7 +209,7 @@ class Records:
         if ids := list(self._noted["stale"]):
             yield Message.caution(
                 "oil_samples_old",
-                "The last oil sample of {ids} is more than {years} years old, and counts as if it were today's.",
+                "A last oil reading of {ids} is more than {years} years old, and counts as if it were today's.",
                 ids=ids,
                 years=_STALE_YEARS,
             )

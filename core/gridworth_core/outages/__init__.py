@@ -4,5 +4,5 @@ A study that takes a log derives from `study.OutageLogStudy`. Its checks call `c
 calculation `analysis.analyse_log`. Each parses the log once and hands it on, so keep what they return.
 
 Studies that take only rates from a log derive from `study.OutageEventsStudy`. `wear` holds the rules on trends that all
-share, and `major_events.as_studied` leaves out the days that a study asks to.
+share, and `failures.as_studied` leaves out the days and rows that a study asks to.
 """

@@ -9,8 +9,8 @@ import numpy as np
 from gridworth_core.arrays import Bools, Floats, Ints, group_by
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.outages.component_rates import ComponentRates
+from gridworth_core.outages.failures import as_studied
 from gridworth_core.outages.log import CLASSES, EXTERNAL, OWN, PLANNED, UNMAPPED, OutageLog
-from gridworth_core.outages.major_events import as_studied
 from gridworth_core.outages.results import CauseTotal, ComponentRate, CountByYear, FailingComponent, GroupTrends, Trend
 from gridworth_core.outages.study import OutageLogStudy
 from gridworth_core.outages.trend_tests import trend_of

@@ -14,7 +14,7 @@ from gridworth_core.outages.log import OWN
 from gridworth_core.outages.results import BackTest, GroupPrediction, Prediction, PredictionMethod
 from gridworth_core.outages.wear import carried_betas
 
-_NEEDS_YEARS = 2
+_NEEDS_YEARS, _FEWEST_RANKED = 2, 5
 
 
 def _ties(values: Floats) -> tuple[Floats, Floats]:
@@ -104,21 +104,27 @@ def back_test_finding(test: BackTest | None) -> Message | None:
         return None
     counts = Message.finding(
         "back_test_counts",
-        "Fitted without the last year, the rates predict {predicted:figure3} own failures for it ({low:,} to "
-        "{high:,}); there were {failures:,}.",
+        "Fitted without the last year, the rates and trends predict {predicted:figure3} own failures for it ({low:,} "
+        "to {high:,}); it had {failures:,}.",
         predicted=test.predicted_failures,
         low=test.predicted_failures_ci95[0],
         high=test.predicted_failures_ci95[1],
         failures=test.failures,
     )
-    if (share := test.predictions[0].worst_share) is None or test.component_count == 1:
+    if (
+        (share := test.predictions[0].worst_share) is None
+        or test.component_count == 1
+        or test.failures < _FEWEST_RANKED
+    ):
         return counts
     ranking = Message.finding(
         "back_test_ranking",
-        "The components ranked worst, {worst:,} of {components:,}, had {share:.0%} of them.",
+        "The components ranked worst, {worst:,} of {components:,}, had {share:.0%} of them; group and size alone "
+        "would find {baseline:.0%}.",
         worst=test.worst_count,
         components=test.component_count,
         share=share,
+        baseline=test.predictions[-1].worst_share,
     )
     return Message.sentences(counts, ranking)
 

@@ -80,6 +80,8 @@ class OutageLog:
         """Each event's row in the study."""
         self.at_years: Floats = (hours[self.rows] - first) / HOURS_PER_YEAR
         self.duration_hours, self.component, self.code = durations[self.rows], component[self.rows], code[self.rows]
+        self.longest_hours = self.duration_hours
+        """The same, unless rows were joined."""
         self.cause, self.group = self.code_class[self.code], self.component_group[self.component]
         self._outside, self._notes = len(events) - len(self.rows), list[Message]()
         self._columns: dict[str, Floats] = {}
@@ -87,10 +89,39 @@ class OutageLog:
     def only(self, kept: Bools, notes: Iterable[Message] = ()) -> Self:
         """The same record with fewer events. The notes join its warnings."""
         part = copy(self)
-        for name in ("rows", "at_years", "duration_hours", "component", "code", "cause", "group"):
+        for name in ("rows", "at_years", "duration_hours", "longest_hours", "component", "code", "cause", "group"):
             setattr(part, name, getattr(self, name)[kept])
         vars(part)["_notes"] = [*self._notes, *notes]
         return part
+
+    def outage_numbers(self) -> Ints:
+        """Rows with one component, start and class of cause are the steps of one restoration, and share a number."""
+        keys = (self.cause, self.component, self.at_years)
+        order, numbers = np.lexsort(keys), np.empty(len(self.rows), dtype=np.int64)
+        numbers[order] = np.cumsum(np.any([np.diff(key[order], prepend=-1) != 0 for key in keys], axis=0)) - 1
+        return numbers
+
+    def with_steps_joined(self, notes: Iterable[Message] = ()) -> Self:
+        """An outage interrupts what all its steps do, for the mean of their hours by customers or load."""
+        outage, hours = self.outage_numbers(), self.duration_hours
+        first = np.zeros(len(outage), dtype=bool)
+        first[np.unique(outage, return_index=True)[1]] = True
+        joined, count = self.only(first, notes), int(first.sum())
+        if first.all():
+            return joined
+        longest, columns = np.full(count, np.nan), {}
+        np.fmax.at(longest, outage, hours)
+        mean = longest
+        for field in ("interrupted_kva", "customers", "interrupted_mw"):
+            values = self.column(field)
+            columns[field] = self._columns[field].copy()
+            given = np.bincount(outage, ~np.isnan(values), count)
+            columns[field][joined.rows] = (means_by(outage, values, count) * given)[outage[first]]
+            weight = means_by(outage, values + 0 * hours, count)
+            mean = np.divide(means_by(outage, values * hours, count), weight, out=mean.copy(), where=weight > 0)
+        joined.duration_hours, joined.longest_hours = mean[outage[first]], longest[outage[first]]
+        vars(joined)["_columns"] = columns
+        return joined
 
     def column(self, field: Amount) -> Floats:
         """Of each event; NaN where it gives none."""

@@ -9,9 +9,10 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.messages.message import Message
-from gridworth_core.outages.log import Amount, OutageLog
+from gridworth_core.outages.log import OWN, Amount, OutageLog
 
 _YEARS_BACK, _FEWEST_DAYS = 5, 20
+_DECISIVE_SHARE = 0.25
 _MEASURES: tuple[Amount, ...] = ("customers", "interrupted_kva", "interrupted_mw")
 
 
@@ -86,8 +87,8 @@ class MajorEvents:
             )
 
 
-def as_studied(log: OutageLog) -> OutageLog:
-    """Without its major event days, if the study asks for that."""
+def without_major_event_days(log: OutageLog) -> OutageLog:
+    """If the study asks for that."""
     if not log.study.exclude_major_event_days:
         return log
     major = MajorEvents(log)
@@ -98,3 +99,18 @@ def as_studied(log: OutageLog) -> OutageLog:
         count=int(major.on_major_day.sum()),
     )
     return log.only(~major.on_major_day, [note, *major.warnings()])
+
+
+def storm_warnings(log: OutageLog) -> Iterator[Message]:
+    """For plans, which take every own failure as one that replacing would prevent."""
+    if log.study.exclude_major_event_days or not (own := log.cause == OWN).any():
+        return
+    major, hours = MajorEvents(log), np.nan_to_num(log.duration_hours) * own
+    if (on_those := hours[major.on_major_day].sum()) > _DECISIVE_SHARE * hours.sum():
+        yield Message.changes_decision(
+            "major_event_days_weigh_heavily",
+            "Major event days hold {share:.0%} of the hours of own failures: {dates}. If new components would have "
+            "failed then too, set exclude_major_event_days.",
+            share=on_those / hours.sum(),
+            dates=[day.isoformat() for day in major.dates()],
+        )

@@ -23,6 +23,9 @@ from gridworth_core.outages.recorded_results import (
 from gridworth_core.outages.wear import days_in
 from gridworth_core.results import rows_of
 
+# At so many events a year, a year with none has a chance under 1 %.
+_BUSY_YEAR, _NOTABLE_SHARE = 5, 0.05
+
 
 class Served(NamedTuple):
     """Null or zero where it is not known."""
@@ -159,7 +162,20 @@ class IndexRecord:
                 MajorEventDay(date=day.isoformat(), outages=count, saidi_hours=self._saidi(hours))
                 for day, count, hours in days
             ],
+            incomplete_share=self._incomplete_share(),
+            empty_years=self._empty_years(),
         )
+
+    def _incomplete_share(self) -> float:
+        amounts = self._customers if "saifi" in self._terms and self._system.customers else self._kva
+        hours = self._log.duration_hours
+        lacking = np.isnan(amounts) | (np.isnan(hours) & ~np.isnan(hours).all())
+        return float(np.sum(lacking & ~self._momentary) / max(np.sum(~self._momentary), 1))
+
+    def _empty_years(self) -> list[int]:
+        counts = np.bincount(self._year, minlength=len(self._years))
+        empty = [year for year, count in zip(self._years, counts, strict=True) if not count and self._days(year) > 360]
+        return empty if counts.sum() >= _BUSY_YEAR * np.count_nonzero(counts) else []
 
     def warnings(self, indices: RecordedIndices) -> Iterator[Message]:
         yield from self._major.warnings()
@@ -220,8 +236,24 @@ class IndexRecord:
 
 
 def recorded_finding(indices: RecordedIndices | None) -> Message | None:
-    if indices is None:
+    if indices is None or (found := _indices_finding(indices)) is None:
         return None
+    incomplete = Message.finding(
+        "recorded_indices_incomplete",
+        "That is too low, since {share:.0%} of the outages lack a duration or what they interrupted.",
+        share=indices.incomplete_share,
+    )
+    gaps = Message.finding(
+        "recorded_years_empty",
+        "The log has no event in {years}; if their records are missing, all yearly figures are too low.",
+        years=list(map(str, indices.empty_years)),
+    )
+    return Message.sentences(
+        found, incomplete if indices.incomplete_share > _NOTABLE_SHARE else None, gaps if indices.empty_years else None
+    )
+
+
+def _indices_finding(indices: RecordedIndices) -> Message | None:
     every, usual, years = indices.all_days, indices.without_major_event_days, indices.observed_years
     names, fields = (
         (("SAIFI", "SAIDI"), ("saifi", "saidi_hours"))

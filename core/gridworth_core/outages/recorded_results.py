@@ -84,6 +84,10 @@ class RecordedIndices(RecordedPeriod):
     causes: list[RecordedCause]
     """Likewise."""
     major_event_days: list[MajorEventDay]
+    incomplete_share: float
+    """Of the sustained interruptions, those that lack a duration or what they interrupted."""
+    empty_years: list[int]
+    """Whole years with no event, where the others make that unlikely. They count in the mean year."""
 
     def tables(self) -> list[SummaryTable]:
         columns = ["SAIFI", "SAIDI (h)", "CAIDI (h)", "FMIK", "TTIK (h)"]

@@ -9,6 +9,7 @@ from gridworth_core.inputs.structure import column_key
 from gridworth_core.inputs.study import Study
 
 CauseClass = Literal["own", "external", "planned"]
+Counting = Literal["rows", "sustained_outages"]
 
 
 @compact_row
@@ -83,6 +84,8 @@ class OutageEventsStudy(Study):
 class OutageLogStudy(OutageEventsStudy):
     components: Table[RegisteredComponent] = Field(default=[])
     """The register."""
+    failures_are: Counting = "rows"
+    """`sustained_outages` leaves out momentary ones, and joins rows with one component, start and class of cause."""
     group_by: list[Name] = Field(default=[], max_length=10)
     """Columns of the register; a group's id is their values, joined by ` / `. Default: the column `group`."""
     group_costs: Table[GroupCost] = Field(default=[])

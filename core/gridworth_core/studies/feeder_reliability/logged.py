@@ -9,7 +9,7 @@ from gridworth_core.feeders.indices import Indices
 from gridworth_core.messages.message import Message
 from gridworth_core.outages.element_rates import ElementRates
 from gridworth_core.outages.log import UNMAPPED, OutageLog
-from gridworth_core.outages.major_events import as_studied
+from gridworth_core.outages.major_events import without_major_event_days
 from gridworth_core.outages.recorded_indices import IndexRecord, Served, recorded_finding
 from gridworth_core.outages.recorded_results import RecordedIndices, RecordedPeriod
 from gridworth_core.outages.study import OutageLogStudy
@@ -48,7 +48,7 @@ class LoggedOutages:
         ours = on_network | np.array([study.events[row].feeder in feeders for row in whole.rows.tolist()])
         self._foreign, self._unmodelled = whole.only(~ours), whole.only(ours & ~on_network)
         self._log = whole.only(ours)
-        self._studied = as_studied(self._log) if self.any_on_network else self._log
+        self._studied = without_major_event_days(self._log) if self.any_on_network else self._log
         self.rates = ElementRates(study, self._studied)
 
     def rated_study(self) -> FeederReliabilityStudy:

@@ -23,7 +23,7 @@ from gridworth_core.inputs.files import FromFile
 from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy
 from gridworth_core.network.model import Network
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.outages.study import OutageEventsStudy
+from gridworth_core.outages.study import Counting, OutageEventsStudy
 from gridworth_core.sampling.settings import SampledStudy
 
 Action = Literal["replace", "refurbish", "upgrade", "build", "buy_spare"]
@@ -218,6 +218,8 @@ class InvestmentPlanStudy(
     load_growth_per_year: Growth = 0.0
     total_customers: Annotated[Count, Field(ge=1)] | None = None
     """For SAIFI and SAIDI. Default: those of the networks' loads."""
+    failures_are: Counting = "sustained_outages"
+    """`sustained_outages` leaves out momentary ones, and joins rows with one component, start and class of cause."""
     new_rate_factor: Annotated[float, Field(strict=True, ge=0, le=10)] = 0.05
     """With a log: a new component fails at this share of its class's average rate."""
     economics: InvestmentEconomics

@@ -7,6 +7,9 @@ from gridworth_core.outages.recorded_indices import IndexRecord, Served
 from gridworth_core.outages.recorded_results import RecordedIndices
 from gridworth_core.studies.outage_trends.study import OutageTrendsStudy
 
+# Outages above the feeders are few. More events on no feeder show that some are not listed.
+_MOST_UNPLACED = 0.2
+
 
 def _feeders_of_events(study: OutageTrendsStudy, log: OutageLog) -> list[str | None]:
     """The event's own; the register's; else its component's id or group, if that is a feeder's."""
@@ -34,7 +37,7 @@ def recorded_indices(study: OutageTrendsStudy, log: OutageLog) -> tuple[Recorded
     feeders = {row.id: Served(row.customers, row.installed_kva) for row in study.feeders}
     of_events = _feeders_of_events(study, log)
     # The feeders' sum is the system's only if they are all there.
-    whole = feeders and set(of_events) <= {None, *feeders}
+    whole = feeders and set(of_events) <= {None, *feeders} and of_events.count(None) <= _MOST_UNPLACED * len(of_events)
     sums = [sum(each) if None not in each else None for each in zip(*feeders.values(), strict=True)] if whole else []
     summed = Served(*sums)
     system = Served(study.total_customers or summed.customers, study.total_installed_kva or summed.installed_kva)

@@ -12,6 +12,7 @@ from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.messages.message import Message
 from gridworth_core.outages.analysis import LogAnalysis
 from gridworth_core.outages.log import OWN, Amount, OutageLog, means_by
+from gridworth_core.outages.major_events import storm_warnings
 from gridworth_core.outages.results import GroupTrends
 from gridworth_core.outages.wear import TREND_NEEDS_YEARS, carried_beta, carried_trend_warnings
 from gridworth_core.studies.replacement_plan.study import PlanCandidate, ReplacementPlanStudy
@@ -125,6 +126,7 @@ class CandidateList:
         study = self._study
         if self.analysis:
             yield from carried_trend_warnings(list(self._worn_groups), self.analysis.log.years)
+            yield from storm_warnings(self.analysis.whole_log) if self.observed else ()
         if self._unfitted_groups:
             yield Message.changes_decision(
                 "deteriorating_groups_give_no_candidates",

@@ -123,7 +123,7 @@ class FailureModels:
             scale[rows], beta[rows] = (logged.scale * factor)[rows], logged.beta[rows]
             clock_years[rows] = trend_years[rows] = logged.years
             other_per_year[rows] = logged.external_per_year[rows]
-            hours = np.where(np.isnan(hours) & rows, logged.repair_hours, hours)
+            hours = np.where(np.isnan(hours) & (rows | self._scored), logged.repair_hours, hours)
             new_per_year = np.where(np.isnan(new_per_year) & rows, logged.new_per_year, new_per_year)
         hours = np.where(np.isnan(hours), column("element_repair_hours"), hours)
         return PowerLaws(scale, beta, clock_years, trend_years, other_per_year, new_per_year, hours)

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import gammaincinv
 
-from gridworth_core.arrays import Bools, Floats
+from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.messages.message import Message
+from gridworth_core.outages.failures import as_studied
 from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, Amount, OutageLog, means_by
-from gridworth_core.outages.major_events import as_studied
+from gridworth_core.outages.major_events import storm_warnings
 from gridworth_core.outages.shrinkage import fit_group_rates
 from gridworth_core.outages.study import OutageLogStudy, RegisteredComponent
 from gridworth_core.outages.wear import TREND_NEEDS_YEARS, carried_betas, carried_trend_warnings, days_in
@@ -17,7 +18,12 @@ from gridworth_core.studies.investment_plan.result import LoggedClass
 
 
 def log_study_of(register: Register) -> OutageLogStudy:
-    rows = [RegisteredComponent.model_construct(id=row.id, group=row.asset_class) for row in register.study.assets]
+    rows = [
+        RegisteredComponent.model_construct(
+            id=row.id, group=row.asset_class, customers=data.get("customers"), interrupted_mw=data.get("interrupted_mw")
+        )
+        for row, data in zip(register.assets, register.data, strict=False)
+    ]
     return part_of(register.study, OutageLogStudy, components=rows)
 
 
@@ -25,7 +31,7 @@ class LoggedRates:
     """Arrays are by position. The record is taken to end today, and a unit's failures count from its installation."""
 
     def __init__(self, register: Register, log: OutageLog) -> None:
-        log = as_studied(log)
+        self._whole_log, log = log, as_studied(log)
         self._register, self._log, self.years, count = register, log, log.years, len(register.ids)
         self._watched_years = np.clip(register.column("age_years"), min(1 / 12, log.years), log.years)
         known = np.flatnonzero(log.component < register.asset_count)
@@ -36,25 +42,40 @@ class LoggedRates:
         self._own, external = (known[log.cause[known] == cause] for cause in (OWN, EXTERNAL))
         self._counts = np.bincount(log.component[self._own], minlength=count).astype(float)
         self._external = np.bincount(log.component[external], minlength=count).astype(float)
-        names = list(dict.fromkeys(register.classes[: register.asset_count]))
-        self._class = np.array(
-            [names.index(name) for name in register.classes[: register.asset_count]]
-            + [len(names)] * (count - register.asset_count)
-        )
+        # Assets with a health score stand apart, since that gives their failures.
+        keys = list(zip(register.classes, register.scored.tolist(), strict=True))[: register.asset_count]
+        number_of = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+        names = [name for name, _ in number_of]
+        self._class = np.array([number_of[key] for key in keys] + [len(names)] * (count - register.asset_count))
+        self.of_scored = (self._counts + self._external) * register.scored
+        """The outages that are in no rate for that reason."""
         self._unplanned = np.concatenate([self._own, external])
         self.class_fails: Bools = np.isin(self._class, self._class[log.component[self._own]])
         """Whether the log has any own failure of its class. If not, its other ways to fail stand."""
-        others = (register.network_rates_per_year > 0) | register.scored
-        disturbed = np.isin(self._class, self._class[log.component[external]]) & ~others
-        self.covered: Bools = (self.class_fails | disturbed) & np.isnan(register.column("scale"))
+        disturbed = np.isin(self._class, self._class[log.component[external]]) & (register.network_rates_per_year == 0)
+        self.covered: Bools = (self.class_fails | disturbed) & np.isnan(register.column("scale")) & ~register.scored
         self.unmapped_count = int(np.count_nonzero(log.cause == UNMAPPED))
         self.scale, self.new_per_year, self.external_per_year = np.zeros((3, count))
         self.beta, self.interval_factors = np.ones(count), np.ones((count, 2))
-        self.repair_hours = self._of_class(log.duration_hours)
+        # A network works out the steps of a restoration itself.
+        in_network = np.array([place is not None for place in register.places])
+        self.repair_hours = np.where(in_network, self._of_class(log.longest_hours), self._of_class(log.duration_hours))
         fitted = [number for number in range(len(names)) if self.covered[self._class == number].any()]
-        times = [log.at_years[self._own[self._class[log.component[self._own]] == number]] for number in fitted]
-        betas = carried_betas(times, log.years)
+        betas = carried_betas([self._times_by_exposure(number) for number in fitted], log.years)
         self.classes = [self._fit(names[number], number, beta) for number, beta in zip(fitted, betas, strict=True)]
+
+    def _sizes(self, members: Ints) -> Floats:
+        km = self._register.column("length_km")[members]
+        return np.ones(len(members)) if np.isnan(km).any() else km
+
+    def _times_by_exposure(self, number: int) -> Floats:
+        """The class's own failures on a clock that runs with the units in service, so that growth is no wear."""
+        log, members = self._log, np.flatnonzero(self._class == number)
+        installed, which = np.unique(log.years - self._watched_years[members], return_inverse=True)
+        knots = np.append(installed, log.years)
+        exposure = np.append(0.0, np.cumsum(np.cumsum(np.bincount(which, self._sizes(members))) * np.diff(knots)))
+        times = log.at_years[self._own[self._class[log.component[self._own]] == number]]
+        return np.asarray(np.interp(times, knots, exposure) * log.years / exposure[-1])
 
     def _of_class(self, values: Floats) -> Floats:
         """The mean over the class's own failures, else over its unplanned outages."""
@@ -77,7 +98,7 @@ class LoggedRates:
             self._watched_years[members],
             self._counts[members],
         )
-        size = np.ones(len(members)) if np.isnan(km).any() else km
+        size = self._sizes(members)
         rates, external = fit_group_rates(counts, size * years), fit_group_rates(self._external[members], size * years)
         expected = rates.shrunk(counts, size * years) * size * years
         self.beta[members], self.scale[members] = beta, expected / (log.years**beta - (log.years - years) ** beta)
@@ -97,6 +118,7 @@ class LoggedRates:
 
     def warnings(self) -> Iterator[Message]:
         yield from self._log.warnings()
+        yield from storm_warnings(self._whole_log) if self.classes else ()
         if self.years < TREND_NEEDS_YEARS:
             if self.years < 1:
                 yield Message.changes_decision(

@@ -59,8 +59,7 @@ def _health_warnings(utility: Utility) -> Iterator[Message]:
     if both := _classes(register, register.scored & failures.by_law):
         yield Message.note(
             "plan_health_gives_only_deaths",
-            "The log or a power law gives the repairable failures of these, and their health only their deaths: "
-            "{classes}.",
+            "A power law gives the repairable failures of these, and their health only their deaths: {classes}.",
             classes=both,
         )
     by_health = register.scored & failures.repairable & ~failures.by_law
@@ -107,6 +106,14 @@ def _log_warnings(utility: Utility, logged: LoggedRates) -> Iterator[Message]:
             "plan_log_replaces_rates",
             "The log's failure rates take the place of the network's for {classes}.",
             classes=_classes(register, rated),
+        )
+    if count := int(logged.of_scored.sum()):
+        yield Message.caution(
+            "plan_log_beside_health",
+            "Health scores give the failures of {classes}, so their outages in the log are in no rate: {count:,} of "
+            "them. To scale the rates to your record, give failure_counts.",
+            classes=_classes(register, logged.of_scored > 0),
+            count=count,
         )
     if count := int(logged.before_installation.sum()):
         yield Message.caution(
