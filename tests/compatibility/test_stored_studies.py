@@ -118,6 +118,7 @@ def shows(text, sentence):
 def test_every_finished_study_has_messages_and_is_shown_in_both_languages(released, make_client):
     client = make_client(api_keys=f"{OWNER}:key")
     client.headers["Authorization"] = "Bearer key"
+    assert len(released["results"]) >= 11
     for row in released["results"]:
         path, stored = f"/v1/studies/{row['study_id']}", json.loads(row["body"])
         result = client.get(f"{path}/result").json()
@@ -127,12 +128,19 @@ def test_every_finished_study_has_messages_and_is_shown_in_both_languages(releas
         records = [*result["summary_messages"], *result["messages"]]
         assert {record["code"] == "uncoded" for record in records} == {"messages" not in stored}
         said = [*map(Message.of, result["summary_messages"]), *fold_warnings(list(map(Message.of, result["messages"])))]
-        for language in ("en", "es"):
+        parsed = KINDS[stored["kind"]].result_model.model_validate(stored)
+        english = [parsed.summary, *parsed.warnings]
+        spanish = list(map(Translator("es").text, english))
+        assert set(english) & set(spanish) == set()
+        for language, sentences in (("en", english), ("es", spanish)):
             report, workbook = (
                 client.get(f"{path}/{form}", params={"language": language}).raise_for_status()
                 for form in ("report", "workbook")
             )
             front = opened(workbook.content).worksheets[0]  # the other sheets hold the JSON result as it is
+            assert set(sentences) <= {line for line, *_ in front.values}
+            page = " ".join(html.unescape(report.text).split())
+            assert [each for each in sentences if " ".join(each.split()) not in page] == []
             for text in (html.unescape(report.text), " ".join(line for line, *_ in front.values)):
                 assert [each for each in said if not shows(text, Translator(language).text(each))] == []
                 assert language == "en" or [each for each in said if shows(text, each)] == []

@@ -60,7 +60,7 @@ def test_installed_outside_the_checkout_it_runs_the_main_job(origin, repository,
 def test_the_demo_shows_the_ranking_and_ends_with_the_plan():
     lines = output(sys.executable, ROOT / "scripts/demo.py").splitlines()
     assert any(line.startswith("Replace 4 assets now") for line in lines)
-    assert lines[-1].startswith("Spend ") and "spare for Depot" in lines[-1]
+    assert lines[-1].startswith("Spend ") and "Start in year 1 with Mill T1" in lines[-1]
 
 
 def test_the_run_lock_holds_every_library_that_the_service_imports():

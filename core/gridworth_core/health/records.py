@@ -40,9 +40,8 @@ class Records:
     def __init__(self, study: HealthStudy) -> None:
         self._observed_year = study.observed_year
         self._samples, self._inspections = _by_asset(study.oil_samples), _by_asset(study.inspections)
-        self._today = study.observed_year or max(
-            (each.date.year for each in (*study.oil_samples, *study.inspections) if each.date), default=0
-        )
+        dates = [each.date for each in study.oil_samples] + [each.date for each in study.inspections if each.date]
+        self._today = study.observed_year or max((each.year for each in dates), default=0)
         self._noted = defaultdict[str, dict[str, None]](dict)
 
     def of(self, row: HealthColumns, constants: ClassConstants, age_years: float) -> AssetRecords:

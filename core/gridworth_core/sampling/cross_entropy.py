@@ -37,15 +37,17 @@ def _group_into_modes(critical: Floats) -> Ints:
     Samples count equally here: by their scores, each heavy one would become a mode of its own.
     """
 
+    distinct, which = np.unique(critical, axis=0, return_inverse=True)  # most samples repeat
+
     def refit(belonging: Floats) -> tuple[Floats, Floats, int]:
         for _ in range(12):
             mass = belonging.sum(axis=0) + 1e-9
             seen = belonging.T @ critical
             odds = logit(np.clip(seen / mass[:, None], 1e-4, 0.99))
-            logs = critical @ odds.T + log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
+            logs = distinct @ odds.T + log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
             fit = np.logaddexp.reduce(logs, axis=1)
-            belonging = np.exp(logs - fit[:, None])
-        return belonging, fit, int(np.sum(seen > 0.5))
+            belonging = np.exp(logs - fit[:, None])[which]
+        return belonging, fit[which], int(np.sum(seen > 0.5))
 
     belonging, fit, terms = refit(np.ones((len(critical), 1)))
     tried = np.zeros(len(critical), dtype=bool)
