@@ -7,7 +7,7 @@ MIRROR = $${PIP_INDEX_URL:-$$($(BIN)/python -m pip config list | sed -n "s/^[a-z
 UV = mirror=$(MIRROR); env $${mirror:+"UV_DEFAULT_INDEX=$$mirror"} $(BIN)/uv pip install --quiet --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install demo test quick lint lock fields messages freeze benchmarks
+.PHONY: install demo test thorough quick lint lock fields messages freeze benchmarks
 
 install: .venv/installed
 
@@ -17,6 +17,10 @@ demo: .venv/installed
 # More processes than cores, since many tests wait for a server, a lease or a kernel.
 test: .venv/installed-dev
 	$(BIN)/pytest -n 4
+
+# Before a release, and after a change to an engine: the same tests, on more random inputs.
+thorough: .venv/installed-dev
+	GRIDWORTH_TEST_THOROUGH=1 $(BIN)/pytest -n 4
 
 # For use between commits.
 quick: .venv/installed-dev

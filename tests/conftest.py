@@ -10,9 +10,10 @@ from hypothesis import settings
 from gridworth_api.http.app import create_app
 from gridworth_api.settings import ApiSettings
 from gridworth_worker.jobs.working import Worker
+from tests.support.repeats import repeats
 from tests.support.servers import Redis, new_postgres
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=repeats(60))
 settings.load_profile("seeded")
 
 for name in list(os.environ):  # settings from the shell could point tests at a real service

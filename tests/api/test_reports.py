@@ -27,6 +27,7 @@ from gridworth_core.studies.registry import KINDS, definition_of, parse_study
 from scripts.message_catalogues import ROOT, read_catalogue
 from tests.compatibility.freeze import describe
 from tests.support.messages import assert_translated
+from tests.support.repeats import THOROUGH
 from tests.support.studies import example, example_result, filled_in, sampled
 from tests.support.workbooks import opened
 
@@ -256,8 +257,9 @@ def test_translation_leaves_names_alone_and_keeps_what_it_does_not_know():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", examples.names())
+@pytest.mark.parametrize("name", [name for name in examples.names() if THOROUGH or name != "regional-utility"])
 def test_the_service_gives_each_example_its_result_in_every_form(client, name):
+    """The slowest is left to the demo's test, which runs it through a real service."""
     links = client.post("/v1/studies", json=client.get(f"/v1/examples/{name}").json()).json()["links"]
     assert client.get(links["report"]).status_code == 409
     client.work()

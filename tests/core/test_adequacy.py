@@ -20,6 +20,7 @@ from tests.support.brute_force import (
     subsets,
 )
 from tests.support.processes import ROOT
+from tests.support.repeats import repeats
 from tests.support.studies import assert_within_error, by_id, example, faults_of
 
 pytestmark = pytest.mark.early
@@ -45,7 +46,7 @@ def radial(*lines, loads, **tables):
     }
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", range(repeats(45)))
 def test_random_networks_match_brute_force_load_by_load(seed):
     rng, model = random.Random(seed), ("connectivity", "capacity", "dc")[seed % 3]
     network = random_network(rng, most_failing=2)
@@ -182,17 +183,19 @@ RARE_LOSSES = {
 
 @pytest.mark.slow
 def test_rare_losses_converge_quickly_and_their_intervals_stay_honest():
-    covered = []
+    covered, count = [], repeats(100)
     for name, (network, lolp, mean_mw) in RARE_LOSSES.items():
-        runs = [run_study(adequacy(network, simulation={"seed": seed, "samples": 4000})) for seed in range(100)]
+        runs = [run_study(adequacy(network, simulation={"seed": seed, "samples": 4000})) for seed in range(count)]
         for field, truth in (("lolp", lolp), ("eens_mwh_per_year", 8760 * mean_mw)):
             covered.append(np.mean([run[field]["ci95"][0] <= truth <= run[field]["ci95"][1] for run in runs]))
             spread = np.std([run[field]["value"] for run in runs])
-            assert np.mean([run[field]["std_error"] for run in runs]) == pytest.approx(spread, rel=0.3), name
+            assert np.mean([run[field]["std_error"] for run in runs]) == pytest.approx(
+                spread, rel=3 / math.sqrt(count)
+            ), name
         # Plain sampling would need about a hundred million samples for this.
         assert lolp < 1e-6
         assert np.median([run["lolp"]["std_error"] for run in runs]) < 0.1 * lolp
-    deviation = math.sqrt(0.95 * 0.05 / 100)
+    deviation = math.sqrt(0.95 * 0.05 / count)
     assert min(covered) > 0.95 - 4 * deviation
     assert np.mean(covered) == pytest.approx(0.95, abs=3 * deviation / math.sqrt(len(RARE_LOSSES)))
 
@@ -258,7 +261,7 @@ def test_a_tie_restores_what_its_rating_allows(model, with_tie_mw):
     assert lost_mw(run_study(study | {"close_ties": True})) == pytest.approx([0.9 * with_tie_mw + 0.1, 0], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(repeats(20)))
 def test_closing_ties_is_never_worse_than_closing_none_or_all(seed):
     rng, model = random.Random(seed), ("capacity", "dc")[seed % 2]
     network = random_network(rng, most_failing=0)

@@ -14,6 +14,7 @@ from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.studies.registry import parse_study
 from tests.support.feeders import Graph, chain, column, feeder_study, random_feeders
 from tests.support.messages import assert_translated
+from tests.support.repeats import repeats
 from tests.support.studies import by_id, faults_of
 
 FAILS = {"failure_rate_per_year": 1, "repair_hours": 10}
@@ -24,7 +25,7 @@ SWITCH = {"switch": "from"}
 @pytest.mark.slow
 @pytest.mark.parametrize("times", [(None,), (None, 0.1), (None, 0, 0.1, 0.5, 3)])
 def test_random_feeders_match_a_graph_search(times):
-    for seed in range(150):
+    for seed in range(repeats(150)):
         network = random_feeders(random.Random(seed), size=14, times=times)
         graph, loads = Graph(network), by_id(network["loads"])
         count, hours, contributed = dict.fromkeys(loads, 0.0), dict.fromkeys(loads, 0.0), {}
@@ -52,7 +53,7 @@ def unsupplied_until_repair(network):
 @pytest.mark.slow
 def test_transfers_are_within_ratings_and_nearly_always_the_most_that_can_be_restored():
     partial = short = 0
-    for seed in range(250):
+    for seed in range(repeats(250)):
         network = random_feeders(random.Random(seed), rated=True, tie_count=1 + seed % 3)
         graph, mw = Graph(network), {load["id"]: load["peak_mw"] for load in network["loads"]}
         for fault, unsupplied in unsupplied_until_repair(network):
@@ -61,7 +62,7 @@ def test_transfers_are_within_ratings_and_nearly_always_the_most_that_can_be_res
             assert unsupplied == unrated or frozenset(unrated) not in feasible, (seed, fault)
             partial += unsupplied != unrated
             short += sum(map(mw.get, unsupplied)) > min(sum(map(mw.get, other)) for other in feasible) + 1e-9
-    assert partial > 200
+    assert partial > repeats(200)
     assert short < 0.05 * partial
 
 

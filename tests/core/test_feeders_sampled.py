@@ -11,6 +11,7 @@ from scipy import stats
 from gridworth_core import run_study
 from gridworth_core.sampling import schedule
 from tests.support.feeders import Graph, chain, column, feeder_study, random_feeders
+from tests.support.repeats import repeats
 from tests.support.studies import assert_within_error, by_id, example
 
 pytestmark = pytest.mark.early
@@ -23,7 +24,7 @@ def sampled(network, years, seed=1, **options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(repeats(18)))
 def test_both_methods_agree_on_random_feeders_with_every_kind_of_outage(seed):
     rng = random.Random(seed)
     network = random_feeders(rng, size=12, rated=seed % 2, times=(None, 0.1, 3))
@@ -49,7 +50,7 @@ def test_both_methods_agree_on_random_feeders_with_every_kind_of_outage(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(repeats(12)))
 def test_overlapping_faults_lose_what_an_enumeration_of_states_says(seed):
     network = random_feeders(random.Random(seed), size=8, tie_count=2)
     graph = Graph(network, usual_hours=0)

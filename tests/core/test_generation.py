@@ -14,6 +14,7 @@ from gridworth_api.reading.files import uploaded
 from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
 from tests.support.messages import assert_translated
+from tests.support.repeats import repeats
 from tests.support.studies import assert_within_error, by_id, faults_of
 
 INDICES = ("lole_hours_per_year", "lole_days_per_year", "eens_mwh_per_year", "lolf_per_year")
@@ -93,12 +94,12 @@ def test_rts_matches_gen_adequacy_at_another_peak():
 @pytest.mark.slow
 def test_rare_losses_are_sampled_with_honest_and_far_smaller_errors():
     study = rts() | {"peak_mw": 2250}
-    exact, runs = run_study(study), [sampled(study, 1500, seed) for seed in range(100)]
+    exact, runs = run_study(study), [sampled(study, 1500, seed) for seed in range(repeats(100))]
     assert exact["lole_hours_per_year"]["value"] < 0.1
     for name in INDICES:
         assert (
             np.mean([run[name]["ci95"][0] <= exact[name]["value"] <= run[name]["ci95"][1] for run in runs])
-            > 0.95 - 3 * 0.022
+            > 0.95 - 3 * 0.22 / len(runs) ** 0.5
         )
     plain = sampled(study, 15_000, variance_reduction=False)["eens_mwh_per_year"]["std_error"]
     assert np.median([run["eens_mwh_per_year"]["std_error"] for run in runs]) < plain

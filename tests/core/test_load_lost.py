@@ -11,6 +11,7 @@ from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.states import pack
 from tests.support.brute_force import equipment, load_not_served_mw, random_network
+from tests.support.repeats import repeats
 from tests.support.studies import example
 
 
@@ -37,7 +38,7 @@ def random_outages(rng, network, count):
 @pytest.mark.slow
 @pytest.mark.parametrize("model", ["connectivity", "capacity", "dc"])
 def test_random_networks_lose_what_a_plain_programme_says(model):
-    for seed in range(70):
+    for seed in range(repeats(70)):
         rng = random.Random(seed)
         network, levels = random_network(rng), [rng.uniform(0.2, 1.4) for _ in range(3)]
         failing, outages = random_outages(rng, network, 6)

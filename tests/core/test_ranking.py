@@ -9,6 +9,7 @@ from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from tests.support.brute_force import BruteForceRanking, equipment, random_network, subsets
 from tests.support.messages import assert_translated
+from tests.support.repeats import repeats
 from tests.support.studies import assert_within_error, by_id, example, example_result, faults_of
 
 
@@ -48,7 +49,7 @@ def assert_figures_match(result, truth):
     assert_within_error(result["best_within_budget"]["ens_mwh"], truth.ens_mwh(result["best_within_budget"]["ids"]))
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(repeats(36)))
 def test_random_studies_match_brute_force(seed):
     study = random_study(seed)
     truth, result = BruteForceRanking(study), run_study(study)

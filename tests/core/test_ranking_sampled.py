@@ -10,6 +10,7 @@ from gridworth_core.curtailment.zone_loss import ZoneLoss
 from gridworth_core.sampling import schedule
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
 from gridworth_core.studies.replacement_ranking.stages import tables
+from tests.support.repeats import repeats
 from tests.support.studies import assert_within_error, by_id, example, faults_of, ring_study, sampled
 
 
@@ -26,9 +27,9 @@ def watched(result):
 @pytest.mark.slow
 def test_intervals_cover_the_exact_figures_95_times_in_100():
     exact = [figure["value"] for figure in watched(run_study(example("parallel-pair")))]
-    runs = [watched(run_study(sampled(seed=seed, samples=1000))) for seed in range(200)]
+    runs = [watched(run_study(sampled(seed=seed, samples=1000))) for seed in range(repeats(200))]
     covered = np.mean([[f["ci95"][0] <= x <= f["ci95"][1] for f, x in zip(run, exact, strict=True)] for run in runs], 0)
-    assert np.abs(covered - 0.95).max() < 3 * np.sqrt(0.95 * 0.05 / 200)
+    assert np.abs(covered - 0.95).max() < 3 * np.sqrt(0.95 * 0.05 / len(runs))
 
 
 def test_rare_double_outages_are_not_missed():

@@ -14,6 +14,7 @@ from gridworth_core.economics.cash_flow import discount_factors, internal_rate, 
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.studies.tie_appraisal import best_set
 from tests.support.feeders import chain, feeder_study, random_feeders
+from tests.support.repeats import repeats
 from tests.support.studies import assert_within_error, by_id, example, faults_of
 
 ECONOMICS = {"ens_cost_per_mwh": 1000, "interest_rate": 0.07, "years": 10}
@@ -65,7 +66,7 @@ def test_the_sources_worked_example_has_the_corrected_irr():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(repeats(15)))
 def test_options_and_the_best_set_match_building_them_by_hand(seed):
     rng = random.Random(seed)
     network = random_feeders(rng, size=14, rated=seed % 2, tie_count=seed % 2)

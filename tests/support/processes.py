@@ -35,10 +35,11 @@ def free_port():
 
 def wait_for(condition, seconds=120):
     """The condition's first true value. The limit only keeps a broken test from hanging."""
-    deadline = time.monotonic() + seconds
+    start = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.03)
+        waited = time.monotonic() - start
+        assert waited < seconds, "waited in vain"
+        time.sleep(min(0.03 + waited / 10, 0.3))  # asking often would take the cores from what is waited for
     return value
 
 
