@@ -44,7 +44,7 @@ def random_system(rng):
     return system(units, [rng.uniform(0.2, 0.75) * total for _ in range(24)])
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(repeats(10)))
 def test_the_exact_method_matches_every_state_listed(seed):
     study = random_system(random.Random(seed))
     loads, states = np.array([100 * hour["load_pu"] for hour in study["load_profile"]]), []
@@ -67,7 +67,7 @@ def test_the_exact_method_matches_every_state_listed(seed):
     assert result["months"][1]["eens_mwh"]["value"] == pytest.approx(expected[2] * 28 / 365)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(repeats(8)))
 def test_both_methods_agree_with_maintenance_wind_and_an_uncertain_forecast(seed):
     rng = random.Random(seed)
     study = random_system(rng) | {"load_forecast_sd": 0.05, "peak_mw": 100 if seed % 2 else 25}

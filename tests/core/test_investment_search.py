@@ -12,6 +12,7 @@ from gridworth_core.studies.investment_plan.search import cost_tables
 from gridworth_core.studies.investment_plan.study import StatedJob
 from gridworth_core.studies.investment_plan.valuation.figures import COST_SIGNS
 from tests.support.investment import jobs_of, lone, plans_of, random_utility, searched, study_of
+from tests.support.repeats import repeats
 from tests.support.studies import by_id, example, example_result, faults_of
 
 
@@ -31,7 +32,7 @@ def cost_of(candidates, plan):
     return candidates.valuation.present_cost(candidates.utility.jobs.stated_plan(stated))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(repeats(8)))
 def test_the_best_plan_is_the_best_of_all(seed):
     candidates, result = searched(
         random_utility(seed, [(2, 1), (3,)][seed % 2], every_job=seed > 3, years=2 if seed > 3 else 3)
@@ -44,7 +45,7 @@ def test_the_best_plan_is_the_best_of_all(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(repeats(6)))
 def test_with_a_pool_the_search_finds_the_best_plan_by_its_formula(seed):
     candidates, result = searched(random_utility(seed, pooled=True, years=2) | {"simulation": {"samples": 500}})
     assert cost_of(candidates, result["plans"][0]) == pytest.approx(least_cost(candidates))

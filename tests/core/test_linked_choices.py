@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from gridworth_core.economics.linked_choices import Effort, LinkedChoices
 from gridworth_core.economics.variable_elimination import LinkedDecisions, elimination_order
+from tests.support.repeats import repeats
 
 
 def random_problem(seed, count=6):
@@ -32,7 +33,7 @@ def every_choice(decisions):
     return np.array(choices), np.array([decisions.entries(choice) for choice in choices])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(repeats(24)))
 def test_elimination_finds_the_cheapest_choice_and_each_options_regret(seed):
     decisions, costs, _, _ = random_problem(seed)
     choices, entries = every_choice(decisions)
@@ -47,7 +48,7 @@ def test_elimination_finds_the_cheapest_choice_and_each_options_regret(seed):
         assert decisions.regrets(costs) == pytest.approx(np.array(least) - totals.min(), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(repeats(60)))
 def test_the_best_choice_within_limits_is_found_or_proven_not_to_exist(seed):
     decisions, costs, usage, most = random_problem(seed)
     _, entries = every_choice(decisions)

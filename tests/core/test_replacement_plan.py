@@ -14,6 +14,7 @@ from gridworth_core.studies.replacement_plan import optimum
 from tests.support.feeders import chain
 from tests.support.logs import events_at, log_study, power_law_times
 from tests.support.messages import assert_translated
+from tests.support.repeats import repeats
 from tests.support.studies import by_id, example, faults_of
 
 INTEREST, ESCALATION, GROWTH = 0.1, 0.03, 0.04
@@ -82,7 +83,7 @@ def planned(study, **economics):
     return result, own
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(repeats(25)))
 def test_plans_match_enumeration(seed):
     rng = random.Random(seed)
     study = random_study(rng, 5, 3)
@@ -111,7 +112,7 @@ def test_plans_match_enumeration(seed):
     assert planned(study, ens_cost_per_mwh=price)[0]["least_cost_plan"]["total_cost"] == pytest.approx(total.min())
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(repeats(15)))
 def test_the_front_is_every_corner_of_the_hull_of_all_plans(seed):
     study = random_study(random.Random(seed), 5, 3)
     points, hull = every_plan(study)[:, :2], [0]
