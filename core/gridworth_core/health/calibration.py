@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from scipy.special import gammaincinv
-
 from gridworth_core.health.model import FailureCount
 from gridworth_core.messages.message import Message
 from gridworth_core.results import ResultModel
+from gridworth_core.sampling.poisson import count_ci95
 
 _FEW_FAILURES, _FAR_FACTOR = 5, 10
 
@@ -26,7 +25,7 @@ class Calibration(ResultModel):
 
 def calibrate(record: FailureCount, expected: float) -> Calibration:
     count = record.failures
-    low, high = gammaincinv(count, 0.025) if count else 0.0, gammaincinv(count + 1, 0.975)
+    low, high = count_ci95(count)
     return Calibration(
         health_class=record.health_class,
         counted=record.counted,

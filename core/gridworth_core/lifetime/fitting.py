@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import get_args
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from gridworth_core.lifetime.empirical import kaplan_meier, normal_by_least_squares
 from gridworth_core.lifetime.fit_results import Fit, FitName, FleetFit, SurvivalStep
@@ -14,6 +13,7 @@ from gridworth_core.lifetime.fleet import Fleet
 from gridworth_core.lifetime.likelihood import Likelihood
 from gridworth_core.lifetime.survival import Family, LifeCurve
 from gridworth_core.messages.message import Message, Word
+from gridworth_core.sampling.poisson import count_ci95
 
 _FEW_RETIREMENTS = 10
 _AIC_TOO_CLOSE = 2.0
@@ -68,7 +68,7 @@ class FleetFitter:
         """The fits with their intervals, and warnings."""
         exposure = float(np.sum(self._lifetimes.exit_years - self._lifetimes.entry_years))
         count = self.retired_count
-        low, high = gammaincinv(count, 0.025) if count else 0.0, gammaincinv(count + 1, 0.975)
+        low, high = count_ci95(count)
         fits = [self._fit(name, curve) for name, curve in self.curves.items()]
         fleet = FleetFit(
             unit_count=len(self._lifetimes.retired),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from gridworth_core.inputs.faults import Fault
+from gridworth_core.inputs.parts import part_of
 from gridworth_core.network.model import Network
 from gridworth_core.network.study import LoadedNetworkStudy
 
@@ -12,14 +13,13 @@ Part = TypeVar("Part", bound=LoadedNetworkStudy)
 
 
 def network_part(study: LoadedNetworkStudy, model: type[Part], network: Network, **changes: Any) -> Part:
-    """With those of the study's fields that `model` has. They are not checked again."""
+    """With that network's own outage data."""
     ids = {element.id for element in network.equipment()}
     priced = study.value_of_lost_load_per_mwh or any(load.value_of_lost_load_per_mwh for load in network.loads)
-    fields = {name: value for name, value in vars(study).items() if name in model.model_fields}
-    fields["network"] = network
+    fields: dict[str, Any] = {"network": network}
     fields["outage_data"] = [row for row in study.outage_data if row.id is None or row.id in ids]
     fields["value_of_lost_load_per_mwh"] = study.general_value_per_mwh() or None if priced else None
-    return model.model_construct(**(fields | changes))
+    return part_of(study, model, **(fields | changes))
 
 
 def faults_in_whole(

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.inputs.parts import part_of
 from gridworth_core.messages.message import Message
 from gridworth_core.outages.failures import as_studied
 from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, Amount, OutageLog, means_by
@@ -13,7 +13,8 @@ from gridworth_core.outages.major_events import storm_warnings
 from gridworth_core.outages.shrinkage import fit_group_rates
 from gridworth_core.outages.study import OutageLogStudy, RegisteredComponent
 from gridworth_core.outages.wear import TREND_NEEDS_YEARS, carried_betas, carried_trend_warnings, days_in
-from gridworth_core.studies.investment_plan.assets.register import Register, part_of
+from gridworth_core.sampling.poisson import count_ci95
+from gridworth_core.studies.investment_plan.assets.register import Register
 from gridworth_core.studies.investment_plan.result import LoggedClass
 
 
@@ -34,6 +35,7 @@ class LoggedRates:
         self._whole_log, log = log, as_studied(log)
         self._register, self._log, self.years, count = register, log, log.years, len(register.ids)
         self._watched_years = np.clip(register.column("age_years"), min(1 / 12, log.years), log.years)
+        self._km = register.column("length_km")
         known = np.flatnonzero(log.component < register.asset_count)
         installed = log.at_years[known] >= log.years - self._watched_years[log.component[known]] - 1e-9
         self.before_installation = np.bincount(log.component[known[~installed]], minlength=count)
@@ -65,7 +67,7 @@ class LoggedRates:
         self.classes = [self._fit(names[number], number, beta) for number, beta in zip(fitted, betas, strict=True)]
 
     def _sizes(self, members: Ints) -> Floats:
-        km = self._register.column("length_km")[members]
+        km = self._km[members]
         return np.ones(len(members)) if np.isnan(km).any() else km
 
     def _times_by_exposure(self, number: int) -> Floats:
@@ -93,11 +95,7 @@ class LoggedRates:
 
     def _fit(self, name: str | None, number: int, beta: float) -> LoggedClass:
         log, members = self._log, np.flatnonzero(self._class == number)
-        km, years, counts = (
-            self._register.column("length_km")[members],
-            self._watched_years[members],
-            self._counts[members],
-        )
+        km, years, counts = self._km[members], self._watched_years[members], self._counts[members]
         size = self._sizes(members)
         rates, external = fit_group_rates(counts, size * years), fit_group_rates(self._external[members], size * years)
         expected = rates.shrunk(counts, size * years) * size * years
@@ -105,7 +103,7 @@ class LoggedRates:
         self.external_per_year[members] = external.shrunk(self._external[members], size * years) * size
         self.new_per_year[members] = self._register.study.new_rate_factor * rates.mean * size
         if total := counts.sum():
-            self.interval_factors[members] = gammaincinv([total, total + 1], [0.025, 0.975]) / total
+            self.interval_factors[members] = np.array(count_ci95(total)) / total
         return LoggedClass(
             id=name,
             failures=int(total),

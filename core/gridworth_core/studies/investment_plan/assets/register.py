@@ -1,19 +1,17 @@
 """The register with its gaps filled from classes and networks. Its *positions* are the assets, then the builds."""
 
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.inputs.study import Study
 from gridworth_core.network.model import Branch, Generator, Source
 from gridworth_core.network.parts import network_part
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.studies.investment_plan.study import AssetData, Build, InvestmentPlanStudy, RegisterAsset
 
-Part = TypeVar("Part", bound=Study)
 Place = Literal["network", "feeder_network"]
 # Stating one of a pair sets aside the class's other.
 _ALTERNATIVES = (("replacement_cost", "replacement_cost_per_km"), ("replacement_hours", "spare_pool"))
@@ -22,13 +20,6 @@ _OF_BUILDS = (
     "scale", "beta", "new_failure_rate_per_year", "repair_hours", "repair_cost", "book_life_years",
 )  # fmt: skip
 _HEALTH_DEFAULTS = ("health_class", "health_subclass", "refurbishment_keeps")
-
-
-def part_of(study: InvestmentPlanStudy, model: type[Part], **changes: Any) -> Part:
-    """Those of the study's fields that another kind's shared ground reads. They are not checked again."""
-    return model.model_construct(
-        **({name: getattr(study, name) for name in model.model_fields if name in vars(study)} | changes)
-    )
 
 
 def rating_of(element: Source | Generator | Branch) -> float | None:

@@ -19,12 +19,16 @@ class Utility:
         """A caller that has parsed the log already may pass it."""
         self.register, self.study, self.lives = register, register.study, Lives(register.study)
         self.logged = LoggedRates(register, log or OutageLog(log_study_of(register))) if self.study.events else None
+        if self.logged:
+            self._fill_consequences(self.logged)
+
+    def _fill_consequences(self, logged: LoggedRates) -> None:
+        """Those that the register lacks."""
         fields: tuple[Amount, ...] = ("interrupted_mw", "customers")
-        for field in fields if self.logged else ():
-            assert self.logged is not None
-            means = self.logged.consequence(field)
+        for field in fields:
+            means = logged.consequence(field)
             for number in np.flatnonzero(~np.isnan(means)).tolist():
-                register.data[number].setdefault(field, float(means[number]))
+                self.register.data[number].setdefault(field, float(means[number]))
 
     @cached_property
     def health(self) -> HealthScores:

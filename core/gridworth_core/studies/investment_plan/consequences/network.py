@@ -14,13 +14,14 @@ from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.curtailment.demand import scaled
 from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
+from gridworth_core.inputs.parts import part_of
 from gridworth_core.network.model import Branch, Generator, Source
 from gridworth_core.network.outage_data import with_outage_data_by_type
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.sampling.states import pack
 from gridworth_core.studies.investment_plan.assets.asset_base import CHANGED, CURVES, DEATHS, DOWN, REPAIRS, AssetBase
 from gridworth_core.studies.investment_plan.assets.jobs import UPGRADE
-from gridworth_core.studies.investment_plan.assets.register import Register, part_of
+from gridworth_core.studies.investment_plan.assets.register import Register
 from gridworth_core.studies.investment_plan.consequences.terms import (
     CUSTOMER_HOURS,
     INTERRUPTIONS,

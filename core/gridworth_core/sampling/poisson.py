@@ -1,0 +1,8 @@
+"""What a count of events says of their expectation."""
+
+from scipy.special import gammaincinv
+
+
+def count_ci95(count: float) -> tuple[float, float]:
+    """Garwood's exact interval."""
+    return float(gammaincinv(count, 0.025)) if count else 0.0, float(gammaincinv(count + 1, 0.975))
