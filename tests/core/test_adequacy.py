@@ -190,7 +190,7 @@ def test_rare_losses_converge_quickly_and_their_intervals_stay_honest():
             covered.append(np.mean([run[field]["ci95"][0] <= truth <= run[field]["ci95"][1] for run in runs]))
             spread = np.std([run[field]["value"] for run in runs])
             stated = np.mean([run[field]["std_error"] for run in runs])
-            assert abs(math.log(stated / spread)) < 3 / math.sqrt(count), name
+            assert math.exp(-3 / math.sqrt(count)) < stated / spread < 1.3 ** (10 / math.sqrt(count)), name
         # Plain sampling would need about a hundred million samples for this.
         assert lolp < 1e-6
         assert np.median([run["lolp"]["std_error"] for run in runs]) < 0.1 * lolp

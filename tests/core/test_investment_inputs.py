@@ -3,6 +3,7 @@
 import pytest
 
 from gridworth_core import InvalidStudyError, run_study
+from gridworth_core.studies.investment_plan.result import InvestmentPlanResult
 from tests.support.investment import lone, plans_of, study_of
 
 NETWORK = {
@@ -130,3 +131,12 @@ def test_a_circle_of_needs_and_half_a_life_hide_no_other_fault():
         run_study(study_of(assets))
     for part in ("need each other first", "/assets/0/weibull_scale_years", "/assets/2/interrupted_mw"):
         assert part in str(caught.value)
+
+
+def test_the_stored_ranking_is_each_jobs_net_benefit():
+    result = run_study(study_of([lone("A", age_years=50), lone("B", age_years=70)]))
+    stored = InvestmentPlanResult.model_validate(result).stored_ranking()
+    assert len(stored) == 2
+    assert [(entry.id, entry.score.value) for entry in stored] == [
+        (j["id"], j["net_benefit"]) for j in result["ranking"]
+    ]
