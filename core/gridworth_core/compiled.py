@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types import unliteral
 from platformdirs import user_cache_path
@@ -37,6 +38,8 @@ def _fingerprint(module_name: str) -> str:
     for name, value in vars(module).items():
         if isinstance(value, int | float | np.ndarray) or (isinstance(value, type) and issubclass(value, Enum)):
             digest.update(repr((name, list(value) if isinstance(value, type) else np.asarray(value).tolist())).encode())
+        elif isinstance(value, np.dtype):
+            digest.update(repr(value).encode())
         elif isinstance(value, type) and hasattr(value, "_fields"):
             digest.update(repr((value, value._fields)).encode())
         elif hasattr(value, "py_func") and value.py_func.__module__ != module_name:
@@ -81,7 +84,21 @@ def _compile_once(dispatcher: Any) -> None:
     dispatcher.compile = compile_in_turn
 
 
-def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+class _ForLinking(Compiler):  # type: ignore[misc]
+    """numba would optimise a part and make its machine code, and then do both again in each kernel that calls it."""
+
+    def compile_extra(self, function: object) -> object:
+        library = self.state.library = self.state.targetctx.codegen().create_library("part")
+        self.state.flags.no_compile = True
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        # The entry point only names it. Any builtin of its own will do, as Python never calls a part.
+        compiled = super().compile_extra(function)._replace(entry_point=[].clear)
+        compiled.target_context.insert_user_function(compiled.entry_point, compiled.fndesc, [library])
+        return compiled
+
+
+def _compiled(function: Callable[..., Any], **options: object) -> Any:
     """numba would compile it again for each constant that a kernel passes, as for a count that starts at 0."""
     dispatcher = numba.njit(**options, **_OPTIONS)(function)
     if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
@@ -112,11 +129,24 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+_PART: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": _ForLinking}
+
+
 def kernel_part(function: Function) -> Function:
     """For what only kernels may call. With no entry from Python it compiles in a fraction of the time."""
-    return cast(Function, _compiled(function, no_cpython_wrapper=True))
+    return cast(Function, _compiled(function, **_PART))
 
 
 def kernel_leaf(function: Function) -> Function:
     """A kernel part that makes and keeps no array. It counts no references, which would cost more than its work."""
-    return cast(Function, _compiled(function, no_cpython_wrapper=True, _nrt=False, forceinline=True))
+    return cast(Function, _compiled(function, _nrt=False, forceinline=True, **_PART))
+
+
+def kernel_step(function: Function) -> Function:
+    """A kernel part that makes no array, and is too long to copy into each caller."""
+    return cast(Function, _compiled(function, _nrt=False, **_PART))
+
+
+def record_type(**fields: type) -> np.dtype[Any]:
+    """For a table that kernels take as one array, and whose cells they reach as `table[row].field`."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))

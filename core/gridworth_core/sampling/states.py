@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import kernel_part
 
 
 def no_outages(count: int, component_count: int) -> States:
@@ -18,13 +18,13 @@ def pack(out: Bools, component_count: int) -> States:
     return states
 
 
-@kernel
+@kernel_part
 def is_out(state: States, bit: int) -> bool:
     """A negative bit stands for something that is never out."""
     return bit >= 0 and bool((state[bit >> 6] >> np.uint64(bit & 63)) & np.uint64(1))
 
 
-@kernel
+@kernel_part
 def set_out(state: States, bit: int) -> None:
     state[bit >> 6] |= np.uint64(1) << np.uint64(bit & 63)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import kernel, kernel_part
 
 
 class Positions(NamedTuple):
@@ -37,7 +37,7 @@ class Options(NamedTuple):
     """The step at whose start a job puts in a new unit; the horizon if none does."""
 
 
-@kernel
+@kernel_part
 def _at(table: Floats, steps: float) -> float:
     """Between the columns of a cumulative table; zero before its start."""
     if steps <= 0:
@@ -87,7 +87,7 @@ def solve_renewals(positions: Positions, options: Options, deaths: Floats, value
         value_left[option] = value
 
 
-@kernel
+@kernel_part
 def outage_share(lag: int, steps: float) -> float:
     """The mean share of a step that is covered by an outage of so many steps, which began `lag` steps earlier."""
     reach = min(max(steps - lag, -1.0), 1.0)
