@@ -35,6 +35,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 benchmarks: .venv/installed-dev
+	$(UV) --no-deps --group benchmarks
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # After a change to a study's or a result's fields.

@@ -9,6 +9,8 @@ Array = NDArray[Any]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+# A row of a table that has a `record_type`.
+Record = Any
 # One row for each network state, one bit for each component; a set bit means "out".
 States = NDArray[np.uint64]
 

@@ -143,7 +143,7 @@ def kernel_leaf(function: Function) -> Function:
 
 
 def kernel_step(function: Function) -> Function:
-    """A kernel part that makes no array, and is too long to copy into each caller."""
+    """A kernel part that makes and returns no array, and is too long to copy into each caller."""
     return cast(Function, _compiled(function, _nrt=False, **_PART))
 
 

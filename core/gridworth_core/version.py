@@ -19,5 +19,5 @@ def source_fingerprint() -> str:
 @cache
 def engine_fingerprint() -> str:
     """Engines with the same one give the same figures."""
-    libraries = map(version, ("numpy", "scipy", "numba", "highspy", "power-grid-model", "pymoo"))
+    libraries = map(version, ("numpy", "scipy", "numba", "highspy", "pymoo"))
     return " ".join([source_fingerprint(), *libraries])

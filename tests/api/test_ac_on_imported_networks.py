@@ -1,7 +1,6 @@
 """From a pandapower file to figures under `ac`."""
 
 import json
-import math
 
 import numpy as np
 import pandapower as pp
@@ -9,11 +8,9 @@ import pandapower.networks as shipped
 import pytest
 
 from gridworth_api.reading.files import uploaded
-from gridworth_core.curtailment.ac.circuit import Circuit
-from gridworth_core.curtailment.ac.limits import Limits
-from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
+from gridworth_core import run_study
+from gridworth_core.curtailment.ac.scheduled import ScheduledFlows
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.sampling.states import no_outages
 from tests.support.reading import read_network
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")]
@@ -27,42 +24,71 @@ NETWORKS = {
 }
 
 
+def imported(net):
+    return read_network("net.json", uploaded({"net.json": pp.to_json(net).encode()})).network
+
+
+def assert_same_load_flow(net, network, **options):
+    flow = ScheduledFlows(NetworkStudy(kind="test", network=network, network_model="ac")).intact()
+    pp.runpp(net, calculate_voltage_angles=True, init="dc", numba=False, **options)
+    expected = net.res_bus.vm_pu * np.exp(1j * np.radians(net.res_bus.va_degree))
+    assert flow.voltages == pytest.approx({f"bus_{number}": voltage for number, voltage in expected.items()}, abs=2e-6)
+    return flow
+
+
 @pytest.mark.parametrize("name", NETWORKS)
-@pytest.mark.parametrize("meshed", [False, True])
-def test_voltages_and_currents_are_pandapowers(name, meshed, monkeypatch):
+def test_voltages_and_losses_are_pandapowers(name):
     net = NETWORKS[name]()
-    if meshed:
-        net.switch["closed"], net.line["in_service"] = True, True
-    network = read_network("net.json", uploaded({"net.json": pp.to_json(net).encode()})).network
-    pp.runpp(net, calculate_voltage_angles=True, init="dc", numba=False)
-    first_flows, original = {}, Circuit.voltages
+    assert_same_load_flow(net, imported(net))
+    net.switch["closed"], net.line["in_service"] = True, True
+    flow = assert_same_load_flow(net, imported(net))
+    assert flow.losses_mw == pytest.approx(net.res_line.pl_mw.sum() + net.res_trafo.pl_mw.sum(), rel=1e-4)
 
-    def voltages(circuit, injections):
-        found = original(circuit, injections)
-        first_flows.setdefault(circuit, found[0])  # at full load, before any shedding
-        return found
 
-    monkeypatch.setattr(Circuit, "voltages", voltages)
-    zoned = ZonedNetwork(NetworkStudy(kind="test", network=network, network_model="ac"), [])
-    for zone in zoned.zones:
-        ZoneLoss(zoned, zone).losses(no_outages(1, 0))
-    compared = 0
-    for circuit, voltage in first_flows.items():
-        grid, currents = circuit.grid, np.abs(Limits(circuit)._currents(voltage))
-        for row, index in enumerate(grid.branch_index):
-            branch = network.branches[index]
-            table, number = branch.id.split("_")[:2]
-            for end, (bus, own) in enumerate(
-                [(branch.from_bus, grid.from_bus[row]), (branch.to_bus, grid.to_bus[row])]
-            ):
-                size, degrees = net.res_bus.loc[int(bus[4:]), ["vm_pu", "va_degree"]]
-                assert voltage[own] == pytest.approx(size * np.exp(1j * math.radians(degrees)), abs=2e-6)
-                if table != "switch":
-                    column = {"line": ("i_from_ka", "i_to_ka"), "trafo": ("i_hv_ka", "i_lv_ka")}[table][end]
-                    mva = net[f"res_{table}"].loc[int(number), column] * net.bus.vn_kv[int(bus[4:])] * math.sqrt(3)
-                    assert currents[row, end] == pytest.approx(mva, rel=1e-4, abs=1e-4)
-                    compared += 1
-    assert compared >= 2 * len([branch for branch in network.closed_branches() if branch.type != "switch"]) > 0
+def test_generators_give_up_their_voltage_at_their_reactive_limits_as_in_pandapower():
+    net = shipped.case118()
+    assert_same_load_flow(net, imported(net), enforce_q_lims=True)
+    assert (np.abs(net.res_gen.vm_pu - net.gen.vm_pu) > 1e-3).sum() >= 3
+
+
+def test_the_slack_is_shared_as_in_pandapower():
+    net = shipped.case14()
+    pp.create_gen(net, 0, 150, vm_pu=1.06, max_p_mw=300, slack=True)
+    net.ext_grid = net.ext_grid.iloc[:0]
+    net.gen["slack_weight"], net.gen["min_q_mvar"], net.gen["max_q_mvar"] = net.gen.max_p_mw, np.nan, np.nan
+    flow = ScheduledFlows(NetworkStudy(kind="test", network=imported(net), network_model="ac")).intact()
+    pp.runpp(net, distributed_slack=True, lightsim2grid=False, numba=False)
+    assert (net.res_gen.p_mw - net.gen.p_mw).min() > 5
+    turned = np.array([flow.voltages[f"bus_{number}"] / flow.voltages["bus_0"] * 1.06 for number in net.bus.index])
+    assert turned == pytest.approx(
+        (net.res_bus.vm_pu * np.exp(1j * np.radians(net.res_bus.va_degree))).to_numpy(), abs=2e-6
+    )
+
+
+@pytest.mark.parametrize("level", [1.0, 1.5])
+def test_a_transmission_case_sheds_what_an_optimal_power_flow_does(level):
+    net = shipped.case30()
+    net.load[["p_mw", "q_mvar"]] *= level
+    net.load["q_mvar"] = 0.0  # pandapower cannot tie it to the MW that are shed
+    net.ext_grid[["min_q_mvar", "max_q_mvar"]] = -1e3, 1e3
+    study = {"kind": "network_adequacy", "network": imported(net).model_dump(), "network_model": "ac"}
+    net.poly_cost, net.load["controllable"], net.load["max_p_mw"] = net.poly_cost.iloc[:0], True, net.load.p_mw
+    net.load[["min_p_mw", "min_q_mvar", "max_q_mvar"]] = 0.0
+    pp.create_poly_costs(net, net.load.index, "load", cp1_eur_per_mw=-1)
+    pp.runopp(net, numba=False)
+    least_mw = (net.load.p_mw - net.res_load.p_mw).sum()
+    assert (least_mw > 1) == (level > 1)
+    assert run_study(study)["eens_mwh_per_year"]["value"] / 8760 == pytest.approx(least_mw, rel=0.003, abs=0.005)
+
+
+def test_on_load_tap_ranges_and_reactive_limits_are_imported():
+    net = shipped.example_simple()
+    pp.create_transformer(net, 5, pp.create_bus(net, 0.4), "0.4 MVA 20/0.4 kV")
+    net.trafo.loc[0, "tap_pos"] = 2
+    on_load, off_circuit = (branch for branch in imported(net).branches if branch.type == "transformer")
+    assert (on_load.min_tap_ratio, on_load.tap_ratio, on_load.max_tap_ratio) == pytest.approx((0.865, 1.03, 1.135))
+    assert off_circuit.min_tap_ratio is None
+    assert [(unit.min_mvar, unit.max_mvar) for unit in imported(net).generators] == [(-3, 3), (None, None)]
 
 
 def test_a_pandapower_file_posted_over_http_comes_back_ranked(client):

@@ -102,7 +102,7 @@ def test_all_other_code_is_refused(code):
 def test_what_is_rescaled_or_dropped_is_noted():
     notes = {each.code: each.values["ids"] for each in read(LINE + "mpc.bus(:, 3) = 1;").warnings}
     assert notes["import_data_rescaled"] == ["bus"]
-    assert notes["import_data_dropped"] == ["QMAX", "QMIN", "ANGMIN", "ANGMAX", "gencost"]
+    assert notes["import_data_dropped"] == ["ANGMIN", "ANGMAX", "gencost"]
 
 
 @pytest.mark.parametrize(("limits", "mvar"), [("0 -3", 3), ("2 0", -2)])

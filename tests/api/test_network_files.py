@@ -45,10 +45,11 @@ def test_a_matpower_case_becomes_these_tables():
             bus | {"min_voltage_pu": 0.9, "max_voltage_pu": 1.1}
             for bus in ({"id": "bus_1", "base_kv": 110}, {"id": "bus_2", "base_kv": 20}, {"id": "bus_7"})
         ],
+        "sources": [{"id": "gen_1", "bus": "bus_1", "capacity_mw": 80, "voltage_pu": 1.02}],
         "generators": [
             {"id": "load_7", "bus": "bus_7", "capacity_mw": 3, "reactive_mvar": -1, "grid_following": True},
-            {"id": "gen_1", "bus": "bus_1", "capacity_mw": 80, "voltage_pu": 1.02},
-            {"id": "gen_3", "bus": "bus_7", "capacity_mw": 4, "reactive_mvar": 1},
+            {"id": "gen_3", "bus": "bus_7", "capacity_mw": 4, "reactive_mvar": 1}
+            | {"output_mw": 2, "min_mvar": -9, "max_mvar": 9},
         ],
         "branches": [
             {"id": "branch_1", "from_bus": "bus_1", "to_bus": "bus_2", "type": "transformer", "rating_mva": 40}

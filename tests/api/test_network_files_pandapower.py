@@ -351,7 +351,8 @@ def test_the_layouts_and_tap_columns_of_pandapower_2(net, layout, shifter):
         frame = old.drop(columns=["tap_changer_type", "tap_dependency_table"]).to_json(orient="columns")
         tables[name] = {"_class": "DataFrame", "_object": frame, "orient": "columns"}
     forms = {"object": document | {"_object": tables}, "string": document | {"_object": json.dumps(tables)}}
-    assert assert_balanced(net, json.dumps(forms.get(layout, tables))).notes == []
+    notes = assert_balanced(net, json.dumps(forms.get(layout, tables))).notes
+    assert [note.code for note in notes] == ["import_taps_held"] * shifter
 
 
 def test_damaged_and_ancient_files_are_refused(net):

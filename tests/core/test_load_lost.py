@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from gridworth_core.curtailment.linear.curtailment_programme import CurtailmentProgramme
+from gridworth_core.curtailment.linear.linear import LinearShedding
 from gridworth_core.curtailment.linear.screening import UNCONGESTED
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.network.study import NetworkStudy
@@ -20,7 +20,7 @@ def zone_by_zone(network, model, failing, outages, **options):
     zoned = ZonedNetwork(NetworkStudy(kind="test", network=network, network_model=model, **options), failing)
     out = np.array([[name in outage for name in zoned.components.ids] for outage in outages])
     for zone in zoned.zones:
-        yield zone, ZoneLoss(zoned, zone, by_load=True), pack(out[:, zone.components], len(zone.components))
+        yield zone, ZoneLoss(zoned, zone), pack(out[:, zone.components], len(zone.components))
 
 
 def engine_losses(*arguments, **options):
@@ -95,9 +95,9 @@ def test_a_series_capacitor_is_a_negative_reactance():
 
 
 def test_no_programme_is_solved_for_a_state_that_the_cheap_test_settles(monkeypatch):
-    solved, original = [], CurtailmentProgramme.mean_shed_mw
+    solved, original = [], LinearShedding._average
     monkeypatch.setattr(
-        CurtailmentProgramme, "mean_shed_mw", lambda *arguments: solved.append(1) or original(*arguments)
+        LinearShedding, "_average", lambda *given, **named: solved.append(1) or original(*given, **named)
     )
     network, failing = example("parallel-pair")["network"], ["A1", "A2", "B1", "C1"]
     assert engine_losses(network, "dc", failing, [[], ["A1", "A2"], ["B1", "C1"]]) == pytest.approx([0, 38, 24])

@@ -8,6 +8,7 @@ import pytest
 from gridworth_core import run_study
 from gridworth_core.curtailment.zone_loss import ZoneLoss
 from gridworth_core.sampling import schedule
+from gridworth_core.studies.replacement_ranking import assembly
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone
 from gridworth_core.studies.replacement_ranking.stages import tables
 from tests.support.repeats import repeats
@@ -78,6 +79,7 @@ def test_each_distinct_state_is_evaluated_once_for_all_importances_and_scenarios
     seen, original = [], ZoneLoss.losses
     monkeypatch.setattr(ZoneLoss, "losses", lambda z, s: seen.extend(s[:, 0].tolist()) or original(z, s))
     monkeypatch.setattr(AssetZone, "can_lose", lambda zone, order, counts: counts < 0)
+    monkeypatch.setattr(assembly, "worst_outages", lambda *_: [])
     run_study(sampled(samples=30_000))
     # Two zones of two assets, and a last look at each with nothing out.
     assert sorted(seen) == [0, 0, 0, 0, 1, 1, 2, 2, 3, 3]
@@ -112,7 +114,9 @@ def test_close_neighbours_are_named_until_more_samples_part_them():
 
 def test_a_recommendation_within_the_error_is_flagged():
     study = sampled("six-transformers", samples=2000)
-    study["economics"] |= {"allowed_ens_mwh": 21_402, "interest_rate": 0}
+    # The allowance is set where the second scenario only just breaks even.
+    allowed_mwh = run_study(study)["scenarios"][2]["ens_mwh"]["value"] * 1.0001
+    study["economics"] |= {"allowed_ens_mwh": allowed_mwh, "interest_rate": 0}
     assert any("recommended count could be" in warning for warning in run_study(study)["warnings"])
 
 
@@ -145,14 +149,14 @@ def test_taking_several_assets_a_step_still_takes_one_of_each_pair_first():
 
 
 def test_a_zero_that_only_reflects_too_few_samples_is_flagged():
-    def warnings(backups):
+    def warnings(backups, samples):
         lines = [{"id": f"T{n}", "from_bus": "S", "to_bus": "A"} for n in range(backups)]
         lines.append({"id": "F", "from_bus": "A", "to_bus": "B"})
         network = {"sources": [{"id": "grid", "bus": "S"}], "branches": lines}
         network["loads"] = [{"id": "D", "bus": "B", "peak_mw": 5}]
         assets = [{"id": line["id"], "age_years": 45 if line["id"] == "F" else 15} for line in lines]
-        study = sampled(samples=3000) | {"network": network, "assets": assets, "network_model": "connectivity"}
+        study = sampled(samples=samples) | {"network": network, "assets": assets, "network_model": "connectivity"}
         return " ".join(run_study(study | {"economics": None})["warnings"])
 
-    assert "In scenarios from count 1 on, some outages that lose load are too rare" in warnings(5)
-    assert "too rare" not in warnings(2)
+    assert "In scenarios from count 1 on, some outages that lose load are too rare" in warnings(5, 300)
+    assert "too rare" not in warnings(2, 300) + warnings(5, 3000)

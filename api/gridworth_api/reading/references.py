@@ -47,6 +47,13 @@ def _with_unread_columns(missing: Message, headings: list[str]) -> Message:
     return Message(prefix + hinted, hinted.code, hinted.level, hinted.values | {"where": where})
 
 
+def _is_about_generators(study: dict[str, Any]) -> bool:
+    """Whether it may need a feeder's reference generator to stay one."""
+    rates = study.get("outage_data")
+    by_type = isinstance(rates, list) and any(isinstance(row, dict) and row.get("type") == "generator" for row in rates)
+    return by_type or study.get("kind") in ("generation_adequacy", "maintenance_strategies")
+
+
 class References:
     def __init__(self, files: Files, limits: ReadingLimits) -> None:
         self._files, self._limits = files, limits
@@ -70,7 +77,7 @@ class References:
                 continue
             if inner is Network and "file" in value:
                 of_feeders = name == "feeder_network" or issubclass(model, FeederStudy)
-                filled[name] = self._network(value, (*at, name), of_feeders=of_feeders, banded="voltage_band" in node)
+                filled[name] = self._network(value, (*at, name), node, of_feeders=of_feeders)
             elif inner is not Network and takes_file(field):
                 filled[name] = self._rows(value, inner, (*at, name))
             else:
@@ -151,8 +158,9 @@ class References:
             return []
         return self._tables[at].rows
 
-    def _network(self, value: dict[str, Any], at: Location, *, of_feeders: bool, banded: bool) -> dict[str, Any]:
-        """`banded` says that the study has a voltage_band of its own."""
+    def _network(
+        self, value: dict[str, Any], at: Location, study: dict[str, Any], *, of_feeders: bool
+    ) -> dict[str, Any]:
         forms = Word("either tables or {form}", form='{"file": "name.json"}')
         if not (reference := self._reference(value, at, forms)):
             return {}
@@ -175,9 +183,9 @@ class References:
         self._network_files[at] = reference
         if isinstance(found, NetworkBuilder):
             self._imported[reference.file] = found
-            if of_feeders:
+            if of_feeders or (found.is_feeder() and not _is_about_generators(study)):
                 found.feed_from_reference()
-            if banded:
+            if "voltage_band" in study:
                 found.drop_voltage_limits()
             return found.network()
         return self.fill(found, Network, at)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import kernel_step
 from gridworth_core.network.load_shape import LoadShapedStudy
 
 
@@ -54,7 +54,17 @@ def demand_of(study: LoadShapedStudy) -> Demand:
     return stepped_demand(np.array([curve.max_pu if curve else 1.0], dtype=float), np.ones(1))
 
 
-@kernel
+@kernel_step
+def first_at_or_above(levels: Floats, level: float) -> int:
+    """numpy's own search takes a second to compile."""
+    low, high = 0, len(levels)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if levels[middle] < level else (low, middle)
+    return low
+
+
+@kernel_step
 def mean_excess(demand: Demand, level: float) -> float:
     """The mean amount by which load exceeds `level`: what 1 MW of peak loses if it is served up to that level."""
     levels = demand.levels
@@ -64,5 +74,5 @@ def mean_excess(demand: Demand, level: float) -> float:
         return demand.mean - level
     if demand.straight:
         return float((levels[-1] - level) ** 2 / (2 * (levels[-1] - levels[0])))
-    above = np.searchsorted(levels, level)
+    above = first_at_or_above(levels, level)
     return float(demand.beyond[above] + demand.at_or_above[above] * (levels[above] - level))

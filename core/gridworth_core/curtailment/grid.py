@@ -12,10 +12,11 @@ from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.network.impedance import Impedances
 from gridworth_core.network.model import Branch, Equipment, Generator, NetworkModel, Source
 from gridworth_core.network.outage_data import CommonModeOutage
+from gridworth_core.network.phase_shifts import is_vector_group, loop_shifts_degrees
 from gridworth_core.network.study import NetworkStudy
 
 NEVER_OUT = -1
-_BRANCH_COLUMNS = ("branch_index", "from_bus", "to_bus", "rating_mw", "x_pu", "branch_bit", "is_tie")
+_BRANCH_COLUMNS = ("branch_index", "from_bus", "to_bus", "rating_mw", "x_pu", "shift", "branch_bit", "is_tie")
 _SUPPLY_COLUMNS = ("supply_index", "supply_bus", "supply_mw", "supply_bit", "supply_follows")
 
 
@@ -34,6 +35,8 @@ class Grid:
     to_bus: Ints
     rating_mw: Floats
     x_pu: Floats
+    shift: Floats
+    """Under `dc`, the phase shift around the loop that it closes, as the MW that it drives through 1 pu."""
     branch_bit: Ints
     is_tie: Bools
     supply_index: Ints
@@ -45,6 +48,8 @@ class Grid:
     load_index: Ints
     load_bus: Ints
     load_mw: Floats
+    shunt_mw: Floats
+    """Under `dc`, what each bus's shunts take."""
 
     @property
     def obeys_impedance(self) -> bool:
@@ -60,7 +65,7 @@ class Grid:
         return replace(self, **{name: getattr(self, name)[rows] for names, rows in tables for name in names})
 
     def with_buses(self, number: Ints, bus_count: int) -> "Grid":
-        """Bus b becomes bus number[b]."""
+        """Bus b becomes bus number[b]; one with a negative number is left out."""
         return replace(
             self,
             bus_count=bus_count,
@@ -68,6 +73,7 @@ class Grid:
             to_bus=number[self.to_bus],
             supply_bus=number[self.supply_bus],
             load_bus=number[self.load_bus],
+            shunt_mw=np.bincount(number[number >= 0], self.shunt_mw[number >= 0], bus_count).astype(float),
         )
 
     def bus_load_mw(self) -> Floats:
@@ -158,6 +164,12 @@ def build_grid(study: NetworkStudy, leading: Sequence[str] = ()) -> tuple[Grid, 
         # Without Kirchhoff's second law any flow will do as a proof; sharing by rating is the likeliest to fit.
         return 1 / (branch.rating_mva or 1e4)
 
+    shifts, shunt_mw = np.zeros(len(network.branches)), np.zeros(len(bus))
+    if model == "dc":
+        shifts[:] = [0.0 if is_vector_group(shift) else shift for shift in loop_shifts_degrees(network)[0]]
+        np.add.at(
+            shunt_mw, [bus[shunt.bus] for shunt in network.shunts], [shunt.consumed_mw for shunt in network.shunts]
+        )
     grid = Grid(
         model=model,
         bus_count=len(bus),
@@ -166,6 +178,7 @@ def build_grid(study: NetworkStudy, leading: Sequence[str] = ()) -> tuple[Grid, 
         to_bus=np.array([bus[branch.to_bus] for branch in branches], dtype=np.int64),
         rating_mw=np.array([limit(branch.rating_mva) for branch in branches], dtype=float),
         x_pu=np.array([reactance(branch) for branch in branches], dtype=float),
+        shift=np.radians(shifts[branch_index]) * network.base_mva,
         branch_bit=bits[len(supplies) :],
         is_tie=np.array([branch.normally_open for branch in branches], dtype=bool),
         supply_index=supply_index,
@@ -176,5 +189,6 @@ def build_grid(study: NetworkStudy, leading: Sequence[str] = ()) -> tuple[Grid, 
         load_index=np.arange(len(network.loads)),
         load_bus=np.array([bus[load.bus] for load in network.loads], dtype=np.int64),
         load_mw=np.array(study.reference_loads_mw(), dtype=float),
+        shunt_mw=shunt_mw,
     )
     return grid, components

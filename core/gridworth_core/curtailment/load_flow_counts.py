@@ -1,10 +1,14 @@
-"""What can be amiss with a network's states: load flows that fail, and loss with nothing out."""
+"""How many states needed a special rule under `ac`, and an example of each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
-from typing import Self
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field
 
 from gridworth_core.arrays import Array
+from gridworth_core.curtailment.binding_limits import Limit, limits_in_words
 from gridworth_core.messages.message import Message
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.results import ResultModel
@@ -19,22 +23,75 @@ class LoadFlowOutcome(IntEnum):
     LIMITS_NOT_MET = 3
 
 
+class LoadFlowExample(ResultModel):
+    """A state with few outages that needed a special rule."""
+
+    outcome: Literal["not_converged", "abandoned", "limits_not_met"]
+    out: list[str]
+    """Empty for the intact network."""
+    limits: list[Limit]
+    """Those that bind in it, or stay broken."""
+
+    def warning(self) -> Message:
+        state = (
+            Message.phrase("with_out", "with {ids} out", ids=self.out)
+            if self.out
+            else Message.phrase("with_nothing_out", "with nothing out")
+        )
+        limits = [limit for limit in self.limits if not limit.met or self.outcome != "limits_not_met"]
+        if self.outcome == "abandoned" or not limits:
+            return Message.caution("load_flow_example", "One such state is {state}.", state=state)
+        if self.outcome == "limits_not_met":
+            return Message.caution(
+                "load_flow_example_broken",
+                "One such state is {state}, where no shedding meets {limits}.",
+                state=state,
+                limits=limits_in_words(limits),
+            )
+        return Message.caution(
+            "load_flow_example_limited",
+            "One such state is {state}, where load is held back by {limits}.",
+            state=state,
+            limits=limits_in_words(limits),
+        )
+
+
+EXAMPLES = "load_flow_examples"
+
+
+def as_note(examples: Iterable[LoadFlowExample]) -> Array:
+    return np.array([example.model_dump_json() for example in examples], dtype=str)
+
+
+def examples_in(notes: Mapping[str, Array]) -> list[LoadFlowExample]:
+    """Of each outcome, the one with fewest outages in the notes whose names hold EXAMPLES."""
+    texts = sorted({text for name, note in notes.items() if EXAMPLES in name for text in note.tolist()})
+    found = sorted(map(LoadFlowExample.model_validate_json, texts), key=lambda example: -len(example.out))
+    return sorted({example.outcome: example for example in found}.values(), key=lambda example: example.outcome)
+
+
 class LoadFlowReport(ResultModel):
     """Counts of the states evaluated under `ac`. None of them is left out of the figures."""
 
     states: int
     """Zone by zone; a state that was evaluated in several chunks counts in each."""
     not_converged: int
-    """With no solution at full load, at some load level. Load was cut until there was one, then shed by the rule."""
+    """Where the load flow found no solution at full load, and load had to be shed."""
     abandoned: int
-    """Of those, with no solution even near zero load. All load in that part counts as lost."""
+    """Of those, where none was found at any load. All load in that part counts as lost."""
     limits_not_met: int
-    """Where a limit stays broken whatever is shed. A voltage above the band loses no load."""
+    """Where a limit stays broken whatever is shed."""
+    examples: list[LoadFlowExample] = Field(default=[])
 
     @classmethod
-    def of(cls, study: NetworkStudy, counts: Array | None) -> Self | None:
+    def of(cls, study: NetworkStudy, counts: Array | None, notes: Mapping[str, Array]) -> Self | None:
+        if study.network_model != "ac":
+            return None
         numbers = [0] * len(LoadFlowOutcome) if counts is None else counts.tolist()
-        return cls(**dict(zip(cls.model_fields, numbers, strict=True))) if study.network_model == "ac" else None
+        return cls(**dict(zip(cls.model_fields, numbers, strict=False)), examples=examples_in(notes))
+
+    def _example_warnings(self, outcome: str) -> Iterator[Message]:
+        return (example.warning() for example in self.examples if example.outcome == outcome)
 
     def warnings(self) -> Iterator[Message]:
         if self.not_converged and self.abandoned:
@@ -54,6 +111,7 @@ class LoadFlowReport(ResultModel):
                 not_converged=self.not_converged,
                 states=self.states,
             )
+        yield from self._example_warnings("abandoned" if self.abandoned else "not_converged")
         if self.limits_not_met:
             yield Message.caution(
                 "load_flow_limits_not_met",
@@ -62,12 +120,4 @@ class LoadFlowReport(ResultModel):
                 limits_not_met=self.limits_not_met,
                 states=self.states,
             )
-
-
-def intact_loss_warnings(lost_mwh: float) -> Iterator[Message]:
-    if lost_mwh:
-        yield Message.changes_decision(
-            "intact_network_loses_load",
-            "The network loses {ens_mwh:figure} MWh with everything in service: check its limits and its loads.",
-            ens_mwh=lost_mwh,
-        )
+            yield from self._example_warnings("limits_not_met")

@@ -29,7 +29,10 @@ def find_spurs(grid: Grid) -> Spurs:
     for one, other in zip(grid.from_bus.tolist(), grid.to_bus.tolist(), strict=True):
         neighbours[one].add(other)
         neighbours[other].add(one)
-    supplied = set(grid.supply_bus.tolist())
+    # The closed form for spurs knows no power but that of loads.
+    shifted = grid.shift != 0
+    supplied = {*grid.supply_bus.tolist(), *np.flatnonzero(grid.shunt_mw).tolist()}
+    supplied.update(grid.from_bus[shifted].tolist(), grid.to_bus[shifted].tolist())
     parent = np.full(grid.bus_count, IN_MESH, dtype=np.int64)
     beyond = grid.bus_load_mw()
     leaves = [bus for bus, near in enumerate(neighbours) if len(near) == 1 and bus not in supplied]

@@ -1,23 +1,27 @@
 """What a zone loses when some of its components are out, under any network model."""
 
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
+from gridworth_core.curtailment.binding_limits import BindingLimit, Limit, named_limits
 from gridworth_core.curtailment.demand import Demand, demand_of
 from gridworth_core.curtailment.grid import build_grid
 from gridworth_core.curtailment.linear.linear import LinearShedding
-from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
+from gridworth_core.curtailment.load_flow_counts import LoadFlowExample, LoadFlowOutcome
 from gridworth_core.curtailment.over_levels import LossByLoad
 from gridworth_core.curtailment.switching import ALL_TIES, NO_TIE, RADIAL, plan_ties, take_out, topology_of
 from gridworth_core.curtailment.zones import Zone, split_into_zones
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.sampling.states import no_outages
+from gridworth_core.sampling.states import bits_of, no_outages, states_of_sets
 
 if TYPE_CHECKING:
     from gridworth_core.curtailment.ac.electrical_data import ElectricalData
+
+_MOST_TAKEN_AWAY, _SAME_LOSS = 20, 2e-3
 
 
 class Shedding(Protocol):
@@ -25,11 +29,16 @@ class Shedding(Protocol):
 
     worst_work_per_state: float
     work_done: float
+    is_large: bool
+    """Whether most outages in it have next to no bearing on a given loss."""
 
     def set_demand(self, demand: Demand) -> None: ...
     def restart(self) -> None: ...
     def losses(self, states: States) -> Floats: ...
+    def rough_loss_mw(self, states: States) -> Floats: ...
+    def least_losses(self, states: States) -> tuple[Floats, Bools]: ...
     def split(self, states: States) -> LossByLoad: ...
+    def binding_limits(self, state: States) -> list[BindingLimit]: ...
 
 
 class ZonedNetwork:
@@ -52,16 +61,16 @@ class ZonedNetwork:
 class ZoneLoss:
     """Works on states of a zone's components. Its measures are the mean MW lost and, with values, the hourly cost."""
 
-    def __init__(self, network: ZonedNetwork, zone: Zone, *, by_load: bool = False) -> None:
-        """`by_load` says that `split` will be asked for."""
-        self._zone, self._mean_level, grid = zone, network.demand.mean, zone.grid
+    def __init__(self, network: ZonedNetwork, zone: Zone) -> None:
+        self.zone, self._mean_level, grid = zone, network.demand.mean, zone.grid
         value = None if network.values_per_mwh is None else network.values_per_mwh[grid.load_index]
+        self._network = network
         self._shedding: Shedding
         self._ac = None
         if grid.model == "ac":
             from gridworth_core.curtailment.ac.shedding import AcShedding  # noqa: PLC0415
 
-            self._shedding = self._ac = AcShedding(zone, network.electrical, network.demand, value, chances=by_load)
+            self._shedding = self._ac = AcShedding(zone, network.electrical, network.demand, value)
         else:
             self._shedding = LinearShedding(grid, zone.bit_count, network.demand, value)
         self._topology = topology_of(grid) if grid.is_tie.any() else None
@@ -78,6 +87,7 @@ class ZoneLoss:
     def restart(self) -> None:
         self._shedding.restart()
         self.load_flow_counts: Ints = np.zeros(len(LoadFlowOutcome), dtype=np.int64)
+        self._troubled: dict[LoadFlowOutcome, States] = {}
 
     @property
     def work_done(self) -> float:
@@ -87,32 +97,91 @@ class ZoneLoss:
         """A row of measures for each state. No tie is closed in an `intact` one; by default, where nothing is out."""
         switched, losses = self._switched(states, intact)
         if self._ac:
-            self.load_flow_counts = self.load_flow_counts + self._ac.load_flow_counts(switched)
+            outcomes = self._ac.outcomes(switched)
+            self.load_flow_counts = self.load_flow_counts + outcomes.sum(axis=0)
+            for outcome in (each for each in LoadFlowOutcome if each and outcomes[:, each].any()):
+                troubled = np.vstack([self._troubled.get(outcome, states[:0]), states[outcomes[:, outcome]]])
+                self._troubled[outcome] = troubled[np.argmin(np.bitwise_count(troubled).sum(axis=1))]
         return self._shedding.losses(switched) if losses is None else losses
+
+    def differ(self, states: States, others: States, rows: Ints) -> Bools:
+        """False where `others` are seen, at the highest load level alone, to lose what those `rows` of `states` do."""
+        if not self._shedding.is_large or self._topology or len(self._network.demand.levels) == 1:
+            return np.ones(len(others), dtype=bool)
+        own_mw = self.rough_loss_mw(states)[rows, 0]
+        return np.asarray(np.abs(self.rough_loss_mw(others)[:, 0] - own_mw) > _SAME_LOSS * own_mw)
+
+    def rough_loss_mw(self, states: States) -> Floats:
+        """One column. From the highest load level alone, and with all ties closed: good enough to choose samples by."""
+        plans = self._plans(states, None)[0]
+        return self._shedding.rough_loss_mw(plans[min(ALL_TIES, len(plans) - 1)])[:, None]
 
     def split(self, states: States, intact: Bools | None = None) -> LossByLoad:
         """By the zone's loads."""
         return self._shedding.split(self._switched(states, intact)[0])
 
-    def _switched(self, causes: States, intact: Bools | None) -> tuple[States, Floats | None]:
-        """The states of all bits once the operator has acted, and their losses if choosing a plan showed them."""
-        zone, states = self._zone, causes
+    def binding_limits(self, state: States) -> list[BindingLimit]:
+        """At the highest load."""
+        return self._shedding.binding_limits(self._switched(state[None], None)[0][0])
+
+    def limits(self, state: States) -> list[Limit]:
+        return named_limits(self._network.study.network, self.binding_limits(state))
+
+    def load_flow_examples(self, known: Collection[str] = ()) -> Iterator[LoadFlowExample]:
+        """For each outcome since the restart that is not `known`. Outages that it does not need are taken away."""
+        for outcome, state in self._troubled.items():
+            if self._ac and (name := outcome.name.lower()) not in known:
+                bits, count = bits_of(state).tolist(), len(self.zone.components)
+                for bit in list(bits)[:_MOST_TAKEN_AWAY]:
+                    fewer = [other for other in bits if other != bit]
+                    if self._ac.outcomes(self._switched(states_of_sets([fewer], count), None)[0])[0, outcome]:
+                        bits = fewer
+                out = [self._network.components.ids[self.zone.components[bit]].partition("\0")[0] for bit in bits]
+                limits = self.limits(states_of_sets([bits], count)[0])
+                yield LoadFlowExample.model_validate({"outcome": name, "out": out, "limits": limits})
+
+    def _plans(self, causes: States, intact: Bools | None) -> tuple[States, Floats]:
+        """The states of all bits under each of the operator's plans, and the load that none reaches."""
+        zone, states = self.zone, causes
         if len(zone.takes_out) or zone.bit_count > len(zone.components):
             states = no_outages(len(causes), zone.bit_count)
             take_out(causes, zone.takes_out, states)
         if self._topology is None:
-            return states, None
+            return states[None], np.zeros(0)
         plans, stranded_mw = np.stack([states] * (NO_TIE + 1)), np.empty(len(states))
         plan_ties(self._topology, plans, stranded_mw)
         rows = np.flatnonzero(~causes.any(axis=1) if intact is None else intact)
         plans[:, rows] = plans[NO_TIE, rows]
-        if not zone.grid.obeys_impedance:
-            return plans[ALL_TIES], None  # where power may take any path, one more never hurts
-        best, losses = plans[RADIAL].copy(), self._shedding.losses(plans[RADIAL])
-        for plan in range(RADIAL + 1, len(plans)):
-            new = (plans[:plan] != plans[plan]).any(axis=2).all(axis=0)
-            rows = np.flatnonzero(new & (losses[:, 0] > stranded_mw * self._mean_level * (1 + 1e-9)))
-            other = self._shedding.losses(plans[plan, rows])
-            better = other[:, -1] < losses[rows, -1] * (1 - 1e-9)
-            best[rows[better]], losses[rows[better]] = plans[plan, rows[better]], other[better]
+        return plans, stranded_mw
+
+    def _switched(self, causes: States, intact: Bools | None) -> tuple[States, Floats | None]:
+        """The states of all bits once the operator has acted, and their losses if choosing a plan showed them."""
+        plans, stranded_mw = self._plans(causes, intact)
+        if len(plans) == 1 or not self.zone.grid.obeys_impedance:
+            return plans[min(ALL_TIES, len(plans) - 1)], None  # where power may take any path, one more never hurts
+        return self._best_plans(plans, stranded_mw * self._mean_level)
+
+    def _best_plans(self, plans: States, stranded_mw: Floats) -> tuple[States, Floats]:
+        """Plans are bounded from below first, and solved only while they might beat the best so far."""
+        count = plans.shape[1]
+        best, losses = plans[RADIAL].copy(), np.full((count, self._network.measure_count), np.inf)
+        least = np.full((len(plans), count), np.inf)
+
+        def may_gain() -> Bools:
+            return np.asarray(losses[:, 0] > stranded_mw * (1 + 1e-9))
+
+        def offer(rows: Ints, states: States, found: Floats) -> None:
+            better = found[:, -1] < losses[rows, -1] * (1 - 1e-9)
+            best[rows[better]], losses[rows[better]] = states[better], found[better]
+
+        for plan in range(len(plans)):
+            rows = np.flatnonzero((plans[:plan] != plans[plan]).any(axis=2).all(axis=0) & may_gain())
+            found, known = self._shedding.least_losses(plans[plan, rows])
+            offer(rows[known], plans[plan, rows[known]], found[known])
+            least[plan, rows[~known]] = found[~known, -1]
+        # Among equal bounds the one with most ties closed is the likeliest to be best.
+        for turn in len(plans) - 1 - np.argsort(least[::-1], axis=0, kind="stable"):
+            rows = np.flatnonzero((least[turn, np.arange(count)] < losses[:, -1]) & may_gain())
+            if len(rows):
+                offer(rows, plans[turn[rows], rows], self._shedding.losses(plans[turn[rows], rows]))
         return best, losses

@@ -87,7 +87,7 @@ def _renumbered(part: Grid, bits: Ints, component_count: int, takes_out: Ints) -
         return np.where(numbers == NEVER_OUT, NEVER_OUT, np.searchsorted(bits, numbers))
 
     buses = np.unique(np.concatenate([part.from_bus, part.to_bus, part.supply_bus, part.load_bus]))
-    number = np.empty(part.bus_count, dtype=np.int64)
+    number = np.full(part.bus_count, -1)
     number[buses] = np.arange(len(buses))
     part = replace(part, branch_bit=own_bit(part.branch_bit), supply_bit=own_bit(part.supply_bit))
     return Zone(part.with_buses(number, len(buses)), buses, bits[bits < component_count], len(bits), own_bit(takes_out))

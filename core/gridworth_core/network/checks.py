@@ -8,7 +8,6 @@ from typing import Protocol
 
 from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids, in_row
 from gridworth_core.messages.message import Message, Word, element
-from gridworth_core.network.impedance import REACTANCE_FIELDS, RESISTANCE_FIELDS
 from gridworth_core.network.model import Branch, Equipment, Generator, Load, Network, Operated, Shunt, Source
 from gridworth_core.network.outage_data import OutageData
 
@@ -132,23 +131,23 @@ def planned_outage_faults(row: Operated | OutageData, at: Location) -> Iterator[
         yield Fault((*at, "planned_hours"), message, "missing")
 
 
+def needed_with(
+    branch: Branch, needed: str, users: Sequence[str], at: Location, label: Message | None = None
+) -> Iterator[Fault]:
+    if getattr(branch, needed) is None and (given := [field for field in users if getattr(branch, field) is not None]):
+        message = Message.error(
+            "branch_length_or_rating_missing", "{field} is required with {given}", field=needed, given=given
+        )
+        yield Fault((*at, needed), message.at(label), "missing")
+
+
 def branch_faults(branch: Branch, at: Location, leaders: set[str], label: Message | None = None) -> Iterator[Fault]:
     """`leaders` are the branches that `out_with` may name."""
     if branch.from_bus == branch.to_bus:
         message = Message.error("branch_ends_at_one_bus", "both ends are at bus '{bus}'", bus=branch.to_bus)
         yield Fault((*at, "to_bus"), message.at(label))
-    yield from at_most_one(branch, REACTANCE_FIELDS, at, label)
-    yield from at_most_one(branch, RESISTANCE_FIELDS, at, label)
     yield from at_most_one(branch, ("temporary_faults_per_year", "temporary_faults_per_km_year"), at, label)
-    for needed, users in (
-        ("length_km", ("failure_rate_per_km_year", "temporary_faults_per_km_year", "x_ohm_per_km", "r_ohm_per_km")),
-        ("rating_mva", ("impedance_percent", "load_loss_kw")),
-    ):
-        if getattr(branch, needed) is None and (given := [f for f in users if getattr(branch, f) is not None]):
-            message = Message.error(
-                "branch_length_or_rating_missing", "{field} is required with {given}", field=needed, given=given
-            )
-            yield Fault((*at, needed), message.at(label), "missing")
+    yield from needed_with(branch, "length_km", ("failure_rate_per_km_year", "temporary_faults_per_km_year"), at, label)
     if branch.out_with is not None and branch.out_with not in leaders:
         message = Message.error(
             "branch_out_with_unknown", "out_with should name another branch, which has no out_with itself"

@@ -8,6 +8,7 @@ from gridworth_core.inputs.fields import HOURS_PER_YEAR, Count, InputModel, Name
 
 NetworkModel = Literal["connectivity", "capacity", "dc", "ac"]
 Voltage = Annotated[float, Field(strict=True, ge=0.1, le=2)]
+Ratio = Annotated[float, Field(strict=True, ge=0.01, le=100)]
 Degrees = Annotated[float, Field(strict=True, ge=-360, le=360)]
 
 
@@ -64,7 +65,16 @@ class Generator(Equipment):
     reactive_mvar: Number | None = None
     """Given by each unit at full output under `ac`, and in proportion below it."""
     voltage_pu: Voltage | None = None
-    """The voltage that it controls. Under `ac` it must then be the only one in its island to do so."""
+    """The voltage that it controls under `ac`. An operator may change it within its bus's limits."""
+    min_mvar: Number | None = None
+    """This and the next: each unit's reactive limits, within which it controls voltage. Leave out for no limit."""
+    max_mvar: Number | None = None
+    output_mw: Number | None = None
+    """What each unit is scheduled to give at peak load. It is only the dispatch that a load flow tries first."""
+
+    def regulates(self) -> bool:
+        """Whether its reactive power can be chosen."""
+        return not (self.voltage_pu is None and self.min_mvar is None and self.max_mvar is None)
 
 
 class Branch(Operated):
@@ -85,10 +95,13 @@ class Branch(Operated):
     """Shunt conductance, half at each end."""
     b_pu: Number | None = None
     """Shunt susceptance, half at each end; positive for line charging."""
-    tap_ratio: Annotated[float, Field(strict=True, ge=0.01, le=100)] | None = None
+    tap_ratio: Ratio | None = None
     """Off-nominal ratio of an ideal transformer at the from end, before the impedance and both shunts."""
+    min_tap_ratio: Ratio | None = None
+    """This and the next: the range within which an on-load tap changer can move that ratio under `ac`."""
+    max_tap_ratio: Ratio | None = None
     shift_degrees: Degrees | None = None
-    """By how much that transformer makes the to end lag. Only `ac` uses it."""
+    """By how much that transformer makes the to end lag."""
     x_ohm: Number | None = None
     """Reactance of the whole branch, at the `base_kv` of its `from_bus`."""
     r_ohm: NonNegative | None = None
@@ -160,7 +173,7 @@ class Bus(InputModel):
 
 
 class Shunt(InputModel):
-    """A capacitor, reactor or other fixed admittance. Only `ac` uses it."""
+    """A capacitor, reactor or other fixed admittance. `ac` uses it, and `dc` its MW."""
 
     id: Name
     bus: Name

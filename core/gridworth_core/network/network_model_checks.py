@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from gridworth_core.inputs.faults import Fault, Location, in_row
+from gridworth_core.inputs.faults import Fault, Location, at_most_one, in_row
 from gridworth_core.messages.message import Message, Word, element
-from gridworth_core.network.checks import islands
+from gridworth_core.network.checks import islands, needed_with
 from gridworth_core.network.impedance import REACTANCE_FIELDS, RESISTANCE_FIELDS, Impedances
 from gridworth_core.network.model import Branch, Network
+from gridworth_core.network.phase_shifts import is_vector_group, loop_shifts_degrees
 from gridworth_core.network.study import NetworkStudy
 
 _LARGEST_PU = 1e6
@@ -41,6 +42,17 @@ def network_model_faults(study: NetworkStudy) -> Iterator[Fault]:
 
 
 def _impedance_faults(branch: Branch, at: Location, impedances: Impedances, model: str) -> Iterator[Fault]:
+    """Of the data that the model uses."""
+    uses_resistance = model == "ac" or branch.impedance_percent is not None
+    unclear = [
+        *at_most_one(branch, REACTANCE_FIELDS, at),
+        *at_most_one(branch, RESISTANCE_FIELDS if uses_resistance else (), at),
+        *needed_with(branch, "length_km", ("x_ohm_per_km", "r_ohm_per_km")[: 1 + uses_resistance], at),
+        *needed_with(branch, "rating_mva", ("impedance_percent", "load_loss_kw")[: 1 + uses_resistance], at),
+    ]
+    if unclear:
+        yield from unclear
+        return
     reactance, resistance = impedances.reactance_pu(branch), impedances.resistance_pu(branch)
     needed = [(REACTANCE_FIELDS, reactance)]
     if model == "ac" and branch.type != "switch" and branch.impedance_percent is None:
@@ -75,7 +87,7 @@ def _impedance_faults(branch: Branch, at: Location, impedances: Impedances, mode
 
 
 def _voltage_faults(study: NetworkStudy) -> Iterator[Fault]:
-    network, band, island = study.network, study.voltage_band, islands(study.network)
+    network, band = study.network, study.voltage_band
     held: dict[str, tuple[float, float]] = {}
     limited = {bus.id for bus in network.buses if bus.min_voltage_pu or bus.max_voltage_pu}
     for index, bus in enumerate(network.buses):
@@ -90,32 +102,22 @@ def _voltage_faults(study: NetworkStudy) -> Iterator[Fault]:
     for index, source in enumerate(network.sources):
         at = ("network", "sources", index, "voltage_pu")
         setting = (source.voltage_pu or 1.0, source.angle_degrees or 0.0)
-        if source.bus not in limited and not band.min_pu <= setting[0] <= band.max_pu:
-            message = Message.error(
-                "source_voltage_outside_band",
-                "its voltage of {voltage_pu:g} pu is outside voltage_band",
-                voltage_pu=setting[0],
-            )
-            yield Fault(at, message.at(element(Word("source"), source.id)))
         if held.setdefault(source.bus, setting) != setting:
             message = Message.error(
                 "source_voltages_conflict", "another source holds bus '{bus}' at a different voltage", bus=source.bus
             )
             yield Fault(at, message.at(element(Word("source"), source.id)))
-    holders: dict[str | None, str | None] = {island.get(source.bus): None for source in network.sources}
-    refused = [
-        generator.id
-        for generator in network.generators
-        if generator.voltage_pu and holders.setdefault(island.get(generator.bus), generator.bus) != generator.bus
-    ]
-    if refused:
-        message = Message.error(
-            "voltage_control_unsupported",
-            "network_model ac does not support generators that control voltage beside a source or each other: "
-            "{ids}. Use dc, or give them a fixed reactive_mvar in place of voltage_pu",
-            ids=refused,
-        )
-        yield Fault(("network", "generators"), message)
+    for index, unit in enumerate(network.generators):
+        if unit.min_mvar is not None and unit.max_mvar is not None and unit.min_mvar > unit.max_mvar:
+            message = Message.error("reactive_limits_reversed", "min_mvar is greater than max_mvar")
+            yield Fault(("network", "generators", index, "min_mvar"), message.at(element(Word("generator"), unit.id)))
+    for index, branch in enumerate(network.branches):
+        ratio = branch.tap_ratio or 1.0
+        if not (branch.min_tap_ratio or ratio) <= ratio <= (branch.max_tap_ratio or ratio):
+            message = Message.error(
+                "tap_ratio_outside_range", "its tap_ratio of {ratio:g} is outside its range", ratio=ratio
+            )
+            yield Fault(("network", "branches", index, "tap_ratio"), message.at(element(Word("branch"), branch.id)))
 
 
 def _small_generators(network: Network) -> list[str]:
@@ -163,12 +165,29 @@ def network_model_warnings(study: NetworkStudy) -> Iterator[Message]:
             "These branches have no reactance, and join their buses as a switch does: {ids}.",
             ids=links,
         )
-    # Multiples of 30 degrees are vector groups, which move no power.
-    if model == "dc" and (shifters := [branch.id for branch in branches if (branch.shift_degrees or 0) % 30]):
-        yield Message.caution(
-            "dc_ignores_phase_shift",
-            "network_model dc takes the phase shift of these branches as zero: {ids}.",
-            ids=shifters,
+    shifts = zip(network.branches, loop_shifts_degrees(network)[0], strict=True) if model != "capacity" else ()
+    if mismatched := [
+        b.id for b, shift in shifts if is_vector_group(shift) and (study.close_ties or not b.normally_open)
+    ]:
+        if model == "dc":
+            yield Message.caution(
+                "dc_ignores_vector_groups",
+                "These branches close loops whose vector groups differ; network_model dc takes that shift as zero: "
+                "{ids}.",
+                ids=mismatched,
+            )
+        else:
+            yield Message.changes_decision(
+                "vector_groups_differ",
+                "These branches close loops whose vector groups differ, which drives a great current around them. "
+                "Check shift_degrees: {ids}.",
+                ids=mismatched,
+            )
+    band, limited = study.voltage_band, {bus.id for bus in network.buses if bus.min_voltage_pu or bus.max_voltage_pu}
+    sources = [s for s in network.sources if s.bus not in limited] if model == "ac" else []
+    if outside := [source.id for source in sources if not band.min_pu <= (source.voltage_pu or 1.0) <= band.max_pu]:
+        yield Message.changes_decision(
+            "sources_outside_band", "These sources hold a voltage outside voltage_band: {ids}.", ids=outside
         )
     if model == "ac" and (negative := [branch.id for branch in branches if (branch.r_pu or 0) < 0]):
         yield Message.caution(

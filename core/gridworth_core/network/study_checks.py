@@ -144,7 +144,7 @@ def network_study_faults(study: NetworkStudy) -> Iterator[Fault]:
     yield from duplicate_ids((("common_mode_outages",), noun, study.common_mode_outages))
     for index, group in enumerate(study.common_mode_outages):
         yield from in_row(noun, group.id, _common_mode_faults(group, ("common_mode_outages", index), known))
-    if study.voltage_band.min_pu >= study.voltage_band.max_pu:
+    if study.network_model == "ac" and study.voltage_band.min_pu >= study.voltage_band.max_pu:
         message = Message.error("voltage_band_reversed", "voltage_band: min_pu should be less than max_pu")
         yield Fault(("voltage_band",), message)
 

@@ -11,10 +11,14 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import stdtrit
 
-from gridworth_core.arrays import Floats
+from gridworth_core.arrays import Floats, Ints
 from gridworth_core.results import Estimate, rows_of
 
-BATCHES = 128
+BATCHES, _SAMPLES_TO_REGRESS = 128, 1000
+
+
+def _batch_lengths(samples: int) -> Ints:
+    return (samples - np.arange(BATCHES) + BATCHES - 1) // BATCHES
 
 
 def batch_sums(first_sample: int, weights: Floats, values: Floats) -> Floats:
@@ -63,9 +67,26 @@ class Figures:
         return cls(values, (sums[:, :-1].T - np.outer(values, weights)) / weights.sum())
 
     @classmethod
+    def weighted_means(cls, sums: Floats, samples: int) -> Self:
+        """As `means`, for weights whose true mean is 1.
+
+        Dividing by their sum suits a figure that most samples add to, and dividing by their count suits a rare one.
+        Regression on the weights finds the best way between the two, for each figure.
+        """
+        lengths = _batch_lengths(samples)
+        mean_weight = sums[:, -1].sum() / samples
+        surplus = sums[:, -1] - lengths * mean_weight
+        if samples < _SAMPLES_TO_REGRESS or surplus @ surplus <= 1e-12 * samples:
+            return cls.means(sums)
+        plain = sums[:, :-1].sum(axis=0) / samples
+        pulls = sums[:, :-1].T - np.outer(plain, lengths)
+        slopes = (pulls * surplus).sum(axis=1) / (surplus @ surplus)
+        return cls(plain - slopes * (mean_weight - 1), (pulls - np.outer(slopes, surplus)) / samples)
+
+    @classmethod
     def of_batches(cls, sums: Floats, samples: int) -> Self:
         """Means over so many samples, from the sums in each batch along the first axis."""
-        lengths = (samples - np.arange(BATCHES) + BATCHES - 1) // BATCHES
+        lengths = _batch_lengths(samples)
         flat = cls.means(np.column_stack([sums.reshape(BATCHES, sums[0].size), lengths]))
         return cls(flat.values.reshape(sums.shape[1:]), flat.pulls.reshape((*sums.shape[1:], BATCHES)))
 

@@ -11,8 +11,8 @@ _LIKELIEST, _MOST_MODES = 0.9, 8
 
 def raise_odds(probability: Floats) -> Floats:
     """For when a pilot saw too few losses: scale all odds so that twice as many causes, and one more, are present."""
-    odds = logit(np.clip(probability, 1e-100, _LIKELIEST))
-    wanted = min(2 * probability.sum() + 1, len(probability) / 2)
+    odds = np.where(probability > 0, logit(np.clip(probability, 1e-100, _LIKELIEST)), -np.inf)
+    wanted = min(2 * probability.sum() + 1, np.count_nonzero(probability) / 2)
     if expit(odds).sum() >= wanted:
         return probability
     shift = brentq(lambda x: expit(odds + x).sum() - wanted, 0, 300)
@@ -79,6 +79,6 @@ def closest_tilts(probability: Floats, critical: Bools, scores: Floats) -> tuple
         seen, plain = weights @ matrix[own] / weights.sum(), matrix[own].mean(axis=0)
         seen = (seen + plain * seen.sum() / plain.sum()) / 2
         tilt[used] = np.maximum(np.minimum(seen, _LIKELIEST), probability[used])
-        tilts.append(tilt)
+        tilts.append(tilt * (probability > 0))
         shares.append(scores[own].sum() / scores.sum())
     return np.array(tilts), np.array(shares)

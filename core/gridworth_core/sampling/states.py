@@ -1,5 +1,8 @@
 """Network states as rows of bits."""
 
+from collections.abc import Sequence
+from itertools import chain
+
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
@@ -42,3 +45,14 @@ def chance_of_each(numbers: Ints, probability: Floats) -> Floats:
     for bit, set_chance in enumerate(probability):
         chance *= np.where(numbers >> bit & 1, set_chance, 1 - set_chance)
     return chance
+
+
+def states_of_sets(sets: Sequence[Sequence[int]], component_count: int) -> States:
+    states = no_outages(len(sets), component_count)
+    rows, bits = np.repeat(np.arange(len(sets)), list(map(len, sets))), np.fromiter(chain.from_iterable(sets), np.int64)
+    np.bitwise_or.at(states, (rows, bits >> 6), np.uint64(1) << (bits & 63).astype(np.uint64))
+    return states
+
+
+def bits_of(state: States) -> Ints:
+    return np.flatnonzero(np.unpackbits(state.view(np.uint8), bitorder="little"))

@@ -10,6 +10,7 @@ from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
 
 Row = dict[str, Any]
+MvarRange = tuple[float | None, float | None]
 TABLES = ("buses", "sources", "generators", "branches", "loads", "shunts")
 _MOST_CAUSES = 50
 _VOLTAGE_LIMITS = ("min_voltage_pu", "max_voltage_pu")
@@ -77,10 +78,31 @@ class NetworkBuilder:
         else:
             bus |= {field: limit for field, limit in zip(_VOLTAGE_LIMITS, limits, strict=True) if limit}
 
+    def drop_limits_without_room(self) -> None:
+        """Only a bus that holds its voltage can keep to a single one."""
+        held = {row["bus"] for row in (*self.tables["sources"], *self.tables["generators"])}
+        for bus in self.tables["buses"]:
+            if bus["id"] not in held and bus.get("min_voltage_pu", 0) == bus.get("max_voltage_pu"):
+                del bus["min_voltage_pu"], bus["max_voltage_pu"]
+                self.warn(import_warnings.voltage_limits_without_room, bus["id"])
+
     def drop_voltage_limits(self) -> None:
         for bus in self.tables["buses"]:
             if [bus.pop(field) for field in _VOLTAGE_LIMITS if field in bus]:
                 self.warn(import_warnings.voltage_limits_set_aside, bus["id"])
+
+    def is_feeder(self) -> bool:
+        """Whether it is radial, and nothing holds a voltage but one generator at each reference bus."""
+        holding = [row for row in self.tables["generators"] if "voltage_pu" in row]
+        feeds = {row["bus"] for row in (*holding, *self.tables["sources"])}
+        links = {
+            frozenset((row["from_bus"], row["to_bus"]))
+            for row in self.tables["branches"]
+            if not row.get("normally_open")
+        }
+        alone = len(feeds) == len(holding) + len(self.tables["sources"])
+        at_reference = all(row["id"] in self.reference_generators for row in holding)
+        return alone and at_reference and 0 < len(links) == len(self.tables["buses"]) - len(feeds)
 
     def feed_from_reference(self) -> None:
         """A feeder's reference bus is its substation, so the generators there make one source."""
@@ -92,6 +114,8 @@ class NetworkBuilder:
             source = sources.setdefault(row["bus"], row | {"capacity_mw": 0.0})
             source["capacity_mw"] += row["capacity_mw"]
             self.warn(import_warnings.reference_generators_as_sources, row["id"])
+            if "min_mvar" in row or "max_mvar" in row:
+                self.warn(import_warnings.source_reactive_limits_dropped, row["id"])
         self.tables["generators"] = kept
         for bus, source in sources.items():
             capacity_mw = source["capacity_mw"] or None
@@ -118,18 +142,43 @@ class NetworkBuilder:
         self.warn(import_warnings.negative_generation, name)
         self.add_demand(name, bus, -output)
 
-    def add_static_generator(self, name: str, bus: str, output: complex) -> None:
+    def _reactive_limits(self, name: str, mvar_range: MvarRange) -> dict[str, float | None]:
+        least, most = mvar_range
+        if least is not None and most is not None and least > most:
+            self.warn(import_warnings.reactive_limits_reversed, name)
+            least, most = most, least
+        return {"min_mvar": least, "max_mvar": most}
+
+    def add_static_generator(
+        self, name: str, bus: str, output: complex, mvar_range: MvarRange = (None, None), output_mw: float | None = None
+    ) -> None:
+        """`output_mw` is its schedule, if that is less than it can give."""
         if output.real > 0:
-            mvar = output.imag + 0.0
-            self.add("generators", name, bus=bus, capacity_mw=output.real, reactive_mvar=mvar, grid_following=True)
+            fields = {
+                "output_mw": output_mw,
+                "reactive_mvar": output.imag + 0.0,
+                **self._reactive_limits(name, mvar_range),
+            }
+            self.add("generators", name, bus=bus, capacity_mw=output.real, grid_following=True, **fields)
         elif output:
             self.add_negative_generation(name, bus, output)
         else:
             self.warn(import_warnings.static_generators_idle, name)
 
-    def add_generator(self, name: str, bus: str, output: complex, most_mw: float | None, voltage: float | None) -> None:
+    def add_generator(
+        self,
+        name: str,
+        bus: str,
+        output: complex,
+        most_mw: float | None,
+        voltage: float | None,
+        mvar_range: MvarRange = (None, None),
+    ) -> None:
         """`voltage` is the one that it controls, if any."""
         capacity = output.real if most_mw is None else most_mw
+        if voltage is not None and not 0.1 <= voltage <= 2:
+            self.warn(import_warnings.set_points_unusable, name)
+            voltage = 1.0
         if capacity < 0 or (capacity == 0 and output.real < 0):
             self.add_negative_generation(name, bus, output if output.real < 0 else complex(capacity, output.imag))
             if voltage is not None:
@@ -140,7 +189,8 @@ class NetworkBuilder:
         elif output.real < 0:
             self.warn(import_warnings.generators_consuming, name)
         mvar = output.imag if voltage is None else None
-        self.add("generators", name, bus=bus, capacity_mw=capacity, voltage_pu=voltage, reactive_mvar=mvar)
+        fields = {"voltage_pu": voltage, "reactive_mvar": mvar, **self._reactive_limits(name, mvar_range)}
+        self.add("generators", name, bus=bus, capacity_mw=capacity, output_mw=output.real + 0.0, **fields)
 
     def add_shunt(self, name: str, bus: str, consumed: complex) -> None:
         if consumed:

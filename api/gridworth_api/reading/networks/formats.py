@@ -55,4 +55,5 @@ def read_network_file(name: str, content: bytes, encoding: str | None) -> Networ
         )
     builder.stop_if_faulty()
     drop_unsupplied(builder)
+    builder.drop_limits_without_room()
     return builder

@@ -287,3 +287,47 @@ def unsupplied(ids: Ids, load_mw: float, generation_mw: float) -> Message:
         load_mw=load_mw,
         generation_mw=generation_mw,
     )
+
+
+def set_points_unusable(ids: Ids) -> Message:
+    return Message.caution(
+        "import_set_points_unusable", "Voltage set points that cannot be meant, so taken as 1 pu: {ids}.", ids=ids
+    )
+
+
+def reactive_limits_reversed(ids: Ids) -> Message:
+    return Message.caution(
+        "import_reactive_limits_reversed",
+        "Generators whose least Mvar is above their most, so the two are swapped: {ids}.",
+        ids=ids,
+    )
+
+
+def source_reactive_limits_dropped(ids: Ids) -> Message:
+    return Message.note(
+        "import_source_reactive_limits_dropped",
+        "Sources, which hold their voltage whatever their reactive limits: {ids}.",
+        ids=ids,
+    )
+
+
+def minimum_outputs_dropped(ids: Ids) -> Message:
+    return Message.note(
+        "import_minimum_outputs_dropped", "Generators whose minimum output is taken as zero: {ids}.", ids=ids
+    )
+
+
+def voltage_limits_without_room(ids: Ids) -> Message:
+    return Message.caution(
+        "import_voltage_limits_without_room",
+        "Buses whose least and most voltage are the same though nothing there holds it, so both are dropped: {ids}.",
+        ids=ids,
+    )
+
+
+def taps_held(ids: Ids) -> Message:
+    return Message.note(
+        "import_taps_held",
+        "Tap changers that stay as saved, since they seem to be off-circuit, turn the phase or follow a table: {ids}.",
+        ids=ids,
+    )

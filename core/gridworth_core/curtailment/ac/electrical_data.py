@@ -1,61 +1,115 @@
-"""The whole network's electrical data, by the row numbers of its tables."""
+"""The whole network's electrical data, by the row numbers of its tables. Powers are in MVA, admittances on 1 MVA."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gridworth_core.arrays import Array, Bools, Floats, Ints
+from gridworth_core.arrays import Array, Floats, Ints
+from gridworth_core.compiled import record_type
 from gridworth_core.network.impedance import Impedances
+from gridworth_core.network.model import Generator, Source
+from gridworth_core.network.phase_shifts import loop_shifts_degrees
 from gridworth_core.network.study import NetworkStudy
+
+# A switch has this share of the median impedance: too little to matter, yet enough to keep the equations well
+# conditioned. No branch has less.
+_LINK_SHARE = 1e-5
+
+UNIT = record_type(
+    is_source=np.bool_,
+    regulates=np.bool_,
+    set_point=np.complex128,  # 0 if it has none
+    min_mvar=np.float64,
+    max_mvar=np.float64,
+    fixed_mvar=np.float64,  # whatever its output; where it regulates, only to begin with
+    mvar_per_mw=np.float64,
+    scheduled_mw=np.float64,  # infinite if it has no schedule
+)
 
 
 @dataclass(frozen=True)
 class ElectricalData:
     voltage_limits: Floats
     """For each bus, its least and its most."""
-    impedance: Array
-    charging: Array
-    ratio: Array
-    stub_end: Ints
-    """For a tie that is open at one end only, its closed end (0 from, 1 to); otherwise -1."""
-    end_buses: Ints
+    bus_degrees: Floats
+    """Each bus's zero of angle, which takes up the vector groups."""
     bus_admittance: Array
+    """With the ties that are open at one end only, which still draw their charging current."""
+    admittance: Array
+    """For each branch, the 2 x 2 matrix from the voltages at its ends to the currents into them."""
+    stub_admittance: Array
+    """For each branch, what it adds to `bus_admittance` at each end."""
+    tap_range: Floats
+    """For each branch, the least and most factor on its ratio."""
     load_power: Array
     """At a load level of 1."""
-    is_source: Bools
+    units: Array
     """For each source, then each generator."""
-    supply_voltage: Array
-    controls_voltage: Bools
-    supply_mvar_per_mw: Floats
-    fixed_mvar: Floats
-    """Of a unit with no active power, such as a compensator."""
-
-    def admittances(self, branches: Ints) -> Array:
-        """For each branch, the 2 x 2 matrix from the voltages at its ends to the currents into them."""
-        series, ratio = 1 / self.impedance[branches], self.ratio[branches]
-        end = series + self.charging[branches] / 2
-        return np.array([[end / np.abs(ratio) ** 2, -series / ratio.conj()], [-series / ratio, end]]).transpose(2, 0, 1)
 
 
 def _voltage_limits(study: NetworkStudy, numbers: dict[str, int]) -> Floats:
-    """A voltage that is held goes before its bus's own limits, since no shedding could move it."""
+    """A voltage that is to be held goes before its bus's limits."""
     network, band = study.network, study.voltage_band
+    limits = {bus.id: band.at(bus) for bus in network.buses}
     held = [(source.bus, source.voltage_pu or 1.0) for source in network.sources]
     held += [(unit.bus, unit.voltage_pu) for unit in network.generators if unit.voltage_pu]
-    own = {bus.id: band.at(bus) for bus in network.buses if bus.min_voltage_pu or bus.max_voltage_pu}
     for name, voltage in held:
-        if name in own:
-            own[name] = min(own[name][0], voltage), max(own[name][1], voltage)
-    return np.array([own.get(name, (band.min_pu, band.max_pu)) for name in numbers])
+        least, most = limits.get(name, (band.min_pu, band.max_pu))
+        limits[name] = min(least, voltage), max(most, voltage)
+    return np.array([limits.get(name, (band.min_pu, band.max_pu)) for name in numbers])
+
+
+def _admittances(study: NetworkStudy, shifts_degrees: list[float]) -> Array:
+    impedances, base, branches = Impedances(study.network), study.network.base_mva, study.network.branches
+    given = [
+        0
+        if impedances.is_link(b, alone=False)
+        else complex(impedances.resistance_pu(b) or 0, impedances.reactance_pu(b) or 0)
+        for b in branches
+    ]
+    impedance = np.array(given, dtype=complex) / base
+    sizes = np.abs(impedance[impedance != 0])
+    # Nor may all the load see more than that share of its voltage across a switch.
+    least = _LINK_SHARE * min(np.median(sizes) if len(sizes) else np.inf, 10 / (sum(study.reference_loads_mw()) or 1))
+    series = 1 / np.where(np.abs(impedance) < least, 1j * least, impedance)
+    end = series + np.array([complex(b.g_pu or 0, b.b_pu or 0) for b in branches], dtype=complex) * base / 2
+    ratio = np.array([b.tap_ratio or 1.0 for b in branches]) * np.exp(1j * np.radians(shifts_degrees))
+    return np.array([[end / np.abs(ratio) ** 2, -series / ratio.conj()], [-series / ratio, end]]).transpose(2, 0, 1)
+
+
+def _stub_admittances(study: NetworkStudy, admittance: Array) -> Array:
+    stubs, impedances = np.zeros((len(admittance), 2), dtype=complex), Impedances(study.network)
+    for row, branch in enumerate(study.network.branches):
+        if branch.normally_open and branch.switch in ("from", "to") and not impedances.is_link(branch, alone=False):
+            near, y = int(branch.switch == "from"), admittance[row]
+            stubs[row, near] = y[near, near] - y[0, 1] * y[1, 0] / y[1 - near, 1 - near]
+    return stubs
+
+
+def _source_unit(source: Source, zero_degrees: float) -> tuple[object, ...]:
+    voltage = (source.voltage_pu or 1) * np.exp(1j * math.radians((source.angle_degrees or 0) - zero_degrees))
+    return True, True, voltage, -np.inf, np.inf, 0, 0, np.inf
+
+
+def _generator_unit(unit: Generator) -> tuple[object, ...]:
+    mvar, scheduled = unit.reactive_mvar or 0, np.inf if unit.output_mw is None else unit.output_mw
+    if not unit.regulates():
+        return False, False, 0, 0, 0, 0 if unit.capacity_mw else mvar, mvar / (unit.capacity_mw or np.inf), scheduled
+    least, most = (
+        -np.inf if unit.min_mvar is None else unit.min_mvar,
+        np.inf if unit.max_mvar is None else unit.max_mvar,
+    )
+    return False, True, unit.voltage_pu or 0, least, most, min(max(mvar, least), most), 0, scheduled
 
 
 def electrical_data_of(study: NetworkStudy) -> ElectricalData:
-    network, base = study.network, study.network.base_mva
-    impedances, bus, branches = Impedances(network), network.bus_numbers(), network.branches
-    impedance = np.array([complex(impedances.resistance_pu(b) or 0, impedances.reactance_pu(b) or 0) for b in branches])
-    closed_end = [{"from": 1, "to": 0}.get(b.switch or "", -1) if b.normally_open else -1 for b in branches]
-    bus_admittance = np.zeros(len(bus), dtype=complex)
+    network, bus = study.network, study.network.bus_numbers()
+    shifts, zero_degrees = loop_shifts_degrees(network)
+    admittance = _admittances(study, shifts)
+    stubs, bus_admittance = _stub_admittances(study, admittance), np.zeros(len(bus), dtype=complex)
+    ends: Ints = np.array([(bus[b.from_bus], bus[b.to_bus]) for b in network.branches], dtype=np.int64).reshape(-1, 2)
+    np.add.at(bus_admittance, ends, stubs)
     for shunt in network.shunts:
         bus_admittance[bus[shunt.bus]] += complex(shunt.consumed_mw, -shunt.consumed_mvar)
     mvar_per_mw = math.tan(math.acos(study.power_factor or 1))
@@ -66,26 +120,15 @@ def electrical_data_of(study: NetworkStudy) -> ElectricalData:
         )
         for load, mw in zip(network.loads, study.reference_loads_mw(), strict=True)
     ]
-    sources, generators = network.sources, network.generators
-    none = [0.0] * len(sources)
+    taps = [(b.tap_ratio or 1.0, b.min_tap_ratio, b.max_tap_ratio) for b in network.branches]
+    units = [_source_unit(source, zero_degrees[source.bus]) for source in network.sources]
     return ElectricalData(
         voltage_limits=_voltage_limits(study, bus),
-        impedance=impedance.astype(complex) / base,
-        charging=np.array([complex(b.g_pu or 0, b.b_pu or 0) for b in branches], dtype=complex) * base,
-        ratio=np.array(
-            [(b.tap_ratio or 1) * np.exp(1j * math.radians(b.shift_degrees or 0)) for b in branches], complex
-        ),
-        stub_end=np.where(impedance != 0, closed_end, -1).astype(np.int64),
-        end_buses=np.array([(bus[b.from_bus], bus[b.to_bus]) for b in branches], dtype=np.int64).reshape(-1, 2),
+        bus_degrees=np.array([zero_degrees[name] for name in bus]),
         bus_admittance=bus_admittance,
+        admittance=admittance,
+        stub_admittance=stubs,
+        tap_range=np.array([((least or now) / now, (most or now) / now) for now, least, most in taps]).reshape(-1, 2),
         load_power=np.array(load_power),
-        is_source=np.arange(len(sources) + len(generators)) < len(sources),
-        supply_voltage=np.array(
-            [(s.voltage_pu or 1) * np.exp(1j * math.radians(s.angle_degrees or 0)) for s in sources]
-            + [g.voltage_pu or 1 for g in generators],
-            dtype=complex,
-        ),
-        controls_voltage=np.array([True] * len(sources) + [g.voltage_pu is not None for g in generators]),
-        supply_mvar_per_mw=np.array(none + [(g.reactive_mvar or 0) / (g.capacity_mw or np.inf) for g in generators]),
-        fixed_mvar=np.array(none + [0 if g.capacity_mw else g.reactive_mvar or 0 for g in generators], dtype=float),
+        units=np.array([*units, *map(_generator_unit, network.generators)], dtype=UNIT),
     )

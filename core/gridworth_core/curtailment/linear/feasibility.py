@@ -1,119 +1,108 @@
-"""A quick, sufficient test that a mesh can deliver given loads: find any dispatch whose flows are within ratings."""
+"""A quick, sufficient test that a mesh can deliver given loads: one load flow, with a plain dispatch."""
 
 import numpy as np
 
-from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel
+from gridworth_core.arrays import Floats
+from gridworth_core.compiled import kernel_step
 from gridworth_core.curtailment.linear.elimination import Elimination, solve
 from gridworth_core.curtailment.linear.mesh import Mesh
 
-# Rows of the dispatch table, which has a column for each bus. Callers fill the first two.
-SERVED, ASKED, _SUPPLIED, _CAPACITY, _ANGLE, _BALANCE = range(6)
+# Rows of the dispatch table, which has a column for each bus. Callers fill the first.
+SERVED, SUPPLIED, INJECTED, ANGLE, _GIVEN, _SPARE = range(6)
 DISPATCH_ROWS = 6
-_TOLERANCE = 1e-9
-_MOST_REDISPATCHES = 40
-# A redispatch goes this share of the rating past the limit, so that the next one does not undo it at once.
-_OVERSHOOT = 0.03
+TOLERANCE = 1e-9
 
 
-@kernel
-def _redispatch(table: Floats, row: int, sign: float, island: Ints, chosen: int, needed_mw: float) -> float:
-    """Move amounts in a row between the buses of one island, within the next row, keeping their sum.
+@kernel_step
+def plain_dispatch(mesh: Mesh, table: Floats) -> float:
+    """Fill SUPPLIED and INJECTED, and return the total load.
 
-    The _ANGLE row holds each bus's shift factor on the overloaded branch. Power moves from high factors to low ones,
-    in proportion to each bus's room, so no bound is broken. Returns the MW taken off that branch.
+    Outputs start in the shares that suit the intact mesh. Where an island needs more, all give the same share of what
+    they have to spare; but unlimited sources give all of it.
     """
-    highest, lowest = -np.inf, np.inf
+    island, total_mw = mesh.island, 0.0
     for bus in range(len(island)):
-        if island[bus] == chosen:
-            effect, room_mw = sign * table[_ANGLE, bus], _TOLERANCE * table[row + 1, bus]
-            if table[row, bus] > room_mw:
-                highest = max(highest, effect)
-            if table[row + 1, bus] - table[row, bus] > room_mw:
-                lowest = min(lowest, effect)
-    if not highest - lowest > 1e-3:
-        return 0.0
-    middle, half = (highest + lowest) / 2, (highest - lowest) / 2
-    down_mw = up_mw = down_effect = up_effect = 0.0
-    for bus in range(len(island)):
-        pull = min(max((sign * table[_ANGLE, bus] - middle) / half, -1.0), 1.0) if island[bus] == chosen else 0.0
-        # The most that this bus would move, in the row that is free just now.
-        move_mw = table[_BALANCE, bus] = pull * (table[row, bus] if pull > 0 else table[row + 1, bus] - table[row, bus])
-        if move_mw > 0:
-            down_mw, down_effect = down_mw + move_mw, down_effect + move_mw * sign * table[_ANGLE, bus]
-        else:
-            up_mw, up_effect = up_mw - move_mw, up_effect - move_mw * sign * table[_ANGLE, bus]
-    relief_per_mw = down_effect / down_mw - up_effect / up_mw
-    moved_mw = min(down_mw, up_mw, needed_mw / relief_per_mw)
-    for bus in range(len(island)):
-        table[row, bus] -= table[_BALANCE, bus] * moved_mw / (down_mw if table[_BALANCE, bus] > 0 else up_mw)
-    return moved_mw * relief_per_mw
-
-
-@kernel
-def can_deliver(mesh: Mesh, matrix: Elimination, table: Floats, may_move_load: bool) -> bool:
-    """Whether the SERVED loads can be delivered; or, if load may move, the same total within the ASKED loads.
-
-    False proves nothing. At first unlimited sources feed their islands alone, and elsewhere every supply runs at the
-    same share of its capacity. Then output is moved away from the worst overload, a few times.
-    """
-    island, angle, balance, total_mw = mesh.island, table[_ANGLE], table[_BALANCE], 0.0
-    for bus in range(len(island)):
-        balance[bus] = 0.0
-        balance[island[bus]] += table[SERVED, bus]
-        total_mw += table[SERVED, bus]
-    for bus in range(len(island)):
-        island_mw = mesh.island_supply_mw[island[bus]]
-        share = mesh.bus_supply_mw[bus] / island_mw if 0 < island_mw < np.inf else 0.0
-        table[_SUPPLIED, bus] = share * balance[island[bus]]
-        table[_CAPACITY, bus] = min(mesh.bus_supply_mw[bus], total_mw)
-    for _ in range(_MOST_REDISPATCHES):
+        table[ANGLE, bus] = table[_GIVEN, bus] = table[_SPARE, bus] = 0.0
+        live = mesh.island_supply_mw[island[bus]] > 0
+        table[INJECTED, bus] = -table[SERVED, bus] - mesh.shunt_mw[bus] if live else 0.0
+        table[ANGLE, island[bus]] -= table[INJECTED, bus]
+        total_mw += abs(table[INJECTED, bus])
+    for lacking in (False, True):
         for bus in range(len(island)):
-            # An unlimited source gives whatever holds its angle.
-            given_mw = 0.0 if mesh.bus_supply_mw[bus] == np.inf else table[_SUPPLIED, bus]
-            angle[bus] = balance[bus] = given_mw - table[SERVED, bus]
-        solve(matrix, angle)
-        worst, worst_mw, worst_loading = -1, 0.0, 1 + _TOLERANCE
-        for branch in range(len(mesh.from_bus)):
-            one, other = mesh.from_bus[branch], mesh.to_bus[branch]
-            flow_mw = mesh.live_susceptance[branch] * (angle[one] - angle[other])
-            if abs(flow_mw) > worst_loading * mesh.rating_mw[branch]:
-                worst, worst_mw, worst_loading = branch, flow_mw, abs(flow_mw) / mesh.rating_mw[branch]
-            balance[one] -= flow_mw
-            balance[other] += flow_mw
-        # Checking the balance makes this a proof even where series capacitors upset the elimination.
-        for bus in range(len(island)):
-            unlimited = mesh.bus_supply_mw[bus] == np.inf
-            if not (balance[bus] if unlimited else abs(balance[bus])) <= _TOLERANCE * total_mw:
-                return False
-            angle[bus] = 0.0
-            if unlimited:
-                table[_SUPPLIED, bus] = min(max(-balance[bus], 0.0), total_mw)
-        if worst < 0:
-            return True
-        push = mesh.live_susceptance[worst] * np.sign(worst_mw)
-        angle[mesh.from_bus[worst]], angle[mesh.to_bus[worst]] = push, -push
-        solve(matrix, angle)
-        chosen, needed_mw = island[mesh.from_bus[worst]], abs(worst_mw) - (1 - _OVERSHOOT) * mesh.rating_mw[worst]
-        relief_mw = _redispatch(table, _SUPPLIED, 1.0, island, chosen, needed_mw)
-        if may_move_load and relief_mw < needed_mw:
-            relief_mw += _redispatch(table, SERVED, -1.0, island, chosen, needed_mw - relief_mw)
-        if not relief_mw > 0:
-            return False
-    return False
+            most_mw, own = mesh.bus_supply_mw[bus], island[bus]
+            if most_mw == 0 or mesh.island_supply_mw[own] == 0:
+                table[SUPPLIED, bus] = 0.0
+                continue
+            given_mw = min(mesh.dispatch_share[bus] * total_mw, most_mw)
+            spare_mw = most_mw - given_mw if mesh.island_supply_mw[own] < np.inf else total_mw * (most_mw == np.inf)
+            if not lacking:
+                table[_GIVEN, own] += given_mw
+                table[_SPARE, own] += spare_mw
+                continue
+            more_mw = table[ANGLE, own] - table[_GIVEN, own]
+            if more_mw > 0:
+                given_mw += spare_mw * min(more_mw / max(table[_SPARE, own], 1e-300), 1.0)
+            else:
+                given_mw *= max(table[ANGLE, own], 0.0) / max(table[_GIVEN, own], 1e-300)
+            table[SUPPLIED, bus] = given_mw
+            table[INJECTED, bus] += given_mw
+    return total_mw
 
 
-@kernel
-def can_deliver_any_load(mesh: Mesh, matrix: Elimination, bus_load_mw: Floats, level: float) -> bool:
-    """Whether the plain dispatch is within ratings for every way of serving part of these loads at this level.
+@kernel_step
+def find_flows(mesh: Mesh, matrix: Elimination, table: Floats, shift_share: float) -> None:
+    """From INJECTED, which is left with what the flows do not carry away from each bus."""
+    angle, injected = table[ANGLE], table[INJECTED]
+    for bus in range(len(angle)):
+        angle[bus] = injected[bus]
+    for branch in range(len(mesh.from_bus)):
+        if mesh.shift[branch] != 0:
+            driven_mw = shift_share * mesh.shift[branch] * mesh.live_susceptance[branch]
+            angle[mesh.from_bus[branch]] += driven_mw
+            angle[mesh.to_bus[branch]] -= driven_mw
+    solve(matrix, angle)
+    for branch in range(len(mesh.from_bus)):
+        one, other = mesh.from_bus[branch], mesh.to_bus[branch]
+        flow_mw = mesh.live_susceptance[branch] * (angle[one] - angle[other] - shift_share * mesh.shift[branch])
+        mesh.flow_mw[branch] = flow_mw = flow_mw if mesh.island_supply_mw[mesh.island[one]] > 0 else 0.0
+        injected[one] -= flow_mw
+        injected[other] += flow_mw
+
+
+@kernel_step
+def can_deliver(mesh: Mesh, matrix: Elimination, table: Floats) -> bool:
+    """Whether the SERVED loads can be delivered. False proves nothing."""
+    total_mw = plain_dispatch(mesh, table)
+    for bus in range(len(mesh.island)):
+        if mesh.bus_supply_mw[bus] == np.inf:  # it gives whatever holds its angle
+            table[INJECTED, bus] -= table[SUPPLIED, bus]
+    find_flows(mesh, matrix, table, 1.0)
+    fits = True
+    for branch in range(len(mesh.from_bus)):
+        fits &= abs(mesh.flow_mw[branch]) <= (1 + TOLERANCE) * mesh.rating_mw[branch]
+    # Checking the balance makes this a proof even where series capacitors upset the elimination.
+    for bus in range(len(mesh.island)):
+        left_mw = table[INJECTED, bus]
+        fits &= (left_mw if mesh.bus_supply_mw[bus] == np.inf else abs(left_mw)) <= TOLERANCE * total_mw
+    return fits
+
+
+@kernel_step
+def can_deliver_any_load(
+    mesh: Mesh, matrix: Elimination, table: Floats, bus_load_mw: Floats, level: float, flows_mw: Floats
+) -> bool:
+    """Whether an even dispatch is within ratings for every way of serving part of these loads at this level.
 
     It costs a load flow for each bus, and then no outage on a spur needs a proof of its own.
     """
-    count, flows_mw = len(mesh.island), np.zeros((len(mesh.from_bus), 2))
-    angle = np.empty(count)
+    count, angle = len(mesh.island), table[ANGLE]
+    for branch in range(len(mesh.from_bus)):
+        flows_mw[branch, 0] = flows_mw[branch, 1] = np.nan if mesh.shift[branch] else 0.0
     for loaded in range(count):
         island = mesh.island[loaded]
         supply_mw = mesh.island_supply_mw[island]
+        if mesh.shunt_mw[loaded] != 0:
+            return False
         if bus_load_mw[loaded] == 0 or supply_mw == 0:
             continue
         for bus in range(count):

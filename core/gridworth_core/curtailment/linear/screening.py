@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints, States
-from gridworth_core.compiled import kernel
-from gridworth_core.curtailment.demand import Demand
+from gridworth_core.compiled import kernel, kernel_step
+from gridworth_core.curtailment.demand import Demand, first_at_or_above
 from gridworth_core.curtailment.linear.elimination import Elimination
-from gridworth_core.curtailment.linear.feasibility import ASKED, SERVED, can_deliver, can_deliver_any_load
-from gridworth_core.curtailment.linear.mesh import Mesh, set_state
+from gridworth_core.curtailment.linear.feasibility import SERVED, can_deliver, can_deliver_any_load
+from gridworth_core.curtailment.linear.mesh import Mesh, factorise_state, find_islands
 from gridworth_core.curtailment.linear.spur_loads import (
     CONNECTED_MW,
     LOST_MW,
@@ -31,13 +31,27 @@ class Workspace(NamedTuple):
     dispatch: Floats
     """The table on which `can_deliver` works."""
     states_on_mesh: Ints
-    """One number: the states seen since the mesh changed, or UNCONGESTED once it is known to carry any of them."""
+    """One number: the states seen since the mesh changed; UNCONGESTED once it is known to carry any of them; or STALE
+    if it must be worked out again."""
+    worst_flows_mw: Floats
 
 
-UNCONGESTED = -1
+UNCONGESTED, STALE = -1, -2
 
 
-@kernel
+@kernel_step
+def enter(
+    tree: Tree, mesh: Mesh, matrix: Elimination, blocks: LoadBlocks, demand: Demand, workspace: Workspace, state: States
+) -> None:
+    """Bring the tree and the mesh to a state."""
+    stale = workspace.states_on_mesh[0] == STALE
+    if move_to(tree, blocks, demand, workspace.state, state) or stale:
+        if (find_islands(mesh, workspace.state) or stale) and mesh.rated:
+            factorise_state(mesh, matrix, True)
+        workspace.states_on_mesh[0] = 0
+
+
+@kernel_step
 def _island_shortfall(tree: Tree, mesh: Mesh, blocks: LoadBlocks, demand: Demand, workspace: Workspace) -> float:
     """Set each island's ceiling from its supply; return the mean load that this loses."""
     count, lost_mw = len(mesh.island), 0.0
@@ -57,7 +71,7 @@ def _island_shortfall(tree: Tree, mesh: Mesh, blocks: LoadBlocks, demand: Demand
     return lost_mw
 
 
-@kernel
+@kernel_step
 def _deliverable(
     mesh: Mesh, matrix: Elimination, blocks: LoadBlocks, end: int, demand: Demand, workspace: Workspace
 ) -> bool:
@@ -66,20 +80,19 @@ def _deliverable(
     while True:
         next_level = 0.0
         for bus in range(len(mesh.island)):
-            workspace.dispatch[SERVED, bus] = workspace.dispatch[ASKED, bus] = 0.0
+            workspace.dispatch[SERVED, bus] = 0.0
         for block in range(end):
             bus = blocks.bus[block]
             ceiling = min(blocks.ceiling[block], workspace.island_ceiling[mesh.island[bus]])
             workspace.dispatch[SERVED, bus] += blocks.mw[block] * min(level, ceiling)
-            workspace.dispatch[ASKED, bus] += blocks.mw[block] * min(level, blocks.ceiling[block])
             if next_level < ceiling < level:
                 next_level = ceiling
-        if not can_deliver(mesh, matrix, workspace.dispatch, True):
+        if not can_deliver(mesh, matrix, workspace.dispatch):
             return False
         if next_level == 0 or level <= demand.levels[0]:
             return True
         if not demand.straight:  # between two levels that occur, nothing needs proving
-            next_level = min(next_level, demand.levels[np.searchsorted(demand.levels, level) - 1])
+            next_level = min(next_level, demand.levels[first_at_or_above(demand.levels, level) - 1])
         level = max(next_level, demand.levels[0])
 
 
@@ -92,23 +105,21 @@ def screen(
     demand: Demand,
     workspace: Workspace,
     states: States,
-    first: int,
     loss_mw: Floats,
-) -> tuple[int, int]:
-    """Fill `loss_mw` from row `first` on, up to a state that needs the linear programme.
+) -> None:
+    """Fill `loss_mw`, with NaN for each state that needs a programme.
 
-    The limits of spurs and of islands' supplies give a lower bound on the loss, which is the loss itself if some
-    dispatch delivers the rest. Returns the row where none was found (or the number of rows) and how many blocks its
-    mesh is asked for. Its loss so far is what the spurs and the dead islands lose.
+    The limits of spurs and of islands' supplies give a lower bound on the loss, which is the loss itself if the plain
+    dispatch delivers the rest.
     """
-    for row in range(first, len(states)):
-        if move_to(tree, blocks, demand, workspace.state, states[row]):
-            set_state(mesh, matrix, workspace.state)
-            workspace.states_on_mesh[0] = 0
+    for row in range(len(states)):
+        enter(tree, mesh, matrix, blocks, demand, workspace, states[row])
         if mesh.rated and workspace.states_on_mesh[0] != UNCONGESTED:
             workspace.states_on_mesh[0] += 1
             worth_trying = workspace.states_on_mesh[0] == 4 + len(mesh.island) // 16
-            if worth_trying and can_deliver_any_load(mesh, matrix, tree.beyond_mw, demand.levels[-1]):
+            if worth_trying and can_deliver_any_load(
+                mesh, matrix, workspace.dispatch, tree.beyond_mw, demand.levels[-1], workspace.worst_flows_mw
+            ):
                 workspace.states_on_mesh[0] = UNCONGESTED
         may_overload = mesh.rated and workspace.states_on_mesh[0] != UNCONGESTED
         shortfall_mw = _island_shortfall(tree, mesh, blocks, demand, workspace)
@@ -123,8 +134,5 @@ def screen(
                 elif may_overload:
                     blocks.bus[end], blocks.mw[end], blocks.ceiling[end] = bus, tree.figures[bus, CONNECTED_MW], np.inf
                     end += 1
-        if may_overload and not _deliverable(mesh, matrix, blocks, end, demand, workspace):
-            loss_mw[row] = lost_mw
-            return row, end
-        loss_mw[row] = lost_mw + shortfall_mw
-    return len(states), 0
+        proven = not may_overload or _deliverable(mesh, matrix, blocks, end, demand, workspace)
+        loss_mw[row] = lost_mw + shortfall_mw if proven else np.nan

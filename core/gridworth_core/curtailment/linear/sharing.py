@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import kernel, kernel_step
 from gridworth_core.curtailment.demand import Demand
 from gridworth_core.curtailment.linear.elimination import Elimination
 from gridworth_core.curtailment.linear.feasibility import SERVED, can_deliver
-from gridworth_core.curtailment.linear.mesh import Mesh, set_state
-from gridworth_core.curtailment.linear.screening import Workspace
-from gridworth_core.curtailment.linear.spur_loads import CEILING, LIMIT_MW, ROUNDING_MARGIN, LoadBlocks, Tree, move_to
+from gridworth_core.curtailment.linear.mesh import Mesh
+from gridworth_core.curtailment.linear.screening import Workspace, enter
+from gridworth_core.curtailment.linear.spur_loads import CEILING, LIMIT_MW, ROUNDING_MARGIN, LoadBlocks, Tree
 
 
 class Loads(NamedTuple):
@@ -24,11 +24,14 @@ class Loads(NamedTuple):
     first: Ints
     end: Ints
     mw: Floats
+    value: Floats
+    """Over the cheapest load's."""
     priority: Ints
     """0 for the cheapest."""
     # Working space. Levels are fractions of each load's `mw`.
     served: Floats
     floor: Floats
+    kept: Floats
     priority_mw: Floats
     members: Ints
     transfer_mw: Floats
@@ -45,11 +48,13 @@ def order_loads(tree: Tree, mesh_buses: int, load_bus: Ints, load_mw: Floats, va
         free[bus] = first[bus] + int(own[bus])
     start, (classes, priority) = np.array(first, dtype=np.int64), np.unique(value, return_inverse=True)
     count = len(load_mw)
-    work = (np.zeros(count), np.zeros(count), np.zeros(len(classes)), np.zeros(count, np.int64), np.zeros(mesh_buses))
-    return Loads(np.argsort(start[load_bus], kind="stable"), start, start + size, load_mw, priority, *work)
+    work = (*np.zeros((3, count)), np.zeros(len(classes)), np.zeros(count, np.int64), np.zeros(mesh_buses))
+    return Loads(
+        np.argsort(start[load_bus], kind="stable"), start, start + size, load_mw, value / value.min(), priority, *work
+    )
 
 
-@kernel
+@kernel_step
 def _curtail(loads: Loads, members: Ints, limit_mw: float) -> None:
     """Lower these loads, not below their floors, until they add up to the limit.
 
@@ -87,7 +92,7 @@ def _curtail(loads: Loads, members: Ints, limit_mw: float) -> None:
             served[load] = max(floor[load], min(served[load], level) if loads.priority[load] == marginal else 0.0)
 
 
-@kernel
+@kernel_step
 def _share_supply(mesh: Mesh, loads: Loads, island: int) -> None:
     """Cut an island's loads to its supply. What a bus's branches cannot carry away serves that bus alone."""
     count, usable_mw = 0, 0.0
@@ -96,21 +101,31 @@ def _share_supply(mesh: Mesh, loads: Loads, island: int) -> None:
             continue
         own, supply_mw, transfer_mw = (
             loads.by_bus[loads.first[bus] : loads.end[bus]],
-            mesh.bus_supply_mw[bus],
+            mesh.bus_supply_mw[bus] - mesh.shunt_mw[bus],
             loads.transfer_mw[bus],
         )
-        _curtail(loads, own, supply_mw + transfer_mw)
+        _curtail(loads, own, max(supply_mw + transfer_mw, 0.0))
         if supply_mw > transfer_mw:
-            kept = loads.served[own]
+            for load in own:
+                loads.kept[load] = loads.served[load]
             _curtail(loads, own, supply_mw - transfer_mw)
-            for position, load in enumerate(own):
-                loads.floor[load], loads.served[load] = loads.served[load], kept[position]
+            for load in own:
+                loads.floor[load], loads.served[load] = loads.served[load], loads.kept[load]
                 usable_mw += loads.mw[load] * loads.floor[load]
         usable_mw += min(supply_mw, transfer_mw)
         for load in own:
             loads.members[count] = load
             count += 1
-    _curtail(loads, loads.members[:count], usable_mw)
+    _curtail(loads, loads.members[:count], max(usable_mw, 0.0) if mesh.island_supply_mw[island] > 0 else 0.0)
+
+
+@kernel_step
+def serve_within_spurs(tree: Tree, mesh: Mesh, loads: Loads, level: float) -> None:
+    for load in range(len(loads.mw)):
+        loads.served[load], loads.floor[load] = level, 0.0
+    for bus in range(len(tree.parent) - 1, len(mesh.island) - 1, -1):
+        if tree.figures[bus, CEILING] < np.inf:
+            _curtail(loads, loads.by_bus[loads.first[bus] : loads.end[bus]], tree.figures[bus, LIMIT_MW])
 
 
 @kernel
@@ -134,14 +149,8 @@ def share_shedding(
     """
     count = len(mesh.island)
     for row, level in enumerate(levels):
-        if move_to(tree, blocks, demand, workspace.state, states[row]):
-            set_state(mesh, matrix, workspace.state)
-            workspace.states_on_mesh[0] = 0
-        for load in range(len(loads.mw)):
-            loads.served[load], loads.floor[load] = level, 0.0
-        for bus in range(len(tree.parent) - 1, count - 1, -1):
-            if tree.figures[bus, CEILING] < np.inf:
-                _curtail(loads, loads.by_bus[loads.first[bus] : loads.end[bus]], tree.figures[bus, LIMIT_MW])
+        enter(tree, mesh, matrix, blocks, demand, workspace, states[row])
+        serve_within_spurs(tree, mesh, loads, level)
         for bus in range(count):
             loads.transfer_mw[bus] = 0.0
         for branch in range(len(mesh.from_bus)):
@@ -157,4 +166,4 @@ def share_shedding(
                 load = loads.by_bus[position]
                 workspace.dispatch[SERVED, bus] += loads.mw[load] * loads.served[load]
                 shed_mw[row, load] = loads.mw[load] * (level - loads.served[load])
-        proven[row] = not mesh.rated or can_deliver(mesh, matrix, workspace.dispatch, False)
+        proven[row] = not mesh.rated or can_deliver(mesh, matrix, workspace.dispatch)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States, group_by
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import kernel_step
 from gridworth_core.curtailment.demand import Demand, mean_excess
 from gridworth_core.curtailment.grid import Grid
 from gridworth_core.curtailment.spurs import IN_MESH, Spurs
@@ -75,7 +75,7 @@ def build_tree(grid: Grid, spurs: Spurs, number: Ints, bit_count: int) -> Tree:
     )
 
 
-@kernel
+@kernel_step
 def add_blocks(tree: Tree, blocks: LoadBlocks, first: int, bus: int) -> int:
     """Write the blocks served through a bus from position `first` on; return the position after the last.
 
@@ -101,7 +101,7 @@ def add_blocks(tree: Tree, blocks: LoadBlocks, first: int, bus: int) -> int:
     return end
 
 
-@kernel
+@kernel_step
 def ceiling_within(blocks: LoadBlocks, first: int, end: int, limit_mw: float, demand: Demand) -> tuple[float, float]:
     """The ceiling at which the blocks add up to the limit, and the mean load that this ceiling loses."""
     ceiling = 0.0
@@ -122,8 +122,8 @@ def ceiling_within(blocks: LoadBlocks, first: int, end: int, limit_mw: float, de
     return ceiling, lost_mw
 
 
-@kernel
-def refresh_stale(tree: Tree, blocks: LoadBlocks, demand: Demand, state: States, pending_count: int) -> None:
+@kernel_step
+def _refresh_stale(tree: Tree, blocks: LoadBlocks, demand: Demand, state: States, pending_count: int) -> None:
     """Work out the pending buses again, last first. Sums start afresh, so no figure depends on earlier states."""
     figures, top_level = tree.figures, demand.levels[-1]
     for position in range(pending_count - 1, -1, -1):
@@ -155,13 +155,17 @@ def refresh_stale(tree: Tree, blocks: LoadBlocks, demand: Demand, state: States,
         figures[bus, LOST_MW], figures[bus, CEILING], tree.capped[bus] = lost_mw, ceiling, capped
 
 
-@kernel
+@kernel_step
 def move_to(tree: Tree, blocks: LoadBlocks, demand: Demand, current: States, wanted: States) -> bool:
     """Bring the tree from one state to another, touching only what changes. True if the mesh changed.
 
     A branch on a spur affects only the buses from it up to the mesh, so each flipped bit marks that path as stale.
     """
     mesh_changed, pending_count = False, 0
+    if tree.stale[0]:  # all are, as when the demand has changed
+        pending_count = len(tree.pending)
+        for bus in range(pending_count):
+            tree.pending[bus] = bus
     for word in range(len(current)):
         changed = current[word] ^ wanted[word]
         component = word * 64
@@ -184,5 +188,5 @@ def move_to(tree: Tree, blocks: LoadBlocks, demand: Demand, current: States, wan
                     tree.pending[low], tree.pending[high] = tree.pending[high], tree.pending[low]
             changed >>= np.uint64(1)
             component += 1
-    refresh_stale(tree, blocks, demand, current, pending_count)
+    _refresh_stale(tree, blocks, demand, current, pending_count)
     return mesh_changed

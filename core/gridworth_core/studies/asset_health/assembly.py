@@ -183,6 +183,8 @@ def assemble_result(system: RiskSystem, consequences: Consequences) -> AssetHeal
         currency=consequences.currency,
         horizon_years=figures.horizon,
         risk_per_year=years[0].risk_per_year,
+        worst_outages=system.network.worst_outages() if system.network else [],
+        intact_limits=consequences.intact_limits,
         avoidable_risk_per_year=sum(asset.avoidable_risk_per_year for asset in assets),
         assets=assets,
         risk_matrix=list(figures.matrix()),

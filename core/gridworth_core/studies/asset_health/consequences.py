@@ -15,7 +15,8 @@ from gridworth_core.studies.tasks import Outputs
 class Consequences:
     def __init__(self, system: RiskSystem, outputs: Outputs) -> None:
         self._system, register, economics = system, system.register, system.study.economics
-        self._network_warnings = list(system.network.warnings(outputs)) if system.network else []
+        self.intact_limits = system.network.intact_limits(outputs) if system.network else []
+        self._network_warnings = list(system.network.warnings(outputs, self.intact_limits)) if system.network else []
         self.lost_mwh, lost_money = self._lost_supply(outputs)
         self._placed, own_cost = np.array(register.places, dtype=bool), ~np.isnan(register.cost_per_failure)
         self._has_loss = self._placed | ~np.isnan(register.interrupted_mw)

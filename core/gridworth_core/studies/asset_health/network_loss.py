@@ -8,7 +8,10 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from gridworth_core.arrays import Array, Floats, Ints
-from gridworth_core.curtailment.load_flow_counts import LoadFlowReport, intact_loss_warnings
+from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.load_flow_counts import EXAMPLES, LoadFlowReport, as_note
+from gridworth_core.curtailment.outage_results import WorstOutage, intact_loss_warnings
+from gridworth_core.curtailment.worst_outages import intact_limits, worst_outages
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.curtailment.zones import Zone
 from gridworth_core.messages.message import Message
@@ -99,6 +102,7 @@ class NetworkLoss:
             "together": together[kept],
             "intact_mw": losses[0, 0] * (own.start == 0),
             "load_flow_counts": loss.load_flow_counts,
+            EXAMPLES: as_note(loss.load_flow_examples()),
         }
 
     def per_hour(self, outputs: Outputs) -> Floats:
@@ -116,15 +120,24 @@ class NetworkLoss:
             found[measure] += overlaps.tocsr() @ self._unavailability
         return np.maximum(found[:, self._component], 0)
 
-    def warnings(self, outputs: Outputs) -> Iterator[Message]:
+    def worst_outages(self) -> list[WorstOutage]:
+        """In the first year."""
+        return worst_outages(self._zoned, self._unavailability[:, 0])
+
+    def intact_limits(self, outputs: Outputs) -> list[Limit]:
+        losing = [zone for number, zone in enumerate(self._zones) if outputs[f"{number}-0"]["intact_mw"]]
+        return intact_limits(self._zoned, (ZoneLoss(self._zoned, zone) for zone in losing))
+
+    def warnings(self, outputs: Outputs, intact: list[Limit]) -> Iterator[Message]:
         def total(name: str) -> Array | None:
             return np.sum([outputs[task][name] for task in sorted(outputs)], axis=0) if outputs else None
 
         def ids(zones: list[Zone]) -> list[str]:
             return [self._zoned.components.ids[n] for zone in zones for n in zone.components if n < self._count]
 
-        yield from intact_loss_warnings(float(total("intact_mw") or 0) * self._study.year_hours())
-        if report := LoadFlowReport.of(self._study, total("load_flow_counts")):
+        yield from intact_loss_warnings(float(total("intact_mw") or 0) * self._study.year_hours(), intact)
+        examples = {f"{task}/{EXAMPLES}": output[EXAMPLES] for task, output in outputs.items()}
+        if report := LoadFlowReport.of(self._study, total("load_flow_counts"), examples):
             yield from report.warnings()
         if cut := [z for z, size in zip(self._zones, self._sizes, strict=True) if size[2] < len(z.components)]:
             yield Message.caution(

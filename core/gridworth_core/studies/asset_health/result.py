@@ -2,6 +2,10 @@
 
 from typing import Literal
 
+from pydantic import Field
+
+from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.health.assessment import Effect
 from gridworth_core.health.calibration import Calibration
 from gridworth_core.health.oil import DuvalZone
@@ -129,6 +133,10 @@ class AssetHealthResult(Result):
     """From today, which is year 0."""
     classes: list[ClassRisk]
     calibrations: list[Calibration]
+    worst_outages: list[WorstOutage] = Field(default=[])
+    """The ten of `network` that lose most energy today, and the limits that bind in each."""
+    intact_limits: list[Limit] = Field(default=[])
+    """What binds where `network` loses load with nothing out."""
 
     def stored_ranking(self) -> list[RankingEntry]:
         return [RankingEntry.of(row, "risk_per_year") for row in self.assets]
@@ -178,4 +186,5 @@ class AssetHealthResult(Result):
                 [Word("Health class"), Word("Counted"), Word("Expected"), "Factor", "95 % from", "95 % to"],
                 calibrations,
             ),
+            *worst_outage_tables(self.worst_outages),
         ]

@@ -3,7 +3,11 @@ called spending."""
 
 from typing import Literal
 
+from pydantic import Field
+
+from gridworth_core.curtailment.binding_limits import Limit
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.health.calibration import Calibration
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.messages.message import Message, Word
@@ -285,6 +289,10 @@ class InvestmentPlanResult(Result):
     lives: list[LifeUsed]
     logged_classes: list[LoggedClass]
     calibrations: list[Calibration]
+    worst_outages: list[WorstOutage] = Field(default=[])
+    """The ten of `network` that lose most energy in the first year with no job done, and what binds in each."""
+    intact_limits: list[Limit] = Field(default=[])
+    """What binds where the network loses load with nothing out."""
     load_flow: LoadFlowReport | None
     """Null unless the network model is `ac`."""
     convergence: list[ConvergencePoint]
@@ -296,54 +304,72 @@ class InvestmentPlanResult(Result):
         return [RankingEntry.of(row, "net_benefit") for row in self.ranking]
 
     def tables(self) -> list[SummaryTable]:
-        best, count = self.plan(BEST), len(self.scenarios)
-        health = [Word("Health score")] if self.plan(WORST_HEALTH_FIRST) else []
-        jobs: list[list[Cell]] = [
+        prices: list[list[Cell]] = [[row.year, row.net_benefit_per_unit] for row in self.budget_value]
+        return [
+            self._jobs_table(),
+            self._plans_table(),
+            self._years_table(),
+            self._kept_table(),
+            self._luck_table(),
+            self._scenarios_table(),
+            SummaryTable(Word("What one more unit of money buys"), [Word("Year"), Word("Net benefit")], prices),
+            *worst_outage_tables(self.worst_outages),
+        ]
+
+    def _health_columns(self) -> list[Word]:
+        return [Word("Health score")] if self.plan(WORST_HEALTH_FIRST) else []
+
+    def _jobs_table(self) -> SummaryTable:
+        count, health = len(self.scenarios), self._health_columns()
+        columns = [Word("Year"), Word("Asset"), Word("Job"), Word("Age (years)"), *health, Word("Cost")]
+        columns += [Word("Net benefit"), Word("A year's delay costs"), Word("Kept in scenarios")]
+        rows: list[list[Cell]] = [
             [
-                j.year,
-                j.id,
-                ACTION_WORDS[j.action],
-                j.age_years,
-                *[j.health_score] * len(health),
-                j.cost,
-                j.net_benefit,
-                j.delay_cost,
-                f"{count - len(j.dropped_in)}/{count}" if count else None,
+                *(j.year, j.id, ACTION_WORDS[j.action], j.age_years, *[j.health_score] * len(health)),
+                *(j.cost, j.net_benefit, j.delay_cost, f"{count - len(j.dropped_in)}/{count}" if count else None),
             ]
             for j in sorted(self.ranking, key=lambda job: job.year)
         ]
-        plans: list[list[Cell]] = [
+        return SummaryTable(self._in_money(Word("Jobs of the best plan")), [*columns], rows)
+
+    def _plans_table(self) -> SummaryTable:
+        columns = [Word("Plan"), Word("Jobs"), Word("Spending"), Word("Net benefit"), Word("Cost above the best")]
+        columns += [Word("ENS (MWh)"), Word("Deaths"), Word("Within limits")]
+        rows: list[list[Cell]] = [
             [
-                PLAN_WORDS.get(p.id, p.id),
-                len(p.jobs),
-                p.spending,
-                p.net_benefit,
-                p.cost_above_best,
-                p.ens_mwh,
-                p.expected_failures,
-                Word("no") if p.limits_broken else Word("yes"),
+                *(PLAN_WORDS.get(p.id, p.id), len(p.jobs), p.spending, p.net_benefit, p.cost_above_best, p.ens_mwh),
+                *(p.expected_failures, Word("no") if p.limits_broken else Word("yes")),
             ]
             for p in self.plans
         ]
-        years: list[list[Cell]] = [
+        return SummaryTable(self._in_money(Word("Plans compared")), [*columns], rows)
+
+    def _years_table(self) -> SummaryTable:
+        best = self.plan(BEST)
+        columns = [Word("Year"), Word("Spending"), Word("Budget"), Word("Deaths"), Word("Emergency spending")]
+        columns += [Word("ENS (MWh)"), Word("SAIFI"), Word("SAIDI (h)"), Word("No spare (%)")]
+        rows: list[list[Cell]] = [
             [
-                y.year,
-                y.spending,
-                y.budget,
-                y.expected_failures,
-                y.emergency_spending,
-                y.ens_mwh,
-                y.saifi,
-                y.saidi_hours,
-                percent(y.no_spare_probability),
+                *(y.year, y.spending, y.budget, y.expected_failures, y.emergency_spending),
+                *(y.ens_mwh, y.saifi, y.saidi_hours, percent(y.no_spare_probability)),
             ]
             for y in (best.years if best else ())
         ]
-        kept: list[list[Cell]] = [
+        return SummaryTable(self._in_money(Word("The best plan by year")), [*columns], rows)
+
+    def _kept_table(self) -> SummaryTable:
+        health = self._health_columns()
+        columns = [Word("Asset"), Word("Age (years)"), *health, Word("Chance of death (%)"), Word("Why")]
+        rows: list[list[Cell]] = [
             [a.id, a.age_years, *[a.health_score] * len(health), percent(a.death_probability), a.explanation.message()]
             for a in self.kept_in_service
         ]
-        spread: list[list[Cell]] = [
+        return SummaryTable(Word("Old assets left in service"), [*columns], rows)
+
+    def _luck_table(self) -> SummaryTable:
+        columns = [Word("Plan"), Word("Present cost, 5 %"), Word("Present cost, 50 %"), Word("Present cost, 95 %")]
+        columns += [Word("Worst year, 50 % (MWh)"), Word("Worst year, 95 % (MWh)")]
+        rows: list[list[Cell]] = [
             [
                 PLAN_WORDS.get(p.id, p.id),
                 *(each.value for each in (*p.present_cost_percentiles, *p.worst_year_ens_mwh_percentiles[1:])),
@@ -351,79 +377,14 @@ class InvestmentPlanResult(Result):
             for p in self.plans
             if p.present_cost_percentiles
         ]
-        scenarios: list[list[Cell]] = [
+        return SummaryTable(self._in_money(Word("Good and bad luck")), [*columns], rows)
+
+    def _scenarios_table(self) -> SummaryTable:
+        columns = [Word("Scenario"), Word("Net benefit"), Word("Regret"), Word("Jobs kept"), Word("Jobs added")]
+        rows: list[list[Cell]] = [
             [SCENARIO_WORDS[s.id], s.net_benefit, s.regret, s.jobs_kept, len(s.jobs_added)] for s in self.scenarios
         ]
-        prices: list[list[Cell]] = [[row.year, row.net_benefit_per_unit] for row in self.budget_value]
-        return [
-            SummaryTable(
-                self._in_money(Word("Jobs of the best plan")),
-                [
-                    Word("Year"),
-                    Word("Asset"),
-                    Word("Job"),
-                    Word("Age (years)"),
-                    *health,
-                    Word("Cost"),
-                    Word("Net benefit"),
-                    Word("A year's delay costs"),
-                    Word("Kept in scenarios"),
-                ],
-                jobs,
-            ),
-            SummaryTable(
-                self._in_money(Word("Plans compared")),
-                [
-                    Word("Plan"),
-                    Word("Jobs"),
-                    Word("Spending"),
-                    Word("Net benefit"),
-                    Word("Cost above the best"),
-                    Word("ENS (MWh)"),
-                    Word("Deaths"),
-                    Word("Within limits"),
-                ],
-                plans,
-            ),
-            SummaryTable(
-                self._in_money(Word("The best plan by year")),
-                [
-                    Word("Year"),
-                    Word("Spending"),
-                    Word("Budget"),
-                    Word("Deaths"),
-                    Word("Emergency spending"),
-                    Word("ENS (MWh)"),
-                    Word("SAIFI"),
-                    Word("SAIDI (h)"),
-                    Word("No spare (%)"),
-                ],
-                years,
-            ),
-            SummaryTable(
-                Word("Old assets left in service"),
-                [Word("Asset"), Word("Age (years)"), *health, Word("Chance of death (%)"), Word("Why")],
-                kept,
-            ),
-            SummaryTable(
-                self._in_money(Word("Good and bad luck")),
-                [
-                    Word("Plan"),
-                    Word("Present cost, 5 %"),
-                    Word("Present cost, 50 %"),
-                    Word("Present cost, 95 %"),
-                    Word("Worst year, 50 % (MWh)"),
-                    Word("Worst year, 95 % (MWh)"),
-                ],
-                spread,
-            ),
-            SummaryTable(
-                self._in_money(Word("If the inputs are off")),
-                [Word("Scenario"), Word("Net benefit"), Word("Regret"), Word("Jobs kept"), Word("Jobs added")],
-                scenarios,
-            ),
-            SummaryTable(Word("What one more unit of money buys"), [Word("Year"), Word("Net benefit")], prices),
-        ]
+        return SummaryTable(self._in_money(Word("If the inputs are off")), [*columns], rows)
 
     def _in_money(self, title: Word) -> Word:
         return Word("{title}, in {currency}", title=title, currency=self.currency) if self.currency else title

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridworth_core.curtailment.load_flow_counts import LoadFlowReport, intact_loss_warnings
+from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.curtailment.outage_results import intact_loss_warnings
+from gridworth_core.curtailment.worst_outages import Bits, intact_limits, worst_outages
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.study_checks import network_study_warnings
 from gridworth_core.results import Estimate, Provenance
@@ -13,6 +15,7 @@ from gridworth_core.sampling.schedule import Sampled
 from gridworth_core.studies.network_adequacy.result import ComponentRisk, LoadAdequacy, NetworkAdequacyResult
 from gridworth_core.studies.network_adequacy.states import AdequacyModel
 from gridworth_core.studies.network_adequacy.study import NetworkAdequacyStudy
+from gridworth_core.studies.pilots import Pilots
 from gridworth_core.studies.steps import Tally
 
 _ROUGH = 0.2
@@ -23,18 +26,25 @@ def sampling_of(study: NetworkAdequacyStudy, done: Tally) -> Sampled:
     return Sampled(study.simulation, done.count("samples"), eens, done.count("events"))
 
 
-def assemble_result(model: AdequacyModel, done: Tally) -> NetworkAdequacyResult:
+def assemble_result(model: AdequacyModel, done: Tally, known: dict[int, list[Bits]]) -> NetworkAdequacyResult:
+    """`known` has, by zone, sets of outages that were seen to lose load."""
     study, hours, samples = model.study, model.study.year_hours(), done.count("samples")
     system, sampling = Moments(done.sums["system"], samples), sampling_of(study, done) if samples else None
     lole, eens, cost = system.estimates(hours)
     loads, components = _loads(model, done), _components(model, done)
-    load_flow, intact_mwh = LoadFlowReport.of(study, done.sums.get("load_flow_counts")), sum(model.intact_mw) * hours
+    load_flow, intact_mwh = (
+        LoadFlowReport.of(study, done.sums.get("load_flow_counts"), done.notes),
+        sum(model.intact_mw) * hours,
+    )
+    network = model.network
+    worst = worst_outages(network, network.components.repairable_unavailability, known, model.losses.__getitem__)
+    limits = intact_limits(network, (loss for loss, mw in zip(model.losses, model.intact_mw, strict=True) if mw))
     return NetworkAdequacyResult(
         summary=_summary(lole, eens, loads, components),
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
-            *intact_loss_warnings(intact_mwh),
+            *intact_loss_warnings(intact_mwh, limits),
             *_warnings(model, loads, sampled=bool(samples)),
             *network_study_warnings(study),
         ],
@@ -47,8 +57,10 @@ def assemble_result(model: AdequacyModel, done: Tally) -> NetworkAdequacyResult:
         intact_eens_mwh_per_year=intact_mwh,
         loads=loads,
         components=components,
+        worst_outages=worst,
+        intact_limits=limits,
         load_flow=load_flow,
-        pilot_samples=done.count("cuts") + done.count("pilots"),
+        pilot_samples=Pilots.states_tried(done),
         convergence=sampling.trace(done.notes.get("trace")) if sampling else [],
     )
 

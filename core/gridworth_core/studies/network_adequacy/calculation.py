@@ -2,23 +2,28 @@
 
 import numpy as np
 
+from gridworth_core.sampling.causes import CauseSampler, Forcing
+from gridworth_core.sampling.enumeration import LikelyStates
 from gridworth_core.sampling.schedule import split_evenly
 from gridworth_core.sampling.states import chance_of_each
+from gridworth_core.sampling.tuning import LEAST_SHARE
+from gridworth_core.studies.load_flow_tally import add_load_flows
 from gridworth_core.studies.network_adequacy.assembly import assemble_result, sampling_of
-from gridworth_core.studies.network_adequacy.pilots import PROGRESS, Pilots
 from gridworth_core.studies.network_adequacy.result import NetworkAdequacyResult
 from gridworth_core.studies.network_adequacy.states import AdequacyModel
 from gridworth_core.studies.network_adequacy.study import NetworkAdequacyStudy
+from gridworth_core.studies.pilots import STAGES, Pilots
 from gridworth_core.studies.sample_rounds import first_count, plan_samples, round_of
 from gridworth_core.studies.steps import Chunk, Round, Tally
 
-_MOST_AUTO_COMPONENTS = 18
+_MOST_AUTO_COMPONENTS, _PILOTS_PROGRESS, _NUMBERS_AT_ONCE = 18, 0.1, 2**18
 
 
 class NetworkAdequacy:
     def __init__(self, study: NetworkAdequacyStudy) -> None:
         self._study, self._model = study, AdequacyModel(study)
-        self._pilots, count = Pilots(self._model), len(self._model.probability)
+        self._pilots = Pilots(self._model, study.simulation.most_samples(), study.simulation.seed)
+        count = len(self._model.probability)
         cheaper = count <= _MOST_AUTO_COMPONENTS and 2**count <= study.simulation.most_samples()
         self._exact = study.method == "exact" or (study.method == "auto" and cheaper) or not count
 
@@ -32,11 +37,18 @@ class NetworkAdequacy:
                 return None
             ranges = [(0, first_count(self._worst_work(), count))]
             if first:
-                ranges = split_evenly(first, count, float(done.sums["work"]) / first)
+                # Rounds grow, as the states that are passed over come ever thicker.
+                ranges = split_evenly(first, min(count, 8 * first), float(done.sums["work"]) / first)
             return round_of("enumerate", ranges, ranges[-1][1] / count)
-        pilot, settled = (None, {}) if "shares" in done.notes else self._pilots.plan(done, self._worst_work())
+        pilot, settled = (
+            (None, {}) if Pilots.settled(done) else self._pilots.plan(done, self._worst_work(), _PILOTS_PROGRESS)
+        )
         planned = pilot or plan_samples(
-            done, self._study.simulation, lambda: sampling_of(self._study, done), self._worst_work, (PROGRESS, 1.0)
+            done,
+            self._study.simulation,
+            lambda: sampling_of(self._study, done),
+            self._worst_work,
+            (_PILOTS_PROGRESS, 1.0),
         )
         if planned:
             planned.notes.update(settled)
@@ -45,23 +57,36 @@ class NetworkAdequacy:
     def run(self, chunk: Chunk, done: Tally) -> Tally:
         model, partial, stage, first, end = self._model, Tally(), chunk["stage"], chunk["first"], chunk["end"]
         model.restart()
-        partial.add(stage, np.array(end - first))
-        if stage in ("cuts", "pilots"):
-            (self._pilots.cuts.run if stage == "cuts" else self._pilots.draw)(first, end, done, partial)
-            partial.add("pilot_work", np.array(model.work_done()))
+        if stage in STAGES:
+            self._pilots.run(chunk, done, partial, model.work_done)
             return partial
-        sampler = None if self._exact else self._pilots.sampler(done)
-        for start in range(first, end, model.slice_length):
-            numbers = np.arange(start, min(start + model.slice_length, end))
-            if sampler:
-                model.add(*sampler.draw(start, len(numbers)), partial)
-            else:
-                present = (numbers[:, None] >> np.arange(len(model.probability)) & 1).astype(bool)
-                model.add(present, chance_of_each(numbers, model.probability), partial)
+        partial.add(stage, np.array(end - first))
+        if self._exact:
+            self._enumerate(first, end, partial)
+        else:
+            self._sample(first, end, done, partial)
         partial.add("work", np.array(model.work_done()))
-        for loss in model.losses:
-            partial.add("load_flow_counts", loss.load_flow_counts)
+        add_load_flows(model.losses, done, partial, first)
         return partial
 
+    def _enumerate(self, first: int, end: int, partial: Tally) -> None:
+        model, likely = self._model, LikelyStates(self._model.probability)
+        for start in range(first, end, _NUMBERS_AT_ONCE):
+            kept = np.arange(start, min(start + _NUMBERS_AT_ONCE, end))
+            kept = kept[likely.among(kept)]
+            for numbers in (
+                kept[place : place + model.slice_length] for place in range(0, len(kept), model.slice_length)
+            ):
+                present = (numbers[:, None] >> np.arange(len(model.probability)) & 1).astype(bool)
+                model.add(present, chance_of_each(numbers, model.probability), partial)
+
+    def _sample(self, first: int, end: int, done: Tally, partial: Tally) -> None:
+        model, count = self._model, len(self._model.probability)
+        proposals = [(LEAST_SHARE, Forcing(model.probability, np.ones(count))), *self._pilots.tuning(done).proposals()]
+        sampler = CauseSampler(count, proposals, self._study.simulation.seed, 0)
+        for start in range(first, end, model.slice_length):
+            model.add(*sampler.draw(start, min(model.slice_length, end - start)), partial)
+
     def finish(self, done: Tally) -> NetworkAdequacyResult:
-        return assemble_result(self._model, done)
+        known = {} if self._exact else self._model.by_zone(self._pilots.worst_sets(done))
+        return assemble_result(self._model, done, known)

@@ -2,7 +2,11 @@
 
 from typing import Literal
 
+from pydantic import Field
+
+from gridworth_core.curtailment.binding_limits import Limit
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable, percent
 
 
@@ -50,6 +54,10 @@ class NetworkAdequacyResult(Adequacy, Result):
     loads: list[LoadAdequacy]
     components: list[ComponentRisk]
     """By falling share. Those that cannot affect any load are left out."""
+    worst_outages: list[WorstOutage] = Field(default=[])
+    """The ten that lose most energy, and the limits that bind in each."""
+    intact_limits: list[Limit] = Field(default=[])
+    """What binds where the network loses load with nothing out."""
     load_flow: LoadFlowReport | None
     """Null unless the network model is `ac`."""
     pilot_samples: int
@@ -76,4 +84,5 @@ class NetworkAdequacyResult(Adequacy, Result):
                 ["Load", "LOLP", "LOLE (h/year)", "EENS (MWh/year)"],
                 [[load.id, load.lolp, load.lole_hours_per_year, load.eens_mwh_per_year] for load in loads],
             ),
+            *worst_outage_tables(self.worst_outages),
         ]

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gridworth_core.arrays import Array, Bools, Floats, Ints, group_by
+from gridworth_core.arrays import Array, Bools, Floats
+from gridworth_core.curtailment.outage_causes import OutageCauses
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.state_memo import StateMemo
 from gridworth_core.sampling.states import no_outages, pack
@@ -14,26 +15,25 @@ from gridworth_core.studies.steps import Tally
 _SLICE_FIGURES = 2**19
 
 
-class AdequacyModel:
+class AdequacyModel(OutageCauses):
     """States have a column for each component that can affect a load, zone after zone."""
 
     def __init__(self, study: NetworkAdequacyStudy) -> None:
         self.study, self.network = study, ZonedNetwork(study, [])
         zones, components = self.network.zones, self.network.components
+        chances = [components.repairable_unavailability[zone.components] for zone in zones]
+        super().__init__(
+            zones, chances, lambda number: self.losses[number], steady_load=len(self.network.demand.levels) == 1
+        )
         numbers = np.concatenate([np.arange(0), *(zone.components for zone in zones)])
-        self.probability = components.repairable_unavailability[numbers]
-        self._first_column = np.cumsum([0, *(len(zone.components) for zone in zones)])
-        self.zone_of_column = np.repeat(np.arange(len(zones)), np.diff(self._first_column))
         row_of = {name: row for row, name in enumerate(dict.fromkeys(components.ids[number] for number in numbers))}
         self.ids = list(row_of)
         self.row_of_column = np.array([row_of[components.ids[number]] for number in numbers], dtype=np.int64)
-        self.slice_length = max(_SLICE_FIGURES // (len(numbers) + 1), 16)
         self._memos: list[StateMemo] = []
-        self._states_seen = 0
 
     @cached_property
     def losses(self) -> list[ZoneLoss]:
-        return [ZoneLoss(self.network, zone, by_load=True) for zone in self.network.zones]
+        return [ZoneLoss(self.network, zone) for zone in self.network.zones]
 
     @cached_property
     def intact_mw(self) -> list[float]:
@@ -43,19 +43,9 @@ class AdequacyModel:
             found.append(float(loss.losses(no_outages(1, len(zone.components)))[0, 0]))
         return found
 
-    def groups_at_buses(self) -> list[Ints]:
-        """Columns that back each other up: those of a bus's branches, and those of its supplies."""
-        groups = []
-        for first, zone in zip(self._first_column, self.network.zones, strict=False):
-            grid = zone.grid
-            ends = np.append(grid.from_bus, grid.to_bus), np.tile(grid.branch_bit, 2)
-            for bus, bit in (ends, (grid.supply_bus, grid.supply_bit)):
-                start, members = group_by(np.where((bit >= 0) & (bit < len(zone.components)), bus, -1), grid.bus_count)
-                groups += [first + bit[members[start[b] : start[b + 1]]] for b in np.flatnonzero(np.diff(start) > 2)]
-        return groups
-
     def restart(self) -> None:
-        self._memos, self._states_seen = [], 0
+        super().restart()
+        self._memos = []
         for zone, loss, _ in zip(self.network.zones, self.losses, self.intact_mw, strict=True):
             loss.restart()
             self._memos.append(StateMemo(loss.losses, len(zone.components), self.network.measure_count))
@@ -63,50 +53,33 @@ class AdequacyModel:
             self._memos[-1](no_outages(1, len(zone.components)))
 
     def work_done(self) -> float:
-        return sum(loss.work_done for loss in self.losses) + self._states_seen * (3e-6 + 2e-8 * len(self.probability))
+        return sum(loss.work_done for loss in self.losses) + self.sampling_work()
 
-    def beyond_intact_mw(self, loss_mw: Floats) -> Floats:
-        intact_mw = sum(self.intact_mw)
-        return np.where(loss_mw > intact_mw * (1 + 1e-6), loss_mw - intact_mw, 0.0)
-
-    def added_loss_mw(self, present: Bools) -> Floats:
-        """What each state loses beyond what the intact network does."""
-        self._states_seen += len(present)
-        loss_mw = np.full(len(present), sum(self.intact_mw), dtype=float)
-        for number, memo in enumerate(self._memos):
-            out = present[:, self._first_column[number] : self._first_column[number + 1]]
-            rows = np.flatnonzero(out.any(axis=1))
-            loss_mw[rows] += memo(pack(out[rows], out.shape[1]))[:, 0] - self.intact_mw[number]
-        return self.beyond_intact_mw(loss_mw)
-
-    def add(self, present: Bools, weights: Floats, partial: Tally) -> tuple[Floats, Bools]:
-        """Add these states to the tally. Returns each one's chance of loss, MW lost and hourly cost; and which
-        components are critical in it."""
-        self._states_seen += len(weights)
+    def add(self, present: Bools, weights: Floats, partial: Tally) -> None:
+        self.states_seen += len(weights)
         system = np.zeros((len(weights), 3))
         by_load, attributions = np.zeros((2, 2, len(self.study.network.loads))), [np.zeros((4, 0))]
         for number, zone in enumerate(self.network.zones):
-            out = present[:, self._first_column[number] : self._first_column[number + 1]]
+            out = present[:, self.first_column[number] : self.first_column[number + 1]]
             rows = np.arange(len(out)) if self.intact_mw[number] else np.flatnonzero(out.any(axis=1))
             if len(rows):
                 states = pack(out[rows], len(zone.components))
                 losses = self._memos[number](states)
                 system[rows, 1:] += losses  # without values of lost load the cost repeats the MW, and is not shown
                 losing = np.flatnonzero(losses[:, 0])
-                chance, by_load[:, :, zone.grid.load_index] = self._split(number, states[losing], weights[rows[losing]])
+                chance, by_load[:, :, zone.grid.load_index] = self._split(
+                    number, states[losing], weights[rows[losing]], losses[losing, 0]
+                )
                 # Load is lost from some level upwards, so the times at which zones lose it lie within each other.
                 system[rows[losing], 0] = np.maximum(system[rows[losing], 0], chance)
                 attributions.append(self._attribute(number, rows, out[rows], states, losses[:, 0]))
         terms = system * weights[:, None]
         partial.add("system", np.array([terms.sum(axis=0), np.square(terms).sum(axis=0)]))
         partial.add("loads", by_load)
-        attributed, culprits = np.hstack(attributions), np.zeros_like(present)
-        culprits[tuple(attributed[:2, attributed[2] > 0].astype(np.int64))] = True
-        partial.add("components", self._by_component(attributed, weights, terms[:, 1]))
+        partial.add("components", self._by_component(np.hstack(attributions), weights, terms[:, 1]))
         partial.add("events", np.array(np.count_nonzero(system[:, 1])))
-        return system, culprits
 
-    def _split(self, number: int, states: Array, weights: Floats) -> tuple[Floats, Floats]:
+    def _split(self, number: int, states: Array, weights: Floats, loss_mw: Floats) -> tuple[Floats, Floats]:
         """Each state's chance of loss; and the moments of each load's chance and MW lost."""
         keys = states.view(f"V{states.shape[1] * 8}").ravel()
         _, first, which = np.unique(keys, return_index=True, return_inverse=True)
@@ -121,6 +94,8 @@ class AdequacyModel:
             some = slice(start, start + step)
             split = self.losses[number].split(states[first[some]])
             chance[some] = split.chance[:, -1]
+            # The split may rest on other load levels than the whole did.
+            split.mean_mw[:] *= (loss_mw[first[some]] / np.maximum(split.mean_mw.sum(axis=1), 1e-300))[:, None]
             for figures, sums in zip((split.chance[:, :-1], split.mean_mw), moments, strict=True):
                 sums += [weight[some] @ figures, squared[some] @ figures**2]
         return chance[which], moments
@@ -130,12 +105,15 @@ class AdequacyModel:
         state, bit = np.nonzero(out)
         restored = states[state]
         restored[np.arange(len(bit)), bit >> 6] ^= np.uint64(1) << (bit & 63).astype(np.uint64)
-        gain_mw = loss_mw[state] - self._memos[number](restored)[:, 0]
+        gain_mw, losing, solved = np.zeros(len(state)), loss_mw > 0, np.ones(len(state), dtype=bool)
+        own = (np.cumsum(losing) - 1)[state[losing[state]]]
+        solved[losing[state]] = self.losses[number].differ(states[losing], restored[losing[state]], own)
+        gain_mw[solved] = loss_mw[state[solved]] - self._memos[number](restored[solved])[:, 0]
         gain_mw[np.abs(gain_mw) <= 1e-9 * loss_mw[state]] = 0.0
         # Where no single return helps, as with two faults in series, all that are out share equally.
         claim = np.where(np.bincount(state, gain_mw > 0)[state] > 0, np.maximum(gain_mw, 0.0), 1.0)
         attributed_mw = (loss_mw[state] - self.intact_mw[number]) * claim / np.bincount(state, claim)[state]
-        return np.array([rows[state], bit + self._first_column[number], attributed_mw, gain_mw])
+        return np.array([rows[state], bit + self.first_column[number], attributed_mw, gain_mw])
 
     def _by_component(self, attributions: Floats, weights: Floats, totals: Floats) -> Floats:
         """Moments of the MW attributed, and of the gain. A generator's units are added up within each state first."""

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.arrays import Ints
-from gridworth_core.curtailment.load_flow_counts import LoadFlowReport, intact_loss_warnings
+from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.curtailment.outage_results import WorstOutage, intact_loss_warnings
+from gridworth_core.curtailment.worst_outages import intact_limits, worst_outages
 from gridworth_core.economics.knapsack import fits
 from gridworth_core.messages.message import Message, Word, money
 from gridworth_core.network.study_checks import network_study_warnings
@@ -33,7 +35,8 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
     )
     sampling = estimates.sampling() if system.sampled_zones else None
     ens, cost = (each.importance[0].estimate(estimates.samples, floor=0) for each in (estimates.in_mwh, estimates))
-    load_flow = LoadFlowReport.of(study, estimates.tally.load_flow_counts())
+    load_flow = LoadFlowReport.of(study, estimates.tally.load_flow_counts(), estimates.tally.stored.notes)
+    limits = intact_limits(system.network, (zone.loss for zone in system.zones if zone.intact_loss_mw))
     ranking, close, best = (
         _ranking(estimates),
         _close_ranks(estimates),
@@ -50,6 +53,7 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
             *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
             *_unseen_loss_warnings(estimates, orders),
+            *intact_loss_warnings(system.hours * sum(zone.intact_loss_mw for zone in system.zones), limits),
             *_network_warnings(estimates, ranking),
             *_order_warnings(estimates, ranked, reranked),
             *_decision_warnings(estimates, ranked),
@@ -83,9 +87,18 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
         best_within_budget=best,
         lives=lives,
         calibrations=system.health.scores.calibrations,
+        worst_outages=_worst_outages(estimates),
+        intact_limits=limits,
         load_flow=load_flow,
         convergence=sampling.trace(estimates.tally.convergence_trace()) if sampling else [],
     )
+
+
+def _worst_outages(estimates: LossEstimates) -> list[WorstOutage]:
+    system = estimates.system
+    sets = system.causes.by_zone(system.pilots.worst_sets(estimates.tally.stored)) if system.sampled_zones else {}
+    known = {system.sampled_zones[place].number: own for place, own in sets.items()}
+    return worst_outages(system.network, system.unavailability(), known, lambda number: system.zones[number].loss)
 
 
 def _top_asset_finding(top: RankedAsset, ens: Estimate) -> Message:
@@ -264,7 +277,6 @@ def _unseen_loss_warnings(estimates: LossEstimates, orders: Orders) -> Iterator[
 
 def _network_warnings(estimates: LossEstimates, ranking: list[RankedAsset]) -> Iterator[Message]:
     system = estimates.system
-    yield from intact_loss_warnings(system.hours * sum(zone.intact_loss_mw() for zone in system.zones))
     if ranking[0].criticality is None:
         yield Message.caution("no_criticality", "No energy goes unsupplied, so criticality does not exist.")
     idle = [row.id for row in ranking if row.structural_importance_mwh.ci95 == (0, 0)]

@@ -9,14 +9,20 @@ from gridworth_core.arrays import Bools, Floats, Ints, States
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.batches import BATCHES, batch_sums
 from gridworth_core.sampling.causes import CauseSampler, Forcing
+from gridworth_core.sampling.enumeration import LikelyStates
 from gridworth_core.sampling.state_memo import StateMemo
 from gridworth_core.sampling.states import chance_of_each, no_outages, numbered_states, pack
+from gridworth_core.sampling.tuning import Tuning
 from gridworth_core.studies.replacement_ranking.effects import ReplacementEffect, effects_in_states
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
 
 _MOST_AUTO_COMPONENTS = 18
 _SLICE_WORDS = 2**18
 _LEAST_FORCING = 0.15
+# The least and most share of untuned samples. Losses are common if a plain sample's relative variance is under 20.
+_UNTUNED, _COMMON_VARIANCE = (0.3, 0.85), 20.0
+# An importance is the loss with the asset out, however unlikely that is. So none counts as rarer than this.
+_LEAST_ASSET_CHANCE = 0.02
 
 
 def network_of(study: ReplacementRankingStudy) -> ZonedNetwork:
@@ -42,6 +48,7 @@ class AssetZone:
         self._backgrounds: dict[int, tuple[States, Floats]] = {}
         self._memo: StateMemo | None = None
         self._effects_found = 0
+        self.sampler: CauseSampler | None = None
 
     @cached_property
     def loss(self) -> ZoneLoss:
@@ -60,9 +67,18 @@ class AssetZone:
     def work_done(self) -> float:
         return self.loss.work_done + self._effects_found * (4e-8 + 4e-9 * (self.component_count // 64))
 
+    @cached_property
     def intact_loss_mw(self) -> float:
+        """It restarts the zone."""
         self.restart()
-        return float(self.loss.losses(no_outages(1, self.component_count))[0, 0])
+        found = float(self.loss.losses(no_outages(1, self.component_count))[0, 0])
+        self.restart()
+        return found
+
+    @property
+    def cause_chances(self) -> Floats:
+        """Of its assets' deaths by age, then of its components' repairable failures."""
+        return np.append(self.ageing, self.repairable)
 
     def local_order(self, order: Ints) -> list[int]:
         """The zone's own numbers for those of these assets that are in it, in the same order."""
@@ -76,29 +92,34 @@ class AssetZone:
         out[:, : len(turn)] |= (turn >= counts[:, None]) & (self.ageing > 0)
         losing = np.asarray(out.any(axis=1))
         if losing.any():
-            intact_mw = self.intact_loss_mw()
+            intact_mw = self.intact_loss_mw
             losing[losing] = self.loss.losses(pack(out[losing], self.component_count))[:, 0] > intact_mw * (1 + 1e-9)
         return losing
 
-    @cached_property
-    def _sampler(self) -> CauseSampler:
-        """Causes: assets' deaths by age, then components' repairable failures.
+    def tune(self, tuning: Tuning) -> None:
+        """Untuned samples serve every asset alike, so they keep most of the share where losses are common.
 
-        The two kinds share the forcing by the root of how often they occur, within bounds.
+        In those, deaths and repairable failures share the forcing by the root of how often they occur, within bounds.
         """
         chances = (self.ageing, self.repairable)
         roots = np.sqrt([chance.sum() for chance in chances])
         shares = np.maximum(roots / (roots.sum() or 1.0), _LEAST_FORCING)
         kinds = [share * (c > 0) / max(int(np.count_nonzero(c)), 1) for share, c in zip(shares, chances, strict=True)]
-        causes = np.append(self.ageing, self.repairable)
-        return CauseSampler(len(causes), [(1.0, Forcing(causes, np.concatenate(kinds)))], self._seed, self.number)
+        risk_mw, tuned = tuning.cut_risk_mw(), tuning.proposals(without_each_of=len(self.assets))
+        square_mw = float(risk_mw @ tuning.cut_loss_mw)
+        common = risk_mw.sum() ** 2 / (risk_mw.sum() ** 2 + square_mw / _COMMON_VARIANCE) if square_mw else 0.0
+        untuned = _UNTUNED[0] + (_UNTUNED[1] - _UNTUNED[0]) * common * (1 - tuning.tilt_shares.sum())
+        share = untuned / (1 - untuned) * sum(share for share, _ in tuned)
+        proposals = [(share, Forcing(self.cause_chances, np.concatenate(kinds))), *tuned]
+        self.sampler = CauseSampler(len(self.cause_chances), proposals, self._seed, self.number)
 
     def _draws(self, first: int, end: int) -> Iterator[tuple[int, np.ndarray, np.ndarray, Floats]]:
         """In slices of bounded size: the first sample, who is dead of age, who is out for repair, and weights."""
         count = len(self.assets)
         step = max(_SLICE_WORDS // ((count + 1) * (self.component_count // 64 + 1) + self.component_count), 1)
         for start in range(first, end, step):
-            present, weights = self._sampler.draw(start, min(step, end - start))
+            assert self.sampler is not None
+            present, weights = self.sampler.draw(start, min(step, end - start))
             yield start, present[:, :count], present[:, count:], weights
 
     def sample_effects(
@@ -136,6 +157,12 @@ class AssetZone:
             self._backgrounds[samples] = distinct, totals / totals.sum()
         return self._backgrounds[samples]
 
+    @cached_property
+    def _likely(self) -> LikelyStates:
+        chances = self.repairable.copy()
+        chances[: len(self.assets)] = np.clip(chances[: len(self.assets)] + self.ageing, _LEAST_ASSET_CHANCE, 1)
+        return LikelyStates(chances)
+
     def table_part(self, first: int, end: int, samples: int) -> tuple[int, Floats]:
         """Part of the table of mean loss for each set of assets out: the first set touched, and a row by measure.
 
@@ -148,6 +175,8 @@ class AssetZone:
         for start in range(first, end, step):
             sets, background = np.divmod(np.arange(start, min(start + step, end)), backgrounds)
             if self.exact:
+                kept = self._likely.among(sets | background << count)
+                sets, background = sets[kept], background[kept]
                 states = numbered_states(sets | background << count, self.component_count)
                 terms = self.loss.losses(states).T * chance_of_each(background, self.repairable[count:])
             else:

@@ -1,12 +1,14 @@
 """The rounds of `replacement_ranking`. Each step is a module of `stages`.
 
 1. Enumerate the small zones. A study with no other zone ends here.
-2. Sample the other zones for the importances, until the error is small enough.
+2. Tune a sampler by pilots, and sample the other zones for the importances, until the error is small enough.
 3. Find the re-ranked order and the best set from the first of those samples: tabulate all sets of assets where they
    are few, and search step by step elsewhere.
 4. Evaluate the scenarios of every order on all the samples of step 2.
 """
 
+from gridworth_core.studies.load_flow_tally import add_load_flows
+from gridworth_core.studies.pilots import STAGES as PILOT_STAGES
 from gridworth_core.studies.replacement_ranking.assembly import assemble_result
 from gridworth_core.studies.replacement_ranking.estimates import LossEstimates
 from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
@@ -48,12 +50,16 @@ class ReplacementRanking:
         self._stages = {stage.name: stage for stage in _stages(self._system)}
 
     def plan(self, done: Tally) -> Round | None:
+        self._system.tune(done)
         estimates = LossEstimates(self._system, RankingTally(done))
         # Once the orders are fixed, the earlier stages need not be asked again.
         stages = [self._stages["scenarios"]] if estimates.tally.orders() else self._stages.values()
         return next(filter(None, (stage.plan(estimates) for stage in stages)), None)
 
     def run(self, chunk: Chunk, done: Tally) -> Tally:
+        if chunk["stage"] in PILOT_STAGES:
+            return self._run_pilot(chunk, done)
+        self._system.tune(done)
         stage, so_far, partial = self._stages[chunk["stage"]], RankingTally(done), RankingTally()
         zones = stage.zones(chunk)
         for zone in zones:
@@ -62,13 +68,32 @@ class ReplacementRanking:
                 zone.memo.learn(known)
         stage.run(chunk, so_far, partial)
         partial.add_completed(stage.name, stage.size(chunk))
+        add_load_flows(
+            dict.fromkeys(zone.loss for zone in zones),
+            done,
+            partial.stored,
+            chunk.get("first", chunk.get("parts", [])[:1]),
+        )
         for zone in zones:
-            partial.add_load_flow_counts(zone.loss.load_flow_counts)
             if chunk.get("share"):  # so that later rounds need not evaluate these states again
                 partial.note_known_states(zone, zone.memo.export(_SHARED_MEMO_BYTES // len(self._system.sampled_zones)))
             zone.restart()
         return partial.stored
 
+    def _run_pilot(self, chunk: Chunk, done: Tally) -> Tally:
+        system, partial = self._system, Tally()
+        for zone in system.sampled_zones:
+            zone.restart()
+        system.causes.restart()
+        system.pilots.run(
+            chunk,
+            done,
+            partial,
+            lambda: system.causes.sampling_work() + sum(zone.work_done() for zone in system.sampled_zones),
+        )
+        return partial
+
     def finish(self, done: Tally) -> ReplacementRankingResult:
+        self._system.tune(done)
         estimates = LossEstimates(self._system, RankingTally(done))
         return assemble_result(estimates, estimates.tally.orders() or replacement_orders(estimates))

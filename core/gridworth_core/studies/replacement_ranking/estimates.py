@@ -50,7 +50,7 @@ class LossEstimates:
                 table = self.tables[zone.number]
                 figures = Figures.exact([table.loss_mw[0], *table.structural_mw()])
             else:
-                figures = Figures.means(self.tally.importance_sums(zone)[self.measure])
+                figures = Figures.weighted_means(self.tally.importance_sums(zone)[self.measure], self.samples)
             total += figures[0]
             structural.put(zone.assets, figures[1:])
         return total * self.system.hours, structural * self.system.hours
@@ -74,7 +74,7 @@ class LossEstimates:
     def _zone_curve(self, zone: AssetZone, name: OrderName, order: Sequence[int]) -> Figures:
         if zone.exact:
             return Figures.exact(self.tables[zone.number].along(order))
-        return Figures.means(self.tally.scenario_sums(zone, name)[self.measure])
+        return Figures.weighted_means(self.tally.scenario_sums(zone, name)[self.measure], self.samples)
 
     def counts_with_unseen_loss(self, name: OrderName, order: Ints) -> list[int]:
         """The counts along an order at which a zone can still lose load to outages, but did in no sample."""

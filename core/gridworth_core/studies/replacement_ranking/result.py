@@ -4,7 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
+from gridworth_core.curtailment.binding_limits import Limit
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
+from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.health.calibration import Calibration
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.messages.message import Word
@@ -138,6 +140,10 @@ class ReplacementRankingResult(Result):
     best_within_budget: BudgetChoice | None
     """Null without `economics.budget`."""
     lives: list[LifeUsed]
+    worst_outages: list[WorstOutage] = Field(default=[])
+    """The ten that lose most energy with nothing replaced, and the limits that bind in each."""
+    intact_limits: list[Limit] = Field(default=[])
+    """What binds where the network loses load with nothing out."""
     load_flow: LoadFlowReport | None
     """Null unless the network model is `ac`."""
     convergence: list[ConvergencePoint]
@@ -175,7 +181,7 @@ class ReplacementRankingResult(Result):
             row: list[Cell] = [", ".join(best.ids) or Word("nothing"), best.cost, best.ens_mwh, best.ranking_ens_mwh]
             title = "Best within the budget (exact)" if best.method == "exact" else "Best within the budget (search)"
             tables.append(SummaryTable(title, columns, [row]))
-        return tables
+        return tables + worst_outage_tables(self.worst_outages)
 
     def _scenario_table(self, title: str, scenarios: list[Scenario]) -> SummaryTable:
         columns = ["Replaced", "Last replaced", "ENS (MWh)", "Unreliability cost", "Deferral saving"]

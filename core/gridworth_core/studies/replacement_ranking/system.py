@@ -1,11 +1,20 @@
 """A ranking study made ready for either method."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from gridworth_core.arrays import Floats
+from gridworth_core.curtailment.outage_causes import OutageCauses
 from gridworth_core.lifetime.lives import Lives
+from gridworth_core.studies.pilots import Pilots
 from gridworth_core.studies.replacement_ranking.asset_zones import AssetZone, network_of
 from gridworth_core.studies.replacement_ranking.health import AssetsWithHealth
 from gridworth_core.studies.replacement_ranking.study import ReplacementRankingStudy
+from gridworth_core.studies.steps import Tally
+
+# Each zone draws from the stream of its number.
+_PILOT_STREAMS = 2**32
 
 
 class RankingSystem:
@@ -30,3 +39,26 @@ class RankingSystem:
         self.demand_mwh = self.hours * self.network.demand.mean * sum(study.reference_loads_mw())
         self.costs = np.array([asset.replacement_cost or 0.0 for asset in study.assets], dtype=float)
         self.budget = study.economics.budget if study.economics else None
+        self.causes = OutageCauses(
+            [self.network.zones[zone.number] for zone in self.sampled_zones],
+            [zone.cause_chances for zone in self.sampled_zones],
+            lambda place: self.sampled_zones[place].loss,
+            steady_load=len(self.network.demand.levels) == 1,
+        )
+        # Each sample is also evaluated with each asset out, so it finds cuts of one more by itself.
+        self.pilots = Pilots(
+            self.causes, study.simulation.most_samples() // 4 + 1, study.simulation.seed, _PILOT_STREAMS
+        )
+
+    def tune(self, done: Tally) -> None:
+        """The sampled zones' samplers, once the pilots have ended."""
+        if Pilots.settled(done) and self.sampled_zones[0].sampler is None:
+            tuning, first = self.pilots.tuning(done), self.causes.first_column.tolist()
+            for zone, (start, end) in zip(self.sampled_zones, pairwise(first), strict=True):
+                zone.tune(tuning.within(start, end))
+
+    def unavailability(self) -> Floats:
+        """Of each component, for any cause."""
+        chances = self.network.components.repairable_unavailability.copy()
+        chances[: len(self.ageing)] += self.ageing * (1 - self.repairable)
+        return chances

@@ -55,9 +55,6 @@ class RankingTally:
     def load_flow_counts(self) -> Array | None:
         return self.stored.sums.get("load_flow_counts")
 
-    def add_load_flow_counts(self, counts: Array) -> None:
-        self.stored.add("load_flow_counts", counts)
-
     def known_states(self, zone: AssetZone) -> Array | None:
         return self.stored.notes.get(f"memo/{zone.number}")
 

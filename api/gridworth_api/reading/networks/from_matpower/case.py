@@ -58,6 +58,8 @@ def _add_generator(builder: NetworkBuilder, types: dict[str, int], record: Recor
     voltage = record.number("VG") if types[bus] in (_VOLTAGE_BUS, _REFERENCE_BUS) else None
     if most_mw is None and types[bus] == _REFERENCE_BUS:
         builder.warn(import_warnings.reference_generators_unlimited, record.id)
+        if record.optional("QMIN") is not None or record.optional("QMAX") is not None:
+            builder.warn(import_warnings.source_reactive_limits_dropped, record.id)
         builder.add("sources", record.id, bus=bus, voltage_pu=voltage)
         return
     output = complex(output_mw, record.number("QG"))
@@ -67,7 +69,7 @@ def _add_generator(builder: NetworkBuilder, types: dict[str, int], record: Recor
         output = complex(record.number("PMIN"), sum(filter(None, limits)) if 0 in limits else output.imag)
     elif types[bus] == _REFERENCE_BUS:
         builder.reference_generators.add(record.id)
-    builder.add_generator(record.id, bus, output, most_mw, voltage)
+    builder.add_generator(record.id, bus, output, most_mw, voltage, (record.optional("QMIN"), record.optional("QMAX")))
 
 
 def _add_branch(builder: NetworkBuilder, record: Record) -> None:
@@ -95,7 +97,6 @@ def _add_branch(builder: NetworkBuilder, record: Record) -> None:
 def _dropped_columns(generators: list[Record], branches: list[Record]) -> Iterator[str]:
     """The limits that are set, and that no network model applies."""
     units = [record for record in generators if record.optional("PMAX") != 0 or not record.optional("PMIN")]
-    yield from (name for name in ("QMAX", "QMIN") if any(unit.optional(name) is not None for unit in units))
     yield from (name for name in ("PMIN", "PC2") if any(unit.optional(name) for unit in units))
     yield from (name for name in ("RATE_B", "RATE_C") if any(branch.optional(name) for branch in branches))
     for name in ("ANGMIN", "ANGMAX"):

@@ -10,6 +10,7 @@ from gridworth_core.messages.message import Word
 
 # What pandapower's optimal power flow puts for no limit.
 _UNLIMITED_MW = 1e9
+_MVAR_LIMITS = ("min_q_mvar", "max_q_mvar")
 _DEPENDENCE_COLUMNS = [f"const_{kind}{part}_percent" for kind in "zi" for part in ("", "_p", "_q")]
 
 
@@ -22,6 +23,13 @@ def _most_mw(record: Record) -> float | None:
     return None if most_mw is None or most_mw >= _UNLIMITED_MW else most_mw
 
 
+def _mvar_range(record: Record) -> tuple[float | None, float | None]:
+    least, most = (
+        None if mvar is None or abs(mvar) >= _UNLIMITED_MW else mvar for mvar in map(record.optional, _MVAR_LIMITS)
+    )
+    return least, most
+
+
 class Injections:
     def __init__(self, builder: NetworkBuilder, frames: Frames) -> None:
         self._builder, self._frames = builder, frames
@@ -32,6 +40,8 @@ class Injections:
         self._add_source(record)
 
     def _add_source(self, record: Record) -> None:
+        if _mvar_range(record) != (None, None):
+            self._builder.warn(import_warnings.source_reactive_limits_dropped, record.id)
         self._builder.add(
             "sources",
             record.id,
@@ -47,7 +57,8 @@ class Injections:
             self._add_source(record)
         else:
             bus, voltage = self._builder.bus(record), record.number("vm_pu", 1.0)
-            self._builder.add_generator(record.id, bus, _power(record), _most_mw(record), voltage)
+            self._builder.add_generator(record.id, bus, _power(record), _most_mw(record), voltage, _mvar_range(record))
+            self._note_minimum(record)
             if record.flag("slack"):
                 self._builder.reference_generators.add(record.id)
 
@@ -57,7 +68,15 @@ class Injections:
             if output.real < 0 < most_mw:
                 self._builder.warn(import_warnings.generators_consuming, record.id)
             output = complex(most_mw if most_mw > 0 else min(output.real, most_mw), output.imag)
-        self._builder.add_static_generator(record.id, self._builder.bus(record), output)
+        mvar_range = _mvar_range(record) if record.flag("controllable") else (None, None)
+        self._builder.add_static_generator(
+            record.id, self._builder.bus(record), output, mvar_range, None if most_mw is None else _power(record).real
+        )
+        self._note_minimum(record)
+
+    def _note_minimum(self, record: Record) -> None:
+        if 0 < abs(record.optional("min_p_mw") or 0) < _UNLIMITED_MW:
+            self._builder.warn(import_warnings.minimum_outputs_dropped, record.id)
 
     def add_load(self, record: Record) -> None:
         if any(map(record.optional, _DEPENDENCE_COLUMNS)):

@@ -11,6 +11,8 @@ from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message, Word
 
+_MOST_OFF_CIRCUIT_POSITIONS = 7
+
 
 def tabled_step(record: Record, frames: Frames) -> Record | None:
     """The ratio, angle and impedances at the present tap, if the transformer takes them from a table."""
@@ -67,3 +69,24 @@ def tap_factors(
                 wanted = Word("hv or mv or lv") if "mv" in sides else Word("hv or lv")
                 raise record.refusal(f"{tap}_side", wanted)
             yield record.word(f"{tap}_side"), factor
+
+
+def tap_range(record: Record, builder: NetworkBuilder) -> tuple[float, float] | None:
+    """The least and most factor on the tapped side's present voltage, of a changer that moves under load.
+
+    Files seldom say which do. Off-circuit changers have a few positions, and on-load ones many.
+    """
+    steps = [record.optional(f"tap_{name}") for name in ("min", "pos", "max", "neutral")]
+    least, position, most, neutral = (step or 0.0 for step in steps)
+    step = record.number("tap_step_percent", 0) / 100
+    if None in steps or not step or least == most or not record.word("tap_side") or not _changer_type(record, "tap"):
+        return None
+    plain = _changer_type(record, "tap") == "ratio" and not record.number("tap_step_degree", 0) % 180
+    low, now, high = (1 + (each - neutral) * step for each in (least, position, most))
+    on_load = record.flag("oltc") or abs(most - least) >= _MOST_OFF_CIRCUIT_POSITIONS
+    if not (plain and on_load and min(low, now, high) > 0.1) or record.flag("tap_dependency_table"):
+        builder.warn(import_warnings.taps_held, record.id)
+        return None
+    if record.number("tap_step_degree", 0) % 360:
+        low, now, high = 2 - low, 2 - now, 2 - high
+    return min(low, now, high) / now, max(low, now, high) / now

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.from_pandapower.branches import Branches, power_rating
-from gridworth_api.reading.networks.from_pandapower.taps import tabled_step, tap_factors
+from gridworth_api.reading.networks.from_pandapower.taps import tabled_step, tap_factors, tap_range
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
@@ -26,6 +26,12 @@ class _Unit:
     """In per unit on 1 MVA, at the tapped voltage."""
     no_load_mva: complex
     shift_degrees: float
+    ratio_range: tuple[float, float] | None = None
+    """Of an on-load tap changer, as factors on the present ratio."""
+
+    def set_tap_range(self, end: int, factors: tuple[float, float] | None) -> None:
+        if factors:
+            self.ratio_range = (1 / factors[1], 1 / factors[0]) if end else factors
 
 
 def _short_circuit(branches: Branches, record: Record, side: str = "") -> complex:
@@ -74,6 +80,8 @@ def _add_unit(branches: Branches, record: Record, unit: _Unit, suffix: str = "")
         type="transformer",
         rating_mva=rating and rating * record.positive("df", 1),
         tap_ratio=abs(high / low),
+        min_tap_ratio=unit.ratio_range and abs(high / low) * unit.ratio_range[0],
+        max_tap_ratio=unit.ratio_range and abs(high / low) * unit.ratio_range[1],
         shift_degrees=math.fmod(unit.shift_degrees + math.degrees(cmath.phase(high / low)), 360) or None,
         out_with=record.id if suffix else None,
     )
@@ -91,6 +99,7 @@ def add_two_winding(branches: Branches, record: Record) -> None:
     )
     for side, factor in tap_factors(record, sides, branches.frames, builder):
         unit.rated_kv[sides.index(side)] *= factor
+    unit.set_tap_range(int(record.word("tap_side") == "lv"), tap_range(record, builder))
     _warn_of_approximations(branches, record)
     _add_unit(branches, record, unit)
 
@@ -133,6 +142,8 @@ def add_three_winding(branches: Branches, record: Record) -> None:
         legs[side].rated_kv[1 - terminal] /= factor
         if record.optional("tap_step_degree") is None and not record.flag("tap_dependency_table"):
             builder.warn(import_warnings.star_point_taps, record.id)
+    if (side := record.word("tap_side")) in legs:
+        legs[side].set_tap_range(int(side != "hv"), tap_range(record, builder))
     _warn_of_approximations(branches, record)
     for side, leg in legs.items():
         _add_unit(branches, record, leg, "" if side == "hv" else f"_{side}")

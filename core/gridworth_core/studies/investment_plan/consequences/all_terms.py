@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from gridworth_core.arrays import Array, Floats, Ints
+from gridworth_core.curtailment.load_flow_counts import EXAMPLES, as_note
 from gridworth_core.sampling import schedule
 from gridworth_core.studies.investment_plan.assets.asset_base import CHANGED, CURVES, AssetBase
 from gridworth_core.studies.investment_plan.consequences.feeders import PlanFeeders
 from gridworth_core.studies.investment_plan.consequences.large_zones import (
+    Modes,
     Remainder,
     coefficients_of,
     terms_that_matter,
@@ -34,10 +36,14 @@ def _terms_in(output: Mapping[str, Array]) -> Terms:
     return Terms(output["variables"], output["coefficients"])
 
 
+def _load_flows(zone: PlanZone) -> dict[str, Array]:
+    return {"load_flow_counts": zone.load_flow_counts, EXAMPLES: as_note(zone.load_flow_examples())}
+
+
 class Consequences:
     def __init__(self, base: AssetBase) -> None:
         self._base, self.factors = base, LoadFactors(base.study)
-        self._factor_count = len(self.factors.distinct)
+        self._factor_count, self._highest_factor = len(self.factors.distinct), int(self.factors.by_year().max())
 
     @cached_property
     def network(self) -> PlanNetwork | None:
@@ -92,14 +98,20 @@ class Consequences:
 
     def _solve_small(self, zones: list[PlanZone]) -> dict[str, Any]:
         parts, counts, intact_mwh = [], 0 * zones[0].load_flow_counts, np.zeros(self._factor_count)
+        examples = []
         for zone in zones:
             zone.restart()
             terms, lost_mwh = zone.all_terms()
             parts.append(terms)
             intact_mwh += lost_mwh
             counts += zone.load_flow_counts
+            examples += zone.load_flow_examples()
             zone.restart()
-        return combined(parts, self._factor_count)._asdict() | {"load_flow_counts": counts, "intact_mwh": intact_mwh}
+        return combined(parts, self._factor_count)._asdict() | {
+            "load_flow_counts": counts,
+            EXAMPLES: as_note(examples[:10]),
+            "intact_mwh": intact_mwh,
+        }
 
     def _chances_with_no_jobs(self, zone: PlanZone) -> Floats:
         """Of each cause, by year."""
@@ -110,8 +122,8 @@ class Consequences:
         zone.restart()
         chances = np.maximum(self._chances_with_no_jobs(zone).max(axis=0), 1e-9)
         chances[(zone.variables != NONE) & (zone.variables % CURVES == CHANGED)] = 0.5
-        subsets = terms_that_matter(zone, chances, int(self.factors.by_year().max()))
-        return {"subsets": subsets, "load_flow_counts": zone.load_flow_counts}
+        subsets = terms_that_matter(zone, chances, self._highest_factor)
+        return {"subsets": subsets} | _load_flows(zone)
 
     def _solve_large(self, zone: PlanZone, subsets: Ints, factor: int) -> dict[str, Any]:
         zone.restart()
@@ -119,8 +131,9 @@ class Consequences:
         intact_mwh = coefficients[0, MWH] * (np.arange(self._factor_count) == factor)
         chances = self._chances_with_no_jobs(zone)[self.factors.years_at(factor)].mean(axis=0)
         remainder = Remainder(zone, subsets, coefficients, factor, self._base.study.simulation.seed)
+        tuned = remainder.tune(chances)._asdict() if factor == self._highest_factor else {}
         coefficients[: 1 + zone.cause_count] += remainder.slopes(chances, 1 + zone.number)
-        return {"coefficients": coefficients, "intact_mwh": intact_mwh, "load_flow_counts": zone.load_flow_counts}
+        return {"coefficients": coefficients, "intact_mwh": intact_mwh} | tuned | _load_flows(zone)
 
     def intact_mwh(self, outputs: Outputs) -> Floats:
         """What `network` loses in each year with nothing out and nothing built."""
@@ -132,7 +145,9 @@ class Consequences:
             outputs[f"zone {zone.number}"]["subsets"],
             outputs[f"zone {zone.number} at {factor}"]["coefficients"],
         )
-        return Remainder(zone, subsets, coefficients, factor, self._base.study.simulation.seed)
+        tuned = outputs[f"zone {zone.number} at {self._highest_factor}"]
+        modes = Modes(tuned["tilts"], tuned["shares"])
+        return Remainder(zone, subsets, coefficients, factor, self._base.study.simulation.seed, modes)
 
     def feeder_terms(self, outputs: Outputs) -> Terms:
         assert self.feeders is not None

@@ -6,6 +6,7 @@ roughly, so that the search knows how each position moves it; and for each final
 
 from collections import defaultdict
 from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,14 +15,16 @@ from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.sampling.causes import CauseSampler, Forcing, Proposal
 from gridworth_core.sampling.cross_entropy import raise_odds
 from gridworth_core.sampling.streams import uniforms
-from gridworth_core.studies.investment_plan.assets.asset_base import CHANGED, CURVES
 from gridworth_core.studies.investment_plan.consequences.network import PlanZone
 from gridworth_core.studies.investment_plan.consequences.terms import MEASURES, MWH, NONE, padded, without_rounding
+from gridworth_core.studies.pilots import Pilots
 
 ORDER = 3
 # Work to spend on finding pairs, and as much on triples; then, at each load factor, on the terms and on the slopes.
 _SEARCH_WORK, _TERMS_WORK, _SLOPES_WORK = 4.0, 1.0, 0.5
 _MOST_CANDIDATES, _LIKELIEST, _ALL_TRIPLES_UP_TO, _PAIRS_EXTENDED = 200_000, 600, 80, 500
+# The pilots are those of a study of so many samples.
+_PILOTS_WORK, _PILOTS_SAMPLES, _PILOT_STREAMS = 1.0, (400, 4000), 2**40
 _SLICE_CAUSES = 2**22
 _SLOPE_SAMPLES, _SAMPLING_WORK = (32, 1024), 2e-8
 
@@ -95,10 +98,43 @@ def _first_of_each(*lists: Ints) -> Ints:
     return np.asarray(subsets[np.sort(np.unique(subsets, axis=0, return_index=True)[1])])
 
 
+class Modes(NamedTuple):
+    """The ways in which a zone loses what its terms leave out."""
+
+    tilts: Floats
+    """For each mode, the chance with which it draws each cause; 0 for those that it leaves alone."""
+    shares: Floats
+
+
+class _Outages:
+    """A zone's causes that are outages, and the size of its remainder, as pilots take them."""
+
+    steady_load, load_mw = False, np.inf
+
+    def __init__(self, remainder: "Remainder", zone: PlanZone, chances: Floats) -> None:
+        self._remainder, self._zone, self.columns = remainder, zone, np.flatnonzero(zone.is_outage)
+        self.probability, self.zone_of_column = chances[self.columns], 0 * self.columns
+        self.slice_length = max(_SLICE_CAUSES // 8 // zone.cause_count, 1)
+
+    def groups_at_buses(self) -> list[Ints]:
+        groups = (
+            np.flatnonzero(np.isin(self.columns, each)) for each in self._zone.causes_by_bus() if len(each) > ORDER
+        )
+        return [group for group in groups if len(group) > ORDER]
+
+    def added_loss_mw(self, present: Bools) -> Floats:
+        causes = np.zeros((len(present), self._zone.cause_count), dtype=bool)
+        causes[:, self.columns] = present
+        return np.abs(self._remainder.of(causes)[:, MWH]) if len(causes) else np.zeros(0)
+
+
 class Remainder:
     """A zone's true loss at one load factor, less that of its terms."""
 
-    def __init__(self, zone: PlanZone, subsets: Ints, coefficients: Floats, factor: int, seed: int) -> None:
+    def __init__(
+        self, zone: PlanZone, subsets: Ints, coefficients: Floats, factor: int, seed: int, modes: Modes | None = None
+    ) -> None:
+        self._modes = modes or Modes(np.zeros((0, zone.cause_count)), np.zeros(0))
         self._zone, self._coefficients, self._factor, self._seed = zone, coefficients, factor, seed
         term, column = np.nonzero(subsets != NONE)
         self._members = csr_array(
@@ -113,15 +149,30 @@ class Remainder:
         left = losses - met @ self._coefficients - self._coefficients[self._orders == 0].sum(axis=0)
         return without_rounding(left, np.concatenate([losses, self._coefficients]))
 
+    def tune(self, chances: Floats) -> Modes:
+        """By pilots. Its terms already are the cuts of up to three."""
+        zone, outages = self._zone, _Outages(self, self._zone, np.clip(chances, 1e-12, 1 - 1e-12))
+        if len(outages.columns):
+            samples = int(np.clip(_PILOTS_WORK / zone.worst_work_per_state, *_PILOTS_SAMPLES))
+            pilots = Pilots(outages, samples, self._seed, _PILOT_STREAMS + 16 * zone.number, cuts=False)
+            tuning = pilots.run_all(lambda: zone.work_done, _PILOTS_WORK)
+            self._modes = Modes(np.zeros((len(tuning.tilts), zone.cause_count)), tuning.tilt_shares)
+            self._modes.tilts[:, outages.columns] = np.where(tuning.tilts > outages.probability, tuning.tilts, 0.0)
+        return self._modes
+
     def draw(self, chances: Floats, stream: int, first: int, count: int) -> tuple[Bools, Floats]:
         """States with more outages than is likely, and the weights that undo that."""
         zone, chances = self._zone, np.clip(chances, 1e-12, 1 - 1e-12)
-        outage = (zone.variables == NONE) | (zone.variables % CURVES != CHANGED)
+        outage = zone.is_outage
         tilt, importance = chances.copy(), np.sqrt(chances) * outage
         tilt[outage] = raise_odds(raise_odds(chances[outage])) if outage.any() else []
         ways: list[tuple[float, Proposal]] = [
             (1.0, Forcing(chances, importance)),
             (1.0, Forcing(chances, importance, tilt)),
+            *(
+                (3 * share, Forcing(chances, 0 * importance, np.maximum(own, chances)))
+                for own, share in zip(*self._modes, strict=True)
+            ),
         ]
         return CauseSampler(len(chances), ways, self._seed, stream).draw(first, count)
 

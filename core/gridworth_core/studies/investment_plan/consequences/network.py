@@ -12,7 +12,7 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.curtailment.demand import scaled
-from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
+from gridworth_core.curtailment.load_flow_counts import LoadFlowExample, LoadFlowOutcome
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.inputs.parts import part_of
 from gridworth_core.network.model import Branch, Generator, Source
@@ -131,12 +131,13 @@ class PlanZone:
                     self._outs[2, place] = cause("changed", position)
         self.variables, self.cause_count = np.array(variables, dtype=np.int64), len(causes)
         """Of each cause; NONE for an outage for repair, whose chance no job changes."""
+        self.is_outage: Bools = (self.variables == NONE) | (self.variables % CURVES != CHANGED)
         self._chances, self._per_year_out = np.array([*chances, 1.0]), np.array([*rates, 0.0])
         self._loss: tuple[int, ZoneLoss] | None = None
         self.restart()
 
     def restart(self) -> None:
-        self._loss, self._work = None, 0.0
+        self._loss, self._work, self._examples = None, 0.0, list[LoadFlowExample]()
         self._counts = np.zeros(len(LoadFlowOutcome), dtype=np.int64)
 
     @property
@@ -147,9 +148,15 @@ class PlanZone:
     def load_flow_counts(self) -> Ints:
         return self._counts + (self._loss[1].load_flow_counts if self._loss else 0)
 
+    def load_flow_examples(self) -> list[LoadFlowExample]:
+        return [
+            *self._examples,
+            *(self._loss[1].load_flow_examples({each.outcome for each in self._examples}) if self._loss else ()),
+        ]
+
     def _loss_at(self, factor: int) -> ZoneLoss:
         if self._loss is None or self._loss[0] != factor:
-            self._work, self._counts = self.work_done, self.load_flow_counts
+            self._work, self._counts, self._examples = self.work_done, self.load_flow_counts, self.load_flow_examples()
             self._loss = factor, self._loss[1] if self._loss else ZoneLoss(self._network.zoned, self.zone)
             self._loss[1].set_demand(self._network.demands[factor])
         return self._loss[1]

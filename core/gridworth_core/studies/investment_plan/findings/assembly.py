@@ -13,6 +13,7 @@ from gridworth_core.studies.investment_plan.assets.jobs import NOTHING
 from gridworth_core.studies.investment_plan.consequences.all_terms import Consequences
 from gridworth_core.studies.investment_plan.findings import warnings
 from gridworth_core.studies.investment_plan.findings.failure_warnings import failure_warnings
+from gridworth_core.studies.investment_plan.findings.outages import outage_findings
 from gridworth_core.studies.investment_plan.findings.plans import jobs_in, valued_plan
 from gridworth_core.studies.investment_plan.findings.register_warnings import register_warnings
 from gridworth_core.studies.investment_plan.findings.summary import no_plan_summary, summary_of
@@ -81,7 +82,10 @@ def assemble_result(
     plans = {name: valued_plan(candidates, final, name, done) for name in final.plans}
     sampling = final.sampling(done) if done.count("samples") else None
     counts = [each["load_flow_counts"] for each in (*outputs.values(), done.sums) if "load_flow_counts" in each]
-    load_flow = LoadFlowReport.of(study, np.sum(counts, axis=0) if counts else None) if study.network else None
+    load_flow = (
+        LoadFlowReport.of(study, np.sum(counts, axis=0) if counts else None, done.notes) if study.network else None
+    )
+    worst_outages, limits = outage_findings(utility.base, consequences, outputs)
     with_lives = [study.assets[number] for number in utility.failures.life_classes if number < len(study.assets)]
     lives, life_warnings = utility.lives.of(with_lives).used()
     conflict = [name for place in outputs[BEST]["conflict"] if (name := candidates.limits[place].name)]
@@ -120,7 +124,7 @@ def assemble_result(
             *register_warnings(candidates),
             *life_warnings,
             *(utility.logged.warnings() if utility.logged else ()),
-            *warnings.network_warnings(utility, consequences, plans, outputs),
+            *warnings.network_warnings(utility, consequences, plans, outputs, limits),
         ],
         provenance=provenance,
         currency=currency,
@@ -139,6 +143,8 @@ def assemble_result(
         lives=lives,
         logged_classes=utility.logged.classes if utility.logged else [],
         calibrations=utility.health.calibrations,
+        worst_outages=worst_outages,
+        intact_limits=limits,
         load_flow=load_flow,
         convergence=sampling.trace(done.notes.get("trace")) if sampling and final.is_sampled else [],
     )

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.outage_results import intact_limit_warnings
 from gridworth_core.messages.message import Message, money
 from gridworth_core.network.study_checks import network_study_warnings
 from gridworth_core.studies.investment_plan.assets.asset_base import DEAD
@@ -159,7 +161,7 @@ def early_upgrade_warnings(ranking: list[RankedJob]) -> Iterator[Message]:
 
 
 def network_warnings(
-    utility: Utility, consequences: Consequences, plans: dict[str, ValuedPlan], outputs: Outputs
+    utility: Utility, consequences: Consequences, plans: dict[str, ValuedPlan], outputs: Outputs, limits: list[Limit]
 ) -> Iterator[Message]:
     register, base = utility.register, utility.base
     if register.network:
@@ -170,6 +172,7 @@ def network_warnings(
                 "plan until a job removes it, so check its ratings and loads.",
                 year=years[0] + 1,
             )
+            yield from intact_limit_warnings(limits)
         yield from (warning.at("network") for warning in network_study_warnings(register.network))
     if consequences.feeders:
         yield from (warning.at("feeder_network") for warning in consequences.feeders.warnings())

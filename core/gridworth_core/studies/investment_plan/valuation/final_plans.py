@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.curtailment.load_flow_counts import EXAMPLES, as_note
 from gridworth_core.sampling.batches import BATCHES, Figures, batch_sums
 from gridworth_core.sampling.schedule import Sampled, split_evenly
 from gridworth_core.sampling.settings import Simulation
@@ -114,6 +115,8 @@ class FinalPlans:
                 "work", np.array(zone.work_done + 3e-8 * zone.cause_count * (end - first) * years * len(chances))
             )
             partial.add("load_flow_counts", zone.load_flow_counts)
+            if not first and (examples := zone.load_flow_examples()):
+                partial.notes[f"{EXAMPLES}/{zone.number}"] = as_note(examples)
             zone.restart()
         sums[..., ENS_COST] *= self._year_discount
         partial.add("remainders", sums)
