@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from gridworth_api.reading.files import files_in
+from gridworth_api.reading.files import LocalFiles
 from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
 from gridworth_core.messages.formatting import figure
@@ -34,7 +34,7 @@ def run(study: Study | Path) -> object:
     """A study as data, or as a file."""
     if isinstance(study, dict):
         return run_study(study)
-    return run_rounds(prepare(read_study(study.read_bytes(), study.name, files_in(study.parent)).study))
+    return run_rounds(prepare(read_study(study.read_bytes(), study.name, LocalFiles(study.parent)).study))
 
 
 def _measure(make: Maker, warm_up: tuple[Any, ...], arguments: tuple[Any, ...]) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from typing import Any
 import pandapower as pp
 import pandapower.networks as shipped
 
-from gridworth_api.reading.files import files_in, uploaded
+from gridworth_api.reading.files import LocalFiles, UploadedFiles
 from gridworth_api.reading.networks.from_matpower.matrices import CaseProgram
 from gridworth_api.reading.studies import read_network
 from gridworth_core.network.model import Network
@@ -31,7 +31,7 @@ _PANDAPOWER = re.compile(
 
 
 def from_pandapower(net: Any) -> Network:
-    return read_network("net.json", uploaded({"net.json": pp.to_json(net).encode()})).network
+    return read_network("net.json", UploadedFiles({"net.json": pp.to_json(net).encode()})).network
 
 
 def tables_of(network: Network) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def _case_files() -> dict[str, Path]:
 
 def case(name: str) -> Network:
     path = _case_files()[name]
-    return read_network(path.name, files_in(path.parent)).network
+    return read_network(path.name, LocalFiles(path.parent)).network
 
 
 def bus_rows(name: str) -> list[list[float]]:

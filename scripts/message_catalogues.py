@@ -55,6 +55,8 @@ def _area(path: Path) -> str:
     package, *folders = path.relative_to(ROOT).parts[1:-1]
     if folders[:1] == ["studies"] and folders[1:]:
         return folders[1]
+    if folders and folders[-1].startswith("from_"):
+        return folders[-1]
     return folders[0] if folders and package != "gridworth_worker" else package.removeprefix("gridworth_")
 
 

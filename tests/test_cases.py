@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gridworth_api.reading.files import files_in
+from gridworth_api.reading.files import LocalFiles
 from gridworth_api.reading.studies import read_study
 from gridworth_worker.executors.local import run_locally
 
@@ -26,7 +26,7 @@ def follow(node, path):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_case_gives_its_expected_figures(case):
-    study = read_study((case / "study.json").read_bytes(), "study.json", files_in(case)).study
+    study = read_study((case / "study.json").read_bytes(), "study.json", LocalFiles(case)).study
     result = run_locally(study, 1).model_dump(mode="json")
     for check in json.loads((case / "expected.json").read_text())["checks"]:
         found, expected = follow(result, check["path"]), check["value"]

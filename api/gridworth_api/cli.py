@@ -145,16 +145,21 @@ def template(
 
 @app.command()
 def convert(
-    file: Annotated[Path, typer.Argument(help="A pandapower JSON file or a MATPOWER case.", show_default=False)],
+    file: Annotated[
+        Path,
+        typer.Argument(help="Another tool's network: a file, or a folder or zip of its files.", show_default=False),
+    ],
     out: Annotated[Path, typer.Option(help="The folder for the tables; made if need be.", show_default=False)],
     force: Annotated[bool, typer.Option("--force", help="Replace files that are already there.")] = False,
+    main: Annotated[str | None, typer.Option(help="In a folder or zip that holds several, the one to read.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of its text, such as cp1250, if not UTF-8.")] = None,
     language: InLanguage = "en",
 ) -> None:
     """Write a network from another tool as CSV tables that can be edited."""
     from gridworth_api.commands.convert import convert_file
 
     with _errors(language):
-        convert_file(file, out, language, force=force)
+        convert_file(file, out, language, force=force, main=main, encoding=encoding)
 
 
 @app.command()

@@ -127,6 +127,11 @@ def percent(share: float | Estimate | None) -> float | Estimate | None:
     return None if share is None else 100 * share
 
 
+def labelled(name: str, full_name: str | None) -> str:
+    """For a table's cell."""
+    return f"{full_name} ({name})" if full_name and full_name.casefold() not in name.casefold() else name
+
+
 def word(name: str | None) -> Word | None:
     """Of a choice such as `like_for_like`."""
     return Word(name.replace("_", " ")) if name else None

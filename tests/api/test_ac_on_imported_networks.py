@@ -7,7 +7,7 @@ import pandapower as pp
 import pandapower.networks as shipped
 import pytest
 
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_core import run_study
 from gridworth_core.curtailment.ac.scheduled import ScheduledFlows
 from gridworth_core.network.study import NetworkStudy
@@ -25,7 +25,7 @@ NETWORKS = {
 
 
 def imported(net):
-    return read_network("net.json", uploaded({"net.json": pp.to_json(net).encode()})).network
+    return read_network("net.json", UploadedFiles({"net.json": pp.to_json(net).encode()})).network
 
 
 def assert_same_load_flow(net, network, **options):

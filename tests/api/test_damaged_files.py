@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 from gridworth_api import examples
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.templates import write_template
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import KINDS, definition_of
@@ -49,7 +49,7 @@ def assert_answered(read):
 
 
 def assert_study_answered(content, name, files=()):
-    assert_answered(lambda: json.loads(definition_of(read_study(content, name, uploaded(dict(files))).study)))
+    assert_answered(lambda: json.loads(definition_of(read_study(content, name, UploadedFiles(dict(files))).study)))
 
 
 @cache
@@ -115,10 +115,12 @@ def test_a_workbooks_bytes(rng):
 
 @given(seeds)
 def test_a_matpower_case(rng):
-    assert_answered(lambda: read_network("case.m", uploaded({"case.m": reworded(CASE, rng).encode()})))
+    assert_answered(lambda: read_network("case.m", UploadedFiles({"case.m": reworded(CASE, rng).encode()})))
 
 
 @pytest.mark.slow
 @given(seeds)
 def test_a_pandapower_file(rng):
-    assert_answered(lambda: read_network("n.json", uploaded({"n.json": reworded(pandapower_file(), rng).encode()})))
+    assert_answered(
+        lambda: read_network("n.json", UploadedFiles({"n.json": reworded(pandapower_file(), rng).encode()}))
+    )

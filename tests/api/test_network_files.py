@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from gridworth_api.cli import app
-from gridworth_api.reading.files import files_in, uploaded
+from gridworth_api.reading.files import LocalFiles, UploadedFiles
 from gridworth_core import InvalidStudyError, run_study
 from tests.support.matpower import CASE
 from tests.support.reading import read_network, read_study
@@ -18,7 +18,7 @@ OBERRHEIN = Path(find_spec("pandapower").origin).parent / "networks" / "mv_oberr
 
 
 def read_case(text=CASE, name="valley.m"):
-    return read_network(name, uploaded({name: text if isinstance(text, bytes) else text.encode()}))
+    return read_network(name, UploadedFiles({name: text if isinstance(text, bytes) else text.encode()}))
 
 
 def invoke(*arguments):
@@ -130,11 +130,11 @@ def test_what_cannot_be_trusted_is_refused_with_the_reason(text, words):
 
 
 def test_converted_tables_give_the_identical_network(converted, tmp_path):
-    assert read_network("tables/network.json", files_in(tmp_path)).network == read_case().network
+    assert read_network("tables/network.json", LocalFiles(tmp_path)).network == read_case().network
     run = invoke("convert", OBERRHEIN, "--out", tmp_path / "a" / "b")
     assert "179 buses, 183 branches and 147 loads" in run.stdout and "145 more" in run.stderr
-    again = read_network("a/b/network.json", files_in(tmp_path))
-    assert (again.network, again.warnings) == (read_network(OBERRHEIN.name, files_in(OBERRHEIN.parent)).network, [])
+    again = read_network("a/b/network.json", LocalFiles(tmp_path))
+    assert (again.network, again.warnings) == (read_network(OBERRHEIN.name, LocalFiles(OBERRHEIN.parent)).network, [])
     assert (tmp_path / "a/b/notes.txt").read_text().count("sgen_") == 153
 
 
@@ -142,10 +142,10 @@ def test_converted_tables_take_outage_data_and_their_faults_name_the_row(convert
     header, first, *rest = (converted / "branches.csv").read_text().splitlines()
     assert header.endswith("failure_rate_per_year,failure_rate_per_km_year,mttf_hours,repair_hours")
     (converted / "branches.csv").write_text("\n".join([header, first.removesuffix(",,,") + "0.02,,,200", *rest]))
-    assert read_network("tables/network.json", files_in(tmp_path)).network.branches[0].repair_hours == 200
+    assert read_network("tables/network.json", LocalFiles(tmp_path)).network.branches[0].repair_hours == 200
     (converted / "branches.csv").write_text("\n".join([header, first + "soon", *rest]))
     with pytest.raises(InvalidStudyError, match=r"tables/branches\.csv, row 2, column repair_hours: branch branch_1"):
-        read_network("tables/network.json", files_in(tmp_path))
+        read_network("tables/network.json", LocalFiles(tmp_path))
 
 
 def test_convert_replaces_files_only_when_forced(converted, tmp_path):
@@ -177,7 +177,7 @@ def test_a_study_runs_on_a_network_file_as_on_its_tables(converted, tmp_path):
 def test_a_network_is_either_a_file_or_tables():
     study = study_of("valley.m") | {"network": {"file": "valley.m", "loads": []}}
     with pytest.raises(InvalidStudyError, match="/network: network should be either tables or"):
-        read_study(json.dumps(study).encode(), "study.json", uploaded({}))
+        read_study(json.dumps(study).encode(), "study.json", UploadedFiles({}))
 
 
 def test_a_pandapower_file_is_uploaded_and_ranked(client):

@@ -14,7 +14,7 @@ import pytest
 from pandapower.control import ContinuousTapControl
 from pandapower.converter.pypower import to_ppc
 
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_core import InvalidStudyError
 from tests.support.power_balance import worst_mismatch_mva
 from tests.support.reading import read_network
@@ -24,7 +24,7 @@ CABLE = "NA2XS2Y 1x185 RM/25 12/20 kV"
 
 
 def imported(net, name="net.json"):
-    return read_network(name, uploaded({name: (net if isinstance(net, str) else pp.to_json(net)).encode()}))
+    return read_network(name, UploadedFiles({name: (net if isinstance(net, str) else pp.to_json(net)).encode()}))
 
 
 def refusal(net):
@@ -384,8 +384,8 @@ def test_nothing_that_a_file_names_is_imported(net, tmp_path):
     (tmp_path / "net.json").write_text(json.dumps(document))
     script = (
         "import sys, pathlib; from gridworth_api.reading.studies import read_network;"
-        "from gridworth_api.reading.files import files_in;"
-        "read = read_network('net.json', files_in(pathlib.Path(sys.argv[1])));"
+        "from gridworth_api.reading.files import LocalFiles;"
+        "read = read_network('net.json', LocalFiles(pathlib.Path(sys.argv[1])));"
         "print(len(read.network.loads), {'this', 'pandas', 'pandapower'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True) == "3 set()\n"

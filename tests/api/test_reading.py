@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import parse_study
 from tests.support.reading import messages_of, read_study, read_with
@@ -88,12 +88,12 @@ def test_a_misspelt_column_is_warned_of():
 def test_yaml_and_json_say_the_same(encoding):
     text, expected = io.StringIO(), parse_study(example())
     YAML().dump(example(), text)
-    assert read_study(text.getvalue().encode(encoding), "study.yml", uploaded({})).study == expected
-    assert read_study(json.dumps(example()).encode(encoding), "-", uploaded({})).study == expected
+    assert read_study(text.getvalue().encode(encoding), "study.yml", UploadedFiles({})).study == expected
+    assert read_study(json.dumps(example()).encode(encoding), "-", UploadedFiles({})).study == expected
 
 
 def test_yaml_keeps_no_as_a_name():
-    study = read_study(b"kind: life_fit\nassets: [{id: NO, age_years: 1e1}]", "s.yaml", uploaded({})).study
+    study = read_study(b"kind: life_fit\nassets: [{id: NO, age_years: 1e1}]", "s.yaml", UploadedFiles({})).study
     assert (study.assets[0].id, study.assets[0].age_years) == ("NO", 10)
 
 

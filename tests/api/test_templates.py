@@ -6,7 +6,7 @@ import pytest
 
 from gridworth_api import examples
 from gridworth_api.languages.catalogues import catalogue
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.reading.studies import read_study
 from gridworth_api.templates import write_template
 from gridworth_core import InvalidStudyError
@@ -18,7 +18,7 @@ from tests.support.workbooks import opened, saved
 
 
 def read(content):
-    return read_study(content, "plan.xlsx", uploaded({}))
+    return read_study(content, "plan.xlsx", UploadedFiles({}))
 
 
 @pytest.mark.slow

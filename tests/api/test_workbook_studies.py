@@ -5,7 +5,7 @@ import json
 import pytest
 
 from gridworth_api import examples
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.reading.workbook_tables import tables_of
 from gridworth_api.templates import write_template
 from gridworth_core.inputs.structure import fields_of
@@ -28,7 +28,7 @@ SAME = {
 
 
 def read(content):
-    return read_study(content, "plan.xlsx", uploaded({}))
+    return read_study(content, "plan.xlsx", UploadedFiles({}))
 
 
 def to_15_digits(study):

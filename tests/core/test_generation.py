@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from benchmarks.generation import peer_system, rts
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.reading.studies import read_study
 from gridworth_core import run_study
 from tests.support.messages import assert_translated
@@ -154,7 +154,7 @@ def test_a_store_that_never_empties_is_firm_capacity_and_a_small_one_is_less():
 def test_a_renewable_profile_comes_from_a_file_with_a_column_for_each():
     study = b"""{"kind": "generation_adequacy", "peak_mw": 10, "generators": [{"id": "G", "capacity_mw": 4}],
         "renewables": [{"id": "Wind A", "capacity_mw": 4}], "renewable_profile": {"file": "w.csv"}}"""
-    read = read_study(study, "s.json", uploaded({"w.csv": b"Wind A;PV\n0,5;0\n0,25;1\n"})).study
+    read = read_study(study, "s.json", UploadedFiles({"w.csv": b"Wind A;PV\n0,5;0\n0,25;1\n"})).study
     assert run_study(read.model_dump(exclude_none=True))["eens_mwh_per_year"]["value"] == pytest.approx(4.5 * 8760)
 
 

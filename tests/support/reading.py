@@ -5,7 +5,7 @@ import json
 import pytest
 
 from gridworth_api.reading import studies
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_core import InvalidStudyError
 from tests.support.messages import assert_translated
 
@@ -28,7 +28,7 @@ read_study, read_network = map(_checking_translations, (studies.read_study, stud
 
 def read_with(study, files):
     parts = {name: content.encode() if isinstance(content, str) else content for name, content in files.items()}
-    return read_study(json.dumps(study).encode(), "study.json", uploaded(parts))
+    return read_study(json.dumps(study).encode(), "study.json", UploadedFiles(parts))
 
 
 def messages_of(read, *arguments, **options):

@@ -11,12 +11,13 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from gridworth_api.commands.errors import FAILED, CommandError, FaultyFileError, cause_of, not_written
+from gridworth_api.commands.network_summary import network_summary
 from gridworth_api.commands.summary import marked_warnings
 from gridworth_api.languages.choice import Language
 from gridworth_api.languages.grouping import group_faults
 from gridworth_api.languages.translator import Translator
 from gridworth_api.limits import ReadingLimits
-from gridworth_api.reading.files import files_in
+from gridworth_api.reading.files import LocalFiles
 from gridworth_api.reading.studies import ReadNetwork, read_network
 from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
@@ -90,9 +91,12 @@ def _write(out: Path, texts: dict[str, str], *, force: bool) -> None:
         raise CommandError(not_written(name, error).at(f"--out {out}"), FAILED) from None
 
 
-def convert_file(path: Path, out: Path, language: Language, *, force: bool) -> None:
+def convert_file(
+    path: Path, out: Path, language: Language, *, force: bool, main: str | None = None, encoding: str | None = None
+) -> None:
+    folder, name = (path, ".") if path.is_dir() else (path.parent, path.name or str(path))
     try:
-        read = read_network(path.name or str(path), files_in(path.parent), load(ReadingLimits))
+        read = read_network(name, LocalFiles(folder), load(ReadingLimits), main=main, encoding=encoding)
     except InvalidStudyError as error:
         raise FaultyFileError(path, group_faults(error.faults), with_pointers=False) from None
     translator = Translator(language)
@@ -102,6 +106,8 @@ def convert_file(path: Path, out: Path, language: Language, *, force: bool) -> N
     _write(out, texts, force=force)
     for warning in marked_warnings(read.warnings):
         print(translator.text(warning), file=sys.stderr)
+    for line in network_summary(read):
+        print(translator.text(line))
     done = Message.phrase(
         "network_converted",
         "Wrote {buses:bus|buses}, {branches:branch|branches} and {loads:load|loads} to {folder}. "

@@ -7,7 +7,7 @@ from pathlib import Path
 from gridworth_api.commands.errors import CommandError, FaultyFileError, cause_of
 from gridworth_api.languages.grouping import group_faults
 from gridworth_api.limits import ReadingLimits
-from gridworth_api.reading.files import files_in
+from gridworth_api.reading.files import LocalFiles
 from gridworth_api.reading.studies import ReadStudy, read_study
 from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
@@ -27,12 +27,7 @@ class StudyFile:
 
 
 def open_study(path: Path) -> StudyFile:
-    named, beside = {}, files_in(path.parent)
-
-    def files(name: str) -> bytes:
-        named[name] = True
-        return beside(name)
-
+    files = LocalFiles(path.parent)
     try:
         content = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
         read = read_study(content, path.name, files, load(ReadingLimits))
@@ -42,4 +37,4 @@ def open_study(path: Path) -> StudyFile:
         ) from None
     except InvalidStudyError as error:
         raise FaultyFileError(path, group_faults(error.faults)) from None
-    return StudyFile(path, content, list(named), read)
+    return StudyFile(path, content, list(files.named), read)

@@ -31,10 +31,11 @@ def shortest(kind: str) -> str:
 
 def document(name: str) -> dict[str, Any]:
     """With its tables inline."""
-    from gridworth_api.reading.studies import inline_tables  # noqa: PLC0415  (listing examples should be quick)
+    from gridworth_api.reading.files import UploadedFiles  # noqa: PLC0415  (listing examples should be quick)
+    from gridworth_api.reading.studies import inline_tables  # noqa: PLC0415
 
     parts = contents(name)
-    return inline_tables(json.loads(parts[f"{name}.json"]), parts.__getitem__)
+    return inline_tables(json.loads(parts[f"{name}.json"]), UploadedFiles(parts))
 
 
 def text(name: str) -> str:

@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect
 from gridworth_api.http.problems import FaultyStudyError, ProblemError
 from gridworth_api.http.subprocesses import LimitExceededError
 from gridworth_api.limits import ReadingLimits
-from gridworth_api.reading.files import uploaded
+from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.reading.studies import read_study
 from gridworth_api.reports.forms import MEDIA_TYPES
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
@@ -93,7 +93,7 @@ def _read(parts: list[_Part], limits: ReadingLimits) -> Submission | FaultyStudy
     files = {part.file_name: part.content for part in others if file_names.count(part.file_name) == 1}
     files |= {part.name: part.content for part in others if names.count(part.name) == 1}
     try:
-        read = read_study(studies[0].content, studies[0].file_name, uploaded(files), limits)
+        read = read_study(studies[0].content, studies[0].file_name, UploadedFiles(files), limits)
     except InvalidStudyError as error:
         return FaultyStudyError.of(error.faults)
     return Submission.of(read.study, read.warnings)

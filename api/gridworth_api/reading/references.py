@@ -13,7 +13,7 @@ from gridworth_api.reading import places
 from gridworth_api.reading.files import Files
 from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.networks.builder import NetworkBuilder
-from gridworth_api.reading.networks.formats import read_network_file
+from gridworth_api.reading.networks.formats import read_network_files
 from gridworth_api.reading.sheets import read_delimited, read_grid
 from gridworth_api.reading.study_sheet import document_of, settings_in
 from gridworth_api.reading.tables import ReadTable, read_table
@@ -110,7 +110,9 @@ class References:
         return reference
 
     def _refuse(self, source: str, at: Location, error: UnreadableError) -> None:
-        self.faults += [Fault(at, message, "unreadable") for message in error.at(source).messages]
+        self.faults += [
+            Fault(at, message, "unreadable") for message in error.at("" if source == "." else source).messages
+        ]
 
     def _open(self, name: str) -> Workbook | bytes:
         if name not in self.workbooks:
@@ -173,10 +175,19 @@ class References:
                     )
                 )
             found: NetworkBuilder | dict[str, Any]
-            if isinstance(opened := self._open(reference.file), Workbook):
-                found = self._network_in(opened, reference.file)
+            files = None if reference.file in self.workbooks else self._files.model(reference.file, self._limits)
+            if files is None or (
+                not files.is_folder(files.named) and is_workbook(files.peek(files.named), archives=False)
+            ):
+                workbook = self._open(reference.file)
+                assert isinstance(workbook, Workbook)
+                found = self._network_in(workbook, reference.file)
             else:
-                found = read_network_file(reference.file, opened, reference.encoding)
+                files.encoding = reference.encoding
+                found, path = read_network_files(files, reference.main)
+                if isinstance(found, dict) and files.is_folder(files.named):
+                    inner = PurePath(path).relative_to(files.named)
+                    reference = reference.model_copy(update={"file": (reference.file / inner).as_posix()})
         except UnreadableError as error:
             self._refuse(reference.file, at, error)
             return {}
@@ -189,6 +200,9 @@ class References:
                 found.drop_voltage_limits()
             return found.network()
         return self.fill(found, Network, at)
+
+    def imported(self, file: str) -> NetworkBuilder | None:
+        return self._imported.get(file)
 
     def _network_in(self, workbook: Workbook, file: str) -> dict[str, Any]:
         network: dict[str, Any] = {}
@@ -210,7 +224,7 @@ class References:
             *self.file_warnings,
             *(warning.at(file) for file in self.unused_sheets for warning in self._ignored_sheets(file)),
             *(
-                warning.at(file)
+                warning.at(None if file == "." else file)
                 for file, builder in self._imported.items()
                 for warning in builder.warnings(whole_lists=whole_lists)
             ),

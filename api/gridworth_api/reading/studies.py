@@ -8,6 +8,7 @@ from gridworth_api.reading import places
 from gridworth_api.reading.cells import as_text
 from gridworth_api.reading.documents import parse_document, syntax_of
 from gridworth_api.reading.files import Files
+from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.references import References
 from gridworth_api.reading.study_sheet import document_of, settings_in
 from gridworth_api.reading.text import UnreadableError, decode
@@ -37,6 +38,9 @@ class ReadNetwork:
     warnings: list[Message]
     notes: list[Message]
     """The warnings again, with no list of elements cut short."""
+    stored_voltages: dict[str, float]
+    """By bus, if the file holds a solution."""
+    reference_generators: set[str]
 
 
 def _from_workbook(workbook: Workbook, name: str, references: References) -> dict[str, Any]:
@@ -112,12 +116,19 @@ def inline_tables(document: dict[str, Any], files: Files) -> dict[str, Any]:
     return filled
 
 
-def read_network(name: str, files: Files, limits: ReadingLimits | None = None) -> ReadNetwork:
-    """A network file by itself, checked as a study would check it. Raises InvalidStudyError with every fault."""
+@collector_paused()
+def read_network(name: str, files: Files, limits: ReadingLimits | None = None, **options: str | None) -> ReadNetwork:
+    """A network file by itself, checked as a study would check it. Raises InvalidStudyError with every fault.
+
+    `options` are those of a file reference.
+    """
     references = References(files, limits or ReadingLimits())
-    document = references.fill({"kind": "network", "network": {"file": name}}, NetworkStudy)
+    document = references.fill({"kind": "network", "network": {"file": name, **options}}, NetworkStudy)
     try:
         study = validate(NetworkStudy, network_study_faults, document, references.faults)
     except InvalidStudyError as error:
         raise InvalidStudyError(map(references.with_place, error.faults)) from None
-    return ReadNetwork(study.network, references.warnings(), references.warnings(whole_lists=True))
+    builder = references.imported(name) or NetworkBuilder(1.0)
+    stored = builder.stored_voltages if len(set(builder.stored_voltages.values()) - {1.0}) else {}
+    notes = references.warnings(whole_lists=True)
+    return ReadNetwork(study.network, references.warnings(), notes, stored, builder.reference_generators)

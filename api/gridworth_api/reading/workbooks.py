@@ -21,7 +21,10 @@ _BYTES_PER_CELL = 32
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError, EOFError, RuntimeError)
 
 
-def is_workbook(content: bytes) -> bool:
+def is_workbook(content: bytes, *, archives: bool = True) -> bool:
+    """With `archives`, any zip counts, so that it is refused as a workbook."""
+    if content.startswith(_ZIP) and not archives:
+        return b"[Content_Types].xml" in content or b"vnd.oasis.opendocument" in content[:200]
     return content.startswith((_ZIP, _OLD_OR_LOCKED))
 
 

@@ -11,6 +11,8 @@ class FileReference(BaseModel):
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True)
 
     file: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
+    main: str | None = Field(default=None, min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
+    """Of a network in a folder or a zip that holds several: the file, or the folder within, to read."""
     sheet: str | None = Field(default=None, min_length=1, max_length=100)
     """Of a workbook. Default: the one named for the table, or the only one that has its columns."""
     columns: dict[str, str] | None = Field(default=None, max_length=100)

@@ -4,7 +4,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.fields import HOURS_PER_YEAR, Count, InputModel, Name, NonNegative, Number, Positive, Table
+from gridworth_core.inputs.fields import (
+    HOURS_PER_YEAR,
+    CalendarYear,
+    Count,
+    InputModel,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Table,
+)
 
 NetworkModel = Literal["connectivity", "capacity", "dc", "ac"]
 Voltage = Annotated[float, Field(strict=True, ge=0.1, le=2)]
@@ -17,6 +27,10 @@ class Equipment(InputModel):
 
     id: Name
     """Unique among sources, generators and branches."""
+    full_name: Name | None = None
+    """What planners call it, if that is not its id. A register or a log may name it so."""
+    built_year: CalendarYear | None = None
+    """Serves as the `installed_year` of an asset that is given no age."""
     failure_rate_per_year: NonNegative | None = None
     mttf_hours: Positive | None = None
     """Mean time to failure, instead of a failure rate."""
@@ -122,6 +136,8 @@ class Branch(Operated):
     """Where isolating switches stand."""
     normally_open: bool = False
     """A tie, which carries nothing in normal running. If its `switch` is `from` or `to`, only that end is open."""
+    starts_feeder: Name | None = None
+    """The feeder that begins with this branch, unless the study names its own `feeders`."""
     out_with: Name | None = None
     """Another branch, with which this one is always out: the windings of a three-winding transformer name the first."""
 
@@ -139,6 +155,7 @@ class Load(InputModel):
     """A load point."""
 
     id: Name
+    full_name: Name | None = None
     bus: Name
     peak_mw: NonNegative
     peak_mvar: Number | None = None
@@ -159,6 +176,7 @@ class Bus(InputModel):
     """A node of the network."""
 
     id: Name
+    full_name: Name | None = None
     base_kv: Positive | None = None
     """Needed where impedances are given in ohms."""
     min_voltage_pu: Voltage | None = None
@@ -198,6 +216,9 @@ class Network(InputModel):
 
     def equipment(self) -> list[Source | Generator | Branch]:
         return [*self.sources, *self.generators, *self.branches]
+
+    def full_names(self) -> dict[str, str]:
+        return {element.id: element.full_name for element in self.equipment() if element.full_name}
 
     def closed_branches(self) -> list[Branch]:
         return [branch for branch in self.branches if not branch.normally_open]

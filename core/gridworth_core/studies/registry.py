@@ -11,6 +11,7 @@ from gridworth_core.inputs.faults import Fault, InvalidStudyError, suggestion
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.validation import validate
 from gridworth_core.messages.message import Message
+from gridworth_core.network.names import joined_by_name
 from gridworth_core.results import Result
 from gridworth_core.studies.steps import Calculation
 
@@ -96,7 +97,8 @@ def kind_of(document: object) -> Kind:
 def parse_study(document: Any, known: Sequence[Fault] = ()) -> Study:
     """Check a study of any kind, with its tables inline."""
     kind = kind_of(document)
-    return validate(kind.study_model, kind.check, document, known)
+    document, ambiguous = joined_by_name(document)
+    return validate(kind.study_model, kind.check, document, [*known, *ambiguous])
 
 
 @collector_paused()

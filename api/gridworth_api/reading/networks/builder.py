@@ -1,22 +1,47 @@
 """A network's tables while they are being filled, with warnings of all that was dropped or approximated."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel
 
 from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.records import Record
+from gridworth_api.reading.networks.windings import Windings
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
+from gridworth_core.network.model import Branch, Bus, Generator, Load, Shunt, Source
 
 Row = dict[str, Any]
 MvarRange = tuple[float | None, float | None]
 TABLES = ("buses", "sources", "generators", "branches", "loads", "shunts")
 _MOST_CAUSES = 50
 _VOLTAGE_LIMITS = ("min_voltage_pu", "max_voltage_pu")
+_REFERENCES = {"bus": "buses", "from_bus": "buses", "to_bus": "buses", "out_with": "branches"}
+_LONGEST_NAME = 150
+_MODELS: tuple[type[BaseModel], ...] = (Bus, Source, Generator, Branch, Load, Shunt)
+_ROW_FIELDS = {table: {*model.model_fields, "full_name"} for table, model in zip(TABLES, _MODELS, strict=True)}
+
+
+class Device(NamedTuple):
+    """At a branch's end."""
+
+    kind: Literal["breaker", "recloser", "fuse", "switch"]
+    is_open: bool = False
+    switching_hours: float | None = None
+    name: str | None = None
+
+
+def _as_name(text: object) -> str | None:
+    words = "".join(c if c.isprintable() else " " for c in text).split() if isinstance(text, str) else []
+    return " ".join(words)[:_LONGEST_NAME].strip() or None
 
 
 class NetworkBuilder:
+    """Readers give each row an id that is unique in the whole network, and the planner's name as `full_name`."""
+
     def __init__(self, base_mva: float) -> None:
         self.base_mva = base_mva
         self.tables: dict[str, list[Row]] = {name: [] for name in TABLES}
@@ -26,6 +51,12 @@ class NetworkBuilder:
         self.branches_out_of_service: set[str] = set()
         """Out of service, but kept as ties if both their ends are fed."""
         self.reference_generators: set[str] = set()
+        self.stored_voltages: dict[str, float] = {}
+        """By bus, in per unit, if the file was saved solved."""
+        self.devices: dict[str, dict[int, Device]] = {}
+        """By branch and end: 0 for from, 1 for to."""
+        self.dropped_names: dict[str, str] = {}
+        """By id, for warnings of what is in no table."""
         self._warned: dict[import_warnings.Kind, list[str]] = defaultdict(list)
         self._causes: list[Message] = []
 
@@ -59,15 +90,108 @@ class NetworkBuilder:
         return [kind(import_warnings.all_of(ids) if whole_lists else ids) for kind, ids in self._warned.items()]
 
     def add(self, table: str, name: str, **fields: Any) -> None:
+        if "full_name" in fields:
+            fields["full_name"] = _as_name(fields["full_name"])
         self.tables[table].append({"id": name} | {field: value for field, value in fields.items() if value is not None})
 
-    def add_bus(self, name: str, base_kv: float | None, *, in_service: bool = True) -> None:
-        if name in self.base_kv:
+    def add_bus(
+        self, bus: str, base_kv: float | None, *, in_service: bool = True, name: object = None, **fields: Any
+    ) -> None:
+        if bus in self.base_kv:
             raise UnreadableError(Message.error("import_bus_number_repeated", "another bus has the same number"))
-        self.base_kv[name] = base_kv
-        self.add("buses", name, base_kv=base_kv)
+        self.base_kv[bus] = base_kv
+        self.add("buses", bus, base_kv=base_kv, full_name=name, **fields)
         if not in_service:
-            self.buses_out_of_service.add(name)
+            self.buses_out_of_service.add(bus)
+
+    def _base_kv(self, bus: str) -> float:
+        if not (base_kv := self.base_kv[bus]) or base_kv < 0:
+            raise UnreadableError(
+                Message.error("import_base_kv_missing", "its impedance needs the nominal voltage of its buses")
+            )
+        return base_kv
+
+    def _add_pi(self, name: str, ends: tuple[str, str], series: complex, shunt: complex, fields: Row) -> Row:
+        impedance = {
+            "r_pu": series.real + 0.0,
+            "x_pu": series.imag + 0.0,
+            "g_pu": shunt.real or None,
+            "b_pu": shunt.imag or None,
+        }
+        self.add("branches", name, from_bus=ends[0], to_bus=ends[1], **impedance, **fields)
+        return self.tables["branches"][-1]
+
+    def add_line(
+        self, name: str, ends: tuple[str, str], ohm: complex, siemens: complex, amperes: float | None, **fields: Any
+    ) -> Row:
+        """Balanced, in positive sequence. `fields` are a branch's, such as `type` and `length_km`."""
+        near_kv, far_kv = map(self._base_kv, ends)
+        base_ohm, rating = far_kv**2 / self.base_mva, math.sqrt(3) * near_kv * amperes / 1000 if amperes else None
+        fields = {
+            "type": "line",
+            "rating_mva": rating,
+            "tap_ratio": None if math.isclose(near_kv, far_kv) else far_kv / near_kv,
+        } | fields
+        return self._add_pi(name, ends, ohm / base_ohm, siemens * base_ohm, fields)
+
+    def add_transformer(self, name: str, unit: Windings, **fields: Any) -> Row:
+        series, shunt, ratio = unit.as_pi(list(map(self._base_kv, unit.ends)), self.base_mva)
+        return self._add_pi(name, unit.ends, series, shunt, {"rating_mva": unit.rated_mva, **ratio, **fields})
+
+    def add_device(self, branch: Row, end: int, device: Device) -> None:
+        """Of several at one end, the first protective one counts. An open one makes its branch a tie."""
+        own = self.devices.setdefault(branch["id"], {})
+        old = own.get(end, device)
+        own[end] = (device if old.kind == "switch" else old)._replace(is_open=old.is_open or device.is_open)
+        if device.is_open:
+            branch["normally_open"] = True
+
+    def describe_added(self, counts: dict[str, int], **fields: Any) -> None:
+        """Give fields, such as `full_name`, to the rows added since `counts` were taken, if they can have them."""
+        fields |= {"full_name": _as_name(fields["full_name"])} if "full_name" in fields else {}
+        for table, count in counts.items():
+            for row in self.tables[table][count:]:
+                row |= {
+                    f: value
+                    for f, value in fields.items()
+                    if value is not None and f in _ROW_FIELDS[table] and f not in row
+                }
+
+    @staticmethod
+    def name(row: Row, text: object) -> None:
+        row |= {"full_name": name} if (name := _as_name(text)) else {}
+
+    def counts(self) -> dict[str, int]:
+        return {table: len(rows) for table, rows in self.tables.items()}
+
+    def use_names_as_ids(self) -> None:
+        """Where a name is taken by several, each is numbered, and keeps the name beside that id."""
+        new_ids: dict[str, dict[str, str]] = {}
+        for tables in (("buses",), ("sources", "generators", "branches"), ("loads",), ("shunts",)):
+            rows = [row for table in tables for row in self.tables[table]]
+            renamed, numbers = dict[str, str](), Counter[str]()
+            taken = Counter(row.get("full_name", row["id"]) for row in rows)
+            for row in rows:
+                name = unique = str(row.get("full_name", row["id"]))
+                while taken[name] > 1 and unique in taken:
+                    numbers[name] += 1
+                    unique = f"{name} #{numbers[name]}"
+                if unique == name or tables == ("shunts",):
+                    row.pop("full_name", None)
+                renamed[row["id"]], row["id"] = unique, unique
+            new_ids |= dict.fromkeys(tables, renamed)
+        for row in (row for rows in self.tables.values() for row in rows):
+            row |= {field: new_ids[table][row[field]] for field, table in _REFERENCES.items() if field in row}
+        any_id = self.dropped_names | {
+            old: new for renamed in reversed(new_ids.values()) for old, new in renamed.items()
+        }
+        self._warned = defaultdict(
+            list, {kind: list(dict.fromkeys(any_id.get(n, n) for n in ids)) for kind, ids in self._warned.items()}
+        )
+        self.reference_generators = {any_id.get(name, name) for name in self.reference_generators}
+        self.stored_voltages = {
+            new_ids["buses"][bus]: pu for bus, pu in self.stored_voltages.items() if bus in new_ids["buses"]
+        }
 
     def limit_voltage(self, least_pu: float | None, most_pu: float | None) -> None:
         """Of the bus last added. Files write 0 and 2, or beyond, for no limit."""
@@ -117,9 +241,14 @@ class NetworkBuilder:
             if "min_mvar" in row or "max_mvar" in row:
                 self.warn(import_warnings.source_reactive_limits_dropped, row["id"])
         self.tables["generators"] = kept
-        for bus, source in sources.items():
+        for source in sources.values():
             capacity_mw = source["capacity_mw"] or None
-            self.add("sources", source["id"], bus=bus, capacity_mw=capacity_mw, voltage_pu=source.get("voltage_pu"))
+            self.add(
+                "sources",
+                source["id"],
+                **{f: v for f, v in source.items() if f in Source.model_fields and f != "id"}
+                | {"capacity_mw": capacity_mw},
+            )
 
     def bus(self, record: Record, column: str = "bus") -> str:
         number = record.whole(column)
@@ -197,4 +326,7 @@ class NetworkBuilder:
             self.add("shunts", name, bus=bus, consumed_mw=consumed.real + 0.0, consumed_mvar=consumed.imag + 0.0)
 
     def network(self) -> dict[str, Any]:
-        return {"base_mva": self.base_mva, **self.tables}
+        shunts = [
+            {field: value for field, value in row.items() if field != "full_name"} for row in self.tables["shunts"]
+        ]
+        return {"base_mva": self.base_mva, **self.tables, "shunts": shunts}

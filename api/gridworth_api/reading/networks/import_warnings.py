@@ -331,3 +331,11 @@ def taps_held(ids: Ids) -> Message:
         "Tap changers that stay as saved, since they seem to be off-circuit, turn the phase or follow a table: {ids}.",
         ids=ids,
     )
+
+
+def encoding_assumed(ids: Ids) -> Message:
+    return Message.note(
+        "import_encoding_assumed",
+        'Files that are not UTF-8, read as Windows-1252; if names look wrong, add "encoding" beside "file": {ids}.',
+        ids=ids,
+    )

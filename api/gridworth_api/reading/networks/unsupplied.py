@@ -60,6 +60,8 @@ def drop_unsupplied(builder: NetworkBuilder) -> None:
         rows, builder.tables[table] = builder.tables[table], []
         for row in rows:
             buses, out_of_service = _buses_of(row), row["id"] in builder.branches_out_of_service
+            if "full_name" in row:
+                builder.dropped_names[row["id"]] = row["full_name"]
             if len(set(buses)) < len(buses):
                 builder.warn(import_warnings.branch_ends_at_one_bus, row["id"])
             elif fed.issuperset(buses):

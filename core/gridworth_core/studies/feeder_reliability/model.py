@@ -43,6 +43,7 @@ class FeederModel:
         """Their ids, each load's group, their heads, and each node's head. Loads before any go by their source's id."""
         study, tree, node_of = self.study, self.system.tree, self.system.layout.element_node
         named = {node_of.get(feeder.branch or feeder.id): feeder.id for feeder in study.feeders}
+        named = named or {node_of.get(b.id): b.starts_feeder for b in study.network.branches if b.starts_feeder}
         lines, given = np.zeros((2, len(tree.parent)), dtype=bool)
         lines[[node_of[b.id] for b in study.network.branches if b.type in ("line", "cable") and b.id in node_of]] = True
         given[[node for node in named if node is not None]] = True

@@ -93,6 +93,7 @@ def _loads(model: AdequacyModel, done: Tally) -> list[LoadAdequacy]:
     return [
         LoadAdequacy(
             id=load.id,
+            full_name=load.full_name,
             bus=load.bus,
             lolp=lolp,
             lole_hours_per_year=lole,
@@ -106,6 +107,7 @@ def _loads(model: AdequacyModel, done: Tally) -> list[LoadAdequacy]:
 def _components(model: AdequacyModel, done: Tally) -> list[ComponentRisk]:
     hours, total = model.study.year_hours(), done.sums["system"][:, 1]
     attributed, gain = (Moments(sums, done.count("samples")) for sums in done.sums["components"])
+    names = model.study.network.full_names()
     units = np.bincount(model.row_of_column)
     unavailability = np.bincount(model.row_of_column, model.probability) / units
     eens, saved = attributed.estimates(hours, floor=-np.inf), gain.estimates(hours / units, floor=-np.inf)
@@ -114,6 +116,7 @@ def _components(model: AdequacyModel, done: Tally) -> list[ComponentRisk]:
         ComponentRisk(
             rank=rank,
             id=model.ids[row],
+            full_name=names.get(model.ids[row]),
             unavailability=unavailability[row],
             eens_mwh_per_year=eens[row],
             share=shares[row] if shares else None,

@@ -7,7 +7,16 @@ from pydantic import Field
 from gridworth_core.curtailment.binding_limits import Limit
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
-from gridworth_core.results import ConvergencePoint, Estimate, RankingEntry, Result, ResultModel, SummaryTable, percent
+from gridworth_core.results import (
+    ConvergencePoint,
+    Estimate,
+    RankingEntry,
+    Result,
+    ResultModel,
+    SummaryTable,
+    labelled,
+    percent,
+)
 
 
 class Adequacy(ResultModel):
@@ -24,6 +33,8 @@ class LoadAdequacy(Adequacy):
     """One load's part."""
 
     id: str
+    full_name: str | None = None
+    """As in the network."""
     bus: str
 
 
@@ -32,6 +43,8 @@ class ComponentRisk(ResultModel):
 
     rank: int
     id: str
+    full_name: str | None = None
+    """As in the network."""
     unavailability: float
     """Of one unit."""
     eens_mwh_per_year: Estimate
@@ -75,14 +88,23 @@ class NetworkAdequacyResult(Adequacy, Result):
                 "Components, by share of the risk",
                 ["Rank", "Component", "Unavailability (%)", "Share (%)", "EENS (MWh/year)"],
                 [
-                    [c.rank, c.id, percent(c.unavailability), percent(c.share), c.eens_mwh_per_year]
+                    [
+                        c.rank,
+                        labelled(c.id, c.full_name),
+                        percent(c.unavailability),
+                        percent(c.share),
+                        c.eens_mwh_per_year,
+                    ]
                     for c in self.components
                 ],
             ),
             SummaryTable(
                 "Loads, worst first",
                 ["Load", "LOLP", "LOLE (h/year)", "EENS (MWh/year)"],
-                [[load.id, load.lolp, load.lole_hours_per_year, load.eens_mwh_per_year] for load in loads],
+                [
+                    [labelled(load.id, load.full_name), load.lolp, load.lole_hours_per_year, load.eens_mwh_per_year]
+                    for load in loads
+                ],
             ),
             *worst_outage_tables(self.worst_outages),
         ]

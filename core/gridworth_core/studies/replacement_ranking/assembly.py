@@ -186,12 +186,14 @@ def _ranking(estimates: LossEstimates) -> list[RankedAsset]:
     importances, savings = in_mwh.estimates(samples), (in_mwh * system.ageing).estimates(samples)
     criticalities = (saved / total).estimates(samples) if total.values > 0 else None
     rows, health, decided = [], system.health.scores, system.health.scores.decided_by()
+    names = system.study.network.full_names()
     for rank, number in enumerate(estimates.ranking, 1):
         asset, ageing, repairable = system.study.assets[number], system.ageing[number], system.repairable[number]
         rows.append(
             RankedAsset(
                 rank=rank,
                 id=asset.id,
+                full_name=names.get(asset.id),
                 asset_class=asset.asset_class,
                 age_years=system.study.age_years(asset),
                 replacement_cost=asset.replacement_cost,

@@ -18,6 +18,7 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
+    labelled,
     percent,
 )
 
@@ -27,6 +28,8 @@ class RankedAsset(ResultModel):
 
     rank: int
     id: str
+    full_name: str | None = None
+    """As in the network."""
     asset_class: str | None
     age_years: float
     replacement_cost: float | None
@@ -159,7 +162,14 @@ class ReplacementRankingResult(Result):
                 "Ranking",
                 ["Rank", "Asset", "Age (years)", "Unavailability (%)", "Saves (MWh)", "Criticality (%)"],
                 [
-                    [a.rank, a.id, a.age_years, percent(a.unavailability), a.ens_saved_mwh, percent(a.criticality)]
+                    [
+                        a.rank,
+                        labelled(a.id, a.full_name),
+                        a.age_years,
+                        percent(a.unavailability),
+                        a.ens_saved_mwh,
+                        percent(a.criticality),
+                    ]
                     for a in self.ranking
                 ],
             ),

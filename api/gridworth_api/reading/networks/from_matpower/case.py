@@ -44,7 +44,7 @@ def _add_bus(builder: NetworkBuilder, types: dict[str, int], record: Record) -> 
     bus = f"bus_{number}"
     builder.add_bus(bus, record.number("BASE_KV") or None, in_service=kind != _ISOLATED_BUS)
     builder.limit_voltage(record.optional("VMIN"), record.optional("VMAX"))
-    types[bus] = kind
+    types[bus], builder.stored_voltages[bus] = kind, record.optional("VM") or 1.0
     if demand := complex(record.number("PD"), record.number("QD")):
         builder.add_demand(f"load_{number}", bus, demand)
     builder.add_shunt(f"shunt_{number}", bus, complex(record.number("GS"), -record.number("BS")))

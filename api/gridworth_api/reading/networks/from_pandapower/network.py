@@ -25,7 +25,12 @@ _IGNORED_OPTIONS = ("consider_line_temperature", "tdpf", "distributed_slack", "n
 
 
 def _add_bus(builder: NetworkBuilder, record: Record) -> None:
-    builder.add_bus(record.id, record.optional("vn_kv") or None, in_service=record.flag("in_service", default=True))
+    builder.add_bus(
+        record.id,
+        record.optional("vn_kv") or None,
+        in_service=record.flag("in_service", default=True),
+        name=record.cells.get("name"),
+    )
     builder.limit_voltage(record.optional("min_vm_pu"), record.optional("max_vm_pu"))
 
 
@@ -34,6 +39,18 @@ def _if_in_service(builder: NetworkBuilder, add: AddElement, record: Record) -> 
         add(record)
     else:
         builder.warn(import_warnings.out_of_service, record.id)
+
+
+def _named(builder: NetworkBuilder, add: AddElement) -> AddElement:
+    def add_with_name(record: Record) -> None:
+        """A transformer's further windings, and further circuits, would make its name ambiguous."""
+        before, name = builder.counts(), record.cells.get("name")
+        add(record)
+        for row in (row for table, count in before.items() for row in builder.tables[table][count:]):
+            if row["id"] == record.id:
+                builder.name(row, name)
+
+    return add_with_name
 
 
 def _refuse(_record: Record) -> None:
@@ -76,11 +93,13 @@ def read_pandapower(document: dict[str, Any]) -> NetworkBuilder:
     builder.each(frames.table("bus"), partial(_add_bus, builder))
     builder.stop_if_faulty()
     branches = Branches(builder, frames)
-    builder.each(frames.table("switch"), branches.add_switch)
-    builder.each(frames.table("line"), branches.add_line)  # those out of service too, which may be ties
+    builder.each(frames.table("switch"), _named(builder, branches.add_switch))
+    builder.each(
+        frames.table("line"), _named(builder, branches.add_line)
+    )  # those out of service too, which may be ties
     importers = _importers(builder, frames, branches)
     for name, add in importers.items():
-        builder.each(frames.table(name), partial(_if_in_service, builder, add))
+        builder.each(frames.table(name), partial(_if_in_service, builder, _named(builder, add)))
     for name in frames.names():
         if name not in ("bus", "switch", "line", *importers) and not name.endswith(_PASSED_OVER) and frames.table(name):
             builder.warn(import_warnings.tables_dropped, name)

@@ -1,37 +1,16 @@
-"""Two- and three-winding transformers as branches: an ideal ratio at the from end, then a symmetric pi."""
+"""Two- and three-winding transformers."""
 
-import cmath
 import math
-from dataclasses import dataclass
 
 from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.from_pandapower.branches import Branches, power_rating
 from gridworth_api.reading.networks.from_pandapower.taps import tabled_step, tap_factors, tap_range
 from gridworth_api.reading.networks.records import Record
+from gridworth_api.reading.networks.windings import Windings, star_impedances
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
 
 _SIDES = ("hv", "mv", "lv")
-
-
-@dataclass
-class _Unit:
-    """A two-winding transformer, or one leg of a three-winding one."""
-
-    ends: tuple[str, str]
-    rated_kv: list[complex]
-    """At each end; a tap multiplies it."""
-    rated_mva: float
-    impedance: complex
-    """In per unit on 1 MVA, at the tapped voltage."""
-    no_load_mva: complex
-    shift_degrees: float
-    ratio_range: tuple[float, float] | None = None
-    """Of an on-load tap changer, as factors on the present ratio."""
-
-    def set_tap_range(self, end: int, factors: tuple[float, float] | None) -> None:
-        if factors:
-            self.ratio_range = (1 / factors[1], 1 / factors[0]) if end else factors
 
 
 def _short_circuit(branches: Branches, record: Record, side: str = "") -> complex:
@@ -62,34 +41,17 @@ def _warn_of_approximations(branches: Branches, record: Record) -> None:
         branches.builder.warn(import_warnings.leakage_split_equally, record.id)
 
 
-def _add_unit(branches: Branches, record: Record, unit: _Unit, suffix: str = "") -> None:
-    high, low = (kv / branches.base_kv(bus) for kv, bus in zip(unit.rated_kv, unit.ends, strict=True))
-    scale = abs(low) ** 2 * branches.builder.base_mva
-    series, shunt = unit.impedance * scale, unit.no_load_mva.conjugate() / scale
-    if branches.frames.options.word("trafo_model") != "pi":
-        # The pi that behaves exactly as a T with the magnetising branch in its middle.
-        factor = 1 + series * shunt / 4
-        series, shunt = series * factor, shunt / factor
+def _add_unit(branches: Branches, record: Record, unit: Windings, suffix: str = "") -> None:
+    base_kv, from_t = list(map(branches.base_kv, unit.ends)), branches.frames.options.word("trafo_model") != "pi"
+    series, shunt, fields = unit.as_pi(base_kv, branches.builder.base_mva, from_t=from_t)
     rating = power_rating(unit.rated_mva)
-    branches.add(
-        record,
-        unit.ends,
-        series,
-        shunt,
-        suffix,
-        type="transformer",
-        rating_mva=rating and rating * record.positive("df", 1),
-        tap_ratio=abs(high / low),
-        min_tap_ratio=unit.ratio_range and abs(high / low) * unit.ratio_range[0],
-        max_tap_ratio=unit.ratio_range and abs(high / low) * unit.ratio_range[1],
-        shift_degrees=math.fmod(unit.shift_degrees + math.degrees(cmath.phase(high / low)), 360) or None,
-        out_with=record.id if suffix else None,
-    )
+    fields |= {"rating_mva": rating and rating * record.positive("df", 1), "out_with": record.id if suffix else None}
+    branches.add(record, unit.ends, series, shunt, suffix, **fields)
 
 
 def add_two_winding(branches: Branches, record: Record) -> None:
     builder, rated_mva, sides = branches.builder, record.positive("sn_mva"), ("hv", "lv")
-    unit = _Unit(
+    unit = Windings(
         (builder.bus(record, "hv_bus"), builder.bus(record, "lv_bus")),
         [record.positive("vn_hv_kv"), record.positive("vn_lv_kv")],
         rated_mva,
@@ -110,7 +72,7 @@ def _star_impedances(branches: Branches, record: Record) -> dict[str, complex]:
         _short_circuit(branches, record, f"_{side}") / min(record.positive(f"sn_{s}_mva") for s in (side, following))
         for side, following in zip(_SIDES, (*_SIDES[1:], _SIDES[0]), strict=True)
     ]
-    return {side: (pairs[at] + pairs[at - 1] - pairs[at - 2]) / 2 for at, side in enumerate(_SIDES)}
+    return dict(zip(_SIDES, star_impedances(pairs), strict=True))
 
 
 def add_three_winding(branches: Branches, record: Record) -> None:
@@ -118,7 +80,7 @@ def add_three_winding(branches: Branches, record: Record) -> None:
     buses = {side: builder.bus(record, f"{side}_bus") for side in _SIDES}
     builder.add_bus(star, branches.base_kv(buses["hv"]))
     legs = {
-        side: _Unit(
+        side: Windings(
             (buses[side], star) if side == "hv" else (star, buses[side]),
             [star_kv, record.positive(f"vn_{side}_kv")],
             record.positive(f"sn_{side}_mva"),
