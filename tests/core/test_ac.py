@@ -245,3 +245,57 @@ def test_what_ac_lacks_or_cannot_use_is_named():
 def test_data_that_the_model_never_uses_are_no_reason_to_refuse(model, unused):
     study = one_line(5, {"x_pu": 0.1, "rating_mva": 4, **unused}, network_model=model, voltage_band={"min_pu": 1.2})
     assert lost_mw(study) == pytest.approx([1])
+
+
+@pytest.mark.parametrize("tap_ratio", [0.9, 1.0, 1.1])
+def test_a_transformer_keeps_to_its_rating_wherever_its_tap_begins(tap_ratio):
+    taps = {"tap_ratio": tap_ratio, "min_tap_ratio": 0.9, "max_tap_ratio": 1.1}
+    study = one_line(43, {"type": "transformer", "x_pu": 1e-3, "rating_mva": 40, **taps})
+    assert lost_mw(study) == pytest.approx([3], abs=0.01)
+
+
+def test_a_tap_at_the_end_of_its_range_is_not_taken_for_a_bus():
+    taps = {"type": "transformer", "x_pu": 1e-3, "r_pu": 0, "min_tap_ratio": 0.95, "max_tap_ratio": 1.05}
+    branches = [{"id": f"T{n}", "from_bus": "B0", "to_bus": "B1", **taps} for n in range(4)]
+    branches.append({"id": "L", "from_bus": "B1", "to_bus": "B2", "r_pu": 0.5, "x_pu": 0})
+    result = run_study(study_of(branches, [{"id": "D", "bus": "B2", "peak_mw": 40}]))
+    served_mw = 100 * 0.9 * (1 / 0.95 - 0.9) / 0.5
+    assert result["eens_mwh_per_year"]["value"] / 8760 == pytest.approx(40 - served_mw, abs=0.02)
+    assert [limit["ids"] for limit in result["intact_limits"]] in ([["B2"], ["L"]], [["L"], ["B2"]])
+
+
+def cheap_and_dear(ratio, **options):
+    lossless = {"r_pu": 0, "x_pu": 1e-3}
+    branches = [
+        {"id": "L1", "from_bus": "B0", "to_bus": "B1", "rating_mva": 10, **lossless},
+        {"id": "L2", "from_bus": "B1", "to_bus": "B2", "rating_mva": 4, **lossless},
+    ]
+    loads = [
+        {"id": "dear", "bus": "B2", "peak_mw": 16, "value_of_lost_load_per_mwh": ratio},
+        {"id": "cheap", "bus": "B1", "peak_mw": 8, "value_of_lost_load_per_mwh": 1},
+    ]
+    return study_of(branches, loads, **options)
+
+
+@pytest.mark.parametrize("ratio", [20, 300, 1e6])
+def test_values_far_apart_spoil_neither_the_optimum_nor_its_mean_over_a_curve(ratio):
+    assert lost_mw(cheap_and_dear(ratio)) == pytest.approx([12, 2], abs=0.01)
+    over_curve = lost_mw(cheap_and_dear(ratio, load_duration_curve={"min_pu": 0}))
+    assert over_curve == pytest.approx([12 * 0.75 / 2, 2 * 0.25 / 2], abs=0.02)
+
+
+@pytest.mark.parametrize("grid_following", [True, False])
+def test_a_small_regulating_plant_does_not_stop_the_largest_from_holding_the_voltage(grid_following):
+    small = {"capacity_mw": 0.5, "min_mvar": -0.1, "max_mvar": 0.1, "grid_following": grid_following}
+    units = [{"id": "diesel", "bus": "B0", "capacity_mw": 10}, {"id": "solar", "bus": "B1", **small}]
+    study = one_line(5, {"x_pu": 0.1}, power_factor=0.9, tables={"sources": [], "generators": units})
+    assert lost_mw(study) == [0]
+
+
+def test_a_source_without_an_angle_follows_the_vector_groups():
+    sources = [{"id": "grid", "bus": "B0"}, {"id": "backup", "bus": "B1"}]
+    study = one_line(5, {"x_pu": 0.1, "rating_mva": 10, "shift_degrees": 150}, tables={"sources": sources})
+    study["network"]["branches"].append({"id": "L2", "from_bus": "B1", "to_bus": "B2", "r_pu": 0, "x_pu": 0.1})
+    study["network"]["loads"][0]["bus"] = "B2"
+    result = run_study(study)
+    assert (result["eens_mwh_per_year"]["value"], result["load_flow"]["limits_not_met"]) == (0, 0)

@@ -160,3 +160,22 @@ def test_a_zero_that_only_reflects_too_few_samples_is_flagged():
 
     assert "In scenarios from count 1 on, some outages that lose load are too rare" in warnings(5, 300)
     assert "too rare" not in warnings(2, 300) + warnings(5, 3000)
+
+
+@pytest.mark.parametrize("terms_in_chunk", [1, 3, 5])
+def test_enumeration_is_the_same_however_its_sets_are_cut_between_chunks(monkeypatch, terms_in_chunk):
+    study = example("parallel-pair")
+    study["assets"] = study["assets"][:1]
+    for branch in study["network"]["branches"]:
+        branch |= {"failure_rate_per_year": 5, "repair_hours": 100}
+    whole = run_study(study)
+
+    def parts(zones, samples):
+        for zone in zones:
+            terms = 2 ** len(zone.assets) * zone.background_count(samples)
+            for first in range(0, terms, terms_in_chunk):
+                yield [[zone.number, first, min(first + terms_in_chunk, terms)]]
+
+    monkeypatch.setattr(tables, "_table_parts", parts)
+    cut = run_study(study)
+    assert cut["ens_mwh"]["value"] == pytest.approx(whole["ens_mwh"]["value"], rel=1e-12)

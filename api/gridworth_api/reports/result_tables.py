@@ -14,6 +14,7 @@ from gridworth_core.results import Estimate, Result
 
 Row = dict[str, Any]
 _ERRORS = ("std_error", "ci95_low", "ci95_high")
+_FIRST_NAMES = 8
 # As a value, this makes one blank row in every table, which gives their columns.
 _BLANK = object()
 
@@ -85,6 +86,17 @@ class _Flattener:
             rows.append(row := keys | ({"name": key} if mapping else {} if fields else {"number": key}))
             handed_on = keys | {f"{name}.{own or 'number'}": _get(item, own) if own else key}
             self._put(row, "" if fields else name, path, handed_on, inner, item)
+            if fields and not own and not mapping:
+                self._identify(row, key, inner, item)
+
+    @staticmethod
+    def _identify(row: Row, number: int | None, model: type, item: Any) -> None:
+        """A row with no id gets the number by which its lists' own tables name it, and the first few of its names."""
+        lists = {name: kind for name, kind in _parts(model)[0].items() if get_origin(kind) is list}
+        row |= {"number": number} if lists and "number" not in row else {}
+        for name in (name for name, kind in lists.items() if kind == list[str]):
+            names = [] if item is _BLANK else _get(item, name) or []
+            row[f"{name}_first"] = ", ".join(names[:_FIRST_NAMES] + ["…"] * (len(names) > _FIRST_NAMES))
 
     def _add_trace(self, path: str, keys: Row, lists: dict[str, Any]) -> None:
         lists = {"trace_hours": self._trace_hours} | lists

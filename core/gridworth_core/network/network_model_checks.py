@@ -128,6 +128,13 @@ def _small_generators(network: Network) -> list[str]:
     return [g.id for g in forming if 0 < g.capacity_mw * g.count < load_mw[island.get(g.bus)]]
 
 
+def _limited_sources_in_parallel(network: Network) -> list[str]:
+    island, buses = islands(network), defaultdict[str | None, set[str]](set)
+    for source in network.sources:
+        buses[island.get(source.bus)].add(source.bus)
+    return [s.id for s in network.sources if s.capacity_mw and len(buses[island.get(s.bus)]) > 1]
+
+
 def network_model_warnings(study: NetworkStudy) -> Iterator[Message]:
     network, model = study.network, study.network_model
     branches = network.branches if study.close_ties else network.closed_branches()
@@ -165,10 +172,23 @@ def network_model_warnings(study: NetworkStudy) -> Iterator[Message]:
             "These branches have no reactance, and join their buses as a switch does: {ids}.",
             ids=links,
         )
-    shifts = zip(network.branches, loop_shifts_degrees(network)[0], strict=True) if model != "capacity" else ()
-    if mismatched := [
-        b.id for b, shift in shifts if is_vector_group(shift) and (study.close_ties or not b.normally_open)
-    ]:
+    all_shifts = zip(network.branches, loop_shifts_degrees(network)[0], strict=True) if model != "capacity" else ()
+    shifts = {b.id: shift for b, shift in all_shifts if shift and (study.close_ties or not b.normally_open)}
+    if model == "dc" and (shifting := [name for name, shift in shifts.items() if not is_vector_group(shift)]):
+        yield Message.caution(
+            "dc_shifts_may_be_neutral",
+            "These branches close loops with a phase shift: {ids}. Load is shed to bear the shifts; but in a state "
+            "where no shedding could, they are taken as set to neutral.",
+            ids=shifting,
+        )
+    if model == "ac" and (sharing := _limited_sources_in_parallel(network)):
+        yield Message.caution(
+            "ac_sources_hold_angles",
+            "Sources hold their angles, so load is shed at the capacity of these even if another source has room: "
+            "{ids}. Give one as a generator if its output can be set.",
+            ids=sharing,
+        )
+    if mismatched := [name for name, shift in shifts.items() if is_vector_group(shift)]:
         if model == "dc":
             yield Message.caution(
                 "dc_ignores_vector_groups",

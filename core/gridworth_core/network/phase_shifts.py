@@ -40,3 +40,13 @@ def loop_shifts_degrees(network: Network) -> tuple[list[float], dict[str, float]
 def is_vector_group(loop_shift_degrees: float) -> bool:
     """Whether a loop's shift is a mismatch of vector groups, as when one of two transformers was given none."""
     return loop_shift_degrees != 0 and loop_shift_degrees % _CLOCK_HOUR_DEGREES == 0
+
+
+def source_angles_degrees(network: Network, zero_degrees: dict[str, float]) -> list[float]:
+    """From each one's own bus's zero. A source with no angle follows the vector groups between it and the others."""
+    angles, sources = [], sorted(network.sources, key=lambda source: source.angle_degrees is None)
+    for source in network.sources:
+        hours = round((zero_degrees[source.bus] - zero_degrees[sources[0].bus]) / _CLOCK_HOUR_DEGREES)
+        angle = hours * _CLOCK_HOUR_DEGREES if source.angle_degrees is None else source.angle_degrees
+        angles.append(angle - zero_degrees[source.bus])
+    return angles

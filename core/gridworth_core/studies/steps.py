@@ -26,6 +26,8 @@ class Tally:
     """Merged by replacing."""
 
     def add(self, name: str, amount: Any) -> None:
+        if name in self.sums and np.shape(self.sums[name]) != np.shape(amount):  # numpy might stretch one to fit
+            raise ValueError(f"the parts of the sum {name} differ in shape")
         self.sums[name] = self.sums[name] + amount if name in self.sums else amount
 
     def count(self, name: str) -> int:

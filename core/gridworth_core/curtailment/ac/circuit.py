@@ -21,6 +21,7 @@ PQ, PV, AT_MIN_MVAR, AT_MAX_MVAR, SOURCE, TAP = range(6)
 NO_TAP = -1
 # The last MW of a load costs this much more than its first, which makes equal loads share equally.
 _FAIRNESS = 0.02
+_WIDEST_VALUES = 300
 _Complex, _Float, _Int = np.complex128, np.float64, np.int64
 
 BUS = record_type(
@@ -74,6 +75,7 @@ BRANCH = record_type(
     to_mutual=_Complex,
     from_square=_Float,
     to_square=_Float,
+    tap_square=_Float,  # of the factor on its ratio
 )
 # Alike units at one bus.
 PLANT = record_type(
@@ -133,6 +135,7 @@ def _buses(zone: Zone, electrical: ElectricalData, tapped: Ints, base_mva: float
 def _branches(zone: Zone, electrical: ElectricalData, base_mva: float) -> Array:
     grid, branches = zone.grid, np.zeros(len(zone.grid.from_bus), BRANCH)
     branches["number"], branches["rating"] = np.arange(len(branches)), grid.rating_mw / base_mva
+    branches["tap_square"] = 1
     admittances = electrical.admittance[grid.branch_index].reshape(-1, 4), electrical.stub_admittance[grid.branch_index]
     names = ("from_from", "from_to", "to_from", "to_to", "from_stub", "to_stub")
     for name, column in zip(names, np.hstack(admittances).T, strict=True):
@@ -167,6 +170,15 @@ def _plants(zone: Zone, electrical: ElectricalData, base_mva: float) -> tuple[Ar
     return plants, plant_of_supply
 
 
+def _priorities(value: Floats) -> Floats:
+    """Values over the least, with the widest gaps narrowed until the optimiser's accuracy can tell all loads apart."""
+    logs, which = np.unique(np.log(value), return_inverse=True)
+    gaps = np.diff(logs)
+    while gaps.sum() > np.log(_WIDEST_VALUES):
+        gaps = np.minimum(gaps, 0.95 * gaps.max())
+    return np.exp(np.append(0.0, np.cumsum(gaps)))[which]
+
+
 def zone_circuit(zone: Zone, electrical: ElectricalData, value: Floats, top_level: float) -> ZoneCircuit:
     """`value` is each load's."""
     grid = zone.grid
@@ -192,7 +204,7 @@ def zone_circuit(zone: Zone, electrical: ElectricalData, value: Floats, top_leve
     holding = plants[plants["set_point"] != 0][::-1]
     buses["base_set_point"][holding["bus"]] = np.abs(holding["set_point"])
     loads = np.zeros(len(grid.load_bus), LOAD)
-    loads["bus"], loads["number"], loads["value"] = number[grid.load_bus], np.arange(len(loads)), value / value.min()
+    loads["bus"], loads["number"], loads["value"] = number[grid.load_bus], np.arange(len(loads)), _priorities(value)
     loads["power"] = electrical.load_power[grid.load_index] / base_mva
     # Never so much that a cheaper load's last MW would cost more than a dearer one's first.
     loads["fairness"] = np.min(np.diff(np.log(np.unique(value))), initial=_FAIRNESS).clip(_FAIRNESS / 100)
@@ -253,10 +265,9 @@ def select(zone: ZoneCircuit, room: Circuit, parts: Subnetworks, subnetwork: int
             room.plants[plant_count], plant_count = plant, plant_count + 1
             bus.min_mvar += plant.running * plant.min_mvar
             bus.max_mvar += plant.running * plant.max_mvar
-            regulated |= plant.regulates
             if not plant.follows and plant.running * plant.unit_mw > strength:
-                reference, strength = plant.bus, plant.running * plant.unit_mw
-    if not (sourced or regulated):  # something must hold the voltage, so the largest plant does
+                reference, strength, regulated = plant.bus, plant.running * plant.unit_mw, plant.regulates
+    if not (sourced or regulated):  # the largest plant must hold the voltage, though its data do not say that it can
         buses[reference].min_mvar, buses[reference].max_mvar = -np.inf, np.inf
     for load in whole.loads:
         if buses[load.bus].kind >= 0 and buses[load.bus].source_mw < np.inf and load.power != 0:
@@ -275,6 +286,7 @@ def update_flows(buses: Array, live: Ints, branches: Array) -> None:
         near, far = buses[branch.from_bus].voltage, buses[branch.to_bus].voltage
         if branch.tap != NO_TAP:
             near *= 1 / buses[branch.tap].voltage.real
+            branch.tap_square = buses[branch.tap].voltage.real ** 2
         across = near * far.conjugate()
         branch.from_square, branch.to_square = square(near), square(far)
         branch.from_mutual = branch.from_to.conjugate() * across
@@ -288,14 +300,18 @@ def update_flows(buses: Array, live: Ints, branches: Array) -> None:
 @kernel_leaf
 def loading(branch: Record, to_end: bool) -> tuple[float, float, float, float]:
     """Half the square of an end's current over the rating; and its slopes in the from end's log voltage, in the to
-    end's, and in the angle between them."""
+    end's, and in the angle between them.
+
+    Inside a tap changer the current may be greater by the tap's factor. That is taken off here, which gives it one more
+    slope in the log of that factor: minus `tap_square`.
+    """
     if to_end:
         scale = 1 / (branch.to_square * branch.rating**2)
         own, mutual = square(branch.to_power) * scale, branch.to_power * branch.to_mutual.conjugate() * scale
         return own / 2, mutual.real, own - mutual.real, -mutual.imag
     scale = 1 / (branch.from_square * branch.rating**2)
     own, mutual = square(branch.from_power) * scale, branch.from_power * branch.from_mutual.conjugate() * scale
-    return own / 2, own - mutual.real, mutual.real, mutual.imag
+    return (own + 1 - branch.tap_square) / 2, own - mutual.real, mutual.real, mutual.imag
 
 
 @kernel_leaf

@@ -99,7 +99,10 @@ def _find_broken(circuit: Circuit, programme: DispatchProgramme, first_new: int)
             limit = circuit.live[place] * _KINDS + kind
         else:
             branch = circuit.branches[place - len(circuit.live)]
-            to_end = square(branch.to_power) * branch.from_square > square(branch.from_power) * branch.to_square
+            to_end = (
+                square(branch.to_power) * branch.from_square * branch.tap_square
+                > square(branch.from_power) * branch.to_square
+            )
             limit = (place - len(circuit.live)) * _KINDS + _FROM_CURRENT + to_end
         excess = _excess(circuit, limit)
         if excess > _TOLERANCE:
@@ -125,7 +128,10 @@ def _sensitivities(circuit: Circuit, work: Workspace, limit: int, reference: int
         slopes[reference] = 1
     elif kind >= _FROM_CURRENT:
         _, by_near, by_far, by_angle = loading(circuit.branches[number], kind == _TO_CURRENT)
-        _add_slopes(circuit.branches[number], slopes, by_near, by_far, by_angle)
+        branch = circuit.branches[number]
+        _add_slopes(branch, slopes, by_near, by_far, by_angle)
+        if kind == _FROM_CURRENT and branch.tap != NO_TAP:
+            slopes[branch.tap] -= complex(0, branch.tap_square)
     elif kind == _SOURCE_MW:
         scale = 1 / circuit.buses[number].source_mw
         for branch in circuit.branches:

@@ -23,7 +23,8 @@ def binding_limits(solver: AcSolver, state: States, level: float) -> Iterator[Bi
         case = cases_of(row[None], level)
         shed_mw = float(solver.shed_mw(state, case).sum())
         if not case["proven"][0] and (shed_mw or case["limits_not_met"][0]):
-            limits = list(_of_terms(solver, solver.flow.terms[: solver.term_count]))
+            least_weight = min(_PRICED, float(case["cost"][0]) / 100 or np.inf)
+            limits = list(_of_terms(solver, solver.flow.terms[: solver.term_count], least_weight))
             whole = sum(limit.weight for limit in limits if limit.weight < np.inf)
             yield from (
                 each._replace(weight=each.weight * shed_mw / whole)
@@ -53,14 +54,14 @@ def _waived(solver: AcSolver) -> Iterator[BindingLimit]:
                 yield from _at_bus(solver, kind, bus, np.inf)
 
 
-def _of_terms(solver: AcSolver, terms: Array) -> Iterator[BindingLimit]:
+def _of_terms(solver: AcSolver, terms: Array, least_weight: float) -> Iterator[BindingLimit]:
     """Each weighs by what 1 % more of it would be worth. A high voltage only keeps others from being eased."""
     grid, room = solver.zone.grid, solver.room
     for term in terms[terms["kind"] != kinds.SHED]:
         kind, span = term["kind"], term["below"] + term["above"]
         if kind >= kinds.LOW_VOLTAGE:
             weight = np.inf if term["above_price"] > _PRICED else float(term["below"])
-            if term["below_price"] < _NEAR and weight > _PRICED:
+            if term["below_price"] < _NEAR and weight > least_weight:
                 if kind >= kinds.FROM_CURRENT:
                     yield BindingLimit(
                         LimitKind.RATING, int(grid.branch_index[room.branches["number"][term["number"]]]), weight
@@ -80,9 +81,8 @@ def _of_terms(solver: AcSolver, terms: Array) -> Iterator[BindingLimit]:
                 BindingLimit(LimitKind.CAPACITY, s, weight / units.sum()) for s in grid.supply_index[units].tolist()
             )
     # A branch that cannot hold the voltage at its far end is the thing to mend.
-    for term in terms[
-        (terms["kind"] == kinds.LOW_VOLTAGE) & (terms["below_price"] < _NEAR) & (terms["below"] > _PRICED)
-    ]:
+    low = terms[(terms["kind"] == kinds.LOW_VOLTAGE) & (terms["below_price"] < _NEAR) & (terms["below"] > least_weight)]
+    for term in low[~room.buses["is_tap"][low["bus"]]]:
         yield from _weakest_branch(solver, int(term["bus"]), float(term["below"]))
 
 

@@ -9,7 +9,7 @@ from gridworth_core.arrays import Array, Floats, Ints
 from gridworth_core.compiled import record_type
 from gridworth_core.network.impedance import Impedances
 from gridworth_core.network.model import Generator, Source
-from gridworth_core.network.phase_shifts import loop_shifts_degrees
+from gridworth_core.network.phase_shifts import loop_shifts_degrees, source_angles_degrees
 from gridworth_core.network.study import NetworkStudy
 
 # A switch has this share of the median impedance: too little to matter, yet enough to keep the equations well
@@ -87,8 +87,8 @@ def _stub_admittances(study: NetworkStudy, admittance: Array) -> Array:
     return stubs
 
 
-def _source_unit(source: Source, zero_degrees: float) -> tuple[object, ...]:
-    voltage = (source.voltage_pu or 1) * np.exp(1j * math.radians((source.angle_degrees or 0) - zero_degrees))
+def _source_unit(source: Source, degrees: float) -> tuple[object, ...]:
+    voltage = (source.voltage_pu or 1) * np.exp(1j * math.radians(degrees))
     return True, True, voltage, -np.inf, np.inf, 0, 0, np.inf
 
 
@@ -121,7 +121,7 @@ def electrical_data_of(study: NetworkStudy) -> ElectricalData:
         for load, mw in zip(network.loads, study.reference_loads_mw(), strict=True)
     ]
     taps = [(b.tap_ratio or 1.0, b.min_tap_ratio, b.max_tap_ratio) for b in network.branches]
-    units = [_source_unit(source, zero_degrees[source.bus]) for source in network.sources]
+    units = list(map(_source_unit, network.sources, source_angles_degrees(network, zero_degrees)))
     return ElectricalData(
         voltage_limits=_voltage_limits(study, bus),
         bus_degrees=np.array([zero_degrees[name] for name in bus]),

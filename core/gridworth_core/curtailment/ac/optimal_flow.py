@@ -53,6 +53,12 @@ def _add_block(block: Floats, row: End, column: End, h: Curvature) -> None:
     block[SIZE, REACTIVE_PRICE] += by_f.imag * row_f + by_t.imag * row_t
 
 
+@kernel_leaf
+def _couple_tap(block: Floats, tap_is_row: bool, with_angle: float, with_size: float) -> None:
+    block[SIZE if tap_is_row else ANGLE, ANGLE if tap_is_row else SIZE] += with_angle
+    block[SIZE, SIZE] += with_size
+
+
 @kernel_step
 def _add_branches(circuit: Circuit, flow: OptimalFlow, place: int, end: int, damping: float) -> None:
     """Their part of the Newton equations. Their limits are the terms from `place` to `end`, in their order.
@@ -81,6 +87,11 @@ def _add_branches(circuit: Circuit, flow: OptimalFlow, place: int, end: int, dam
             a, f, t = term.give * term.by_angle, term.give * term.by_near, term.give * term.by_far
             aa, af, at = aa + a * term.by_angle, af + a * term.by_near, at + a * term.by_far
             ff, ft, tt = ff + f * term.by_near, ft + f * term.by_far, tt + t * term.by_far
+            if term.by_tap:
+                e, tap_bus = term.by_tap, branch.tap
+                blocks[tap_bus, SIZE, SIZE] += e * (term.give * e - 2 * f + 2 * term.below)
+                _couple_tap(blocks[first + branch.from_tap_coupling], tap_bus < branch.from_bus, e * a, e * f)
+                _couple_tap(blocks[first + branch.to_tap_coupling], tap_bus < branch.to_bus, -e * a, e * t)
         real, imaginary = across.real, across.imag
         h = aa - real, af - imaginary, at - imaginary, ff + 4 * near + real, ft + real, tt + 4 * far + real
         mutual, back = branch.from_mutual, branch.to_mutual
@@ -148,6 +159,8 @@ def _linearise(circuit: Circuit, flow: OptimalFlow, controls: int, count: int, d
                 circuit.branches[term.number], term.kind == TO_CURRENT
             )
             term.force = half_square - 0.5
+            if term.kind == FROM_CURRENT and term.tap != NO_TAP:
+                term.by_tap = -circuit.branches[term.number].tap_square
         broken = max(
             broken,
             term.force - term.above_price,
@@ -182,7 +195,7 @@ def _find_step(circuit: Circuit, flow: OptimalFlow, controls: int, count: int) -
             vector[term.far_bus, ANGLE] += price * term.by_angle
             vector[term.far_bus, SIZE] -= price * term.by_far
             if term.tap != NO_TAP:
-                vector[term.tap, SIZE] += price * term.by_near
+                vector[term.tap, SIZE] += price * (term.by_near - term.by_tap)
     solve(circuit, flow.blocks, vector)
     primal = dual = 1e-9  # one over the longest step
     for place in range(count):
@@ -192,7 +205,8 @@ def _find_step(circuit: Circuit, flow: OptimalFlow, controls: int, count: int) -
                 vector[term.bus, ACTIVE_PRICE] * term.power.real + vector[term.bus, REACTIVE_PRICE] * term.power.imag
             )
         else:
-            change = term.by_near * (vector[term.bus, SIZE] - (0.0 if term.tap == NO_TAP else vector[term.tap, SIZE]))
+            change = term.by_near * vector[term.bus, SIZE]
+            change += 0.0 if term.tap == NO_TAP else (term.by_tap - term.by_near) * vector[term.tap, SIZE]
             change += term.by_far * vector[term.far_bus, SIZE] + term.by_angle * (
                 vector[term.bus, ANGLE] - vector[term.far_bus, ANGLE]
             )

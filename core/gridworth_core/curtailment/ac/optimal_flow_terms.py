@@ -68,6 +68,7 @@ TERM = record_type(
     by_near=_Float,
     by_far=_Float,
     by_angle=_Float,
+    by_tap=_Float,  # beyond what the tap does through the voltage inside it
 )
 
 
@@ -133,7 +134,7 @@ def _control(
 @kernel_step
 def _limit(term: Record, kind: int, bus: int, excess: float, cost: float, start: Start) -> None:
     term.kind, term.bus, term.far_bus, term.tap = kind, bus, bus, NO_TAP
-    term.by_far = term.by_angle = term.curvature = 0.0
+    term.by_far = term.by_angle = term.by_tap = term.curvature = 0.0
     if start.yielding:
         term.above_price, term.below_price = max(excess, 0.0) + _LEAST_ROOM, max(-excess, 0.0) + _LEAST_ROOM
         term.below = cost * term.above_price / (term.above_price + term.below_price)

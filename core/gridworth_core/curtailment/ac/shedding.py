@@ -152,7 +152,9 @@ class AcShedding:
             map(_Solved, (1e-5 + _BUS_WORK * cases["work"]).tolist(), np.outer(mean_mw, self._worth.min(axis=0)))
         )
 
-    def _average(self, states: States, found: Ints, *, by_load: bool) -> tuple[LossByLoad, Bools, Floats]:
+    def _average(
+        self, states: States, found: Ints, *, by_load: bool, chances: bool = False
+    ) -> tuple[LossByLoad, Bools, Floats]:
         """Also each subnetwork's outcomes at any level, and its work."""
         outcomes, work = np.zeros((len(found), len(LoadFlowOutcome)), dtype=bool), np.zeros(len(found))
 
@@ -163,21 +165,25 @@ class AcShedding:
             collapsed = cases["diverged"] & (cases["cost"] > 0)
             np.logical_or.at(outcomes, rows, np.column_stack([settled, collapsed, ~settled, cases["limits_not_met"]]))
             np.add.at(work, rows, 1e-5 + _BUS_WORK * cases["work"])
-            # Row by row, since a matrix product's last digits depend on how many rows it has.
-            amounts = (
-                shed_mw if by_load else np.column_stack([(shed_mw * worth).sum(axis=1) for worth in self._worth.T])
-            )
+            amounts = shed_mw if by_load else self._by_worth(shed_mw)
             return np.column_stack([amounts, cases["cost"], cases["cost_slope"]])
 
-        return self._averager.average(shed_at, len(found), by_load=by_load, chances=by_load), outcomes, work
+        return self._averager.average(shed_at, len(found), by_load=by_load, chances=chances), outcomes, work
 
     def _solve(self, states: States, found: Ints) -> list[_Solved]:
-        split, outcomes, work = self._average(states, found, by_load=False)
-        return list(map(_Solved, work.tolist(), np.column_stack([split.mean_mw, outcomes])))
+        # Where values differ, the MW may bend where their cost hardly does.
+        by_load = bool(np.ptp(self._worth[:, -1]))
+        split, outcomes, work = self._average(states, found, by_load=by_load)
+        sums = self._by_worth(split.mean_mw) if by_load else split.mean_mw
+        return list(map(_Solved, work.tolist(), np.column_stack([sums, outcomes])))
+
+    def _by_worth(self, shed_mw: Floats) -> Floats:
+        """Row by row, since a matrix product's last digits depend on how many rows it has."""
+        return np.column_stack([(shed_mw * worth).sum(axis=1) for worth in self._worth.T])
 
     def _split(self, states: States, found: Ints) -> list[_Solved]:
         """Each load's share of the loss, and its chance of losing."""
-        split, _, work = self._average(states, found, by_load=True)
+        split, _, work = self._average(states, found, by_load=True, chances=True)
         solved = []
         for mean_mw, chance, own_work in zip(*split, work.tolist(), strict=True):
             loads = np.flatnonzero(mean_mw)

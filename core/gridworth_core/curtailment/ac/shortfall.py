@@ -4,14 +4,13 @@ import numpy as np
 
 from gridworth_core.arrays import Array, Record
 from gridworth_core.compiled import kernel_leaf, kernel_step
-from gridworth_core.curtailment.ac.circuit import NO_TAP, SOURCE, Circuit, square
+from gridworth_core.curtailment.ac.circuit import SOURCE, Circuit, square
 
 
 @kernel_leaf
 def _most_mw(buses: Array, branch: Record) -> float:
     near, far = buses[branch.from_bus], buses[branch.to_bus]
     most_near = np.sqrt(square(near.voltage)) if near.kind == SOURCE else near.max_pu
-    most_near /= 1.0 if branch.tap == NO_TAP else buses[branch.tap].min_pu
     return float(branch.rating * max(most_near, np.sqrt(square(far.voltage)) if far.kind == SOURCE else far.max_pu))
 
 

@@ -161,7 +161,9 @@ class LinearShedding:
         # Of parallel branches that reach their ratings together, a programme prices only one.
         ends = np.sort([grid.from_bus, grid.to_bus], axis=0)
         alike = np.unique(
-            [*ends, np.where(closed, grid.rating_mw * grid.x_pu, 0).round(9)], axis=1, return_inverse=True
+            [*ends, np.where(closed, grid.rating_mw * grid.x_pu, 0).round(9), np.abs(grid.shift)],
+            axis=1,
+            return_inverse=True,
         )[1]
         of_rating = (np.bincount(alike, of_rating) / np.bincount(alike))[alike]
         priced = [

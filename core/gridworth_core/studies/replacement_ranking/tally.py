@@ -68,14 +68,14 @@ class RankingTally:
         tables: dict[int, Floats] = {}
         # Parts overlap where a set was split between chunks; sorting fixes the order of those sums.
         for key in sorted(key for key in self.stored.sums if key.startswith("table/")):
-            number, first_set = map(int, key.split("/")[1:])
+            number, first_set = map(int, key.split("/")[1:3])
             table = tables.setdefault(number, np.zeros(2 ** len(zones[number].assets)))
             part = self.stored.sums[key][measure]
             table[first_set : first_set + len(part)] += part
         return tables
 
     def add_table_part(self, zone: AssetZone, first_set: int, losses: Floats) -> None:
-        self.stored.add(f"table/{zone.number}/{first_set}", losses)
+        self.stored.add(f"table/{zone.number}/{first_set}/{losses.shape[1]}", losses)
 
     # Sampling. `sample_rounds` reads the samples and their work, and notes the trace.
 
