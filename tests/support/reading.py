@@ -11,9 +11,9 @@ from tests.support.messages import assert_translated
 
 
 def _checking_translations(reader):
-    def read(*arguments):
+    def read(*arguments, **options):
         try:
-            found = reader(*arguments)
+            found = reader(*arguments, **options)
         except InvalidStudyError as error:
             assert_translated([fault.message for fault in error.faults])
             raise
