@@ -25,15 +25,15 @@ from gridworth_core.curtailment.ac.subnetworks import Subnetworks, find_subnetwo
 _ATTEMPTS = ((0.1, 0.1, 0.0, False), (0.1, 0.5, 0.2, True), (10.0, 0.95, 0.3, False))
 # To spare one broken limit the optimum may break others that could be met, so they are waived a kind at a time.
 _WAIVED_IN_TURN = np.array([HIGH_VOLTAGE, SURPLUS_MVAR, LOW_VOLTAGE, FROM_CURRENT])
-_BROKEN, _MOST_WAIVERS, _ITERATION_WORK = 1e-3, 8, 5
+_BROKEN, _MOST_WAIVERS, _WAIVED_FREELY, _ITERATION_WORK = 1e-3, 16, 2, 5
 
 
 @kernel_step
-def _waive_broken(circuit: Circuit, flow: OptimalFlow, count: int) -> tuple[bool, bool]:
-    """Whether any limit is broken, and whether one more has now been waived."""
+def _waive_broken(circuit: Circuit, flow: OptimalFlow, count: int, kinds: int) -> tuple[bool, bool]:
+    """Whether any limit is broken, and whether one more has now been waived. Only the first `kinds` count."""
     broken = False
-    for wanted in _WAIVED_IN_TURN:
-        waived = False
+    for turn in range(kinds):
+        wanted, waived = _WAIVED_IN_TURN[turn], False
         for term in flow.terms[:count]:
             if term.kind >= LACKING_MW and (term.above_price if term.kind >= LOW_VOLTAGE else term.below) > _BROKEN:
                 broken = True
@@ -116,11 +116,16 @@ def shed_least(
             controls, count = set_up(circuit, flow, reference, start)
             case.solved, iterations = optimise(circuit, flow, controls, count, caution)
             case.work += _ITERATION_WORK * (iterations + 1) * (len(circuit.live) + len(circuit.branches)) / 2
-            attempt += not case.solved
             if case.solved:
-                broken, waived = _waive_broken(circuit, flow, count)
+                broken, waived = _waive_broken(circuit, flow, count, len(_WAIVED_IN_TURN))
                 case.limits_not_met |= broken
-                case.solved, waivers = not waived or waivers == _MOST_WAIVERS, waivers + 1
+                case.solved, waivers = not waived or waivers >= _MOST_WAIVERS, waivers + 1
+                continue
+            # Limits that cannot be met slow it most. Those whose waiver loses no load need not wait for the optimum.
+            waived = (case.limits_not_met or attempt == len(_ATTEMPTS) - 1) and waivers < _MOST_WAIVERS
+            waived = waived and _waive_broken(circuit, flow, count, _WAIVED_FREELY)[1]
+            case.limits_not_met |= waived
+            attempt, waivers = (0, waivers + 1) if waived else (attempt + 1, waivers)
         if case.solved:
             _read_shedding(circuit, flow, count, case, shed[row])
             if case.is_base:

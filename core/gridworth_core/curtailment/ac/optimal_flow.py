@@ -17,7 +17,7 @@ from gridworth_core.curtailment.ac.optimal_flow_terms import (
 
 # It ends within this share of the cost; or once no load loses more than that share of itself.
 _ACCURACY, NOTHING_SHED = 1e-4, 1e-5
-_MOST_ITERATIONS, _MOST_STIFFENINGS, _MOST_JAMMED = 150, 8, 12
+_MOST_ITERATIONS, _MOST_STIFFENINGS, _MOST_JAMMED, _MOST_TIMES_NEAR = 150, 8, 12, 15
 # A step treats a limit as if it gave way by this much while its price doubles. Any stiffer, and rounding spoils it.
 _SOFTNESS = 1e-5
 # In one step: of an angle across a branch, in radians, and of a log voltage.
@@ -264,7 +264,7 @@ def optimise(circuit: Circuit, flow: OptimalFlow, controls: int, count: int, cau
     The problem is not convex. Where the cost curves downwards, springs on the voltages are stiffened until it does
     not, or the step would make for a saddle.
     """
-    terms, weights, demand, damping, jammed = flow.terms[:count], 0.0, 1e-9, 0.0, 0
+    terms, weights, demand, damping, jammed, times_near = flow.terms[:count], 0.0, 1e-9, 0.0, 0, 0
     for term in terms:
         weights += term.below_weight + term.above_weight
         demand += term.below_weight if term.kind == SHED else 0.0
@@ -288,6 +288,11 @@ def optimise(circuit: Circuit, flow: OptimalFlow, controls: int, count: int, cau
             least = gap <= _ACCURACY * cost + 1e-9 * demand or max(most_shed, barrier / 10) <= NOTHING_SHED
             if least and mismatch <= _ACCURACY * cost + 1e-6 * demand and broken <= _ACCURACY / 10:
                 return True, iteration
+            # Rounding can keep a large network from the last digits.
+            near = max(gap, mismatch) <= 100 * _ACCURACY * cost + 3e-5 * demand and broken <= 3 * _ACCURACY
+            if near and (times_near >= _MOST_TIMES_NEAR or jammed == _MOST_JAMMED - 1):
+                return True, iteration
+            times_near += near * (4 if least else 1)
             if factorise(circuit, flow.blocks, flow.fixed):
                 break
             damping = max(8 * damping, barrier / 10)
