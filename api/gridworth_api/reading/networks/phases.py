@@ -17,7 +17,7 @@ Matrix = NDArray[np.complex128]
 
 def from_sequences(positive: complex, zero: complex, phases: int) -> Matrix:
     """The phase matrix of a transposed line, of impedance or of admittance."""
-    return np.full((phases, phases), (zero - positive) / 3, complex) + positive * np.eye(phases)
+    return np.asarray((zero - positive) / 3 + positive * np.eye(phases), complex)
 
 
 def without_neutrals(matrix: ArrayLike, phases: int) -> Matrix:
