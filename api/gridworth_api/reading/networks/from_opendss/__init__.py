@@ -1,0 +1,1 @@
+"""OpenDSS scripts, read as data and reduced to a balanced network."""
