@@ -1,0 +1,1 @@
+"""PowerFactory's DGS exports, in ASCII and JSON."""
