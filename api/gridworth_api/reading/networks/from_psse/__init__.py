@@ -1,0 +1,1 @@
+"""PSS/E power flow raw data (RAW), versions 32 to 35."""
