@@ -1,0 +1,1 @@
+"""CYME (CYMDIST) text exports."""
