@@ -1,0 +1,1 @@
+"""CGMES and distribution CIM, in RDF/XML."""
