@@ -6,7 +6,18 @@ import sys
 import warnings
 from importlib import import_module
 
-NAMES = ("networks", "sweep", "scale", "feeders", "plans", "investment", "thermal", "generation", "service")
+NAMES = (
+    "networks",
+    "sweep",
+    "importing",
+    "scale",
+    "feeders",
+    "plans",
+    "investment",
+    "thermal",
+    "generation",
+    "service",
+)
 
 if __name__ == "__main__":
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # one core for us and for the peers alike

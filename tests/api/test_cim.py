@@ -379,5 +379,5 @@ def test_the_node_breaker_sample_lacks_only_a_source_and_a_load():
     ]
     files[name] = files[name].replace("</rdf:RDF>", "".join(added) + "</rdf:RDF>")
     branches = read_cim(files, name).network.branches
-    # The third line lies between two of the five open breakers.
-    assert (sum(b.type == "line" for b in branches), sum(b.normally_open for b in branches)) == (2, 3)
+    # The third line lies between two of the five open breakers, and is the open point in their place.
+    assert (sum(b.type == "line" for b in branches), sum(b.normally_open for b in branches)) == (3, 4)

@@ -344,3 +344,22 @@ def test_the_full_example_was_solved_with_a_shorter_line():
     document["ElmLne"]["Values"][1][document["ElmLne"]["Attributes"].index("dline")] = 1
     read = read_dgs(json.dumps(document))
     assert 0 < largest_difference(intact_load_flow(read)[0], read.stored_voltages)[0] < 3e-4
+
+
+def test_an_export_and_a_register_posted_over_http_come_back_as_a_plan(client):
+    study = {
+        "kind": "investment_plan",
+        "network": {"file": "north.dgs"},
+        "assets": {"file": "register.csv"},
+        "horizon_years": 3,
+        "life_by_class": {"transformer": {"distribution": "weibull", "shape": 5, "scale_years": 45}},
+        "economics": {"ens_cost_per_mwh": 5000, "interest_rate": 0.07, "yearly_budget": 1e6},
+    }
+    register = "id;asset_class;age_years;replacement_cost;replacement_hours\nT1;transformer;55;900000;2000\n"
+    parts = [("study", ("study.json", json.dumps(study)))]
+    parts += [("files", ("north.dgs", feeder().ascii())), ("files", ("register.csv", register))]
+    location = client.post("/v1/studies", files=parts).headers["Location"]
+    client.work()
+    best = next(plan for plan in client.get(f"{location}/result").json()["plans"] if plan["id"] == "best")
+    assert [(job["id"], job["year"]) for job in best["jobs"]] == [("T1", 1)]
+    assert best["net_benefit"]["value"] > 0

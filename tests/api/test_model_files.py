@@ -12,9 +12,10 @@ from gridworth_api.reading.files import LocalFiles, UploadedFiles
 from gridworth_api.reading.model_files import ModelFiles
 from gridworth_api.reading.networks.builder import Device, NetworkBuilder
 from gridworth_api.reading.networks.devices import place_devices
+from gridworth_api.reading.networks.unsupplied import drop_unsupplied
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core import run_study
-from tests.support.reading import messages_of, read_network
+from tests.support.reading import messages_of, read_network, read_with
 from tests.support.studies import by_id, example, faults_of
 
 CASE = """function mpc = two
@@ -128,3 +129,32 @@ def test_a_fuse_protects_what_lies_beyond_it_however_its_line_is_drawn(drawn_bac
     place_devices(builder)
     result = run_study({"kind": "feeder_reliability", "network": builder.network()})
     assert result["indices"]["saifi"]["value"] == pytest.approx(saifi)
+
+
+def test_parallel_cables_fail_in_a_feeder_study_and_a_dead_line_stays_a_tie():
+    builder, rate = NetworkBuilder(100), {"failure_rate_per_year": 1, "repair_hours": 4}
+    for bus in ("start", "end", "dead 1", "dead 2"):
+        builder.add_bus(bus, 20)
+    builder.add("sources", "grid", bus="start")
+    builder.add("loads", "town", bus="end", peak_mw=1, customers=10)
+    for name in ("one", "two"):
+        builder.add_line(name, ("start", "end"), 1j, 0, None, **rate)
+    builder.add_line("standby", ("dead 1", "dead 2"), 1j, 0, None, **rate)
+    for near, far in (("start", "dead 1"), ("end", "dead 2")):
+        builder.add("branches", f"to {far}", from_bus=near, to_bus=far, type="switch", normally_open=True)
+    drop_unsupplied(builder)
+    builder.open_parallel_branches()
+    assert [row["id"] for row in builder.tables["branches"] if row.get("normally_open")] == ["two", "standby"]
+    result = run_study({"kind": "feeder_reliability", "network": builder.network()})
+    assert result["indices"]["saifi"]["value"] == pytest.approx(2)
+
+
+def test_rates_by_type_replace_another_tools_defaults_but_not_its_data():
+    script = """new circuit.c basekv=12.47 bus1=a
+    new line.guessed bus1=a bus2=b length=500 units=ft
+    new line.known bus1=b bus2=c length=2 units=km faultrate=0.5 pctperm=100 repair=3
+    new load.town bus1=c kw=100"""
+    rates = [{"type": "line", "failure_rate_per_year": 0.25, "repair_hours": 4}]
+    study = {"kind": "feeder_reliability", "network": {"file": "c.dss"}, "outage_data": rates}
+    result = run_study(read_with(study, {"c.dss": script}).study.model_dump(mode="json"))
+    assert result["indices"]["saifi"]["value"] == pytest.approx(1.25)

@@ -196,6 +196,8 @@ class References:
             self._imported[reference.file] = found
             if of_feeders or (found.is_feeder() and not _is_about_generators(study)):
                 found.feed_from_reference()
+            if of_feeders:
+                found.open_parallel_branches()
             if "voltage_band" in study:
                 found.drop_voltage_limits()
             return found.network()

@@ -136,6 +136,8 @@ class Branch(Operated):
     """Where isolating switches stand."""
     normally_open: bool = False
     """A tie, which carries nothing in normal running. If its `switch` is `from` or `to`, only that end is open."""
+    has_default_rates: bool = False
+    """Its outage data are another tool's defaults, so a row of `outage_data` for its type replaces them."""
     starts_feeder: Name | None = None
     """The feeder that begins with this branch, unless the study names its own `feeders`."""
     out_with: Name | None = None

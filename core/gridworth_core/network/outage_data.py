@@ -53,7 +53,8 @@ def with_outage_data(network: Network, rows: Sequence[OutageData]) -> Network:
 
     def filled(element: Source | Generator | Branch) -> Source | Generator | Branch:
         # The second and third windings of a transformer fail with the first, not again by themselves.
-        bare = element.repair_hours is None and not (isinstance(element, Branch) and element.out_with)
+        bare = element.repair_hours is None or (isinstance(element, Branch) and element.has_default_rates)
+        bare = bare and not (isinstance(element, Branch) and element.out_with)
         row = by_id.get(element.id) or (by_type.get(element_type(element)) if bare else None)
         rates = {field: getattr(row, field) for field in _RATES if hasattr(element, field)} if row else None
         if row := row or by_type.get(element_type(element)):
@@ -70,7 +71,7 @@ class OutageDataStudy(Study):
     """A study with a network, to which rates may be added from a table of their own."""
 
     network: Annotated[Network, FromFile()]
-    """Tables, or a file: pandapower JSON, a MATPOWER case, or what `gridworth convert` wrote."""
+    """Tables; or another tool's model, as a file, folder or zip; or what `gridworth convert` wrote."""
     outage_data: Table[OutageData] = Field(default=[])
     """Adds the rates that an imported network lacks."""
 

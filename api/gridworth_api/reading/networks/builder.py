@@ -228,6 +228,18 @@ class NetworkBuilder:
         at_reference = all(row["id"] in self.reference_generators for row in holding)
         return alone and at_reference and 0 < len(links) == len(self.tables["buses"]) - len(feeds)
 
+    def open_parallel_branches(self) -> None:
+        """Feeder studies need a tree, so of the closed branches between two buses only the highest rated stays so."""
+        joined: set[frozenset[str]] = set()
+        for row in sorted(self.tables["branches"], key=lambda row: -row.get("rating_mva", math.inf)):
+            if row.get("normally_open"):
+                continue
+            if (ends := frozenset((row["from_bus"], row["to_bus"]))) in joined:
+                # Open at one end only, so that its own faults still count.
+                row |= {"normally_open": True, "switch": "to"}
+                self.warn(import_warnings.parallel_branches_opened, row["id"])
+            joined.add(ends)
+
     def feed_from_reference(self) -> None:
         """A feeder's reference bus is its substation, so the generators there make one source."""
         fed, sources, kept = {row["bus"] for row in self.tables["sources"]}, dict[str, Row](), []

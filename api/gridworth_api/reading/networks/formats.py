@@ -23,7 +23,7 @@ _FORMATS = Message.phrase(
     "a network is PowerFactory DGS, PSS/E RAW, CYME text files, OpenDSS, CIM XML, pandapower JSON, a MATPOWER .m case, "
     "a workbook, or the network.json of `gridworth convert`",
 )
-_HEAD_BYTES = 2**18
+_HEAD_BYTES, _ZIP = 2**18, b"PK\x03\x04"
 # What a file's text holds, by format. The folder `from_FORMAT` has a module `network` with `read(files, paths)`.
 _SIGNS = {
     "cim": r"\A\s*<.*?<rdf:RDF\b",
@@ -31,7 +31,8 @@ _SIGNS = {
     "json": r"\A\s*(?:\{|\Z)",
     "cyme": r"^\[GENERAL\].*?^CYM(?:E|DIST)_|^\[[A-Z ]+\]\s*^FORMAT_",
     "matpower": r"baseMVA",
-    "psse": r"\A(?:\s*@![^\n]*\n)*\s*[01]\s*[, ]\s*\d+\.?\d*\s*(?:[, ]\s*\d\d\b|,?\s*/)",
+    "psse": r"\A(?:\s*@![^\n]*\n)*\s*(?:[01][ \t]*[, ]|,)[ \t]*(?:\d+\.?\d*(?:[eE][-+]?\d+)?)?[ \t]*"
+    r"(?:[, ][ \t]*\d\d\b|,?[ \t]*/|$)",
     "opendss": r"^[ \t]*(?:new\s+(?:object\s*=\s*)?[\"']?\w+\.|(?:redirect|compile)\s+\S)",
 }
 _OF_SEVERAL_FILES = ("cim", "cyme", "opendss")
@@ -62,7 +63,7 @@ def _model_in_folder(files: ModelFiles, folder: str) -> tuple[str, list[str]]:
     paths = list(files.under(folder))
     for path in paths:
         content = files.peek(path)
-        if content.startswith(b"PK\x03\x04") and b".xml" in content[:1000] and b"[Content_Types]" not in content:
+        if content.startswith(_ZIP) and b".xml" in content[:1000] and b"[Content_Types]" not in content:
             found.setdefault("cim", []).append(path)  # CGMES profiles are often zipped one by one
         elif (name := _format_of(content, files.encoding)) and (
             name != "json" or (re.search(rb'pandapowerNet|"loads"\s*:', content) and b'"kind"' not in content[:1000])
@@ -114,16 +115,19 @@ def read_network_files(files: ModelFiles, main: str | None) -> tuple[NetworkBuil
     Also the path of its first file.
     """
     path = files.named
-    if (
-        not files.is_folder(path)
-        and files.peek(path).startswith(b"PK\x03\x04")
-        and not refusal_of(path, files.peek(path))
-    ):
-        encoding, files, path = files.encoding, ModelFiles.of_zip(files.peek(path), files.limits), ""
-        files.encoding = encoding
+    if not files.is_folder(path) and (content := files.peek(path)).startswith(_ZIP) and not refusal_of(path, content):
+        unpacked = ModelFiles.of_zip(content, files.limits)
+        unpacked.encoding, inside = files.encoding, list(unpacked.under(""))
+        if not main and len(inside) == 1 and _format_of(unpacked.peek(inside[0]), files.encoding) == "cim":
+            return _read("cim", files, [path]), path  # one profile, whose fellows may be zipped beside it
+        files, path = unpacked, ""
     if main:
         path = files.find(main, path if files.is_folder(path) else posixpath.dirname(path))
     name, paths = (_model_in_folder if files.is_folder(path) else _model_in_file)(files, path)
+    return _read(name, files, paths), paths[0]
+
+
+def _read(name: str, files: ModelFiles, paths: list[str]) -> NetworkBuilder | dict[str, Any]:
     if name == "json":
         found = _read_json(files, paths[0])
     elif name == "matpower":
@@ -139,4 +143,4 @@ def read_network_files(files: ModelFiles, main: str | None) -> tuple[NetworkBuil
             found.use_names_as_ids()
             for assumed in files.assumed_encodings:
                 found.warn(import_warnings.encoding_assumed, assumed)
-    return found, paths[0]
+    return found

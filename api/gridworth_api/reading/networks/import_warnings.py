@@ -339,3 +339,11 @@ def encoding_assumed(ids: Ids) -> Message:
         'Files that are not UTF-8, read as Windows-1252; if names look wrong, add "encoding" beside "file": {ids}.',
         ids=ids,
     )
+
+
+def parallel_branches_opened(ids: Ids) -> Message:
+    return Message.caution(
+        "import_parallel_branches_opened",
+        "Branches in parallel with another, taken as normally open since a feeder study is radial: {ids}.",
+        ids=ids,
+    )

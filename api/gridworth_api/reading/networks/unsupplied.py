@@ -47,7 +47,40 @@ def _rejoin_windings(builder: NetworkBuilder) -> None:
                 branch["out_with"] = successor
 
 
+def _keep_ties_open_at_both_ends(builder: NetworkBuilder, fed: set[str]) -> None:
+    """A line between two open switches is dead, yet a way to transfer load. It becomes the open point itself."""
+    near = defaultdict[str, list[Row]](list)
+    for branch in builder.tables["branches"]:
+        for bus in set(_buses_of(branch)) - fed:
+            near[bus].append(branch)
+    used = builder.buses_out_of_service | {row["bus"] for t in ("loads", "generators") for row in builder.tables[t]}
+
+    def way_to_supply(line: Row, bus: str) -> Row | None:
+        """The open switch at the end of a plain chain of closed ones."""
+        last, seen = line, set[str]()
+        while bus not in used and bus not in seen and len(near[bus]) == 2:
+            seen.add(bus)
+            last = next(branch for branch in near[bus] if branch is not last)
+            bus = last["to_bus"] if last["from_bus"] == bus else last["from_bus"]
+            if last["type"] != "switch" or last["id"] in builder.branches_out_of_service:
+                return None
+            if last.get("normally_open"):
+                return last if bus in fed else None
+        return None
+
+    for line in builder.tables["branches"]:
+        if line["type"] != "switch" and not line.get("normally_open") and line["from_bus"] not in fed:
+            first, second = (way_to_supply(line, bus) for bus in _buses_of(line))
+            if first and second:
+                for switch in (first, second):
+                    del switch["normally_open"]
+                    devices = builder.devices.get(switch["id"], {})
+                    devices |= {end: device._replace(is_open=False) for end, device in devices.items()}
+                line |= {"normally_open": True, "switch": "both"}
+
+
 def drop_unsupplied(builder: NetworkBuilder) -> None:
+    _keep_ties_open_at_both_ends(builder, _fed_buses(builder))
     fed = _fed_buses(builder)
     if not fed:
         raise UnreadableError(

@@ -176,7 +176,7 @@ def _priorities(value: Floats) -> Floats:
     gaps = np.diff(logs)
     while gaps.sum() > np.log(_WIDEST_VALUES):
         gaps = np.minimum(gaps, 0.95 * gaps.max())
-    return np.exp(np.append(0.0, np.cumsum(gaps)))[which]
+    return np.asarray(np.exp(np.append(0.0, np.cumsum(gaps)))[which])
 
 
 def zone_circuit(zone: Zone, electrical: ElectricalData, value: Floats, top_level: float) -> ZoneCircuit:

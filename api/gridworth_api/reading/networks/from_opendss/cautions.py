@@ -17,7 +17,7 @@ def default_failure_rates(ids: Ids) -> Message:
     return Message.caution(
         "import_opendss_default_failure_rates",
         "Failure rates that are OpenDSS's defaults, not data. A line's is 0.02 a year for each of its own units of"
-        " length, even feet. Give faultrate and pctperm, or outage_data by id: {ids}.",
+        " length, even feet. They count unless outage_data replaces them: {ids}.",
         ids=ids,
     )
 

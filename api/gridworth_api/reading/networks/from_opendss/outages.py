@@ -30,4 +30,5 @@ def outage_fields(builder: NetworkBuilder, branch: str, members: Sequence[Elemen
         "failure_rate_per_year": permanent,
         "repair_hours": hours / permanent if permanent else members[0]["repair"],
         "temporary_faults_per_year": temporary or None,
+        "has_default_rates": not any("faultrate" in member.values for member in members) or None,
     }
