@@ -1,7 +1,6 @@
 """External grids, voltage sources and machines, and which of them is each island's reference."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable
 
 from gridworth_api.reading.networks import import_warnings
@@ -12,6 +11,7 @@ from gridworth_api.reading.networks.from_dgs.model import Model
 from gridworth_api.reading.networks.from_dgs.objects import DgsObject
 from gridworth_api.reading.networks.from_dgs.powers import given_power
 from gridworth_api.reading.networks.from_dgs.shunts import add_admittance
+from gridworth_api.reading.networks.graphs import joined
 
 SUPPLIES = ("ElmXnet", "ElmVac", "ElmSym", "ElmAsm", "ElmAsmsc", "ElmGenstat", "ElmPvsys")
 # PowerFactory's default for a limit that nobody has set.
@@ -22,23 +22,10 @@ _NO_TYPE = DgsObject("", {})
 
 def _groups(model: Model, joins: Callable[[Row], bool]) -> dict[str, str]:
     """For each bus, one that stands for all those to which such branches join it while closed."""
-    neighbours, group = defaultdict(list), dict[str, str]()
-    for branch in model.builder.tables["branches"]:
-        near, far = branch["from_bus"], branch["to_bus"]
-        if (
-            joins(branch)
-            and not branch.get("normally_open")
-            and model.builder.buses_out_of_service.isdisjoint((near, far))
-        ):
-            neighbours[near].append(far)
-            neighbours[far].append(near)
-    for start in model.builder.base_kv:
-        waiting = [start]
-        while waiting:
-            if (bus := waiting.pop()) not in group:
-                group[bus] = start
-                waiting += neighbours[bus]
-    return group
+    builder = model.builder
+    closed = (row for row in builder.tables["branches"] if joins(row) and not row.get("normally_open"))
+    links = ((row["from_bus"], row["to_bus"]) for row in closed)
+    return joined(builder.base_kv, filter(builder.buses_out_of_service.isdisjoint, links))
 
 
 def _is_motor(row: DgsObject) -> bool:

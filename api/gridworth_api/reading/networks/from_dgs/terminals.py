@@ -4,11 +4,11 @@ import cmath
 import math
 from collections import defaultdict
 from itertools import islice
-from statistics import median
 
 from gridworth_api.reading.networks.from_dgs import dgs_warnings
 from gridworth_api.reading.networks.from_dgs.model import Model
 from gridworth_api.reading.networks.from_dgs.objects import DgsObject
+from gridworth_api.reading.networks.graphs import km_per_drawn_unit
 
 _THIRD_TURN = cmath.rect(1, 2 * math.pi / 3)
 _MOST_DIAGRAMS = 20
@@ -65,13 +65,7 @@ def place_as_drawn(model: Model) -> None:
             for diagram, point in islice(symbols[shown.id].items(), 0 if shown.kind == "elmnet" else _MOST_DIAGRAMS):
                 diagrams[diagram][terminal.id] = point
     points = max(diagrams.values(), key=lambda own: len(set(own.values())), default={})
-    scales = [
-        line["length_km"] / drawn
-        for line in model.builder.tables["branches"]
-        if line.get("length_km") and line["from_bus"] in points and line["to_bus"] in points
-        if (drawn := abs(points[line["from_bus"]] - points[line["to_bus"]]))
-    ]
-    scale = median(scales or [0])
+    scale = km_per_drawn_unit(model.builder.tables["branches"], points)
     for bus in buses:
         if scale and (at := points.get(bus["id"])) is not None:
             bus |= {"x_km": at.real * scale, "y_km": at.imag * scale}

@@ -1,27 +1,19 @@
 """Where buses lie. BusCoords has no unit: files hold feet, metres, degrees or the pixels of a drawing."""
 
-import math
-from statistics import median
-
 from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.from_opendss import cautions
 from gridworth_api.reading.networks.from_opendss.circuit import Circuit
+from gridworth_api.reading.networks.graphs import km_per_drawn_unit
 
 _KM_IN_A_DEGREE = (50, 170)
 _KM_IN_USUAL_UNITS = (0.0003048, 0.001, 0.3048, 1.0, 1.609344)
 
 
 def _km_in_a_unit(builder: NetworkBuilder, places: dict[str, tuple[float, float]]) -> float | None:
-    scales = [
-        row["length_km"] / apart
-        for row in builder.tables["branches"]
-        if row.get("length_km") and row["from_bus"] in places and row["to_bus"] in places
-        if (apart := math.dist(places[row["from_bus"]], places[row["to_bus"]]))
-    ]
-    if not scales:
+    points = {bus: complex(*place) for bus, place in places.items()}
+    if (scale := km_per_drawn_unit(builder.tables["branches"], points)) is None:
         return None
-    scale = median(scales)
     return next((unit for unit in _KM_IN_USUAL_UNITS if 0.9 < scale / unit < 1.2), scale)
 
 

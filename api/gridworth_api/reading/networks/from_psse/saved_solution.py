@@ -8,7 +8,7 @@ from collections.abc import Collection
 from gridworth_api.reading.networks.builder import Row
 from gridworth_api.reading.networks.from_psse.buses import SWING_BUS
 from gridworth_api.reading.networks.from_psse.injections import Injections
-from gridworth_api.reading.networks.from_psse.substations import joined
+from gridworth_api.reading.networks.graphs import joined
 
 # PSS/E's default: a line of no more than this, with no resistance, gives its buses one voltage.
 _ZERO_IMPEDANCE_PU = 1e-4

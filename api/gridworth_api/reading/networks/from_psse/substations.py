@@ -1,12 +1,13 @@
 """Node-breaker data. Nodes that closed switches join stay one bus, and the switchgear of a bay goes to its branch."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable
-from typing import Any, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
 from gridworth_api.reading.networks.builder import Device, Row
 from gridworth_api.reading.networks.from_psse import psse_warnings
 from gridworth_api.reading.networks.from_psse.buses import LOAD_BUS, Buses, terminal_of
+from gridworth_api.reading.networks.graphs import joined
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
@@ -14,22 +15,6 @@ from gridworth_core.messages.message import Message
 BREAKER = 2
 # Converters and FACTS devices are known by name, and stay on their bus.
 _MOVABLE = frozenset("LFMSIB23")
-_Node = TypeVar("_Node", bound=Hashable)
-
-
-def joined(nodes: Iterable[_Node], links: Iterable[tuple[_Node, _Node]]) -> dict[_Node, _Node]:
-    """For each node, the first of those that it is linked to."""
-    near, first = defaultdict[_Node, list[_Node]](list), dict[_Node, _Node]()
-    for one, other in links:
-        near[one].append(other)
-        near[other].append(one)
-    for start in nodes:
-        waiting = [start]
-        while waiting:
-            if (node := waiting.pop()) not in first:
-                first[node] = start
-                waiting += near[node]
-    return first
 
 
 class _Substation:
