@@ -74,6 +74,11 @@ def network_summary(read: ReadNetwork) -> Iterator[Message]:
         bus=min(sizes, key=sizes.__getitem__),
         most_pu=max(sizes.values()),
     )
+    if not read.stored_voltages and any(branch.min_tap_ratio for branch in network.branches):
+        yield Message.phrase(
+            "network_load_flow_taps_fixed",
+            "Taps stay as in the file. A tool that runs their controls may give quite different voltages.",
+        )
     if not limited:
         yield Message.phrase(
             "network_load_flow_unlimited", "It leaves out generators' reactive limits, as the file's own seems to."

@@ -176,7 +176,8 @@ class NetworkBuilder:
                 while taken[name] > 1 and unique in taken:
                     numbers[name] += 1
                     unique = f"{name} #{numbers[name]}"
-                if unique == name or tables == ("shunts",):
+                # Equipment keeps even a unique name, since registers join by names in any letter case.
+                if (unique == name and "branches" not in tables) or tables == ("shunts",):
                     row.pop("full_name", None)
                 renamed[row["id"]], row["id"] = unique, unique
             new_ids |= dict.fromkeys(tables, renamed)
