@@ -11,7 +11,7 @@ import pytest
 from gridworth_api.commands.network_summary import intact_load_flow, largest_difference
 from gridworth_core import InvalidStudyError
 from tests.support.psse import EVERYTHING, by_id, imported, raw, read_raw, warning
-from tests.support.reading import messages_of
+from tests.support.reading import messages_of, read_with
 
 SHARED = Path(__file__).parents[3] / "shared/networks/psse"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public networks are not here")
@@ -237,9 +237,9 @@ def test_an_open_coupler_splits_its_bus(closed):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (raw(31), "version 31; open it in PSS/E"),
+        (raw(28), "version 28; open it in PSS/E"),
         (raw(36), "version 36; open it in PSS/E"),
-        ("0, 100.0 / PSS/E-30.3\n\n\n", "no version"),
+        ("0, 100.0\n\n\n", "does not say its version"),
         (raw(change=1, bus=""), "only changes"),
         (raw().partition("2,3,'1'")[0], "line 13: the data end here"),
         (raw(load="2,'1',1,1,1,ten"), "line 8: PL should be a number, not 'ten'"),
@@ -310,3 +310,73 @@ def test_loads_added_after_a_solution_are_found():
     assert warning(read_raw(text), "not_solved")["mw"] == pytest.approx(4 * abs(500 + 100j), rel=1e-3)
     read = read_raw(re.sub(r" 500\.000, +100\.000,", "0,0,", text))
     assert largest_difference(intact_load_flow(read)[0], read.stored_voltages)[0] < 1e-3
+
+
+OLD_SHUNTS = {29: "2,1,1.05,0.95,0,'',4", 30: "2,1,1.05,0.95,0,100,'',4"}
+UNSTATED = "0 / END OF VSC DC LINE DATA, BEGIN SWITCHED SHUNT DATA"
+
+
+@pytest.mark.parametrize(
+    ("header", "shunt", "after_vsc"),
+    [
+        ("0, 100.0 / PSS/E-29.3", 29, "0"),
+        ("0, 100.0 / PSS(tm)E-30 RAW", 30, "0"),
+        ("0, 100.0, 30", 30, "0"),
+        ("0 100.0", 29, UNSTATED),
+    ],
+)
+def test_versions_before_31_have_shunts_with_their_buses(header, shunt, after_vsc):
+    read = read_raw(
+        f"{header}\n\n\n1,'GRID',110,3,0,0,7,8,1.02,0,1\n2,'TOWN',110,1,0.5,-2,7,8,0.98,-1,1\n0\n2,'1',1,1,1,10,2\n0\n"
+        f"1,'1'\n0\n1,-2,'1',0.01,0.1,0,50,0,0,0,0,0,0,1,12,1,1\n0\n0\n0\n0\n{after_vsc}\n{OLD_SHUNTS[shunt]}\n"
+        + "0\n"
+        * 8
+    )
+    assert [(s.bus, s.consumed_mw, s.consumed_mvar) for s in read.network.shunts] == [("TOWN", 0.5, 2), ("TOWN", 0, -4)]
+    assert (read.network.branches[0].length_km, read.stored_voltages) == (12, {"GRID": 1.02, "TOWN": 0.98})
+
+
+def test_switched_shunts_of_version_31_have_no_status():
+    assert imported(31, switched_shunt="2,1,1.05,0.95,0,100,'',4").network.shunts[0].consumed_mvar == -4
+
+
+def test_buses_by_name_are_those_by_number():
+    bus = "1,'GRID',110,3\n2,'TOWN 1234567',20\n3,'GRID',10"
+    records = {
+        "load": "{1},'1',1,1,1,10,2",
+        "machine": "{0},'1',0,0,9,-9,1,{3}",
+        "branch": "{1},{2},'1',0.01,0.1",
+        "transformer": "{0},{1},{3},'1'\n0,0.1\n1\n1",
+    }
+    names = ("'GRID        110.00'", "'TOWN 123456720.000'", "'-grid 10'", "'   '")
+    by_name, by_number = (
+        imported(bus=bus, **{section: text.format(*buses) for section, text in records.items()}).network
+        for buses in (names, (1, 2, 3, 0))
+    )
+    assert by_name == by_number
+    assert "line 8: 'GRID' fits 2 buses" in refusal(raw(bus=bus, load="'GRID','1',1,1,1,10"))
+
+
+def test_a_ratio_of_zero_is_nominal():
+    zero, one = (imported(transformer=f"1,3,0,'1'\n0,0.1\n{ratio},0,5\n1") for ratio in (0, 1))
+    assert zero.network == one.network
+    assert warning(zero, "zero_ratios")
+
+
+def test_a_statcom_keeps_the_mvar_of_its_saved_solution():
+    # TOWN is at 1.05 pu only if it is given about 52.5 Mvar.
+    angle = math.asin(10 * 1.05 * 0.1 / 100)
+    (unit,) = imported(
+        bus=f"1,'GRID',110,3,1,1,1,1,0\n2,'TOWN',110,1,1,1,1,1.05,{-math.degrees(angle)}",
+        branch="1,2,'1',0,0.1",
+        load=f"2,'1',1,1,1,{10 * 1.05**2},0",
+        machine="",
+        facts="'SVG',2,0,1,0,0,1.1,50",
+    ).network.generators
+    assert (unit.min_mvar, unit.max_mvar) == pytest.approx((-50, 1000 * 1.05 * (1.05 - math.cos(angle))))
+
+
+def test_a_unique_name_joins_in_any_letter_case():
+    rates = [{"id": "grid - town 1", "failure_rate_per_year": 1, "repair_hours": 2}]
+    study = {"kind": "feeder_reliability", "network": {"file": "case.raw"}, "outage_data": rates}
+    assert read_with(study, {"case.raw": raw().encode()}).study.outage_data[0].id == "GRID - TOWN 1"

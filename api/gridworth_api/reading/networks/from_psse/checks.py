@@ -3,6 +3,7 @@
 from functools import partial
 
 from gridworth_api.reading.networks.builder import NetworkBuilder
+from gridworth_api.reading.networks.from_psse import psse_warnings
 from gridworth_api.reading.networks.from_psse.fields import code, place
 from gridworth_api.reading.networks.from_psse.sections import Case
 from gridworth_api.reading.networks.records import Record
@@ -44,7 +45,16 @@ def _check_transformer(builder: NetworkBuilder, case: Case, record: Record) -> N
             )
 
 
+def _without_zero_ratios(builder: NetworkBuilder, record: Record) -> Record:
+    """MATPOWER writes 0 for the nominal ratio of a phase shifter."""
+    if not (zeros := [column for column in ("WINDV1", "WINDV2", "WINDV3") if record.cells.get(column) == 0]):
+        return record
+    builder.warn(psse_warnings.zero_ratios, record.id)
+    return Record(record.id, {column: value for column, value in record.cells.items() if column not in zeros})
+
+
 def check_records(builder: NetworkBuilder, case: Case) -> None:
+    case.sections["transformer"] = [_without_zero_ratios(builder, record) for record in case.sections["transformer"]]
     for section in ("load", "fixed_shunt", "machine", "switched_shunt", "induction"):
         builder.each(case.sections[section], partial(_check_bus, builder), place)
     for section in ("branch", "switch"):

@@ -27,6 +27,12 @@ def _follow_solution(injections: Injections, converters: list[Converter], inject
         converter.mvar_estimated = False
         if converter.voltage_pu:  # it may be holding another bus's
             converter.voltage_pu = injections.buses.voltage_pu(converter.bus)
+            # Its limit is a current, and a series part adds to it, so the solution may lie beyond the stated Mvar.
+            (least, most), mvar = converter.mvar_range, converter.injected.imag
+            converter.mvar_range = (
+                None if least is None else min(least, mvar),
+                None if most is None else max(most, mvar),
+            )
 
 
 def _add(injections: Injections, name: str, converter: Converter) -> None:

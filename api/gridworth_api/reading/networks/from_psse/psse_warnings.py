@@ -44,6 +44,12 @@ def ends_early(ids: Ids) -> Message:
     )
 
 
+def zero_ratios(ids: Ids) -> Message:
+    return Message.caution(
+        "import_psse_zero_ratios", "Transformers with a WINDV of 0, taken as nominal: {ids}.", ids=ids
+    )
+
+
 def repeated(ids: Ids) -> Message:
     return Message.caution(
         "import_psse_repeated",

@@ -4,10 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from gridworth_api.reading.networks.from_psse.bus_names import BusNames
 from gridworth_api.reading.networks.from_psse.fields import Line, place, split_line, text_of
-from gridworth_api.reading.networks.from_psse.layouts import HEADER, SECTIONS, VERSIONS, columns
+from gridworth_api.reading.networks.from_psse.layouts import HEADER, SECTIONS, VERSIONS, columns, section_order
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
@@ -15,7 +17,10 @@ from gridworth_core.messages.message import Message
 _ANNOUNCEMENT = re.compile(
     "BEGIN (?:{})".format("|".join(f"(?P<{name}>{words})" for name, words in SECTIONS.items())), re.IGNORECASE
 )
-_EXPORT = Message.phrase("psse_export", "open it in PSS/E and save it as Power Flow Raw Data, version 32 to 35")
+_VERSION_IN_COMMENT = re.compile(r"PSS\D{0,6}E[- ]*(\d\d)\b", re.IGNORECASE)
+# Version 29 brought VSC lines, and version 31 moved switched shunts from behind them.
+_ORDER_OF_29_AND_30 = re.compile(r"END OF (?:VSC|VOLTAGE SOURCE)[^\r\n]{0,40}BEGIN SWITCHED SHUNT", re.IGNORECASE)
+_EXPORT = Message.phrase("psse_export", "open it in PSS/E and save it as Power Flow Raw Data, version 29 to 35")
 
 
 @dataclass
@@ -28,17 +33,25 @@ class Case:
     ends_early: bool = False
 
 
-def _case_of(line: Line) -> Case:
+def _unstated_version(header: Line, text: str) -> int:
+    """Before version 31 it has no field. 0 if the comments do not tell it."""
+    if said := _VERSION_IN_COMMENT.search(header.comment):
+        return int(said[1])
+    return 30 if _ORDER_OF_29_AND_30.search(text) else 0
+
+
+def _case_of(line: Line, text: str) -> Case:
     header = Record(line.id, line.cells(HEADER))
     try:
         version, base_mva = header.whole("REV", 0), header.positive("SBASE", 100)
     except UnreadableError as error:
         raise error.at(place(line.id)) from None
-    if not version:
+    if not (version := version or _unstated_version(line, text)):
         raise UnreadableError(
             Message.error(
                 "psse_version_missing",
-                "it is PSS/E RAW with no version in its first line, as before version 31; {export}",
+                "it is PSS/E RAW that does not say its version; write that as the third value of its first line, "
+                "or {export}",
                 export=_EXPORT,
             )
         )
@@ -59,7 +72,7 @@ class _Reader:
         numbered = enumerate(re.split(r"\r{0,2}\n|\r", text), 1)
         self._lines = ((number, line) for number, line in numbered if not line.lstrip().startswith("@!"))
         self._last = "1"
-        self.case = _case_of(self._filled())
+        self.case = _case_of(self._filled(), text)
         for _title in range(2):
             next(self._lines, None)
 
@@ -80,6 +93,18 @@ class _Reader:
             raise self._cut_short()
         return line
 
+    @cached_property
+    def _bus_names(self) -> BusNames:
+        return BusNames(self.case.sections["bus"])
+
+    def _cells(self, line: Line, layout: str, number: int = 0) -> dict[str, Any]:
+        version = self.case.version
+        if layout == "switched_shunt" and version < 31:  # few files of these two versions say which they are
+            quoted = [text.startswith(("'", '"')) for text in line.fields[5:7]]
+            version = 29 + quoted.index(True) if any(quoted) else version
+        names = columns(layout, version, number)
+        return (line if layout == "bus" else self._bus_names.numbered(line, names)).cells(names)
+
     def _continuation(self, layout: str, number: int = 0) -> dict[str, Any]:
         """A record's next line. It may be empty, for its defaults."""
         if (found := next(self._lines, None)) is None:
@@ -90,7 +115,7 @@ class _Reader:
             raise UnreadableError(Message.error("psse_record_unfinished", "the record before it lacks a line")).at(
                 place(line.id)
             )
-        return line.cells(columns(layout, self.case.version, number))
+        return self._cells(line, layout, number)
 
     def _until_end(self) -> Iterator[Line]:
         while not (line := self._filled()).ends_section():
@@ -112,7 +137,7 @@ class _Reader:
 
     def _substation(self) -> dict[str, list[Record]]:
         parts = {
-            part: [Record(line.id, line.cells(columns(part, self.case.version))) for line in self._until_end()]
+            part: [Record(line.id, self._cells(line, part)) for line in self._until_end()]
             for part in ("node", "node_switch")
         }
         parts["terminal"] = []
@@ -124,7 +149,7 @@ class _Reader:
         return parts
 
     def _record(self, section: str, line: Line) -> Record:
-        cells = line.cells(columns(section, self.case.version))
+        cells = self._cells(line, section)
         if section == "transformer":
             cells |= self._continuation("impedances")
             for winding in range(1, 4 if cells.get("K") else 3):
@@ -153,7 +178,8 @@ class _Reader:
         """PSS/E goes by the order alone. Other tools leave sections out, and say so in the comment."""
         if (said := _ANNOUNCEMENT.search(end.comment)) and said.lastgroup not in self.case.sections:
             return str(said.lastgroup)
-        names = [name for name in SECTIONS if name != "switch" or self.case.version >= 34 or name == section]
+        names = section_order(self.case.version)
+        names = names if section in names else list(SECTIONS)
         return (names[names.index(section) + 1 :] or ["further"])[0] if section in names else section
 
     def read(self) -> Case:
@@ -173,6 +199,9 @@ class _Reader:
             if sections.get(section) or "transformer" not in sections:
                 raise self._cut_short()
             self.case.ends_early = "switched_shunt" not in sections
+        for bus in sections["bus"]:
+            if shunt := {name: bus.cells[name] for name in ("GL", "BL") if bus.cells.get(name)}:
+                sections["fixed_shunt"].append(Record(bus.id, {"I": bus.cells.get("I"), **shunt}))
         return self.case
 
 
