@@ -197,3 +197,35 @@ def test_the_8500_node_feeder():
     network = read_network("8500-Node", LocalFiles(SHARED)).network
     assert (len(network.buses), sum(load.customers for load in network.loads)) == (4876, 1177)
     assert sum(load.peak_mw for load in network.loads) == pytest.approx(10.773, abs=1e-3)
+
+
+def regulated(bus_of_phase, phases=(1, 2, 3)):
+    rates = "phases=1 r1=.3 x1=.6 length=.1 faultrate=1 pctperm=100 repair=2"
+    return (
+        HEAD
+        + "".join(
+            f"""New Line.in{n} a.{phase} i{bus_of_phase(n)}.{phase} {rates}
+        New Transformer.reg{n} phases=1 buses=[i{bus_of_phase(n)}.{phase} o{bus_of_phase(n)}.{phase}] kvs=[7.2 7.2]
+        New Line.out{n} b.{phase} o{bus_of_phase(n)}.{phase} {rates}
+        New Load.house{n} phases=1 bus1=o{bus_of_phase(n)}.{phase} kv=7.2 kw=5\n"""
+            for n, phase in enumerate(phases, 1)
+        )
+        + LOAD
+    )
+
+
+@pytest.mark.parametrize("phases", [(1, 2, 3), (1, 3)])
+def test_phases_through_buses_of_their_own_are_no_loop(phases):
+    apart, together = (read_script(regulated(name, phases)) for name in (str, lambda _: 1))
+    assert apart.network == together.network
+    assert "o2" in warned(apart, "import_opendss_phase_buses_merged")
+
+
+def test_two_paths_of_one_phase_stay_a_loop():
+    assert "o2" in by_id(read_script(regulated(str, (1, 1))).network.buses)
+
+
+def test_a_capacitance_matrix_may_lack_the_neutral():
+    line = "New Line.ab a.1.0 b.1.0 phases=2 rmatrix=[.3|.1 .3] xmatrix=[.6|.2 .6] cmatrix=[9{}]\n"
+    short, whole = (read_script(HEAD + line.format(rest) + LOAD).network for rest in ("", "|0 0"))
+    assert short == whole

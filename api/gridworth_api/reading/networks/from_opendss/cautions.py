@@ -94,6 +94,15 @@ def phases_joined(ids: Ids) -> Message:
     )
 
 
+def phase_buses_merged(ids: Ids) -> Message:
+    return Message.note(
+        "import_opendss_phase_buses_merged",
+        "Buses of phases that part and meet again, merged with those of the other phases so that they make no "
+        "loop: {ids}.",
+        ids=ids,
+    )
+
+
 def neutrals_earthed(ids: Ids) -> Message:
     return Message.note(
         "import_opendss_neutrals_earthed",

@@ -30,6 +30,8 @@ _OF_A_SWITCH = {"r1": 1.0, "x1": 1.0, "r0": 1.0, "x0": 1.0, "c1": 1.1, "c0": 1.0
 
 
 def full_matrix(name: str, rows: Triangle, order: int) -> Matrix:
+    if name == "cmatrix":  # models leave out the neutral's row, and OpenDSS takes zeros
+        rows = (*rows, *((0.0,) * (at + 1) for at in range(len(rows), order)))
     if len(rows) < order:
         raise syntax.invalid(name, Word("a matrix with a row for each phase"), " | ".join(map(str, rows)))
     return np.array([[rows[max(i, j)][min(i, j)] for j in range(order)] for i in range(order)], complex)

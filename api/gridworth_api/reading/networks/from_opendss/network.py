@@ -15,6 +15,7 @@ from gridworth_api.reading.networks.from_opendss.equipment import Impedance
 from gridworth_api.reading.networks.from_opendss.injections import Injections, holds_voltage, rated_line_kv
 from gridworth_api.reading.networks.from_opendss.levels import Levels
 from gridworth_api.reading.networks.from_opendss.line_branches import LineBranches
+from gridworth_api.reading.networks.from_opendss.phase_buses import merge_phase_buses
 from gridworth_api.reading.networks.from_opendss.properties import CONTROLLERS, NOT_MODELLED
 from gridworth_api.reading.networks.from_opendss.script import Script, out_of_range
 from gridworth_api.reading.networks.from_opendss.sections import Section, bus_id, terminals
@@ -141,6 +142,8 @@ class _Import:
         if any(each["switch"] for each in series):
             others = [each.terminal() for each in at_one_bus] + [end for unit in units for end in terminals(unit)]
             self._close_open_points(series, others)
+        for bus in merge_phase_buses([*units, *series], at_one_bus):
+            builder.warn(cautions.phase_buses_merged, bus)
         self._add_branches(series, units, at_one_bus)
         self._each(at_one_bus, Injections(builder, circuit, self._levels.of).add)
         self._each(devices, partial(controls.place, builder, circuit, self._ends))

@@ -52,7 +52,7 @@ def phase_nodes(element: Element, end: int = 0) -> tuple[int, ...]:
     )
 
 
-def _phases(element: Element, end: int) -> set[Hashable]:
+def phases_at(element: Element, end: int) -> set[Hashable]:
     if not isinstance(element, Transformer):
         return {node for node in phase_nodes(element, end) if node}
     terminal = element.terminal()
@@ -66,7 +66,7 @@ def gather(elements: Iterable[Element]) -> list[Section]:
     for element in elements:
         buses = tuple(map(bus_id, terminals(element)))
         is_turned = not isinstance(element, Transformer) and buses[0] > buses[1]
-        phases = _phases(element, int(is_turned))
+        phases = phases_at(element, int(is_turned))
         if len(phases) >= 3 or (isinstance(element, Transformer) and element["phases"] > 2):
             sections.append(Section([element], buses, phases))
             continue
