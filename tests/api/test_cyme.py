@@ -360,3 +360,22 @@ def test_ieee_feeders(name):
     assert {bus: abs(flow.voltages[bus]) for bus in voltages} == pytest.approx(voltages, abs=tolerance)
     result = reliability(files, outage_data=[{"type": "line", "failure_rate_per_km_year": 0.1, "repair_hours": 4}])
     assert result["load_points"][0]["interruptions_per_year"]["value"] == pytest.approx(0.1 * line_km)
+
+
+def test_a_devices_own_failure_data_go_before_its_types():
+    files = feeders()
+    files["network.txt"] += (
+        "\n[IMPERIAL]\n[RELIABILITY EXTENSION]\nFORMAT_RELIABILITYEXTENSION=DeviceNumber,DeviceType,FailRate,"
+        "MajorRepairTime,SwitchTime\nL1,2,1.609344,0,0\nl2,2,-1,7,0\nS2,13,0,0,0.1\nL6,14,3,3,0\n"
+    )
+    found = read(files)
+    rows = named(found.network.branches)
+    rates = [(rows[name].failure_rate_per_km_year, rows[name].repair_hours) for name in ("L1", "L2", "L6")]
+    assert rates == [(pytest.approx(1), 4), (0.1, 7), (0.1, 4)]
+    assert rows["S2"].switching_hours == 0.1
+    assert "L6" in warned(found, "own_rates_dropped")
+
+
+def test_failure_data_may_stand_in_a_devices_setting():
+    line = branches(export({"OVERHEADLINE SETTING": [f"{LINES},FailRate,OutageTime", "1,L1,OH,2000,0.3,5"]}))["L1"]
+    assert (line.failure_rate_per_km_year, line.repair_hours) == (0.3, 5)

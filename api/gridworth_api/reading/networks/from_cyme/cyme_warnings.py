@@ -92,6 +92,23 @@ def failure_tables_dropped(ids: Ids) -> Message:
     )
 
 
+def own_rates_read(ids: Ids) -> Message:
+    return Message.caution(
+        "import_cyme_own_rates_read",
+        "Devices whose own failure data replace their type's. The units are taken to be the same, so check one "
+        "against CYME: {ids}.",
+        ids=ids,
+    )
+
+
+def own_rates_dropped(ids: Ids) -> Message:
+    return Message.caution(
+        "import_cyme_own_rates_dropped",
+        "Failure data that fit no single line or device in series, so dropped; give them in outage_data: {ids}.",
+        ids=ids,
+    )
+
+
 def bypassed(ids: Ids) -> Message:
     return Message.note("import_cyme_bypassed", "Bypassed devices, so dropped: {ids}.", ids=ids)
 

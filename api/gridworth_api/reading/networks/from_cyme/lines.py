@@ -152,7 +152,7 @@ class Lines:
             balanced_amperes(amperes, len(link.phases)),
             type="cable" if _is_cable(link) else "line",
             length_km=metres / 1000,
-            **outage_data(export, built.failing, link.name, by_length=True),
+            **outage_data(export, built.failing, link.name, link.own_failures, by_length=True),
         )
         for end, switch in enumerate(link.open_ends):
             export.builder.add_device(branch, end, device_of(export, switch))

@@ -14,6 +14,7 @@ from gridworth_api.reading.networks.from_cyme.export import Export, device_name
 from gridworth_api.reading.networks.from_cyme.injections import add_injections
 from gridworth_api.reading.networks.from_cyme.lines import Lines
 from gridworth_api.reading.networks.from_cyme.loads import Loads, choose_load_model
+from gridworth_api.reading.networks.from_cyme.own_failures import find_own_failures
 from gridworth_api.reading.networks.from_cyme.parts import files_of_export
 from gridworth_api.reading.networks.from_cyme.sections import Layout, Link
 from gridworth_api.reading.networks.from_cyme.side_by_side import join_phases
@@ -101,6 +102,7 @@ def read(files: ModelFiles, paths: list[str]) -> NetworkBuilder:
     model = choose_load_model(export)
     layout.read()
     links = layout.links()
+    find_own_failures(export, [each for link in links for each in (link, *link.open_ends)])
     units = [link for link in links if link.kind == "transformer"]
     _each_link(export, units, partial(transformers.read_rated_voltages, export))
     builder.stop_if_faulty()

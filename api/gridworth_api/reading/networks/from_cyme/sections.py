@@ -49,6 +49,8 @@ class Link:
     """The base voltages that its setting gives their buses, or 0."""
     open_ends: list["Link"] = field(default_factory=list)
     """The switches of a line that is open at both ends."""
+    own_failures: Row | None = None
+    """Its failure data, if they are not its type's."""
 
 
 @dataclass(eq=False)

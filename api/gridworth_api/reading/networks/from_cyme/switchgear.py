@@ -5,7 +5,7 @@ from typing import Literal
 from gridworth_api.reading.networks.builder import Device
 from gridworth_api.reading.networks.from_cyme import cyme_warnings
 from gridworth_api.reading.networks.from_cyme.export import DEFAULT, Export, reading
-from gridworth_api.reading.networks.from_cyme.failures import outage_data
+from gridworth_api.reading.networks.from_cyme.failures import outage_data, stating
 from gridworth_api.reading.networks.from_cyme.sections import Link, add_branch
 from gridworth_api.reading.networks.from_cyme.tables import Row
 from gridworth_api.reading.networks.phases import balanced_amperes
@@ -46,6 +46,8 @@ def device_of(export: Export, link: Link) -> Device:
         with reading(equipment):
             hours = equipment.size("SwitchTime")
             is_remote |= not row.text("RC") and bool(equipment.number("RemoteControlled", 0))
+    if own := stating(link.own_failures, None, "SwitchTime"):
+        hours = own.size("SwitchTime")
     if hours:
         export.warn(cyme_warnings.switching_times_read, link.name)
     elif is_remote:
@@ -61,7 +63,7 @@ def device_of(export: Export, link: Link) -> Device:
 
 def add_switch(export: Export, link: Link) -> None:
     equipment = _equipment(export, link)
-    rates = outage_data(export, equipment, link.name)
+    rates = outage_data(export, equipment, link.name, link.own_failures)
     branch = add_branch(export, link, 0j, 0j, _amperes(export, link, equipment), type="switch", **rates)
     export.builder.add_device(branch, 0, device_of(export, link))
 
@@ -70,7 +72,7 @@ def add_series_reactance(export: Export, link: Link) -> None:
     equipment = export.equipment(link.row, "EqID", link.table)
     with reading(equipment):
         ohm = abs(equipment.number("Reactance")) * (1j if link.kind == "reactor" else -1j) * 3 / len(link.phases)
-    rates = outage_data(export, equipment, link.name)
+    rates = outage_data(export, equipment, link.name, link.own_failures)
     add_branch(export, link, ohm, 0j, _amperes(export, link, equipment), length_km=0.0, **rates)
 
 

@@ -136,7 +136,9 @@ def add_transformer(export: Export, link: Link) -> None:
     legs = (
         _three_windings(export, link, units[0]) if _has_three_windings(link) else [_two_windings(export, link, units)]
     )
-    export.builder.add_transformer(first, legs[0], full_name=link.name, **outage_data(export, units[0], link.name))
+    export.builder.add_transformer(
+        first, legs[0], full_name=link.name, **outage_data(export, units[0], link.name, link.own_failures)
+    )
     for side, leg in zip(_SIDES[1:], legs[1:], strict=False):
         name = f"{link.name} {side.lower()}"
         export.builder.add_transformer(export.new_id(name), leg, full_name=name, out_with=first)
@@ -165,7 +167,7 @@ def add_regulator(export: Export, link: Link) -> None:
     mva = amperes * len(link.phases) * kv / math.sqrt(3) / 1000
     windings = Windings((link.ends[0], link.ends[1]), [kv, kv * factor], mva, _REGULATOR_IMPEDANCE, 0j, 0.0)
     windings.set_tap_range(1, (min(least / factor, 1), max(most / factor, 1)))
-    rates = outage_data(export, unit, link.name)
+    rates = outage_data(export, unit, link.name, link.own_failures)
     export.builder.add_transformer(
         export.new_id(link.name), windings, full_name=link.name, rating_mva=mva or None, **rates
     )
