@@ -381,3 +381,25 @@ def test_the_node_breaker_sample_lacks_only_a_source_and_a_load():
     branches = read_cim(files, name).network.branches
     # The third line lies between two of the five open breakers, and is the open point in their place.
     assert (sum(b.type == "line" for b in branches), sum(b.normally_open for b in branches)) == (3, 4)
+
+
+def test_a_file_needs_no_xml_declaration():
+    assert "town" in rows(read_cim("\ufeff" + rdf(FEEDER).partition("\n")[2]))
+
+
+def test_a_node_in_the_wrong_voltage_level_takes_that_of_its_surroundings():
+    ends, switch = (
+        transformer("T", {"H": HIGH, "X": LOW | {"ratedU": 21}}),
+        equipment("Breaker", "Q", "X", "M", open="false"),
+    )
+    wrong, right = (read_cim(rdf(STATION, nodes(kv, "X"), ends, switch)) for kv in (110, 20))
+    assert wrong.network == right.network
+    assert "voltages_mended" in warned(wrong).keys() - warned(right).keys()
+
+
+@pytest.mark.parametrize("mw", [-2, 0, 2])
+def test_a_converter_holds_its_voltage(mw):
+    control = {"qPccControl": "#VsQpccControlKind.voltagePcc", "targetUpcc": 20.2}
+    read = read_cim(rdf(FEEDER, equipment("VsConverter", "link", "C", p=mw, q=0, **control)))
+    assert abs(intact_load_flow(read)[0].voltages["C"]) == pytest.approx(1.01)
+    assert sum(load.peak_mw for load in read.network.loads) - read.network.generators[0].capacity_mw == 4 + mw

@@ -26,7 +26,7 @@ _FORMATS = Message.phrase(
 _HEAD_BYTES, _ZIP = 2**18, b"PK\x03\x04"
 # What a file's text holds, by format. The folder `from_FORMAT` has a module `network` with `read(files, paths)`.
 _SIGNS = {
-    "cim": r"\A\s*<.*?<rdf:RDF\b",
+    "cim": r"\A\s*(?=<).*?<rdf:RDF\b",
     "dgs": r"^\$\$\w+[;,\t]|\A\s*\{.*?\"(?:General|Elm\w+)\"\s*:\s*\{\s*\"(?:Attributes|Values)\"",
     "json": r"\A\s*(?:\{|\Z)",
     "cyme": r"^\[GENERAL\].*?^CYM(?:E|DIST)_|^\[[A-Z ]+\]\s*^FORMAT_",

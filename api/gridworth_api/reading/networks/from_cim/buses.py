@@ -6,6 +6,7 @@ from collections import defaultdict
 from gridworth_api.reading.networks.from_cim import cim_warnings
 from gridworth_api.reading.networks.from_cim.elements import Element
 from gridworth_api.reading.networks.from_cim.grid import Grid
+from gridworth_api.reading.networks.graphs import joined
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
 
@@ -57,6 +58,7 @@ class _Voltages:
     def __init__(self, grid: Grid) -> None:
         self.grid, self.kv, self.rated_kv = grid, dict[str, float](), dict[str, float]()
         self._neighbours = defaultdict[str, list[str]](list)
+        self._switches: list[tuple[str, str]] = []
 
     def _offer(self, bus: str, element: Element | None) -> None:
         if bus not in self.kv and (kv := _nominal_kv(self.grid, element)) > 0:
@@ -70,6 +72,8 @@ class _Voltages:
     def of_equipment(self, equipment: Element) -> None:
         if equipment.cim_class not in _TRANSFORMERS:
             buses = list(filter(None, (self.grid.bus_of.get(each.id) for each in self.grid.terminals[equipment.id])))
+            if len(buses) == 2 and not equipment.cells.keys().isdisjoint(("open", "normalOpen")):
+                self._switches.append((buses[0], buses[1]))
             for bus in buses:
                 self._offer(bus, equipment)
                 self._neighbours[bus].append(buses[0])
@@ -90,8 +94,29 @@ class _Voltages:
                     self.kv[other] = self.kv[bus]
                     reached.append(other)
 
+    def mend_across_switches(self) -> set[str]:
+        """Some exporters put the nodes that they add in any voltage level. Returns the buses whose voltage changed."""
+        kv = self.kv
+        if not (clashes := [one for one, other in self._switches if _differ(kv.get(one), kv.get(other))]):
+            return set()
+        zone = joined(kv, ((bus, other) for bus, others in self._neighbours.items() for other in others))
+        rated = {zone[bus]: each for bus, each in self.rated_kv.items() if bus in zone}
+        right = {zone[bus]: rated.get(zone[bus], kv[bus]) for bus in clashes}
+        # A rated voltage is only near the nominal one, which the other nodes have.
+        right |= {zone[bus]: kv[bus] for bus in kv if zone[bus] in right and not _differ(kv[bus], right[zone[bus]])}
+        wrong = {bus: right[zone[bus]] for bus in kv if _differ(kv[bus], right.get(zone[bus]))}
+        for bus in wrong:
+            self.grid.builder.warn(cim_warnings.voltages_mended, bus)
+        kv |= wrong
+        return set(wrong)
 
-def _base_voltages(grid: Grid) -> dict[str, float]:
+
+def _differ(kv: float | None, other_kv: float | None) -> bool:
+    return bool(kv and other_kv and not 0.8 < kv / other_kv < 1.25)
+
+
+def _base_voltages(grid: Grid) -> tuple[dict[str, float], set[str]]:
+    """And the buses whose own voltage level is not to be trusted."""
     voltages, by_id = _Voltages(grid), grid.model.by_id
     grid.each((by_id[name] for name in grid.bus_of), voltages.of_node)
     grid.each(grid.model.all("PowerTransformerEnd", "TransformerTankEnd"), voltages.of_winding)
@@ -102,12 +127,12 @@ def _base_voltages(grid: Grid) -> dict[str, float]:
             voltages.kv[bus] = kv
             voltages.spread([bus])
             grid.builder.warn(cim_warnings.voltages_inferred, bus)
-    return voltages.kv
+    return voltages.kv, voltages.mend_across_switches()
 
 
 def add_buses(grid: Grid) -> None:
     _place_terminals(grid)
-    model, builder, base_kv = grid.model, grid.builder, _base_voltages(grid)
+    model, builder, (base_kv, mended) = grid.model, grid.builder, _base_voltages(grid)
     busbars = {
         grid.bus_of.get(terminal.id): busbar.cells.get("name")
         for busbar in model.all("BusbarSection")
@@ -126,7 +151,9 @@ def add_buses(grid: Grid) -> None:
             builder.warn(cim_warnings.boundary_missing, bus)
         if not kv:
             return
-        for level in (each for each in containers(grid, node) if each.cim_class == "VoltageLevel"):
+        for level in (
+            each for each in containers(grid, node) if each.cim_class == "VoltageLevel" and bus not in mended
+        ):
             least, most = (level.number(f"{side}VoltageLimit", 0) * grid.kilo / kv for side in ("low", "high"))
             builder.limit_voltage(least, most)
         solved = model.referring("SvVoltage", "TopologicalNode", state)

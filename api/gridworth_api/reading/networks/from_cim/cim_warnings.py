@@ -26,6 +26,14 @@ def boundary_missing(ids: Ids) -> Message:
     )
 
 
+def voltages_mended(ids: Ids) -> Message:
+    return Message.caution(
+        "import_cim_voltages_mended",
+        "Nodes that switches join to another nominal voltage, so taken at that of the equipment around them: {ids}.",
+        ids=ids,
+    )
+
+
 def voltages_inferred(ids: Ids) -> Message:
     return Message.caution(
         "import_cim_voltages_inferred",

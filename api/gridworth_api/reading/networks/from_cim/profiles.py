@@ -191,4 +191,4 @@ def gather(files: ModelFiles, paths: list[str]) -> tuple[list[Profile], list[str
     chosen = [profile for profile in related if profile in kept]
     if len(equipment := [area for area in equipment if area in kept]) > 1:
         _check_joined(equipment, chosen)
-    return chosen, [profile.path for profile in found if profile not in kept]
+    return chosen, [profile.path for profile in found if profile not in kept and profile.elements]

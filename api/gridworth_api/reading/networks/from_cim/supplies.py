@@ -145,7 +145,15 @@ class Supplies:
     def _add_converter(self, converter: Element, bus: str) -> None:
         """Its schedule is empty where it holds the DC voltage, so the solution comes first."""
         self._builder.warn(cim_warnings.equivalents, converter.id)
-        self._add_power(converter, bus, solved_power(self._grid, converter) or consumed_power(self._grid, converter))
+        grid, target = self._grid, converter.number("targetUpcc", 0)
+        consumed = solved_power(grid, converter) or consumed_power(grid, converter)
+        if not target or converter.word("qPccControl").lower() != "voltagepcc":
+            self._add_power(converter, bus, consumed)
+            return
+        most = converter.number("baseS", 0) * grid.mega or None
+        self._add_following(converter, bus, max(-consumed.real, 0), per_unit(grid, target, bus), (most and -most, most))
+        if consumed.real > 0:
+            self._builder.add_demand(f"{converter.id} demand", bus, consumed.real)
 
     def _add_equivalent(self, equivalent: Element, bus: str) -> None:
         grid, builder = self._grid, self._builder
