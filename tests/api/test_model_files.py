@@ -96,14 +96,15 @@ def named_study():
     return study
 
 
-def test_a_register_joins_by_name_and_the_ranking_speaks_as_it_does():
+@pytest.mark.parametrize("form", ["TRAFO {} norte", "Trafo {} Norte.ElmTr2", "\\Grid.ElmNet\\Trafo {} Norte.ElmTr2"])
+def test_a_register_joins_by_name_and_the_ranking_speaks_as_it_does(form):
     study = named_study()
     expected = by_id(run_study(study)["ranking"])
     for asset in study["assets"]:
-        asset["id"] = f"TRAFO {asset['id']} norte"
+        asset["id"] = form.format(asset["id"])
     found = by_id(run_study(json.loads(json.dumps(study)))["ranking"])
     assert {name: row["ens_saved_mwh"] for name, row in found.items()} == {
-        f"TRAFO {name} norte": row["ens_saved_mwh"] for name, row in expected.items()
+        form.format(name): row["ens_saved_mwh"] for name, row in expected.items()
     }
 
 

@@ -4,6 +4,7 @@ An element that the register calls by its name takes that as its id, so that res
 other references are then made to follow the ids.
 """
 
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -21,6 +22,8 @@ _REFERENCES = {
     "feeders": "branch",
 }
 _ANYWHERE = ("element_id", "component_id")
+# PowerFactory writes an object as its folders, its name and its class: Grid.ElmNet\Norte.ElmSubstat\T2.ElmTr2.
+_CLASS = re.compile(r"\.(?:Elm|Rel)\w+$")
 
 
 def _rows(holder: Any, table: str) -> list[Row]:
@@ -44,6 +47,11 @@ class _Join:
 
     def element(self, name: object) -> Row | None:
         alike = self.by_name.get(_key(name), [])
+        if not alike and _CLASS.search(str(name)):
+            steps = [_CLASS.sub("", step) for step in str(name).split("\\")[-8:]]
+            # An import tells namesakes apart by their folders, as in Norte/T2.
+            tails = (_key("/".join(steps[at:])) for at in range(len(steps)))
+            alike = next((self.by_name[tail] for tail in tails if tail in self.by_name), [])
         return self.by_id.get(str(name)) or (alike[0] if len(alike) == 1 else None)
 
     def reference(self, name: Any) -> Any:
