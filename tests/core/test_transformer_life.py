@@ -117,13 +117,41 @@ def test_without_thermal_effects_it_is_the_age_replacement_optimum():
     assert older["near_best_years"] == [near[0], near[-1]]
 
 
+def test_keeping_a_unit_until_it_fails_costs_what_the_renewal_formula_says():
+    result = run_study(priced(20) | {"life": {"distribution": "weibull", "shape": 1, "scale_years": 40}})
+    timing = result["transformers"][0]["replacement"]
+    assert timing["run_to_failure_present_cost"]["value"] == pytest.approx(500 / 40 / math.log(1.05), rel=1e-3)
+    assert timing["runs_to_failure"] and "Keeping T0 until failure has a present cost of 256" in result["summary"]
+
+
+def test_a_cheapest_year_beyond_the_horizon_is_no_advice_to_run_to_failure():
+    result = run_study(priced(0) | {"horizon_years": 10})
+    assert not result["transformers"][0]["replacement"]["runs_to_failure"]
+    assert "beyond the horizon" in result["summary"] and "fails" not in result["summary"]
+
+
+@pytest.mark.parametrize(("lead_time_years", "earliest"), [(0, 0), (0.5, 1), (2, 2), (2.5, 3)])
+def test_no_year_is_offered_before_a_unit_can_be_had(lead_time_years, earliest):
+    timing = units_of(priced(60, lead_time_years=lead_time_years))["T0"]["replacement"]
+    assert timing["best_year"] == timing["near_best_years"][0] == timing["earliest_year"] == earliest
+    assert (timing["answer"], timing["order_in_years"]) == ("replace_now", 0)
+
+
+def test_the_summary_accounts_for_every_unit():
+    units = [{"age_years": age, "new_unit_cost": 100, "failure_cost": 400} for age in (0, 25, 60)]
+    study = priced(0) | {"horizon_years": 15, "transformers": life(units)["transformers"]}
+    summary = run_study(study)["summary"]
+    assert summary.startswith("Replace T2 now") and "Also replace T1 in" in summary
+    assert "2 of the 3 units within 15 years, for 200" in summary and "replace T0 lies beyond" in summary
+
+
 def test_now_and_never_are_plain_answers():
     now, never = run_study(priced(60, lead_time_years=0.5)), run_study(priced(0) | {"horizon_years": 10})
     assert [r["transformers"][0]["replacement"]["answer"] for r in (now, never)] == [
         "replace_now",
         "not_within_horizon",
     ]
-    assert now["summary"].startswith("Replace T0 now") and never["summary"].startswith(
+    assert now["summary"].startswith("Order a like unit now") and never["summary"].startswith(
         "Replace nothing within 10 years"
     )
 
@@ -199,10 +227,9 @@ def test_spent_and_doomed_units_come_first():
 def test_spent_paper_changes_the_decision():
     unit = {"age_years": 50, "life_used": 1.4, "new_unit_cost": 1e6}
     result = run_study(life([unit], load_mva=5, economics={"interest_rate": 0.06}))
-    levels, (spent, _, loss) = {each["code"]: each["level"] for each in result["messages"]}, result["summary_messages"]
+    levels, (spent, *_) = {each["code"]: each["level"] for each in result["messages"]}, result["summary_messages"]
     assert (levels["spent_paper_can_fail"], levels["only_thermal_ageing"]) == ("changes_decision", "caution")
     assert (spent["code"], spent["values"]) == ("insulation_past_normal_life", {"ids": ["T0"]})
-    assert loss["values"]["without_outages_hours"] == result["transformers"][0]["loss_of_life_without_outages_hours"]
 
 
 def test_each_fault_has_its_code_and_its_spanish():

@@ -140,7 +140,11 @@ def test_overheating_changes_the_decision_and_a_gap_is_a_caution():
     said = {each["code"]: (each["level"], each["values"]) for each in result["messages"]}
     assert said["hot_spot_beyond_model"] == ("changes_decision", {"ids": ["T"], "when": None})
     assert said["profile_has_gaps"] == ("caution", {"count": 1, "hours": 3})
-    assert [each["code"] for each in result["summary_messages"]] == ["fastest_ageing_transformer", "greatest_overload"]
+    assert [each["code"] for each in result["summary_messages"]] == [
+        *["temperature_limit_broken"] * 2,
+        "fastest_ageing_transformer",
+        "greatest_overload",
+    ]
 
 
 def test_each_fault_has_its_code_and_its_spanish():
@@ -160,3 +164,12 @@ def test_each_fault_has_its_code_and_its_spanish():
     assert faults["/profile"].values == {"peak_mva": 9000, "load_pu": 900}
     assert Translator("es").text(faults["/outages/0/id"]) == "salida X: no existe ese transformador"
     assert_translated(faults.values())
+
+
+@pytest.mark.parametrize(("paper", "factor"), [({}, 0.28), ({"paper": "plain"}, 1)])
+def test_typical_iec_rises_with_upgraded_paper_get_a_warning(paper, factor):
+    study = {"kind": "transformer_thermal", "standard": "iec_60076_7", "ambient_c": 20, "profile": [{"load_mva": 10}]}
+    result = run_study(study | {"transformers": [{"id": "T", "rating_mva": 10} | paper]})
+    assert result["transformers"][0]["ageing_factor"] == pytest.approx(factor, abs=0.005)
+    assert ("iec_rises_with_upgraded_paper" in [each["code"] for each in result["messages"]]) == (not paper)
+    assert result["summary"].startswith("No unit passes the limits")

@@ -62,8 +62,11 @@ def renewal_values(new: Service, price: float, interest: float, horizon_years: i
 
 
 def keeping_costs(old: Service, values: Floats, interest: float, earliest_years: float) -> Floats:
-    """For retiring the present unit after each whole number of years, or at the earliest if that is later."""
-    times = np.union1d(np.arange(0, len(values) - 1 + _STEP_YEARS, _STEP_YEARS), [earliest_years])
+    """For retiring the present unit after each whole number of years, or at the earliest if that is later.
+
+    They go on past the horizon, to a time so late that the last is the cost of keeping it until it fails.
+    """
+    times = np.union1d(np.arange(0, _OLDEST_YEARS + _STEP_YEARS, _STEP_YEARS), [earliest_years])
     spent, retiring, failing = _terms(old, 0.0, times, interest)
     totals = spent + _until(retiring, failing, times, values)
-    return np.asarray(totals[np.searchsorted(times, np.maximum(np.arange(len(values)), earliest_years))])
+    return np.asarray(totals[np.searchsorted(times, np.maximum(np.arange(_OLDEST_YEARS + 1), earliest_years))])

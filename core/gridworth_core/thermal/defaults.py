@@ -51,11 +51,21 @@ def defaults_for(unit: Transformer, standard: Standard) -> dict[str, Any]:
 
 
 def data_warnings(units: Sequence[Transformer], standard: Standard) -> Iterator[Message]:
-    if guessed := [unit.id for unit in units if unit.top_oil_rise_k is None or unit.hot_spot_gradient_k is None]:
+    typical = [unit for unit in units if unit.top_oil_rise_k is None or unit.hot_spot_gradient_k is None]
+    if guessed := [unit.id for unit in typical]:
         yield Message.caution(
             "typical_temperature_rises",
             "Typical temperature rises are used for {ids}; 6 K more would about double the ageing.",
             ids=guessed,
+        )
+    upgraded = [unit.id for unit in typical if unit.paper != "plain"]
+    if standard == "iec_60076_7" and upgraded:
+        yield Message.caution(
+            "iec_rises_with_upgraded_paper",
+            "The typical IEC rises are those of plain paper, but the paper of {ids} is taken to be upgraded. With "
+            "them a unit at rated load and 20 °C ages at only 0.28 of the normal rate. Set paper to plain, or give "
+            "the rises from the heat-run report.",
+            ids=upgraded,
         )
     if uncooled := [unit.id for unit in units if "cooling" in defaults_for(unit, standard)]:
         yield Message.note(

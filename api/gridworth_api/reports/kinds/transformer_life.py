@@ -21,28 +21,43 @@ SUBJECT = "Transformer life and replacement year"
 
 
 def key_figures(result: TransformerLifeResult) -> list[KeyFigure]:
-    unit = result.transformers[0]
-    timing = unit.larger_replacement if unit.best_successor == "larger" else unit.replacement
-    return [
-        (Word("Years until replacement: {id}", id=unit.id), timing.best_year if timing else None),
-        (with_currency("Annual cost", result.currency), timing.annual_cost if timing else None),
-        ("Life used (%)", percent(unit.life_used)),
-        ("Life lost through outages (h)", unit.extra_loss_of_life_hours),
-    ]
+    units = result.transformers
+    most_used = max(units, key=lambda unit: unit.life_used)
+    life_used = Word("Most life used: {id} (%)", id=most_used.id), percent(most_used.life_used)
+    timings = {unit.id: timing for unit in units if (timing := unit.best_timing())}
+    if not timings:
+        most_aged = max(units, key=lambda unit: unit.extra_loss_of_life_hours.value)
+        ending = sum(unit.expected_life_end_year is not None for unit in units)
+        return [
+            (Word("Units whose life ends within the horizon, of {count:,}", count=len(units)), ending),
+            life_used,
+            (Word("Most life lost through outages: {id} (h)", id=most_aged.id), most_aged.extra_loss_of_life_hours),
+        ]
+    years = {name: timing.best_year for name, timing in timings.items() if timing.best_year is not None}
+    figures: list[KeyFigure] = [(Word("Units to replace, of {count:,}", count=len(units)), len(years))]
+    if years:
+        first, investment = min(years, key=years.__getitem__), sum(timings[name].successor_cost or 0 for name in years)
+        figures += [
+            (Word("Years until replacement: {id}", id=first), years[first]),
+            (with_currency(Word("Price of the new units"), result.currency), investment or None),
+        ]
+    elif costs := [timing.run_to_failure_present_cost for timing in timings.values() if timing.runs_to_failure]:
+        label = with_currency(Word("Present cost of keeping until failure"), result.currency)
+        figures.append((label, sum(cost.value for cost in costs if cost)))
+    return [*figures, life_used]
 
 
 def charts(result: TransformerLifeResult, study: dict[str, Any]) -> Iterator[Chart]:
     units = result.transformers
     for unit in units[:MOST_OF_A_KIND]:
         timings = {"like for like": unit.replacement, "larger": unit.larger_replacement}
+        offered = {name: timing.costs[timing.earliest_year :] for name, timing in timings.items() if timing}
         series = [
-            Series(Word(name), [cost.year for cost in timing.costs], [cost.annual_cost for cost in timing.costs])
-            for name, timing in timings.items()
-            if timing
+            Series(Word(name), [cost.year for cost in costs], [cost.annual_cost for cost in costs])
+            for name, costs in offered.items()
         ]
-        best = timings["larger" if unit.best_successor == "larger" else "like for like"]
-        if best and best.best_year is not None:
-            series.append(Series(Word("Best year"), [best.best_year], [best.annual_cost], "chosen"))
+        if (best := unit.best_timing()) and (year := best.best_year) is not None:
+            series.append(Series(Word("Best year"), [year], [best.costs[year].annual_cost], "chosen"))
         title = Word("Cost against replacement year: {id}", id=unit.id)
         label = with_currency("Annual cost", result.currency)
         yield Curves(title, "Years from now", label, series, whole_x=True, from_zero=False)

@@ -12,10 +12,11 @@ SUBJECT = "Transformer heating"
 
 def key_figures(result: TransformerThermalResult) -> list[KeyFigure]:
     units = result.transformers
+    too_hot = sum(bool(unit.hours_over_hot_spot_limit or unit.hours_over_top_oil_limit) for unit in units)
     return [
+        (Word("Units over a limit, of {count:,}", count=len(units)), too_hot),
         ("Peak hot spot (°C)", max(unit.peak_hot_spot_c for unit in units)),
-        ("Peak top oil (°C)", max(unit.peak_top_oil_c for unit in units)),
-        ("Life lost (h)", max(unit.ageing_hours for unit in units)),
+        (Word("Fastest ageing, times the normal rate"), max(unit.ageing_factor for unit in units)),
         ("Peak that the limits allow (MVA)", result.greatest_overload.peak_mva if result.greatest_overload else None),
     ]
 

@@ -13,8 +13,9 @@ from gridworth_core.studies.transformer_life.bank import AGEING, LOSS_HOURS, LOS
 from gridworth_core.studies.transformer_life.result import LostSupply, ThermalAge, TransformerLifeResult, UnitLife
 from gridworth_core.studies.transformer_life.study import LifeEconomics
 from gridworth_core.studies.transformer_life.substation import SubstationModel
-from gridworth_core.studies.transformer_life.summary import summary_of, warnings_of
+from gridworth_core.studies.transformer_life.summary import summary_of
 from gridworth_core.studies.transformer_life.unit_lives import unit_lives
+from gridworth_core.studies.transformer_life.warnings import warnings_of
 
 
 def sampling_status(substations: list[SubstationModel], done: Tally) -> Sampled:

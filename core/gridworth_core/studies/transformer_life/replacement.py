@@ -19,7 +19,7 @@ from gridworth_core.thermal.heating import RATING, SHARE
 
 # While a failed unit's successor is awaited, the others are held to this unless the study sheds at a limit of its own.
 EMERGENCY_HOT_SPOT_C = 140.0
-_NEAR = 0.01
+_NEAR, _SAME = 0.01, 1e-4
 # A larger unit of the same design has losses in proportion to this power of its rating.
 _LOSS_EXPONENT = 0.75
 
@@ -133,10 +133,12 @@ class Replacement:
             values, age = renewal_values(new, price, rate, len(extra_hours))
             return keeping_costs(old, values, rate, economics.lead_time_years), age
 
-        costs, successor_age = curve(1.0)
-        errors = np.abs(curve(1 + relative_error)[0] - costs) if relative_error else 0 * costs
-        present: list[Estimate] = estimates_from(costs, errors, samples, -np.inf)
-        annual = estimates_from(costs * rate, errors * rate, samples, -np.inf)
+        all_costs, successor_age = curve(1.0)
+        errors = np.abs(curve(1 + relative_error)[0] - all_costs) if relative_error else 0 * all_costs
+        offered, earliest = slice(len(extra_hours) + 1), math.ceil(economics.lead_time_years)
+        costs, until_failure = all_costs[offered], estimates_from(all_costs[-1:], errors[-1:], samples, -np.inf)[0]
+        present: list[Estimate] = estimates_from(costs, errors[offered], samples, -np.inf)
+        annual = estimates_from(costs * rate, errors[offered] * rate, samples, -np.inf)
         # Where the curve is flat to the last digits, as for a unit sure to have failed, the earliest such year counts.
         flat, near = (np.flatnonzero(costs <= costs.min() + share * abs(costs.min())) for share in (1e-12, _NEAR))
         best = None if costs.argmin() == len(costs) - 1 or (flat[-1] == len(costs) - 1 and flat[0]) else int(flat[0])
@@ -144,11 +146,15 @@ class Replacement:
         hazards = self._first_hazards(extra_hours, [*range(len(costs)), max(cheapest, economics.lead_time_years)])
         return ReplacementTiming(
             answer="not_within_horizon" if best is None else "replace_later" if best else "replace_now",
-            best_year=best,
+            best_year=None if best is None else max(best, earliest),
+            earliest_year=earliest,
             order_in_years=None if best is None else max(best - economics.lead_time_years, 0.0),
-            near_best_years=(int(near[0]), int(near[-1])),
+            near_best_years=(max(int(near[0]), earliest), max(int(near[-1]), earliest)),
             present_cost=present[cheapest],
             annual_cost=annual[cheapest],
+            run_to_failure_present_cost=until_failure,
+            runs_to_failure=best is None and bool(all_costs[-1] - all_costs.min() <= _SAME * abs(all_costs.min())),
+            successor_cost=price,
             chance_of_failing_first=-math.expm1(-hazards[-1]),
             even_odds_year=next((year for year, hazard in enumerate(hazards[:-1]) if hazard > math.log(2)), None),
             successor_life_years=successor_age,

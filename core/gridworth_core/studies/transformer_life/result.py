@@ -19,7 +19,8 @@ from gridworth_core.results import (
 
 class CostOfYear(ResultModel):
     year: int
-    """Replace after so many years, or on failure if that is sooner; 0 is as soon as a unit can be had."""
+    """Replace after so many years, or on failure if that is sooner. Years before `earliest_year` cannot be had, and
+    bear the cost of ordering now."""
     present_cost: Estimate
     """Of everything from now on, successors included."""
     annual_cost: Estimate
@@ -29,13 +30,21 @@ class CostOfYear(ResultModel):
 class ReplacementTiming(ResultModel):
     answer: Literal["replace_now", "replace_later", "not_within_horizon"]
     best_year: int | None
-    """Null if the cost is still falling at the horizon."""
+    """Null if the cost is still falling at the horizon. With `replace_now`, order at once; this is `earliest_year`."""
+    earliest_year: int = 0
+    """The lead time, rounded up. No sooner year is offered."""
     order_in_years: float | None
     near_best_years: tuple[int, int]
     """The first and last that cost within 1 % of the least."""
     present_cost: Estimate
     """At the best year, or else at the horizon."""
     annual_cost: Estimate
+    run_to_failure_present_cost: Estimate | None = None
+    """Of keeping it until it fails, even beyond the horizon, and renewing for ever after."""
+    runs_to_failure: bool = False
+    """Whether that is the advice: no year, within the horizon or after it, costs less."""
+    successor_cost: float | None = None
+    """The price of the new unit."""
     chance_of_failing_first: float
     even_odds_year: int | None
     """If it is kept: the year by which it has more likely failed than not. Null if beyond the horizon."""
@@ -93,6 +102,9 @@ class UnitLife(ResultModel):
     replace_in_years: int | None
     """The best year with that successor; without `economics`, the whole years of life left."""
 
+    def best_timing(self) -> ReplacementTiming | None:
+        return self.larger_replacement if self.best_successor == "larger" else self.replacement
+
 
 class LostSupply(ResultModel):
     """When every unit is out, or load is shed. Means over the horizon."""
@@ -135,24 +147,30 @@ class TransformerLifeResult(Result):
     def stored_ranking(self) -> list[RankingEntry]:
         return [RankingEntry.of(row, "replace_in_years") for row in self.transformers]
 
+    def _in_currency(self, label: Word) -> Word:
+        return Word("{label} ({currency})", label=label, currency=self.currency) if self.currency else label
+
     def tables(self) -> list[SummaryTable]:
         timings: list[list[Cell]] = [
             [
                 unit.id,
-                word(name),
-                word(timing.answer),
+                Word("{successor} (dearer)", successor=word(name)) if name != unit.best_successor else word(name),
+                Word("keep until it fails") if timing.runs_to_failure else word(timing.answer),
                 timing.best_year,
                 Word("{first} to {last}", first=timing.near_best_years[0], last=timing.near_best_years[1]),
                 timing.annual_cost,
+                timing.present_cost,
+                timing.run_to_failure_present_cost,
             ]
             for unit in self.transformers
             for name, timing in (("like_for_like", unit.replacement), ("larger", unit.larger_replacement))
             if timing
         ]
+        costs = Word("Annual cost"), Word("Present cost"), Word("If kept until it fails")
         return [
             SummaryTable(
                 "When to replace",
-                ["Transformer", "Successor", "Answer", "Best year", "Within 1 %", "Annual cost"],
+                ["Transformer", "Successor", "Answer", "Best year", "Within 1 %", *map(self._in_currency, costs)],
                 timings,
             ),
             SummaryTable(
@@ -174,14 +192,14 @@ class TransformerLifeResult(Result):
                         u.outages,
                         u.loss_of_life_without_outages_hours,
                         u.extra_loss_of_life_hours,
-                        u.expected_life_end_year,
+                        Word("✗ spent already") if u.life_used >= 1 else u.expected_life_end_year,
                     ]
                     for u in self.transformers
                 ],
             ),
             SummaryTable(
                 "Lost supply",
-                ["Substation", "Losses a year", "Hours a year", "ENS (MWh/year)"],
+                ["Substation", Word("Interruptions a year"), "Hours a year", "ENS (MWh/year)"],
                 [[s.id, s.losses_per_year, s.hours_per_year, s.ens_mwh_per_year] for s in self.substations],
             ),
         ]

@@ -1,66 +1,127 @@
-"""The summary and warnings of `transformer_life`."""
+"""The summary of `transformer_life`, which accounts for every unit."""
 
 from collections.abc import Iterator
 
-from gridworth_core.messages.message import Message, Word
+from gridworth_core.messages.message import Message, Word, money
 from gridworth_core.studies.transformer_life.result import ReplacementTiming, UnitLife
-from gridworth_core.studies.transformer_life.study import TransformerLifeStudy
-from gridworth_core.studies.transformer_life.substation import SubstationModel
-from gridworth_core.thermal.defaults import data_warnings, validity_warnings
-
-_ROUGH = 0.2
+from gridworth_core.studies.transformer_life.study import LifeEconomics, TransformerLifeStudy
 
 
 def summary_of(study: TransformerLifeStudy, units: list[UnitLife]) -> Message:
     """`units` are in order of rank."""
-    first, sentences = next((unit for unit in units if unit.replace_in_years is not None), units[0]), []
-    if spent := [unit.id for unit in units if unit.life_used >= 1]:
-        sentences.append(
-            Message.finding(
-                "insulation_past_normal_life", "The insulation of {ids} is past its normal life.", ids=spent
-            )
+    spent = None
+    if ids := [unit.id for unit in units if unit.life_used >= 1]:
+        spent = Message.finding(
+            "insulation_past_normal_life", "The insulation of {ids} is past its normal life.", ids=ids
         )
-    outlook = None
-    if timing := first.larger_replacement if first.best_successor == "larger" else first.replacement:
-        sentences.append(_advice(first, timing, study.horizon_years))
-    elif first.expected_life_end_year:
+    if study.economics:
+        return Message.sentences(spent, *_advice(units, study.economics, study.horizon_years))
+    return Message.sentences(spent, *_outlook(units, study.horizon_years))
+
+
+def _outlook(units: list[UnitLife], horizon_years: int) -> Iterator[Message]:
+    first = next((unit for unit in units if unit.expected_life_end_year), units[0])
+    if first.expected_life_end_year:
         outlook = Message.phrase(
             "normal_life_ends", "; its normal life ends in year {year}", year=first.expected_life_end_year
         )
     else:
         outlook = Message.phrase("normal_life_outlasts_horizon", "; no unit is expected to use up its life")
-    loss = Message.finding(
+    yield Message.finding(
         "transformer_loss_of_life",
         "Over {horizon_years:year|years} {id} loses {without_outages_hours:figure} hours of life, and {extra_hours} "
         "more through outages{outlook}.",
-        horizon_years=study.horizon_years,
+        horizon_years=horizon_years,
         id=first.id,
         without_outages_hours=first.loss_of_life_without_outages_hours,
         extra_hours=first.extra_loss_of_life_hours,
-        outlook=outlook,
+        outlook=outlook if first.life_used < 1 else None,
     )
-    return Message.sentences(*sentences, loss)
+    others = [unit for unit in units if unit is not first and unit.life_used < 1]
+    if ends := [
+        Message.phrase("unit_in_year", "{id} in year {year}", id=unit.id, year=unit.expected_life_end_year)
+        for unit in others
+        if unit.expected_life_end_year
+    ]:
+        yield Message.finding("other_normal_lives_end", "Normal life also ends for {units}.", units=ends)
+    if first.expected_life_end_year and (ids := [unit.id for unit in others if not unit.expected_life_end_year]):
+        yield Message.finding("normal_lives_outlast_horizon", "The normal life of {ids} outlasts the horizon.", ids=ids)
 
 
-def _advice(unit: UnitLife, timing: ReplacementTiming, horizon_years: int) -> Message:
-    if timing.best_year is None:
-        return Message.finding(
+def _advice(units: list[UnitLife], economics: LifeEconomics, horizon_years: int) -> Iterator[Message]:
+    timed = [(unit, timing) for unit in units if (timing := unit.best_timing())]
+    due = sorted((pair for pair in timed if pair[1].best_year is not None), key=lambda p: p[1].order_in_years or 0)
+    if due:
+        yield _first_replacement(*due[0], economics.lead_time_years)
+    if due[1:]:
+        later = [_later_replacement(*pair) for pair in due[1:]]
+        yield Message.finding("replace_other_transformers", "Also replace {units}.", units=later)
+    if due and units[1:]:
+        yield Message.finding(
+            "transformers_to_replace",
+            "That is {replaced:,} of the {units:,} units within {horizon_years:year|years}, for {investment} at "
+            "today's prices.",
+            replaced=len(due),
+            units=len(units),
+            horizon_years=horizon_years,
+            investment=money(sum(timing.successor_cost or 0.0 for _, timing in due), economics.currency),
+        )
+    until_failure = {unit.id: timing.run_to_failure_present_cost for unit, timing in timed if timing.runs_to_failure}
+    if len(until_failure) == len(units):
+        yield Message.finding(
             "replace_no_transformer",
             "Replace nothing within {horizon_years:year|years}: keeping each unit until it fails costs least.",
             horizon_years=horizon_years,
         )
+    elif not due:
+        yield Message.finding(
+            "replace_no_transformer_yet",
+            "Replace nothing within {horizon_years:year|years}.",
+            horizon_years=horizon_years,
+        )
+    if until_failure:
+        yield Message.finding(
+            "keep_transformers_until_failure",
+            "Keeping {ids} until failure has a present cost of {present_cost}, all successors included; no planned "
+            "replacement costs less.",
+            ids=list(until_failure),
+            present_cost=money(sum(cost.value for cost in until_failure.values() if cost), economics.currency),
+        )
+    if ids := [unit.id for unit, timing in timed if timing.best_year is None and not timing.runs_to_failure]:
+        yield Message.finding(
+            "cheapest_year_beyond_horizon", "The cheapest year to replace {ids} lies beyond the horizon.", ids=ids
+        )
+
+
+def _later_replacement(unit: UnitLife, timing: ReplacementTiming) -> Message:
+    name = Word("{id} (with a larger unit)", id=unit.id) if unit.best_successor == "larger" else unit.id
+    if timing.answer == "replace_now":
+        return Message.phrase("unit_ordered_now", "{id} as soon as possible", id=name)
+    return Message.phrase("unit_in_years", "{id} in {years:year|years}", id=name, years=timing.best_year)
+
+
+def _first_replacement(unit: UnitLife, timing: ReplacementTiming, lead_time_years: float) -> Message:
     successor = Word("a larger unit") if unit.best_successor == "larger" else Word("a like unit")
     (low, high), leeway = timing.near_best_years, None
     if low < high:
         leeway = Message.phrase(
             "near_best_years", "; any year from {first} to {last} costs within 1 % of that", first=low, last=high
         )
-    if timing.best_year:
+    if timing.answer == "replace_later":
         return Message.finding(
             "replace_transformer_later",
             "Replace {id} in {years:year|years}, with {successor}{leeway}.",
             id=unit.id,
             years=timing.best_year,
+            successor=successor,
+            leeway=leeway,
+        )
+    if lead_time_years:
+        return Message.finding(
+            "order_transformer_now",
+            "Order {successor} now, and replace {id} when it arrives in {months:month|months}{leeway}.",
+            id=unit.id,
+            months=max(round(12 * lead_time_years), 1),
             successor=successor,
             leeway=leeway,
         )
@@ -71,87 +132,3 @@ def _advice(unit: UnitLife, timing: ReplacementTiming, horizon_years: int) -> Me
         successor=successor,
         leeway=leeway,
     )
-
-
-def warnings_of(substations: list[SubstationModel], units: list[UnitLife]) -> Iterator[Message]:
-    study = substations[0].study
-    intact_c = {unit.id: peak for s in substations for unit, peak in zip(s.units, s.intact[1], strict=True)}
-    yield from validity_warnings(intact_c, Message.phrase("hot_spot_with_no_outage", " with no outage"))
-    outage_c = {unit.id: unit.worst_event.peak_hot_spot_c for unit in units if unit.worst_event}
-    yield from validity_warnings(outage_c, Message.phrase("hot_spot_in_outages", " in outages"))
-    extras = [(unit.id, unit.extra_loss_of_life_hours) for unit in units]
-    if rough := [name for name, extra in extras if extra.std_error > _ROUGH * max(abs(extra.value), 100)]:
-        yield Message.caution(
-            "extreme_events_decide_loss_of_life",
-            "A few extreme events decide the extra loss of life of {ids}; see shed_at, or sample more.",
-            ids=rough,
-        )
-    yield from data_warnings(study.transformers, study.standard)
-    yield from dict.fromkeys(warning for substation in substations for warning in substation.timeline.warnings)
-    if mixed := [s.name for s in substations if 0 < sum(u.impedance_percent is None for u in s.units) < len(s.units)]:
-        yield Message.caution(
-            "substation_load_shared_by_rating",
-            "Some units have no impedance_percent, so all share load by rating in {ids}.",
-            ids=mixed,
-        )
-    yield from _history_warnings(study)
-    yield from _economics_warnings(study, units)
-    own_air = [row.id for row in study.substations if row.ambient_c is not None]
-    if own_air and any(step.ambient_c is not None for step in study.profile):
-        yield Message.caution(
-            "profile_ambient_overrides_substation",
-            "Profile rows that have an ambient_c keep it, whatever that of these substations: {ids}.",
-            ids=own_air,
-        )
-    if study.life and not study.economics:
-        yield Message.note("transformer_life_unused", "life is used only with economics.")
-    if failing := [u.id for u in units if u.replacement and u.replacement.chance_of_failing_first > 0.9]:
-        yield Message.changes_decision(
-            "fails_before_cheapest_year",
-            "These will very likely fail before their cheapest year, so they run to failure: {ids}.",
-            ids=failing,
-        )
-
-
-def _history_warnings(study: TransformerLifeStudy) -> Iterator[Message]:
-    if not study.has_outages():
-        yield Message.caution("no_transformer_outage_data", "No transformer has outage data, so none is ever out.")
-    if from_furan := [unit.id for unit in study.transformers if unit.furan_ppm is not None]:
-        yield Message.caution(
-            "life_used_from_furan",
-            "The life used by {ids} is estimated from furan, as for plain kraft paper. Upgraded paper, and oil that "
-            "was changed or treated, show less furan: their life used is then understated.",
-            ids=from_furan,
-        )
-    unmeasured = [u for u in study.transformers if u.life_used is None and u.measured_polymerisation() is None]
-    if aged := [unit.id for unit in unmeasured if unit.age_years]:
-        yield Message.caution(
-            "life_used_guessed_from_age",
-            "The life used by {ids} is guessed from their age at today's load, with no past outages.",
-            ids=aged,
-        )
-    if new := [unit.id for unit in unmeasured if unit.age_years is None]:
-        yield Message.caution(
-            "transformers_taken_as_new", "These have no age or life used, and are taken to be new: {ids}.", ids=new
-        )
-
-
-def _economics_warnings(study: TransformerLifeStudy, units: list[UnitLife]) -> Iterator[Message]:
-    if (economics := study.economics) is None:
-        if any(unit.new_unit_cost or unit.larger_unit_cost for unit in study.transformers):
-            yield Message.note("transformer_prices_unused", "Prices of new units are used only with economics.")
-        return
-    if study.life is None:
-        yield Message.caution(
-            "only_thermal_ageing", "With no life given, only heat wears a unit out, so a cool one lasts for ever."
-        )
-    if economics.lead_time_years and not economics.ens_cost_per_mwh:
-        yield Message.caution(
-            "lead_time_ens_unpriced",
-            "With no ens_cost_per_mwh, the load lost while a failed unit's successor is awaited costs nothing.",
-        )
-    if any(unit.life_used >= 1 for unit in units):
-        yield Message.changes_decision(
-            "spent_paper_can_fail",
-            "Spent paper can fail at any short circuit, even when cool. The costs count only further ageing.",
-        )

@@ -11,6 +11,7 @@ from gridworth_core.results import Provenance
 from gridworth_core.studies.steps import Tally, Unsplit
 from gridworth_core.studies.transformer_thermal.result import Overload, TransformerThermalResult, UnitHeating
 from gridworth_core.studies.transformer_thermal.study import TransformerThermalStudy
+from gridworth_core.studies.transformer_thermal.summary import summary_of
 from gridworth_core.thermal.defaults import data_warnings, defaults_for, validity_warnings
 from gridworth_core.thermal.heating import (
     LIFE_HOURS,
@@ -25,27 +26,6 @@ from gridworth_core.thermal.heating import (
 from gridworth_core.thermal.timeline import Timeline
 
 _MOST_CHECKED_STEPS = 5_000_000
-
-
-def _summary(worst: UnitHeating, hours: float, overload: Overload | None) -> Message:
-    ageing = Message.finding(
-        "fastest_ageing_transformer",
-        "{id} ages fastest: its hot spot reaches {hot_spot_c:.1f} °C, and it loses {ageing_hours:figure} hours of "
-        "life in {hours:figure}.",
-        id=worst.id,
-        hot_spot_c=worst.peak_hot_spot_c,
-        ageing_hours=worst.ageing_hours,
-        hours=hours,
-    )
-    if overload is None:
-        return ageing
-    allowed = Message.finding(
-        "greatest_overload",
-        "The limits allow {load_factor:.0%} of this load, a peak of {peak_mva:figure} MVA.",
-        load_factor=overload.load_factor,
-        peak_mva=overload.peak_mva,
-    )
-    return Message.sentences(ageing, allowed)
 
 
 class TransformerThermal(Unsplit):
@@ -133,9 +113,9 @@ class TransformerThermal(Unsplit):
                     hot_spot_c=spot_c[traced].tolist(),
                 )
             )
-        worst, overload = max(rows, key=lambda row: row.life_lost_share), self._greatest_overload()
+        overload = self._greatest_overload()
         return TransformerThermalResult(
-            summary=_summary(worst, total_hours, overload),
+            summary=summary_of(rows, limits, total_hours, overload),
             warnings=list(self._warnings(rows, overload)),
             provenance=Provenance(),
             hours=total_hours,

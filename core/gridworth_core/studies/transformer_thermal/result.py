@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from gridworth_core.results import Result, ResultModel, SummaryTable
+from gridworth_core.messages.message import Word
+from gridworth_core.results import Cell, Result, ResultModel, SummaryTable
 from gridworth_core.thermal.timeline import TimeBreak
 
 
@@ -55,6 +56,19 @@ class TransformerThermalResult(Result):
     time_breaks: list[TimeBreak]
     """The first hundred."""
 
+    def _broken_limits(self) -> list[SummaryTable]:
+        rows: list[list[Cell]] = [
+            [unit.id, limit, peak_c, hours]
+            for unit in self.transformers
+            for limit, peak_c, hours in (
+                (Word("✗ hot spot"), unit.peak_hot_spot_c, unit.hours_over_hot_spot_limit),
+                (Word("✗ top oil"), unit.peak_top_oil_c, unit.hours_over_top_oil_limit),
+            )
+            if hours
+        ]
+        columns = ["Transformer", "Limit", Word("Peak (°C)"), Word("Hours over it")]
+        return [SummaryTable(Word("Broken limits"), columns, rows)] * bool(rows)
+
     def tables(self) -> list[SummaryTable]:
         columns = [
             "Transformer",
@@ -64,6 +78,7 @@ class TransformerThermalResult(Result):
             "Hours over the hot-spot limit",
         ]
         return [
+            *self._broken_limits(),
             SummaryTable(
                 "Transformers",
                 [*columns, "Life lost (h)", "Ageing factor"],
@@ -79,5 +94,5 @@ class TransformerThermalResult(Result):
                     ]
                     for u in self.transformers
                 ],
-            )
+            ),
         ]
