@@ -39,7 +39,8 @@ def test_faults_in_fields_and_between_tables_come_at_once():
         ),
         "/assets/3/id": "asset Z: the network has no branch, generator or source with this id",
         "/life/shape": "life.shape should be a number, not 'six'",
-        "/economics/interest_rate": "economics.interest_rate should be less than or equal to 1, not 8",
+        "/economics/interest_rate": "economics.interest_rate should be less than or equal to 1, not 8. "
+        "Is it in percent? It should be a fraction: 1 % is 0.01.",
     }
 
 

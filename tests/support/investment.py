@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from gridworth_core import run_study
-from gridworth_core.studies.registry import parse_study, prepare
+from gridworth_core.studies.investment_plan.calculation import InvestmentPlan
+from gridworth_core.studies.registry import parse_study
 from gridworth_core.studies.runner import run_rounds
 from gridworth_core.studies.steps import Tally
 from gridworth_core.studies.tasks import outputs_of
@@ -102,7 +103,7 @@ def random_utility(seed, sizes=(2, 1), *, pooled=False, every_job=False, years=3
 
 def searched(study):
     """The engine's candidates, and what its tasks gave: for tests that value many plans."""
-    calculation, seen = prepare(parse_study(study)), []
+    calculation, seen = InvestmentPlan(parse_study(study)), []
     finish = calculation.finish
     calculation.finish = lambda done: seen.append(Tally(done.sums, done.notes)) or finish(done)
     result = run_rounds(calculation).model_dump(mode="json")

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic_core import ErrorDetails
 
+from gridworth_core.inputs.usual_ranges import likely_unit
 from gridworth_core.messages.message import Message, Word
 
 _BY_ERROR_TYPES: dict[tuple[str, ...], Callable[[dict[str, Any]], Message]] = {
@@ -63,7 +64,7 @@ _BY_ERROR_TYPES: dict[tuple[str, ...], Callable[[dict[str, Any]], Message]] = {
         "value_not_below_limit", "{field} should be less than {limit}, not {given}", **values
     ),
     ("less_than_equal",): lambda values: Message.error(
-        "value_above_maximum", "{field} should be less than or equal to {limit}, not {given}", **values
+        "value_above_maximum", "{field} should be less than or equal to {limit}, not {given}{unit}", **values
     ),
     ("literal_error",): lambda values: Message.error(
         "value_not_a_choice", "{field} should be {expected}, not {given}", **values
@@ -98,6 +99,9 @@ def invalid_value(field: str, details: ErrorDetails) -> Message:
             given=repr(context["tag"]),
         )
     given = reprlib.repr(details["input"])
+    if error_type == "less_than_equal":
+        question = likely_unit(field.rpartition(".")[2], details["input"])
+        context = context | {"unit": question and Message.phrase("likely_unit", ". {question}", question=question)}
     if error_type in _BY_ERROR_TYPE:
         return _foreseen(error_type, field, given, tuple(context.items()))
     reason = details["msg"].removeprefix("Input ").removeprefix("String ").removeprefix("Value error, ")
@@ -114,8 +118,9 @@ def _foreseen(error_type: str, field: str, given: str, context: tuple[tuple[str,
 
 def _values_of(error_type: str, context: dict[str, Any]) -> dict[str, Any]:
     if error_type.startswith(("greater_than", "less_than")):
+        unit = {"unit": context.pop("unit")} if "unit" in context else {}
         (limit,) = context.values()
-        return {"limit": int(limit) if limit == int(limit) else limit}
+        return {"limit": int(limit) if limit == int(limit) else limit} | unit
     if error_type == "literal_error":
         others, _, last = context["expected"].rpartition(" or ")
         expected = Message.phrase("choices_or_last", "{others} or {last}", others=others, last=last) if others else last

@@ -83,7 +83,7 @@ def _fault_of(model: type[Study], document: dict[str, Any], details: ErrorDetail
         given = containers[position][step]
         named = isinstance(given, dict) and isinstance(given.get("id"), str | int) and location[-1] != "id"
         field, row = "", (str(location[position - 1]), step, str(given["id"]) if named else None)
-    label = _row_label(*row) if row else None
+    label = row_label(*row) if row else None
     match details["type"]:
         case "missing":
             message = Message.error("field_missing", "{field} is required", field=field)
@@ -102,7 +102,7 @@ def _fault_of(model: type[Study], document: dict[str, Any], details: ErrorDetail
 
 
 @lru_cache(maxsize=1)  # a row's faults come together
-def _row_label(table: str, index: int, name: str | None) -> Message:
+def row_label(table: str, index: int, name: str | None) -> Message:
     if name is None:
         return Message.phrase("row_of_table", "{table} row {row}", table=table, row=index + 1)
     return element(_ROW_NOUNS.get(table) or Word(table.removesuffix("s")), name)

@@ -13,7 +13,27 @@ from gridworth_core.inputs.validation import validate
 from gridworth_core.messages.message import Message
 from gridworth_core.network.names import joined_by_name
 from gridworth_core.results import Result
-from gridworth_core.studies.steps import Calculation
+from gridworth_core.studies.steps import Calculation, Chunk, Round, Tally
+
+
+class _WithUnlikelyValues:
+    """Any kind's calculation, whose result also warns of values that can hardly be meant."""
+
+    def __init__(self, calculation: Calculation, study: Study) -> None:
+        self._calculation, self._study = calculation, study
+
+    def plan(self, done: Tally) -> Round | None:
+        return self._calculation.plan(done)
+
+    def run(self, chunk: Chunk, done: Tally) -> Tally:
+        return self._calculation.run(chunk, done)
+
+    def finish(self, done: Tally) -> Result:
+        from gridworth_core.plausibility.study import unlikely_values  # noqa: PLC0415
+
+        result = self._calculation.finish(done)
+        result.add_warnings(unlikely_values(self._study))
+        return result
 
 
 @dataclass(frozen=True)
@@ -51,7 +71,7 @@ class Kind:
 
     def prepare(self, study: Study) -> Calculation:
         calculation: Calculation = self._load("calculation", "")(study)
-        return calculation
+        return _WithUnlikelyValues(calculation, study)
 
 
 KINDS = {

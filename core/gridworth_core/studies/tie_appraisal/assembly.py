@@ -11,12 +11,17 @@ from gridworth_core.feeders.indices import indices_of, totals_of
 from gridworth_core.feeders.quantities import COLUMN, CUSTOMERS, HOURS, Factors
 from gridworth_core.feeders.simulation import overlap_warnings, sampling_of
 from gridworth_core.messages.message import Message, Word, money
+from gridworth_core.plausibility.columns import Rows
+from gridworth_core.plausibility.money import IN_THOUSANDS
 from gridworth_core.results import Provenance
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
 from gridworth_core.studies.steps import Tally
 from gridworth_core.studies.tie_appraisal.reinforcements import Built, Reinforcements
 from gridworth_core.studies.tie_appraisal.result import BestSet, CashYear, Option, TieAppraisalResult
+
+# Most candidates do not pay for themselves in a fortnight.
+_QUICKEST_PAYBACK_YEARS = 0.04
 
 
 def sampling_so_far(reinforcements: Reinforcements, done: Tally) -> Sampled:
@@ -91,6 +96,7 @@ def assemble_result(
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else overlap_warnings(hours)),
             *_warnings(reinforcements, options, chosen, appraised - len(options)),
+            *_investment_doubts(options),
             *reinforcements.warnings,
             *life_warnings,
             *system.warnings(),
@@ -153,6 +159,15 @@ def _pays_best(option: Option, currency: str | None) -> Message:
         ens_saved_mwh_per_year=saved,
         npv=npv,
     )
+
+
+def _investment_doubts(options: list[Option]) -> Iterator[Message]:
+    paying = [option for option in options if option.investment and option.saving_per_year.value > 0]
+    savings = np.array([option.saving_per_year.value for option in paying])
+    at_once = np.array([option.investment for option in paying]) < _QUICKEST_PAYBACK_YEARS * savings
+    if 2 * at_once.sum() > len(paying):
+        beside = Word("its yearly saving"), savings
+        yield from Rows(("candidates",), paying).doubt("investment", at_once, IN_THOUSANDS, beside=beside)
 
 
 def _warnings(
