@@ -22,14 +22,15 @@ from gridworth_core.feeders.quantities import (
     PLANNED_HOURS,
     PLANNED_WEIGHT,
     SUMS,
+    UNSUPPLIED_HOURS,
 )
 from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.sampling.spread import bin_of
 
 _SUMS = np.array(list(SUMS.values()))
 _RATIOS = np.array([[COLUMN[name] for name in pair] for pair in INDICES.values()])
-# A load's own figures: its count, its hours, those with planned ones discounted, and its momentaries.
-LOAD_COUNT, LOAD_HOURS, LOAD_DAIC, LOAD_MOMENTARIES, LOAD_FIGURES = range(5)
+# A load's own figures: its count, its hours, those with planned ones discounted, its momentaries, and all its hours.
+LOAD_COUNT, LOAD_HOURS, LOAD_DAIC, LOAD_MOMENTARIES, LOAD_UNSUPPLIED_HOURS, LOAD_FIGURES = range(6)
 LOAD_HISTOGRAM_SCALE = 10.0
 
 
@@ -79,7 +80,8 @@ def empty_statistics(spec: StatisticsSpec, bins: int = 0, load_bins: int = 0) ->
 @kernel_part
 def _accumulate_loads(spec: StatisticsSpec, statistics: Statistics, low: int, high: int, figures: Floats) -> None:
     daic = figures[HOURS] - (1 - PLANNED_WEIGHT) * figures[PLANNED_HOURS]
-    own, bins = (figures[COUNT], figures[HOURS], daic, figures[MOMENTARIES]), statistics.load_histogram_steps.shape[2]
+    own = (figures[COUNT], figures[HOURS], daic, figures[MOMENTARIES], figures[UNSUPPLIED_HOURS])
+    bins = statistics.load_histogram_steps.shape[2]
     for load, sign in ((low, 1.0), (high, -1.0)):
         for number, value in enumerate(own):
             statistics.load_steps[load, number] += sign * value

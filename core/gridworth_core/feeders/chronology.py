@@ -9,8 +9,16 @@ from gridworth_core.compiled import kernel_part
 from gridworth_core.curtailment.islands import join
 from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, Events
 from gridworth_core.feeders.expectation import log_sd_of
-from gridworth_core.feeders.overlaps import Configuration, add_overlap, interact, with_record
-from gridworth_core.feeders.quantities import COUNT, HOURS, MOMENTARIES, PLANNED_COUNT, PLANNED_HOURS, Factors
+from gridworth_core.feeders.overlaps import Configuration, add_overlap, interact, is_sustained, with_record
+from gridworth_core.feeders.quantities import (
+    COUNT,
+    HOURS,
+    MOMENTARIES,
+    PLANNED_COUNT,
+    PLANNED_HOURS,
+    UNSUPPLIED_HOURS,
+    Factors,
+)
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.sampling.streams import normal, stream_key, subkey, uniform
@@ -74,6 +82,7 @@ def _draw(sampler: EventSampler, config: Configuration, year: int, drawn: Floats
 
 @kernel_part
 def _add_alone(config: Configuration, event: int, hours: float, records: Floats, count: int) -> tuple[Floats, int]:
+    """As `row_figures` does, for one outage of a known length."""
     effects = config.effects
     for row in range(effects.first[event], effects.first[event + 1]):
         until = (
@@ -81,11 +90,15 @@ def _add_alone(config: Configuration, event: int, hours: float, records: Floats,
             if effects.until_hours[row] < np.inf
             else hours
         )
-        outage_hours = max(until - effects.from_hours[row] * config.switching_factor, 0.0)
-        if outage_hours or effects.interrupts[row]:
+        since, sustained = effects.from_hours[row] * config.switching_factor, is_sustained(config, event, row)
+        outage_hours = max(until - since, 0.0)
+        outlasts = sustained and (effects.interrupts[row] or since <= config.momentary_hours)
+        if outage_hours or outlasts or effects.interrupts[row]:
             records = with_record(records, count, effects.loads[row, 0], effects.loads[row, 1])
-            records[count, MOMENTARIES if effects.kind[event] == MOMENTARY else COUNT] = effects.interrupts[row]
-            records[count, HOURS] = outage_hours
+            records[count, COUNT] = outlasts
+            records[count, MOMENTARIES] = 1.0 * effects.interrupts[row] - 1.0 * outlasts
+            records[count, HOURS] = until if outlasts else outage_hours * sustained
+            records[count, UNSUPPLIED_HOURS] = outage_hours
             if effects.kind[event] == PLANNED:
                 records[count, PLANNED_COUNT], records[count, PLANNED_HOURS] = 1.0, outage_hours
             count += 1

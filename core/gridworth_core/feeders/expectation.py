@@ -30,21 +30,29 @@ def mean_wait_hours(study: FeederStudy, limit_hours: Floats, mean_hours: Floats)
 
 
 def row_figures(study: FeederStudy, per_year: Floats, effects: FailureEffects, factors: Factors) -> tuple[Ints, Floats]:
-    """Each row's event, and what it adds in a year to each of its loads, from COUNT to MOMENTARIES."""
+    """Each row's event, and what it adds in a year to each of its loads, from COUNT to UNSUPPLIED_HOURS.
+
+    An event's rows for a load follow one another in time. Its interruption is sustained if one of them outlasts the
+    momentary time, and that row then counts it, with all its hours so far. Every interruption begins as a momentary
+    one, which that row takes back.
+    """
     event = np.repeat(np.arange(len(per_year)), np.diff(effects.first))
     kind, mean_hours = effects.kind[event], effects.mean_hours[event]
     rate, repaired = per_year[event] * np.where(kind == PLANNED, 1.0, factors.rate), kind <= AGEING
     hours = mean_hours * np.where(kind == TEMPORARY, factors.switching, 1.0)
     begin, end = (
-        mean_wait_hours(
-            study, np.multiply(t, factors.switching, out=t, where=t < np.inf), hours[repaired] * factors.repair
-        )
-        for t in (effects.from_hours[repaired], effects.until_hours[repaired])
+        np.multiply(t, factors.switching, out=t.copy(), where=t < np.inf)
+        for t in (effects.from_hours, effects.until_hours)
     )
-    hours[repaired] = end - begin
-    count, planned, momentary = rate * effects.interrupts, kind == PLANNED, kind == MOMENTARY
+    limit, planned = study.momentary_hours(), kind == PLANNED
+    sustained = (np.where(kind == TEMPORARY, hours, end) > limit) & (kind != MOMENTARY)
+    outlasts = sustained & (effects.interrupts | (begin <= limit))
+    before, repair_hours = np.zeros(len(hours)), hours[repaired] * factors.repair
+    before[repaired], hours[repaired] = (mean_wait_hours(study, t[repaired], repair_hours) for t in (begin, end))
+    count, sustained_hours = rate * outlasts, rate * sustained * (hours - before * ~outlasts)
+    momentaries, unsupplied_hours = rate * effects.interrupts - count, rate * (hours - before)
     return event, np.array(
-        [count * ~momentary, rate * hours, count * planned, rate * hours * planned, count * momentary]
+        [count, sustained_hours, count * planned, sustained_hours * planned, momentaries, unsupplied_hours]
     )
 
 
@@ -58,7 +66,7 @@ def by_load(loads: Ints, figures: Floats, load_count: int) -> Floats:
     sums = np.zeros((AFFECTED + 1, load_count))
     for row, amounts in enumerate(figures):
         if amounts.any():  # where nothing is added, rounding must leave no trace
-            sums[row] = np.maximum(spread(amounts), 0.0) * (spread((amounts > 0) * 1.0) > 0)
+            sums[row] = np.maximum(spread(amounts), 0.0) * (spread(np.sign(amounts)) > 0)
     sums[AFFECTED] = -np.expm1(-sums[COUNT])
     return sums
 

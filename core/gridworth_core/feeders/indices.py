@@ -13,9 +13,9 @@ class Indices(ResultModel):
     """Means over years, planned outages included. An index is null if what it divides by is zero."""
 
     saifi: Estimate | None
-    """Interruptions a year for each customer."""
+    """Sustained interruptions a year for each customer."""
     saidi_hours: Estimate | None
-    """Hours without supply a year for each customer."""
+    """Their hours a year for each customer."""
     caidi_hours: Estimate | None
     """SAIDI over SAIFI: the mean length of an interruption."""
     asai: Estimate | None
@@ -25,9 +25,10 @@ class Indices(ResultModel):
     ctaidi_hours: Estimate | None
     """Hours a year for each such customer."""
     maifi: Estimate | None
-    """Momentary interruptions a year for each customer; one for each fault that a recloser clears."""
+    """Momentary interruptions a year for each customer: faults that a recloser clears, and interruptions that
+    switching ends within `momentary_minutes`. It counts events, not reclosings, as IEEE 1366's MAIFI_E does."""
     ens_mwh_per_year: Estimate
-    """Energy not supplied."""
+    """Energy not supplied, in momentary interruptions too."""
     aens_mwh_per_year: Estimate | None
     """That for each customer."""
     acci_mwh_per_year: Estimate | None

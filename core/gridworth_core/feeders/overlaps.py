@@ -6,15 +6,15 @@ import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.compiled import kernel_part
-from gridworth_core.feeders.events import PLANNED, TEMPORARY, FailureEffects
-from gridworth_core.feeders.quantities import COUNT, HOURS, MOMENTARIES, PLANNED_COUNT
-from gridworth_core.feeders.ranges import union
+from gridworth_core.feeders.events import MOMENTARY, PLANNED, TEMPORARY, FailureEffects
+from gridworth_core.feeders.quantities import COUNT, HOURS, MOMENTARIES, PLANNED_COUNT, UNSUPPLIED_HOURS
+from gridworth_core.feeders.ranges import difference, union
 from gridworth_core.feeders.switching_state import SwitchingState, normal_state
 from gridworth_core.feeders.transfers import unrestored_loads
 from gridworth_core.feeders.tree import Switchgear, Tree
 
-# Columns of a year's table of interruption records, after the figures from COUNT to MOMENTARIES.
-LOW, HIGH = MOMENTARIES + 1, MOMENTARIES + 2
+# Columns of a year's table of interruption records, after the figures from COUNT to UNSUPPLIED_HOURS.
+LOW, HIGH = UNSUPPLIED_HOURS + 1, UNSUPPLIED_HOURS + 2
 
 
 class Configuration(NamedTuple):
@@ -29,17 +29,32 @@ class Configuration(NamedTuple):
     uses_ties: Bools
     """For each event, whether a tie ends in what it trips."""
     switching_factor: float
+    momentary_hours: float
 
 
 def configuration_of(
-    tree: Tree, switchgear: Switchgear, effects: FailureEffects, node: Ints, supply_area: Ints, switching_factor: float
+    tree: Tree,
+    switchgear: Switchgear,
+    effects: FailureEffects,
+    node: Ints,
+    supply_area: Ints,
+    switching_factor: float,
+    momentary_hours: float,
 ) -> Configuration:
     ends = np.searchsorted(switchgear.tie_near, tree.end[effects.tripped]) - np.searchsorted(
         switchgear.tie_near, effects.tripped
     )
     uses_ties = (ends > 0) & (effects.kind != TEMPORARY)
     return Configuration(
-        tree, switchgear, normal_state(tree, switchgear), effects, node, supply_area, uses_ties, float(switching_factor)
+        tree,
+        switchgear,
+        normal_state(tree, switchgear),
+        effects,
+        node,
+        supply_area,
+        uses_ties,
+        float(switching_factor),
+        momentary_hours,
     )
 
 
@@ -78,6 +93,15 @@ def with_record(records: Floats, count: int, low: int, high: int) -> Floats:
         records[count, column] = 0.0
     records[count, LOW], records[count, HIGH] = low, high
     return records
+
+
+@kernel_part
+def is_sustained(config: Configuration, event: int, row: int) -> bool:
+    """Whether switching leaves the loads of an event's row without supply for longer than the momentary time."""
+    effects = config.effects
+    hours = effects.mean_hours[event] if effects.kind[event] == TEMPORARY else effects.until_hours[row]
+    lasts = hours == np.inf or hours * config.switching_factor > config.momentary_hours
+    return bool(lasts and effects.kind[event] != MOMENTARY)
 
 
 @kernel_part
@@ -127,7 +151,8 @@ def _sweep_overlap(
     """Add the hours and interruptions of these outages, times `own` to the totals and `planned` to the planned.
 
     Supply changes only when an outage begins, ends or passes a switching stage, so it is found once between each two
-    such times. A load is interrupted when it is unsupplied now and was not just before: the union less the earlier set.
+    such times. A load is interrupted when it is unsupplied now and was not just before. That is momentary if it
+    has supply again within the momentary time, unless the outage that began it would by itself be sustained.
     """
     effects, moments = config.effects, list(begin)
     for place, event in enumerate(events):
@@ -135,25 +160,41 @@ def _sweep_overlap(
         for row in range(effects.first[event], effects.first[event + 1]):
             hours = effects.until_hours[row] * config.switching_factor if effects.until_hours[row] < np.inf else np.inf
             moments.append(min(begin[place] + hours, end[place]))
-    times, before = np.unique(np.array(moments)), np.empty((0, 2), np.int64)
+    times, nobody = np.unique(np.array(moments)), np.empty((0, 2), np.int64)
+    lengths, unsupplied = np.zeros(len(times)), [nobody][:0]
     for step, time in enumerate(times):
-        hours = times[step + 1] - time if step + 1 < len(times) else 0.0
+        lengths[step] = times[step + 1] - time if step + 1 < len(times) else 0.0
         active = (begin <= time) & (time < end)
-        unsupplied = interrupted = _unsupplied_at(config, events[active], time + hours / 2 - begin[active])
+        unsupplied.append(_unsupplied_at(config, events[active], time + lengths[step] / 2 - begin[active]))
+    before = in_momentary = nobody
+    for step, time in enumerate(times):
+        interrupted = lasting = unsupplied[step]
+        for later in range(step + 1, len(times)):
+            if times[later] - time > config.momentary_hours:
+                break
+            lasting = difference(lasting, difference(lasting, unsupplied[later]))
         for event in events[begin == time]:  # an interruption counts even if switching takes no time
             for row in range(effects.first[event], effects.first[event + 1]):
                 if effects.interrupts[row]:
                     interrupted = union(interrupted, effects.loads[row : row + 1])
+                if is_sustained(config, event, row):
+                    lasting = union(lasting, effects.loads[row : row + 1])
+        interrupted = difference(interrupted, before)
+        momentary = difference(interrupted, lasting)
+        in_momentary = union(difference(in_momentary, interrupted), momentary)
         for ranges, column, amount in (
-            (union(interrupted, before), COUNT, 1.0),
-            (before, COUNT, -1.0),
-            (unsupplied, HOURS, hours),
+            (difference(interrupted, momentary), COUNT, 1.0),
+            (momentary, MOMENTARIES, 1.0),
+            (difference(unsupplied[step], in_momentary), HOURS, lengths[step]),
+            (unsupplied[step], UNSUPPLIED_HOURS, lengths[step]),
         ):
             for row in range(len(ranges)):
                 records = with_record(records, count, ranges[row, 0], ranges[row, 1])
-                records[count, column], records[count, PLANNED_COUNT + column] = own * amount, planned * amount
+                records[count, column] = own * amount
+                if column <= HOURS:
+                    records[count, PLANNED_COUNT + column] = planned * amount
                 count += 1
-        before = unsupplied
+        before = unsupplied[step]
     return records, count
 
 

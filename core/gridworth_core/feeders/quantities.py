@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from gridworth_core.arrays import Floats
 
-# Of one load in one year.
-COUNT, HOURS, PLANNED_COUNT, PLANNED_HOURS, MOMENTARIES, AFFECTED = range(6)
+# Of one load in one year. COUNT and HOURS are of sustained interruptions; UNSUPPLIED_HOURS take in momentary ones too.
+COUNT, HOURS, PLANNED_COUNT, PLANNED_HOURS, MOMENTARIES, UNSUPPLIED_HOURS, AFFECTED = range(7)
 # What loads are weighted by.
 CUSTOMERS, KVA, MEAN_MW, COST_PER_HOUR = range(4)
 # Of a group of loads: one of the first, times one of the second.
@@ -18,8 +18,8 @@ SUMS = {
     "affected": (AFFECTED, CUSTOMERS),
     "kva_interruptions": (COUNT, KVA),
     "kva_hours": (HOURS, KVA),
-    "mwh": (HOURS, MEAN_MW),
-    "cost": (HOURS, COST_PER_HOUR),
+    "mwh": (UNSUPPLIED_HOURS, MEAN_MW),
+    "cost": (UNSUPPLIED_HOURS, COST_PER_HOUR),
 }
 # Each index is one sum over another, or over a group's fixed total.
 TOTALS = ("customers", "kva", "one")

@@ -23,6 +23,22 @@ def union(one: Ints, other: Ints) -> Ints:
 
 
 @kernel_part
+def difference(one: Ints, other: Ints) -> Ints:
+    left, count, second = np.empty((len(one) + len(other), 2), np.int64), 0, 0
+    for first in range(len(one)):
+        low, high = one[first, 0], one[first, 1]
+        while low < high:
+            while second < len(other) and other[second, 1] <= low:
+                second += 1
+            stop = min(other[second, 0], high) if second < len(other) else high
+            if low < stop:
+                left[count, 0], left[count, 1] = low, stop
+                count += 1
+            low = other[second, 1] if stop < high else high
+    return left[:count]
+
+
+@kernel_part
 def size(ranges: Ints) -> int:
     total = 0
     for row in range(len(ranges)):

@@ -38,7 +38,13 @@ def simulate(
     """Every alternative meets the same faults in the same year. Returns the counted work."""
     switchgear, effects, factors = alternative
     config = configuration_of(
-        system.tree, switchgear, effects, system.events.node, system.supply_area, factors.switching
+        system.tree,
+        switchgear,
+        effects,
+        system.events.node,
+        system.supply_area,
+        factors.switching,
+        system.study.momentary_hours(),
     )
     accumulate_years(
         sampler_of(system.study, seed, system.events, factors), config, spec, statistics, years.start, years.stop

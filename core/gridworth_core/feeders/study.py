@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from gridworth_core.inputs.fields import Name, NonNegative, Positive, Table
+from gridworth_core.inputs.interruptions import InterruptionStudy
 from gridworth_core.inputs.study import Study
 from gridworth_core.lifetime.assets import AgeingAsset, AgeingStudy, Period
 from gridworth_core.network.model import Branch
@@ -46,8 +47,12 @@ class FeederOperationStudy(Study):
         return 1.0 if self.switching_hours is None else self.switching_hours
 
 
-class FeederStudy(FeederOperationStudy, AgeingStudy, LoadedNetworkStudy):
+class FeederStudy(InterruptionStudy, FeederOperationStudy, AgeingStudy, LoadedNetworkStudy):
     assets: Table[FeederAsset] = Field(default=[])
     """Optional: the branches and sources that age."""
     horizon_years: Period = 1.0
     """The period over which their chance of dying is averaged."""
+
+    def momentary_hours(self) -> float:
+        """With room for rounding. Negative if even switching that takes no time leaves a sustained interruption."""
+        return self.momentary_minutes / 60 + 1e-9 if self.momentary_minutes else -1.0

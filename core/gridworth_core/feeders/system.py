@@ -9,16 +9,19 @@ from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.curtailment.demand import demand_of
 from gridworth_core.feeders.checks import feeder_study_warnings
 from gridworth_core.feeders.events import PLANNED, FailureEffects, events_of, failure_effects_of, fault_node
-from gridworth_core.feeders.expectation import by_load, row_figures
+from gridworth_core.feeders.expectation import by_load, row_figures, weighted
 from gridworth_core.feeders.layout import lay_out
-from gridworth_core.feeders.quantities import CUSTOMERS, KVA, Factors
+from gridworth_core.feeders.quantities import COUNT, CUSTOMERS, HOURS, KVA, Factors
 from gridworth_core.feeders.rates import rates_of
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.feeders.tree import Switchgear, add_switchgear, build_tree, nearest, topmost
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.lifetime.lives import Lives
-from gridworth_core.messages.message import Message
+from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.model import Branch, Source
+
+# Two interruptions a week, and a ninth of the year.
+_MOST_SAIFI, _MOST_SAIDI_HOURS = 100, 1000
 
 
 class FeederSystem:
@@ -87,6 +90,28 @@ class FeederSystem:
             )
         yield from feeder_study_warnings(self.study)
 
+    def _unlikely_indices(self) -> Iterator[Message]:
+        """Without customers, all loads weigh the same."""
+        event, figures = row_figures(self.study, self.events.per_year, self.effects, Factors())
+        weights = self.weights[[CUSTOMERS]] if self.weights[CUSTOMERS].any() else np.ones((1, len(self.load_rows)))
+        shares = weighted(self.effects.loads, weights)[0] / weights.sum()
+        for index, figure, most, question in (
+            ("SAIFI", COUNT, _MOST_SAIFI, Word("Are lengths in metres or feet, or failure rates for each 100 km?")),
+            ("SAIDI", HOURS, _MOST_SAIDI_HOURS, Word("Are repair times in minutes, or lengths in metres?")),
+        ):
+            by_element = np.bincount(self.events.element[event], figures[figure] * shares)
+            if by_element.sum() > most:
+                yield Message.changes_decision(
+                    "index_cannot_be_meant",
+                    "The data give a {index} of {value:figure3}, which can hardly be meant; {id} adds the most. "
+                    "{question}",
+                    index=index,
+                    value=by_element.sum(),
+                    id=self.elements[int(by_element.argmax())].id,
+                    question=question,
+                )
+                return
+
     def warnings(self, more_faulty_nodes: Ints | None = None) -> Iterator[Message]:
         """A caller with faults of its own gives their nodes."""
         more = np.arange(0) if more_faulty_nodes is None else more_faulty_nodes
@@ -122,4 +147,12 @@ class FeederSystem:
                 "These loads have no installed_kva, so the kVA indices leave them out: {ids}.",
                 ids=ids,
             )
+        if self.switchgear.open_hours.min() <= self.study.momentary_hours():
+            yield Message.note(
+                "quick_switching_is_momentary",
+                "Interruptions that switching ends within {minutes} minutes are momentary: they count in MAIFI and in "
+                "the energy not supplied, but not in SAIFI or SAIDI. Set momentary_minutes to 0 to count them there.",
+                minutes=self.study.momentary_minutes,
+            )
+        yield from self._unlikely_indices()
         yield from self.warnings_about(np.append(self.events.node[self.present & (self.events.kind != PLANNED)], more))

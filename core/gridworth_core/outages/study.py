@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field
 
 from gridworth_core.inputs.fields import Count, InputModel, Moment, Name, NonNegative, Positive, Table, compact_row
+from gridworth_core.inputs.interruptions import InterruptionStudy
 from gridworth_core.inputs.structure import column_key
-from gridworth_core.inputs.study import Study
 
 CauseClass = Literal["own", "external", "planned"]
 Counting = Literal["rows", "sustained_outages"]
@@ -67,7 +67,7 @@ class GroupCost(InputModel):
     cost_per_km: NonNegative | None = None
 
 
-class OutageEventsStudy(Study):
+class OutageEventsStudy(InterruptionStudy):
     events: Table[OutageEvent] = Field(default=[])
     observed_from: Moment | None = None
     """When the record begins. Default: at its first event."""
@@ -77,8 +77,6 @@ class OutageEventsStudy(Study):
     """From your own cause codes, in any letter case."""
     exclude_major_event_days: bool = False
     """Whether trends and rates leave out the outages of major event days, by IEEE 1366's 2.5 beta method."""
-    momentary_minutes: Annotated[float, Field(strict=True, ge=0, le=60)] = 5.0
-    """An interruption no longer than this is momentary, and adds nothing to the recorded SAIFI or SAIDI."""
 
 
 class OutageLogStudy(OutageEventsStudy):

@@ -5,7 +5,7 @@ import numpy as np
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.feeders.events import PERMANENT, Events, failure_effects_of, fault_node
 from gridworth_core.feeders.expectation import row_figures, weighted
-from gridworth_core.feeders.quantities import COST_PER_HOUR, HOURS, MEAN_MW, Factors
+from gridworth_core.feeders.quantities import COST_PER_HOUR, MEAN_MW, UNSUPPLIED_HOURS, Factors
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.messages.message import Message
 from gridworth_core.network.model import Branch, Source
@@ -25,5 +25,7 @@ def feeder_loss(register: Register, rows: Ints, shares: Floats) -> tuple[Floats,
     event, figures = row_figures(system.study, events.per_year, effects, Factors())
     weights, price = weighted(effects.loads, system.weights), register.study.general_value_per_mwh() or 0.0
     an_hour = weights[MEAN_MW], weights[COST_PER_HOUR] if system.priced else weights[MEAN_MW] * price
-    lost = np.array([np.bincount(asset[event], each * figures[HOURS], len(rows)) for each in an_hour], dtype=float)
+    lost = np.array(
+        [np.bincount(asset[event], each * figures[UNSUPPLIED_HOURS], len(rows)) for each in an_hour], dtype=float
+    )
     return lost, list(system.warnings(nodes[nodes >= 0]))

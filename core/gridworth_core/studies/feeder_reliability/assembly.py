@@ -188,13 +188,20 @@ def _limits_finding(checks: list[LimitCheck]) -> Message | None:
 
 def _warnings(model: FeederModel, groups: list[Indices], loads: list[LoadPoint], years: int) -> Iterator[Message]:
     system, names = groups[0], model.feeder_ids
+    if model.study.limits_preset == "ecuador_004_01":
+        yield Message.caution(
+            "ecuador_limits_from_thesis",
+            "The limits of ecuador_004_01 are as a thesis of 2018 prints them. Check them, and the shortest "
+            "interruption that counts (momentary_minutes), against the regulation in force.",
+        )
     if system.saifi is None:
         yield Message.note(
             "feeder_no_customers", "No load has customers, so SAIFI, SAIDI and the other customer indices do not exist."
         )
     elif system.caidi_hours is None:
         yield Message.note(
-            "feeder_no_interruptions", "No customer is ever interrupted, so CAIDI, CAIFI, CTAIDI and ACCI do not exist."
+            "feeder_no_interruptions",
+            "No customer has a sustained interruption, so CAIDI, CAIFI, CTAIDI and ACCI do not exist.",
         )
     elif ids := [name for name, feeder in zip(names, groups[1:], strict=True) if feeder.caidi_hours is None]:
         yield Message.note(

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridworth_core.feeders.events import AGEING
 from gridworth_core.feeders.expectation import row_figures, weighted
-from gridworth_core.feeders.quantities import COUNT, CUSTOMERS, HOURS, MEAN_MW, Factors
+from gridworth_core.feeders.quantities import COUNT, CUSTOMERS, HOURS, MEAN_MW, UNSUPPLIED_HOURS, Factors
 from gridworth_core.results import rows_of
 from gridworth_core.studies.feeder_reliability.model import FeederModel
 from gridworth_core.studies.feeder_reliability.result import Contribution, ReplacementWorth
@@ -18,7 +18,7 @@ def contributions(model: FeederModel) -> tuple[Literal["saidi", "ens"], list[Con
     study, system, events = model.study, model.system, model.system.events
     event, figures = row_figures(study, events.per_year, system.effects, Factors())
     interrupted, customers = weighted(system.effects.loads, system.weights), system.weights[CUSTOMERS].sum()
-    terms = figures[[COUNT, HOURS, HOURS]] * interrupted[[CUSTOMERS, CUSTOMERS, MEAN_MW]]
+    terms = figures[[COUNT, HOURS, UNSUPPLIED_HOURS]] * interrupted[[CUSTOMERS, CUSTOMERS, MEAN_MW]]
     terms[:2] /= customers or 1
     by_event = np.array([np.bincount(event, row, len(events.kind)) for row in terms])
     saifi, saidi, ens = (np.bincount(events.element, row, len(system.elements)) for row in by_event)

@@ -6,8 +6,23 @@ from typing import Any
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.feeders.annual_statistics import LOAD_COUNT, LOAD_DAIC, LOAD_FIGURES, LOAD_HOURS, LOAD_MOMENTARIES
-from gridworth_core.feeders.quantities import COUNT, HOURS, MEAN_MW, MOMENTARIES, PLANNED_HOURS, PLANNED_WEIGHT
+from gridworth_core.feeders.annual_statistics import (
+    LOAD_COUNT,
+    LOAD_DAIC,
+    LOAD_FIGURES,
+    LOAD_HOURS,
+    LOAD_MOMENTARIES,
+    LOAD_UNSUPPLIED_HOURS,
+)
+from gridworth_core.feeders.quantities import (
+    COUNT,
+    HOURS,
+    MEAN_MW,
+    MOMENTARIES,
+    PLANNED_HOURS,
+    PLANNED_WEIGHT,
+    UNSUPPLIED_HOURS,
+)
 from gridworth_core.results import rows_of
 from gridworth_core.sampling.moments import Moments
 from gridworth_core.sampling.spread import percentiles_of
@@ -23,7 +38,7 @@ def _sums(model: FeederModel, done: Tally) -> Floats:
         return np.asarray(np.where((sums[-1] > 0) & (sums > 1e-9), sums, 0.0)[:-1])
     mean = model.expected
     own = [mean[COUNT], mean[HOURS], mean[HOURS] - (1 - PLANNED_WEIGHT) * mean[PLANNED_HOURS], mean[MOMENTARIES]]
-    return np.pad(own, ((0, LOAD_FIGURES + 1), (0, 0)))
+    return np.pad([*own, mean[UNSUPPLIED_HOURS]], ((0, LOAD_FIGURES + 1), (0, 0)))
 
 
 def _spreads(model: FeederModel, done: Tally) -> list[Spread | None]:
@@ -47,7 +62,7 @@ def load_points(model: FeederModel, done: Tally) -> list[LoadPoint]:
         "interruptions_per_year": counts,
         "outage_hours_per_year": hours,
         "hours_per_interruption": [length if ok else None for length, ok in zip(lengths, interrupted, strict=True)],
-        "ens_mwh_per_year": own[LOAD_HOURS].estimates(model.system.weights[MEAN_MW]),
+        "ens_mwh_per_year": own[LOAD_UNSUPPLIED_HOURS].estimates(model.system.weights[MEAN_MW]),
         "momentary_interruptions_per_year": own[LOAD_MOMENTARIES].estimates(),
         "faic": counts,
         "daic_hours": hours if (sums[LOAD_DAIC] == sums[LOAD_HOURS]).all() else own[LOAD_DAIC].estimates(),

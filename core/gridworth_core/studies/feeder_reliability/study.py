@@ -39,6 +39,7 @@ class FeederReliabilityStudy(OutageEventsStudy, SampledStudy, FeederStudy):
     feeders: Table[Feeder] = Field(default=[])
     """Optional. Otherwise a feeder starts at each first line or cable from a source, and has its id."""
     limits_preset: Literal["ecuador_004_01"] | None = None
+    """As a thesis of 2018 prints them; check them against the regulation in force."""
     limits: Table[Limit] = Field(default=[], max_length=100)
     """Added to the preset's; one for the same index, level and category replaces the preset's."""
     feeder_category: Name | None = None

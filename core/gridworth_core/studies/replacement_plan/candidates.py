@@ -26,6 +26,7 @@ def feeder_study_of(study: ReplacementPlanStudy) -> FeederStudy | None:
         "network": study.network,
         "load_factor": study.load_factor,
         "switching_hours": study.switching_hours or 0.0,
+        "momentary_minutes": study.momentary_minutes,
     }
     return FeederStudy.model_validate({"kind": study.kind, **given}) if study.network else None
 

@@ -45,7 +45,7 @@ class ReplacementOptions:
         ageing = np.minimum(age + self.years - 0.5, trend_ends) / np.maximum(age, 0.01)
         self.repair_hours = column("repair_hours") * ageing ** column("repair_exponent")
         self.customers, self.mw = column("customers"), column("interrupted_mw")
-        self._customers_until_repair = self.customers.copy()
+        self._customers_sustained, self._customers_until_repair = self.customers.copy(), self.customers.copy()
         if system:
             self._fill_from_network(system, column("repair_hours").ravel())
         self.customers_known = not np.isnan(self.customers).any()
@@ -67,13 +67,11 @@ class ReplacementOptions:
         found = interruption_per_failure(
             system, nodes, repair_hours[rows], switching=self.study.switching_hours is not None
         )
-        self._customers_until_repair[rows, 0] *= np.divide(
-            found[1], found[0], out=np.ones(len(rows)), where=found[0] > 0
-        )
+        tables = (self.customers, self._customers_sustained, self._customers_until_repair, self.mw)
+        for table, part in zip(tables[1:3], found[1:3], strict=True):
+            table[rows, 0] *= np.divide(part, found[0], out=np.ones(len(rows)), where=found[0] > 0)
         customers = float(system.weights[CUSTOMERS].sum())
-        for table, values, known in zip(
-            (self.customers, self._customers_until_repair, self.mw), found, (customers, customers, 1), strict=True
-        ):
+        for table, values, known in zip(tables, found, (customers, customers, customers, 1), strict=True):
             table[rows, 0] = np.where(np.isnan(table[rows, 0]) & bool(known), values, table[rows, 0])
         self.total_customers = self.total_customers or customers
         self.warnings += system.warnings_about(nodes)
@@ -82,7 +80,9 @@ class ReplacementOptions:
         """In each year."""
         if measure == MWH:
             return np.asarray(self.repair_hours * self.mw * (1 + self.study.load_growth_per_year) ** (self.years - 1.0))
-        affected = self.customers if measure == INTERRUPTIONS else self._customers_until_repair * self.repair_hours
+        affected = (
+            self._customers_sustained if measure == INTERRUPTIONS else self._customers_until_repair * self.repair_hours
+        )
         return np.asarray(np.nan_to_num(affected) * self.customer_growth)
 
     def saved(self, per_failure: Floats) -> Floats:

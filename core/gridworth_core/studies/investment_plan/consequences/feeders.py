@@ -15,7 +15,7 @@ import numpy as np
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.feeders.events import AGEING, PERMANENT, Events, failure_effects_of, fault_node
 from gridworth_core.feeders.expectation import row_figures, weighted
-from gridworth_core.feeders.quantities import COST_PER_HOUR, COUNT, CUSTOMERS, HOURS, MEAN_MW, Factors
+from gridworth_core.feeders.quantities import COST_PER_HOUR, COUNT, CUSTOMERS, HOURS, MEAN_MW, UNSUPPLIED_HOURS, Factors
 from gridworth_core.feeders.reinforcement import as_branch
 from gridworth_core.feeders.system import FeederSystem
 from gridworth_core.feeders.tree import add_switchgear, topmost
@@ -194,7 +194,8 @@ class PlanFeeders:
         weights = weighted(effects.loads, system.weights)
         cost = weights[COST_PER_HOUR] if system.priced else weights[MEAN_MW] * study.general_value_per_mwh()
         an_hour = np.array([weights[MEAN_MW] * factor, cost * factor, weights[CUSTOMERS], np.zeros(len(event))])
-        amounts, rows = an_hour * figures[HOURS], np.zeros((len(self._row_head), MEASURES))
+        amounts = an_hour * figures[[UNSUPPLIED_HOURS, UNSUPPLIED_HOURS, HOURS, HOURS]]
+        rows = np.zeros((len(self._row_head), MEASURES))
         amounts[INTERRUPTIONS] = weights[CUSTOMERS] * figures[COUNT]
         np.add.at(rows, self._row_of_event[event], amounts.T)
         # A death loses what cannot be restored for as long as it lasts, and the rest until the switching is done.
