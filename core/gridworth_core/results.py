@@ -137,6 +137,40 @@ def word(name: str | None) -> Word | None:
     return Word(name.replace("_", " ")) if name else None
 
 
+def value_and_error(figure: float | Estimate) -> tuple[float, float]:
+    return (figure.value, figure.std_error) if isinstance(figure, Estimate) else (figure, 0.0)
+
+
+class MoneyLabel(Word):
+    """Heads a column, an axis or a key figure of money, which is then rounded and shown with its unit."""
+
+    label: Word
+    currency: str | None
+
+
+def in_money(label: str, currency: str | None) -> MoneyLabel:
+    """`label` is a Word or a fixed label."""
+    label = label if isinstance(label, Word) else Word(label)
+    whole = Word("{label} ({currency})", label=label, currency=currency) if currency else label
+    heading = MoneyLabel(whole.template, **whole.values)
+    heading.label, heading.currency = label, currency
+    return heading
+
+
+def price_label(label: Word, currency: str | None) -> Word:
+    """Of a price of energy, which is a rate and so does not take the unit of the sums beside it."""
+    unit = f"{currency}/MWh" if currency else Word("per MWh")
+    return Word("{label} ({currency})", label=label, currency=unit)
+
+
+class Breach(Word):
+    """A cell that says that a limit is broken. It is marked by a sign as well as by colour."""
+
+
+def breach(words: Word) -> Breach:
+    return Breach(words.template, **words.values)
+
+
 Cell = str | int | float | Estimate | None
 
 
@@ -147,6 +181,8 @@ class SummaryTable:
     title: str
     columns: list[str]
     rows: list[list[Cell]]
+    leads: bool = False
+    """Whether a report shows it above the charts, since they cannot be read without it."""
 
 
 class MessageRecord(ResultModel):

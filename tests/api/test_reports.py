@@ -7,8 +7,10 @@ import html
 import io
 import json
 import re
+from functools import cache
 
 import pytest
+from matplotlib.figure import Figure
 from openapi_schema_validator import OAS31Validator, oas31_format_checker
 
 from gridworth_api import examples
@@ -52,6 +54,16 @@ def rendered(form, study, result, language="en", table=""):
     return render_stored(Output(form, language, table), study["kind"], json.dumps(result), definition)
 
 
+@cache
+def result_model_of(name):
+    return result_of(example_result(name))
+
+
+@cache
+def described_components():
+    return {"components": describe()["components"]}
+
+
 def words_in(page):
     return " ".join(html.unescape(re.sub(r"<style.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
 
@@ -79,6 +91,7 @@ def numbers_in(node):
 def test_a_report_leads_with_the_decision_stands_alone_and_can_be_repeated(name):
     result = example_result(name)
     page = rendered("html", example(name), result).decode()
+    assert not re.search(r"\d,\d{3},\d{3}(\.\d+)? (USD|COP)", words_in(page))
     assert result["summary"] in words_in(page[: page.index("<svg")])
     assert all(warning in words_in(page) for warning in result["warnings"])
     titles = " ".join(re.findall("<figcaption>(.*?)<", page))
@@ -92,7 +105,7 @@ def test_a_report_leads_with_the_decision_stands_alone_and_can_be_repeated(name)
 @pytest.mark.parametrize("name", examples.names())
 def test_a_spanish_report_has_no_english_left(name, monkeypatch):
     spanish, labels, text = Translator("es"), set(), Translator.text
-    result = result_of(data := example_result(name))
+    result, data = result_model_of(name), example_result(name)
 
     def listening(translator, english):
         if not isinstance(english, Message):
@@ -101,6 +114,8 @@ def test_a_spanish_report_has_no_english_left(name, monkeypatch):
         return text(translator, english)
 
     monkeypatch.setattr(Translator, "text", listening)
+    # Every label is translated before a chart is laid out and saved, which takes most of a report's time.
+    monkeypatch.setattr(Figure, "savefig", lambda _figure, file, **_: file.write("<svg></svg>"))
     page, front = (
         words_in(rendered("html", example(name), data, "es").decode()),
         front_of(rendered("xlsx", example(name), data, "es")),
@@ -179,17 +194,17 @@ def test_warnings_that_change_the_decision_stand_beside_it_and_many_of_a_code_ar
 @pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_the_tables_hold_every_figure_of_the_result(name, capsys):
-    result = result_of(data := example_result(name))
+    result, data = result_model_of(name), example_result(name)
     tables, figures = tables_of(result), dict(data)
     for field in ("messages", "summary_messages"):  # their values have no fixed shape, and stand in one cell as JSON
         figures[field] = [record | {"values": None} for record in data[field]]
         column = tables[field].columns.index("values")
         assert [json.loads(row[column]) for row in tables[field].rows] == [record["values"] for record in data[field]]
-    if kept := data.get("kept_in_service"):
-        figures["kept_in_service"] = [row | {"explanation": None} for row in kept]
-        column = tables["kept_in_service"].columns.index("explanation.values")
-        cells = [json.loads(row[column]) for row in tables["kept_in_service"].rows]
-        assert cells == [row["explanation"]["values"] for row in kept]
+    for table, field in (("kept_in_service", "explanation"), ("strategies", "description")):
+        if rows := data.get(table):
+            figures[table] = [row | {field: None} for row in rows]
+            column = tables[table].columns.index(f"{field}.values")
+            assert [json.loads(row[column]) for row in tables[table].rows] == [row[field]["values"] for row in rows]
     assert numbers_in([table.rows for table in tables.values()]) == numbers_in(figures)
     assert all(len(row) == len(table.columns) for table in tables.values() for row in table.rows)
     assert opened(rendered("xlsx", example(name), data)).active["A2"].value == result.summary
@@ -235,7 +250,8 @@ def test_figures_show_only_the_digits_that_their_error_supports():
     result = run_study(study := sampled(samples=500))
     page, ens = words_in(rendered("html", study, result).decode()), Estimate(**result["ens_mwh"])
     assert str(ens) in page and f"{ens.value:,.1f}" not in page
-    assert "Sampling has not converged." in page
+    assert "Sampling has not converged." in page[: page.index("Monte Carlo: ")]
+    assert front_of(rendered("xlsx", study, result))[3].startswith("Sampling has not converged.")
 
 
 def test_every_pattern_for_uncoded_text_uses_each_of_its_slots():
@@ -273,7 +289,7 @@ def test_the_service_gives_each_example_its_result_in_every_form(client, name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", examples.names())
 def test_each_example_and_its_result_are_as_described(name):
-    kind, components = KINDS[example(name)["kind"]], {"components": describe()["components"]}
+    kind, components = KINDS[example(name)["kind"]], described_components()
     for model, document in ((kind.study_model, example(name)), (kind.result_model, example_result(name))):
         schema = components | {"$ref": f"#/components/schemas/{model.__name__}"}
         assert list(OAS31Validator(schema, format_checker=oas31_format_checker).iter_errors(document)) == []

@@ -9,7 +9,7 @@ import pytest
 from gridworth_api.languages.spanish import Spanish
 from gridworth_api.languages.translator import Translator
 from gridworth_core.messages.formatting import ENGLISH
-from gridworth_core.messages.message import Message, Word, element, money
+from gridworth_core.messages.message import Message, Word, element, money, money_compared
 from gridworth_core.results import Estimate, Provenance, Result
 
 
@@ -25,6 +25,21 @@ from gridworth_core.results import Estimate, Provenance, Result
         ("{x:row|rows}", 1200, "1,200 rows", "1\u00a0200 rows"),
         ("{x}", Estimate(value=1.234, std_error=0.21, ci95=(0, 2)), "1.23 ± 0.21", "1,23 ± 0,21"),
         ("{x}", money(1500, "USD"), "1,500 USD", "1\u00a0500 USD"),
+        ("{x}", money(16_678_356_840.0, "COP"), "16.7 billion COP", "16.700 millones de COP"),
+        ("{x}", money(-2.346e12, None), "-2.35 trillion", "-2.350.000 millones"),
+        ("{x}", money(999_960.0, "USD"), "1 million USD", "1 millón de USD"),
+        ("{x}", money(180_878.0, None), "181,000", "181\u00a0000"),
+        ("{x}", money(34_250.0, None), "34,250", "34\u00a0250"),
+        ("{x}", money(1e-12, None), "0", "0"),
+        (
+            "{x}",
+            money(Estimate(value=64.32e6, std_error=63e4, ci95=(0, 0)), None),
+            "64.3 ± 0.6 million",
+            "64,3 ± 0,6 millones",
+        ),
+        ("{x}", money_compared(2_000_400.0, 2e6, "USD")[0], "2,000,400.00 USD", "2\u00a0000\u00a0400,00 USD"),
+        ("{x:money}", 3.11e7, "31.1 million", "31,1 millones"),
+        ("{x}", Estimate.exact(3e-196), "0", "0"),
         ("{x}", money(1.5, None), "1.5", "1,5"),
         ("{x}", ("A", "B", Word("line")), "A, B and line", "A, B y línea"),
         ("{x:list2}", list("ABCDE"), "A, B and 3 more", "A, B y 3 más"),

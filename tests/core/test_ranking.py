@@ -193,7 +193,7 @@ def test_a_fleet_that_cannot_be_fitted_is_refused():
 
 def test_a_recommendation_beyond_the_budget_says_so():
     study = example("parallel-pair")
-    assert any("more than the budget of 2,000,000 USD" in warning for warning in run_study(study)["warnings"])
+    assert any("more than the budget of 2 million USD" in warning for warning in run_study(study)["warnings"])
     study["economics"]["budget"] = 4e6
     assert not any("than the budget" in warning for warning in run_study(study)["warnings"])
 
@@ -211,6 +211,7 @@ def test_the_recommendation_and_its_warnings_are_data():
         "ranking_replace_at_least_cost",
         "reranking_needs_fewer",
         "ranking_cost_over_budget",
+        "ranking_best_within_budget",
         "ranking_dead_never_return",
     ]
     values = result["summary_messages"][0]["values"]

@@ -302,7 +302,7 @@ def test_a_missed_target_and_what_limits_a_plan_are_data():
     study = random_study(random.Random(1), 3, 2, ens_target_mwh=0)
     del study["total_customers"]
     result = run_study(study)
-    missed, plan = result["summary_messages"]
+    missed, plan, *_ = result["summary_messages"]
     assert (missed["code"], plan["code"]) == ("plan_misses_target", "plan_replace")
     assert plan["values"]["annual_cost"] == {"amount": result["plan"]["annual_cost"], "currency": None}
     assert [message["text"] for message in result["messages"]] == result["warnings"]

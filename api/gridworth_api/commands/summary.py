@@ -8,8 +8,10 @@ from rich.table import Table
 
 from gridworth_api.languages.grouping import fold_warnings
 from gridworth_api.languages.translator import Translator
+from gridworth_api.reports.table_text import columns_of
+from gridworth_api.reports.warning_order import warnings_to_show
 from gridworth_core.messages.message import Level, Message
-from gridworth_core.results import Cell, Result, SummaryTable
+from gridworth_core.results import Result, SummaryTable
 
 _MOST_ROWS = 30
 _WIDTH_WHEN_PIPED = 120
@@ -17,20 +19,17 @@ _WIDTH_WHEN_PIPED = 120
 _STYLES: dict[Level, str] = {"note": "dim", "caution": "yellow", "changes_decision": "bold red"}
 
 
-def _text(cell: Cell, translator: Translator) -> str:
-    return str(cell) if isinstance(cell, int) else translator.cell(cell)
-
-
 def _drawn(table: SummaryTable, translator: Translator) -> Table:
     drawn = Table(title=translator.text(table.title), box=box.SIMPLE_HEAD, title_justify="left", title_style="bold")
     if (hidden := len(table.rows) - _MOST_ROWS) > 0:
         more = Message.phrase("table_rows_not_printed", "and {rows:,} more rows; --json has them all", rows=hidden)
         drawn.caption = translator.text(more)
-    for position, heading in enumerate(table.columns):
-        words = any(isinstance(row[position], str) for row in table.rows)
-        drawn.add_column(translator.text(heading), justify="left" if words else "right", overflow="fold")
-    for row in table.rows[:_MOST_ROWS]:
-        drawn.add_row(*(_text(cell, translator) for cell in row))
+    columns = columns_of(table, translator, _MOST_ROWS)
+    for column in columns:
+        drawn.add_column(column.heading, justify="left" if column.is_text else "right", overflow="fold")
+    for row in zip(*(zip(column.texts, column.breaches, strict=True) for column in columns), strict=True):
+        style = "bold red" if any(broken for _, broken in row) else None
+        drawn.add_row(*(f"(!) {text}" if broken else text for text, broken in row), style=style)
     return drawn
 
 
@@ -48,7 +47,7 @@ def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
 
 
 def print_summary(result: Result, name: str | None, translator: Translator) -> None:
-    """The answer comes last, where a terminal leaves it in view."""
+    """The answer comes last, where a terminal leaves it in view, and right after the warnings that may change it."""
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _WIDTH_WHEN_PIPED
@@ -56,6 +55,12 @@ def print_summary(result: Result, name: str | None, translator: Translator) -> N
     for table in reversed(result.tables()):
         if table.rows:
             console.print(_drawn(table, translator))
-    for warning in marked_warnings(result.warnings):
-        console.print(translator.text(warning), style=_STYLES[warning.level])
-    console.print(f"\n{translator.text(result.summary)}", style="bold")
+    warnings = list(marked_warnings(warnings_to_show(result)))
+    for warning in warnings:
+        if warning.level != "changes_decision":
+            console.print(translator.text(warning), style=_STYLES[warning.level])
+    console.print()
+    for warning in warnings:
+        if warning.level == "changes_decision":
+            console.print(translator.text(warning), style=_STYLES[warning.level])
+    console.print(translator.text(result.summary), style="bold")

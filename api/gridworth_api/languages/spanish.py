@@ -1,23 +1,36 @@
 """Spanish words, plurals, lists and numbers."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 from babel import Locale
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from gridworth_api.languages.catalogues import catalogue
+from gridworth_core.messages.amounts import MILLION
 from gridworth_core.messages.formatting import English, Values
 from gridworth_core.messages.message import SENTENCES, UNCODED
 
 # Countries that write Spanish differ on the mark. Costa Rica's comma, with spaced thousands, is misread in none.
 _LOCALE = Locale("es", "CR")
 _MARKS = str.maketrans({",": get_group_symbol(_LOCALE), ".": get_decimal_symbol(_LOCALE), "%": "\u00a0%"})
+_MARKS_OF_MILLIONS = str.maketrans(",.", ".,")  # "16.700 millones"
 
 
 class Spanish(English):
+    # A billón is a million millions, and readers of English take it for a thousand. So all is counted in millions.
+    MONEY_UNITS: ClassVar[dict[int, str]] = {MILLION: "millones"}
+
     def number(self, digits: str) -> str:
         return digits.translate(_MARKS)
+
+    def in_unit(self, digits: str, unit: int) -> str:
+        return self.number(digits) if unit == 1 else digits.translate(_MARKS_OF_MILLIONS)
+
+    def unit_name(self, unit: int, currency: str | None, digits: str = "") -> str:
+        name = "millón" if unit == MILLION and digits in ("1", "-1") else self.MONEY_UNITS.get(unit)
+        return " de ".join(filter(None, [name, currency]))
 
     def plural_index(self, count: float) -> int:
         return int(_LOCALE.plural_form(count) != "one")

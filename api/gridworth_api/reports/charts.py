@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gridworth_core.messages.message import Word
-from gridworth_core.results import Cell, ConvergencePoint, Estimate
+from gridworth_core.results import Cell, ConvergencePoint, Estimate, in_money
 
 KeyFigure = tuple[str, Cell]
 Values = Sequence[Estimate | float]
 # A chart for each unit or group would swamp the report of a fleet.
 MOST_OF_A_KIND = 4
+MOST_BARS = 15
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,13 @@ class Bars:
     values: Sequence[tuple[str, Estimate | float | None]]
     chosen: Collection[str] = ()
     note: str | None = None
+    """What the chosen are."""
+    hatched: Collection[str] = ()
+    """Those that are not real choices, or that break a limit."""
+    hatched_note: str | None = None
+
+    def shown(self) -> list[tuple[str, Estimate | float]]:
+        return [(name, value) for name, value in self.values if value is not None][:MOST_BARS]
 
 
 Point = tuple[float, float]
@@ -59,12 +67,16 @@ Point = tuple[float, float]
 @dataclass
 class Diagram:
     title: str
-    label: str
+    label: str | None
+    """Of the loads' colours; none if they have no values."""
     lines: list[list[Point]] = field(default_factory=list)
     open_ties: list[list[Point]] = field(default_factory=list)
     sources: list[tuple[str, Point]] = field(default_factory=list)
     loads: list[tuple[str, Point, float]] = field(default_factory=list)
     to_scale: bool = False
+    named: list[tuple[str, list[Point]]] = field(default_factory=list)
+    """What the headline names, with its point or its line. These are labelled however large the network is."""
+    over_limit: list[Point] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -94,7 +106,14 @@ Chart = Curves | Bars | Diagram | Timeline | Matrix
 
 
 def with_currency(label: str, currency: str | None) -> str:
-    return Word("{label} ({currency})", label=Word(label), currency=currency) if currency else label
+    return in_money(label, currency)
+
+
+def budget_steps(by_year: Sequence[float | None]) -> list[Series]:
+    """A line across the columns of the years from 1, if they have a budget."""
+    budgets = [budget for budget in by_year if budget is not None]
+    edges = [year + 0.5 for year in range(len(budgets) + 1)]
+    return [Series(Word("Budget"), edges, [*budgets, budgets[-1]], "steps", colour=7)] if budgets else []
 
 
 def convergence(label: str, points: Sequence[ConvergencePoint]) -> list[Chart]:

@@ -15,9 +15,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from gridworth_api.languages.translator import Translator
 from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, Matrix, Series, Timeline
 from gridworth_core.messages.message import Word
-from gridworth_core.results import Estimate
+from gridworth_core.results import Estimate, MoneyLabel
 
-MOST_BARS = 15
 _INK, _FAINT, _CHOSEN = "#1d2733", "#dde3ea", "#d55e00"
 # After Okabe and Ito: told apart by the colour-blind too.
 _PALETTE = ("#1f5f9e", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6b7683", "#7a4a00", "#000000")
@@ -52,6 +51,16 @@ def _ticks(translator: Translator) -> FuncFormatter:
         return translator.number(f"{value / size + 0.0:,.8g}") + suffix
 
     return FuncFormatter(text)
+
+
+def _name_axis(axis: Any, label: str, translator: Translator) -> None:
+    """Once all is drawn, since money takes its unit from the range."""
+    unit, ticks = 1, _ticks(translator)
+    if isinstance(label, MoneyLabel):
+        unit = translator.money_unit(float(np.abs(axis.get_view_interval()).max()))
+        ticks = FuncFormatter(lambda value, _: translator.in_unit(f"{value / unit + 0.0:,.8g}", unit))
+    axis.set_label_text(translator.heading(label, unit))
+    axis.set_major_formatter(ticks)
 
 
 def _value(each: Estimate | float) -> float:
@@ -94,7 +103,7 @@ def _draw_series(axes: Any, series: Series, colour: str) -> Any:
 
 def _draw_curves(chart: Curves, translator: Translator) -> Figure:
     figure, named = Figure((4.9, 3.2)), []
-    axes = figure.add_subplot(xlabel=translator.text(chart.x_label), ylabel=translator.text(chart.y_label))
+    axes = figure.add_subplot()
     for place, series in enumerate(chart.series):
         if len(series.y):
             drawn = _draw_series(
@@ -110,8 +119,8 @@ def _draw_curves(chart: Curves, translator: Translator) -> Figure:
         )
     if chart.from_zero and axes.dataLim.y0 >= 0:
         axes.set_ylim(bottom=0)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_ticks(translator))
+    _name_axis(axes.xaxis, chart.x_label, translator)
+    _name_axis(axes.yaxis, chart.y_label, translator)
     if chart.calendar_x:
         axes.xaxis.set_major_formatter("{x:.0f}")
     axes.grid(axis="y")
@@ -126,12 +135,12 @@ def _draw_curves(chart: Curves, translator: Translator) -> Figure:
 
 
 def _draw_bars(chart: Bars, translator: Translator) -> Figure:
-    shown = [(name, value) for name, value in chart.values if value is not None][:MOST_BARS]
+    shown = chart.shown()
     values = [value for _, value in shown]
     figure = Figure((4.9, 3.2))
-    axes = figure.add_subplot(xlabel=translator.text(chart.label))
+    axes = figure.add_subplot()
     colours = [_CHOSEN if name in chart.chosen else _PALETTE[0] for name, _ in shown]
-    axes.barh(
+    bars = axes.barh(
         range(len(shown)),
         list(map(_value, values)),
         0.66,
@@ -141,15 +150,46 @@ def _draw_bars(chart: Bars, translator: Translator) -> Figure:
         capsize=2,
     )
     axes.set_yticks(range(len(shown)), [_label(name, translator) for name, _ in shown])
+    for (name, _), bar, tick in zip(shown, bars, axes.get_yticklabels(), strict=True):
+        tick.set_fontweight("bold" if name in chart.chosen else "normal")
+        if name in chart.hatched:
+            bar.set(facecolor="white", edgecolor=_CHOSEN if name in chart.chosen else "#8793a1", hatch="///")
     margin = max(5 - len(shown), 0) / 2 + 0.6
     axes.set_ylim(len(shown) - 1 + margin, -margin)
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(_ticks(translator))
+    _name_axis(axes.xaxis, chart.label, translator)
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.axvline(0, color="#8793a1", linewidth=0.8)
     axes.grid(axis="x")
     return figure
+
+
+def _mark_diagram(axes: Any, chart: Diagram, translator: Translator) -> None:
+    if chart.over_limit:
+        x, y = np.transpose(chart.over_limit)
+        label = translator.text(Word("Mean over its limit"))
+        axes.scatter(x, y, 260, marker="^", facecolors="none", edgecolors=_INK, zorder=5, label=label)
+    box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": _PALETTE[0]}
+    for name, points in chart.named:
+        axes.plot(*np.transpose(points), color=_PALETTE[0], linewidth=3.5, zorder=2.5)
+        # Square to the line and away from the map's middle, so that it covers neither end.
+        middle, (along_x, along_y) = np.mean(points[-2:], axis=0), np.subtract(points[-1], points[-2:][0])
+        away = np.array([-along_y, along_x]) / np.hypot(along_x, along_y) if along_x or along_y else np.array([0, 1])
+        away = away if away @ (middle - axes.dataLim.corners().mean(axis=0)) >= 0 else -away
+        axes.annotate(
+            _label(name, translator),
+            tuple(middle),
+            tuple(26 * away),
+            textcoords="offset points",
+            ha="left" if away[0] > 0.4 else "right" if away[0] < -0.4 else "center",
+            va="center",
+            fontsize=8.5,
+            fontweight="bold",
+            bbox=box,
+            arrowprops={"arrowstyle": "->", "color": _PALETTE[0]},
+            zorder=6,
+        )
 
 
 def _draw_diagram(chart: Diagram, translator: Translator) -> Figure:
@@ -184,7 +224,10 @@ def _draw_diagram(chart: Diagram, translator: Translator) -> Figure:
         zorder=4,
         rasterized=len(values) > 3000,
     )
-    figure.colorbar(dots, ax=axes, label=translator.text(chart.label), shrink=0.8, format=_ticks(translator), aspect=30)
+    if chart.label:
+        label = translator.text(chart.label)
+        figure.colorbar(dots, ax=axes, label=label, shrink=0.8, format=_ticks(translator), aspect=30)
+    _mark_diagram(axes, chart, translator)
     if few:
         at_point: dict[tuple[float, float], list[str]] = {}
         for name, point, _ in chart.loads:

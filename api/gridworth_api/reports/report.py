@@ -2,7 +2,6 @@
 
 import base64
 import json
-import math
 import re
 from functools import cache
 from importlib import import_module
@@ -12,12 +11,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.charts import Bars, Chart, Diagram, Timeline
-from gridworth_api.reports.drawing import MOST_BARS, is_empty, svg_of
+from gridworth_api.reports.charts import MOST_BARS, Bars, Chart, Diagram, Timeline
+from gridworth_api.reports.drawing import is_empty, svg_of
 from gridworth_api.reports.reproduction import release_and_checksum, study_settings
+from gridworth_api.reports.table_text import columns_of
 from gridworth_api.reports.warning_order import warnings_by_level
 from gridworth_core.messages.message import Word
-from gridworth_core.results import Cell, Estimate, Result, SummaryTable
+from gridworth_core.results import Breach, Cell, MoneyLabel, Result, SummaryTable
 
 _MOST_ROWS, _MOST_SETTINGS, _LONGEST_CELL = 25, 80, 300
 _LARGEST_EMBEDDED_BYTES = 2 * 2**20
@@ -34,46 +34,31 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL].rpartition(" ")[0] + " …"
 
 
-def _column_texts(cells: list[Cell], translator: Translator) -> list[str]:
-    """Its exact figures get the same decimals, unless they differ too much in size."""
-    exact = [c.value if isinstance(c, Estimate) and c.std_error <= 1e-6 * abs(c.value) else c for c in cells]
-    sizes = [abs(cell) for cell in exact if isinstance(cell, float) and cell]
-    if not sizes or any(isinstance(cell, Estimate) for cell in exact):
-        return [_shortened(translator.cell(cell)) for cell in cells]
-    decimals = max(3 - math.floor(math.log10(max(sizes))), 1 - math.floor(math.log10(min(sizes))), 0)
-    if decimals > 5:
-        return [translator.cell(cell) for cell in cells]
-    while decimals and all(round(size, decimals) == round(size, decimals - 1) for size in sizes):
-        decimals -= 1
-    return [
-        translator.number(f"{round(cell, decimals) + 0.0:,.{decimals}f}")
-        if isinstance(cell, float)
-        else translator.cell(cell)
-        for cell in exact
-    ]
-
-
 def _table(table: SummaryTable, translator: Translator) -> dict[str, Any]:
     cut = len(table.rows) > _MOST_ROWS + 5
-    headings, columns = [], []
-    for heading, *cells in zip(table.columns, *(table.rows[:_MOST_ROWS] if cut else table.rows), strict=True):
-        if any(cell is not None for cell in cells):
-            is_text = all(cell is None or isinstance(cell, str) for cell in cells)
-            headings.append((translator.text(heading), is_text))
-            columns.append([(text, is_text) for text in _column_texts(cells, translator)])
+    columns = columns_of(table, translator, _MOST_ROWS if cut else len(table.rows))
+    cells = [
+        [(_shortened(text), column.is_text, broken) for text, broken in zip(column.texts, column.breaches, strict=True)]
+        for column in columns
+    ]
     note = Word(
         "The first {shown} of {count:,} rows; the workbook has them all.", shown=_MOST_ROWS, count=len(table.rows)
     )
     return {
         "title": translator.text(table.title),
-        "columns": headings,
-        "rows": list(zip(*columns, strict=True)),
+        "columns": [(column.heading, column.is_text) for column in columns],
+        "rows": list(zip(*cells, strict=True)),
+        "leads": table.leads,
         "note": cut and translator.text(note),
     }
 
 
 def _chart(chart: Chart, translator: Translator, number: int) -> dict[str, Any]:
-    notes = [chart.note] if isinstance(chart, Bars) and chart.note and chart.chosen else []
+    notes = []
+    if isinstance(chart, Bars):
+        shown = {name for name, _ in chart.shown()}
+        notes += [chart.note] if chart.note and shown.intersection(chart.chosen) else []
+        notes += [chart.hatched_note] if chart.hatched_note and shown.intersection(chart.hatched) else []
     if isinstance(chart, Bars) and len(chart.values) > MOST_BARS:
         notes.append(Word("The first {shown} of {count:,}.", shown=MOST_BARS, count=len(chart.values)))
     return {
@@ -84,11 +69,14 @@ def _chart(chart: Chart, translator: Translator, number: int) -> dict[str, Any]:
     }
 
 
-def _key_figure(label: str, cell: Cell, translator: Translator) -> tuple[str, str, str]:
-    value, sign, error = (
-        translator.cell(cell).partition(" ± ") if isinstance(cell, Estimate) else (translator.cell(cell), "", "")
-    )
-    return translator.text(label), value, sign + error
+def _key_figure(label: str, cell: Cell, translator: Translator) -> tuple[str, str, str, str, bool]:
+    """The label, the value, its error, the word for millions, and whether it tells of a broken limit."""
+    if cell is None or isinstance(cell, str):
+        return translator.text(label), translator.cell(cell), "", "", isinstance(cell, Breach)
+    text = translator.money(cell) if isinstance(label, MoneyLabel) else translator.cell(cell)
+    digits, _, unit = text.rpartition(" ") if text[-1].isalpha() else (text, "", "")
+    value, sign, error = digits.partition(" ± ")
+    return translator.text(label), value, sign + error, unit, False
 
 
 def _with_unbreakable_errors(sentence: str) -> str:
@@ -100,7 +88,7 @@ def write_report(result: Result, definition: str, translator: Translator) -> str
     study, kind = json.loads(definition), import_module(f"{__package__}.kinds.{result.kind}")
     charts = [chart for chart in kind.charts(result, study) if not is_empty(chart)]
     content, settings = definition.encode(), list(study_settings(study))
-    decisive, others = warnings_by_level(result.warnings)
+    decisive, others = warnings_by_level(result)
     return _template().render(
         language=translator.language,
         translate=translator.text,

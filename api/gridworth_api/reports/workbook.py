@@ -15,7 +15,7 @@ _ON_THE_FRONT = ("warnings", "summary_messages")
 def write_workbook(result: Result, definition: str, translator: Translator) -> bytes:
     book = Spreadsheet()
     front = book.add_sheet(translator.text("Summary"))
-    decisive, others = warnings_by_level(result.warnings)
+    decisive, others = warnings_by_level(result)
     lines = [
         (json.loads(definition).get("name") or result.kind, "title"),
         (translator.text(result.summary), "title"),

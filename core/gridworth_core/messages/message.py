@@ -126,6 +126,12 @@ def money(amount: object, currency: str | None) -> dict[str, object]:
     return {"amount": amount, "currency": currency}
 
 
+def money_compared(one: float, other: float, currency: str | None) -> tuple[dict[str, object], dict[str, object]]:
+    """Two amounts of which one is said to be the greater: in full if rounding would hide that."""
+    detail = {"in_full": True} if ENGLISH.money(one) == ENGLISH.money(other) else {}
+    return money(one, currency) | detail, money(other, currency) | detail
+
+
 def element(noun: Word, name: object) -> Message:
     """The place "branch L7"."""
     return Message.phrase("element", "{noun} {id}", noun=noun, id=name)

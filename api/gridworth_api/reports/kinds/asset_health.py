@@ -38,4 +38,4 @@ def charts(result: AssetHealthResult, study: dict[str, Any]) -> Iterator[Chart]:
     yield Curves(Word("Risk with nothing done"), "Year", risk, [total], whole_x=True)
     worst = sorted(result.assets, key=lambda asset: -asset.health_score)[:MOST_OF_A_KIND]
     scores = [Series(a.id, years, [a.health_score, *(each.health_score for each in a.by_year)]) for a in worst]
-    yield Curves(Word("Worst health"), "Year", Word("Health score"), scores, whole_x=True)
+    yield Curves(Word("Worst health"), "Year", Word("Health score (forecasts run to 15)"), scores, whole_x=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, Timeline, with_currency
+from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, Timeline, budget_steps, with_currency
 from gridworth_core.messages.message import Word
 from gridworth_core.results import Estimate, percent
 from gridworth_core.studies.investment_plan.result import ACTION_WORDS, PLAN_WORDS, InvestmentPlanResult, InvestmentYear
@@ -39,12 +39,13 @@ def _by_year(result: InvestmentPlanResult, title: Word, label: str, figure: Call
     series = []
     for plan in result.plans[:_MOST_PLANS]:
         points: dict[int, Estimate] = {year.year: value for year in plan.years if (value := figure(year)) is not None}
+        name = PLAN_WORDS.get(plan.id, plan.id)
         series.append(
             Series(
-                PLAN_WORDS.get(plan.id, plan.id),
+                Word("{plan} (breaks a limit)", plan=name) if plan.limits_broken else name,
                 list(points),
                 list(points.values()),
-                "dotted" if plan.id == "best" else "line",
+                "dotted" if plan.id == "best" else "dashed" if plan.limits_broken else "line",
             )
         )
     return Curves(title, "Year", label, series, whole_x=True)
@@ -56,16 +57,7 @@ def charts(result: InvestmentPlanResult, study: dict[str, Any]) -> Iterator[Char
         years = [year.year for year in best.years]
         yield _timeline(result, len(years))
         spending = [Series(Word("Jobs"), years, [year.spending for year in best.years], "columns")]
-        if budgets := [year.budget for year in best.years if year.budget is not None]:
-            spending.append(
-                Series(
-                    Word("Budget"),
-                    [year - 0.5 for year in (*years, len(years) + 1)],
-                    [*budgets, budgets[-1]],
-                    "steps",
-                    colour=7,
-                )
-            )
+        spending += budget_steps([year.budget for year in best.years])
         spending.append(
             Series(
                 Word("Failures, expected"), years, [year.emergency_spending for year in best.years], "dotted", colour=1
@@ -76,6 +68,7 @@ def charts(result: InvestmentPlanResult, study: dict[str, Any]) -> Iterator[Char
         )
     yield _by_year(result, Word("Energy not supplied by year"), "ENS (MWh)", lambda year: year.ens_mwh)
     points = [point for point in result.budget_curve if point.net_benefit is not None]
+    points = points if any(point.net_benefit for point in points) else []
     curve = [
         Series(label, [point.total_budget for point in shown], [point.net_benefit or 0.0 for point in shown], style)  # type: ignore[arg-type]
         for label, shown, style in (
@@ -92,11 +85,18 @@ def charts(result: InvestmentPlanResult, study: dict[str, Any]) -> Iterator[Char
     benefits = [
         (PLAN_WORDS.get(plan.id, plan.id), plan.net_benefit) for plan in result.plans if plan.id != "run_to_failure"
     ]
-    yield Bars(Word("Plans compared"), with_currency(Word("Net benefit"), currency), benefits, [PLAN_WORDS["best"]])
+    yield Bars(
+        Word("Plans compared"),
+        with_currency(Word("Net benefit"), currency),
+        benefits,
+        [PLAN_WORDS["best"]],
+        hatched=[PLAN_WORDS.get(plan.id, plan.id) for plan in result.plans if plan.limits_broken],
+        hatched_note=Word("Hatched: breaks a limit."),
+    )
     yield _by_year(result, Word("SAIDI by year"), Word("SAIDI (h)"), lambda year: year.saidi_hours)
     yield _by_year(
         result,
-        Word("Chance that a death finds no spare"),
+        Word("Chance that a failed unit finds no spare"),
         Word("No spare (%)"),
         lambda year: percent(year.no_spare_probability),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gridworth_api.reports.charts import Bars, Chart, KeyFigure, convergence
+from gridworth_api.reports.charts import Bars, Chart, KeyFigure, convergence, with_currency
 from gridworth_core.results import percent
 from gridworth_core.studies.network_adequacy.result import NetworkAdequacyResult
 
@@ -15,7 +15,7 @@ def key_figures(result: NetworkAdequacyResult) -> list[KeyFigure]:
         ("LOLE (h/year)", result.lole_hours_per_year),
         ("EENS (MWh/year)", result.eens_mwh_per_year),
         ("LOLP (%)", percent(result.lolp)),
-        ("Cost of lost energy a year", result.ens_cost_per_year),
+        (with_currency("Cost of lost energy a year", None), result.ens_cost_per_year),
     ]
 
 

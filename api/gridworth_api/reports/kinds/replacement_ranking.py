@@ -16,7 +16,7 @@ from gridworth_api.reports.charts import (
 from gridworth_api.reports.kinds.life_fit import survival_chart
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.messages.message import Word
-from gridworth_core.results import percent
+from gridworth_core.results import breach, percent
 from gridworth_core.studies.replacement_ranking.result import ReplacementRankingResult
 
 SUBJECT = "Replacement ranking"
@@ -24,9 +24,12 @@ SUBJECT = "Replacement ranking"
 
 def key_figures(result: ReplacementRankingResult) -> list[KeyFigure]:
     after = None if result.recommended_count is None else result.scenarios[result.recommended_count]
+    investment = after.investment if after else None
+    over = any(record.code == "ranking_cost_over_budget" for record in result.summary_messages)
     return [
         ("Assets to replace now", result.recommended_count),
-        (with_currency("Investment", result.currency), after.investment if after else None),
+        (with_currency("Investment", result.currency), investment),
+        (Word("Budget"), breach(Word("exceeded")) if over else None),
         ("Energy not supplied as it is (MWh)", result.ens_mwh),
         ("Energy not supplied afterwards (MWh)", after.ens_mwh if after else None),
         ("Years that these cover", round(result.horizon_hours / HOURS_PER_YEAR, 2)),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, with_currency
+from gridworth_api.reports.feeder_diagram import FeederMap
 from gridworth_core.messages.message import Word
 from gridworth_core.results import percent
 from gridworth_core.studies.tie_appraisal.result import TieAppraisalResult
@@ -11,21 +12,35 @@ from gridworth_core.studies.tie_appraisal.result import TieAppraisalResult
 SUBJECT = "Appraisal of ties and switches"
 
 
+def _chosen(result: TieAppraisalResult) -> list[str]:
+    best = result.best_within_budget
+    return best.ids if best else [option.id for option in result.options[:1] if option.npv.value > 0]
+
+
 def key_figures(result: TieAppraisalResult) -> list[KeyFigure]:
-    best = result.best_within_budget or next(iter(result.options), None)
-    if best is None:
-        return []
+    """Never the figures of a candidate that is not to be built."""
+    if not (chosen := _chosen(result)):
+        return [(Word("Candidates to build"), 0), ("Candidates", len(result.options))]
+    best = result.best_within_budget or result.options[0]
     return [
-        (with_currency("NPV", result.currency), best.npv),
+        (Word("Candidates to build"), len(chosen)),
         (with_currency("Investment", result.currency), best.investment),
+        (with_currency("NPV", result.currency), best.npv),
         ("IRR (%)", percent(best.irr)),
         ("ENS saved (MWh/year)", best.ens_saved_mwh_per_year),
     ]
 
 
 def charts(result: TieAppraisalResult, study: dict[str, Any]) -> Iterator[Chart]:
-    best, options = result.best_within_budget, result.options
-    chosen = best.ids if best else [option.id for option in options[:1] if option.npv.value > 0]
+    best, options, chosen = result.best_within_budget, result.options, _chosen(result)
+    if chosen:
+        feeders = FeederMap(study)
+        named = [
+            (o.id, feeders.of_element(o.branch) if o.branch else feeders.between(o.from_bus, o.to_bus))
+            for o in options
+            if o.id in chosen
+        ]
+        yield feeders.diagram(Word("Where to build"), named, None, {})
     npvs = [(option.id, option.npv) for option in options]
     yield Bars("Each candidate alone", with_currency("NPV", result.currency), npvs, chosen, "Orange: to build.")
     flows = [(Word("Best set"), best.cash_flow)] if best and best.ids[1:] else []

@@ -10,7 +10,7 @@ from gridworth_core.health.assessment import Effect
 from gridworth_core.health.calibration import Calibration
 from gridworth_core.health.oil import DuvalZone
 from gridworth_core.messages.message import Word
-from gridworth_core.results import Cell, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import Cell, RankingEntry, Result, ResultModel, SummaryTable, in_money
 
 HealthBand = Literal["HI1", "HI2", "HI3", "HI4", "HI5"]
 CriticalityBand = Literal["C1", "C2", "C3", "C4"]
@@ -142,7 +142,7 @@ class AssetHealthResult(Result):
         return [RankingEntry.of(row, "risk_per_year") for row in self.assets]
 
     def _money(self, label: Word) -> str:
-        return Word("{label} ({currency})", label=label, currency=self.currency) if self.currency else label
+        return in_money(label, self.currency)
 
     def tables(self) -> list[SummaryTable]:
         risk = self._money(Word("Risk a year"))

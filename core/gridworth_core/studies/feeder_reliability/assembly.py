@@ -154,7 +154,7 @@ def _summary(system: Indices, ranked_by: str, components: list[Contribution], ch
             share=components[0].share,
             index=ranked_by.upper(),
         )
-    return Message.sentences(indices, largest, _limits_finding(checks))
+    return Message.sentences(indices, largest, _means_finding(checks), _limits_finding(checks))
 
 
 def _limits_finding(checks: list[LimitCheck]) -> Message | None:
@@ -176,7 +176,11 @@ def _limits_finding(checks: list[LimitCheck]) -> Message | None:
             index=worst.index_name(),
             chance=chance.value,
         )
-    if over := sum(check.mean.value > check.most for check in checks):
+    return None
+
+
+def _means_finding(checks: list[LimitCheck]) -> Message | None:
+    if over := sum(check.is_over() for check in checks):
         return Message.finding(
             "means_over_limits",
             "The mean is over the limit in {over:,} of {checks:,} checks.",

@@ -17,6 +17,7 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
+    breach,
     percent,
     word,
 )
@@ -82,6 +83,17 @@ class LimitCheck(ResultModel):
     mean: Estimate
     chance_of_breach: Estimate | None
     """The share of years above the limit; null under the exact method."""
+
+    def is_over(self) -> bool:
+        return self.mean.value > self.most
+
+    def is_at_risk(self) -> bool:
+        return self.is_over() or bool(self.chance_of_breach and self.chance_of_breach.value)
+
+    def verdict(self) -> Word:
+        if self.is_over():
+            return breach(Word("mean over the limit"))
+        return Word("over in some years") if self.is_at_risk() else Word("within the limit")
 
     def index_name(self) -> str:
         """As a regulator writes it."""
@@ -173,9 +185,9 @@ class FeederReliabilityResult(Result):
             *self._comparison_tables(),
             SummaryTable(
                 "Limits",
-                ["Applies to", "Index", "Limit", "Mean", "Years above it (%)"],
+                ["Applies to", "Index", "Limit", "Mean", "Years above it (%)", "Verdict"],
                 [
-                    [c.id or Word("System"), c.index_name(), c.most, c.mean, percent(c.chance_of_breach)]
+                    [c.id or Word("System"), c.index_name(), c.most, c.mean, percent(c.chance_of_breach), c.verdict()]
                     for c in self.limits
                 ],
             ),

@@ -54,7 +54,7 @@ def assemble_result(model: AdequacySystem, capability: CapabilitySearch, done: T
     )
     peak_mw = capability.peak_mw(lole, years)
     result = GenerationAdequacyResult(
-        summary=_summary(totals[HOURS], totals[MWH], ranked[0], peak_mw),
+        summary=_summary(totals[HOURS], totals[MWH], ranked[0], peak_mw, study.lole_target_hours),
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *generation_warnings(study),
@@ -90,7 +90,9 @@ def assemble_result(model: AdequacySystem, capability: CapabilitySearch, done: T
     return result
 
 
-def _summary(lole: Estimate, eens: Estimate, first: UnitRisk, peak_mw: Estimate | None) -> Message:
+def _summary(
+    lole: Estimate, eens: Estimate, first: UnitRisk, peak_mw: Estimate | None, target_hours: float | None
+) -> Message:
     sentences = [
         Message.finding(
             "generation_lole_and_eens",
@@ -99,11 +101,17 @@ def _summary(lole: Estimate, eens: Estimate, first: UnitRisk, peak_mw: Estimate 
             eens_mwh_per_year=eens,
         )
     ]
+    if target_hours and lole.value > target_hours:
+        sentences.append(
+            Message.finding(
+                "lole_over_target", "That misses the target of {target_hours} hours a year.", target_hours=target_hours
+            )
+        )
     if first.share and first.share.value > 0:
         sentences.append(
             Message.finding(
                 "generator_with_most_risk",
-                "{id} carries most of the risk: {share:.0%}.",
+                "{id} carries the largest share of the risk: {share:.0%}.",
                 id=first.id,
                 share=first.share.value,
             )

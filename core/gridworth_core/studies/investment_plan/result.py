@@ -21,6 +21,8 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
+    breach,
+    in_money,
     percent,
 )
 from gridworth_core.studies.investment_plan.study import Action
@@ -74,12 +76,12 @@ class NamedLimit(ResultModel):
         match self.limit:
             case "yearly_budget":
                 return Message.phrase(
-                    "limit_yearly_budget", "the budget of {value} in year {year}", value=value, year=year
+                    "limit_yearly_budget", "the budget of {value:money} in year {year}", value=value, year=year
                 )
             case "class_budget":
                 return Message.phrase(
                     "limit_class_budget",
-                    "the budget of {value} for {id} in year {year}",
+                    "the budget of {value:money} for {id} in year {year}",
                     value=value,
                     id=name,
                     year=year,
@@ -103,6 +105,12 @@ class NamedLimit(ResultModel):
             case "needs":
                 return Message.phrase("limit_needs", "{id} only after {other_id}", id=name, other_id=other)
         return Message.phrase("limit_together", "{id} together with {other_id}", id=name, other_id=other)
+
+
+def _within_limits(broken: list[NamedLimit]) -> Word:
+    if not broken:
+        return Word("yes")
+    return breach(Word("no: breaks {limits:list1}", limits=[limit.in_words() for limit in broken]))
 
 
 class PlannedJob(ResultModel):
@@ -312,7 +320,9 @@ class InvestmentPlanResult(Result):
             self._kept_table(),
             self._luck_table(),
             self._scenarios_table(),
-            SummaryTable(Word("What one more unit of money buys"), [Word("Year"), Word("Net benefit")], prices),
+            SummaryTable(
+                Word("What one more unit of money buys"), [Word("Year"), Word("Net benefit for each unit")], prices
+            ),
             *worst_outage_tables(self.worst_outages),
         ]
 
@@ -321,8 +331,11 @@ class InvestmentPlanResult(Result):
 
     def _jobs_table(self) -> SummaryTable:
         count, health = len(self.scenarios), self._health_columns()
-        columns = [Word("Year"), Word("Asset"), Word("Job"), Word("Age (years)"), *health, Word("Cost")]
-        columns += [Word("Net benefit"), Word("A year's delay costs"), Word("Kept in scenarios")]
+        columns = [Word("Year"), Word("Asset"), Word("Job"), Word("Age (years)"), *health]
+        columns += [
+            *self._money(Word("Cost"), Word("Net benefit"), Word("A year's delay costs")),
+            Word("Kept in scenarios"),
+        ]
         rows: list[list[Cell]] = [
             [
                 *(j.year, j.id, ACTION_WORDS[j.action], j.age_years, *[j.health_score] * len(health)),
@@ -330,36 +343,40 @@ class InvestmentPlanResult(Result):
             ]
             for j in sorted(self.ranking, key=lambda job: job.year)
         ]
-        return SummaryTable(self._in_money(Word("Jobs of the best plan")), [*columns], rows)
+        return SummaryTable(Word("Jobs of the best plan"), [*columns], rows)
 
     def _plans_table(self) -> SummaryTable:
-        columns = [Word("Plan"), Word("Jobs"), Word("Spending"), Word("Net benefit"), Word("Cost above the best")]
-        columns += [Word("ENS (MWh)"), Word("Deaths"), Word("Within limits")]
+        columns = [Word("Plan"), Word("Jobs")]
+        columns += self._money(Word("Spending"), Word("Net benefit"), Word("Cost above the best"))
+        columns += [Word("ENS (MWh)"), Word("End-of-life failures"), Word("Within limits")]
         rows: list[list[Cell]] = [
             [
                 *(PLAN_WORDS.get(p.id, p.id), len(p.jobs), p.spending, p.net_benefit, p.cost_above_best, p.ens_mwh),
-                *(p.expected_failures, Word("no") if p.limits_broken else Word("yes")),
+                *(p.expected_failures, _within_limits(p.limits_broken)),
             ]
             for p in self.plans
         ]
-        return SummaryTable(self._in_money(Word("Plans compared")), [*columns], rows)
+        return SummaryTable(Word("Plans compared"), [*columns], rows)
 
     def _years_table(self) -> SummaryTable:
         best = self.plan(BEST)
-        columns = [Word("Year"), Word("Spending"), Word("Budget"), Word("Deaths"), Word("Emergency spending")]
-        columns += [Word("ENS (MWh)"), Word("SAIFI"), Word("SAIDI (h)"), Word("No spare (%)")]
+        broken = best.limits_broken if best else []
+        columns = [Word("Year"), *self._money(Word("Spending"), Word("Budget")), Word("End-of-life failures")]
+        columns += self._money(Word("Emergency spending"))
+        columns += [Word("ENS (MWh)"), Word("SAIFI"), Word("SAIDI (h)"), Word("No spare (%)"), Word("Within limits")]
         rows: list[list[Cell]] = [
             [
                 *(y.year, y.spending, y.budget, y.expected_failures, y.emergency_spending),
                 *(y.ens_mwh, y.saifi, y.saidi_hours, percent(y.no_spare_probability)),
+                _within_limits([limit for limit in broken if limit.year == y.year]) if broken else None,
             ]
             for y in (best.years if best else ())
         ]
-        return SummaryTable(self._in_money(Word("The best plan by year")), [*columns], rows)
+        return SummaryTable(Word("The best plan by year"), [*columns], rows)
 
     def _kept_table(self) -> SummaryTable:
         health = self._health_columns()
-        columns = [Word("Asset"), Word("Age (years)"), *health, Word("Chance of death (%)"), Word("Why")]
+        columns = [Word("Asset"), Word("Age (years)"), *health, Word("Chance of end-of-life failure (%)"), Word("Why")]
         rows: list[list[Cell]] = [
             [a.id, a.age_years, *[a.health_score] * len(health), percent(a.death_probability), a.explanation.message()]
             for a in self.kept_in_service
@@ -367,7 +384,8 @@ class InvestmentPlanResult(Result):
         return SummaryTable(Word("Old assets left in service"), [*columns], rows)
 
     def _luck_table(self) -> SummaryTable:
-        columns = [Word("Plan"), Word("Present cost, 5 %"), Word("Present cost, 50 %"), Word("Present cost, 95 %")]
+        columns = [Word("Plan")]
+        columns += self._money(Word("Present cost, 5 %"), Word("Present cost, 50 %"), Word("Present cost, 95 %"))
         columns += [Word("Worst year, 50 % (MWh)"), Word("Worst year, 95 % (MWh)")]
         rows: list[list[Cell]] = [
             [
@@ -377,14 +395,19 @@ class InvestmentPlanResult(Result):
             for p in self.plans
             if p.present_cost_percentiles
         ]
-        return SummaryTable(self._in_money(Word("Good and bad luck")), [*columns], rows)
+        return SummaryTable(Word("Good and bad luck"), [*columns], rows)
 
     def _scenarios_table(self) -> SummaryTable:
-        columns = [Word("Scenario"), Word("Net benefit"), Word("Regret"), Word("Jobs kept"), Word("Jobs added")]
+        columns = [
+            Word("Scenario"),
+            *self._money(Word("Net benefit"), Word("Regret")),
+            Word("Jobs kept"),
+            Word("Jobs added"),
+        ]
         rows: list[list[Cell]] = [
             [SCENARIO_WORDS[s.id], s.net_benefit, s.regret, s.jobs_kept, len(s.jobs_added)] for s in self.scenarios
         ]
-        return SummaryTable(self._in_money(Word("If the inputs are off")), [*columns], rows)
+        return SummaryTable(Word("If the inputs are off"), [*columns], rows)
 
-    def _in_money(self, title: Word) -> Word:
-        return Word("{title}, in {currency}", title=title, currency=self.currency) if self.currency else title
+    def _money(self, *labels: Word) -> list[Word]:
+        return [in_money(label, self.currency) for label in labels]

@@ -8,9 +8,10 @@ import numpy as np
 from gridworth_core.generation.checks import generation_warnings
 from gridworth_core.generation.system import DAYS, HOURS, INTERRUPTIONS, MWH
 from gridworth_core.messages.message import Message, Word
-from gridworth_core.results import Provenance, rows_of
+from gridworth_core.results import MessageRecord, Provenance, rows_of
 from gridworth_core.sampling.batches import Figures
 from gridworth_core.sampling.schedule import Sampled
+from gridworth_core.studies.maintenance_strategies.descriptions import description_of
 from gridworth_core.studies.maintenance_strategies.result import (
     GeneratorYear,
     MaintenanceStrategiesResult,
@@ -95,6 +96,7 @@ def assemble_result(schedules: list[MaintenanceSchedule], done: Tally) -> Mainte
             net_benefit_difference=(benefits[n] - benefits[0]).estimate(samples) if benefits else None,
             meets_lole_limit=None if most_hours is None else bool(found[n].values[:, HOURS].max() <= most_hours),
             years=_years(schedule, found[n], samples),
+            description=MessageRecord.of(description_of(schedule.strategy)),
         )
         for n, schedule in enumerate(schedules)
     ]
@@ -130,7 +132,7 @@ def assemble_result(schedules: list[MaintenanceSchedule], done: Tally) -> Mainte
             )
     sampling = sampling_status(study, done) if samples else None
     return MaintenanceStrategiesResult(
-        summary=summary_of(study, winners, outcomes[0]),
+        summary=summary_of(schedules, outcomes, winners),
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *ranking_warnings,

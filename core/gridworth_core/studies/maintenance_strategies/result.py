@@ -3,7 +3,18 @@
 from typing import Literal
 
 from gridworth_core.messages.message import Word
-from gridworth_core.results import Cell, ConvergencePoint, Estimate, Result, ResultModel, SummaryTable
+from gridworth_core.results import (
+    Cell,
+    ConvergencePoint,
+    Estimate,
+    MessageRecord,
+    Result,
+    ResultModel,
+    SummaryTable,
+    breach,
+    in_money,
+)
+from gridworth_core.studies.maintenance_strategies.study import SEARCHED
 
 
 class GeneratorYear(ResultModel):
@@ -56,6 +67,16 @@ class StrategyOutcome(ResultModel):
     meets_lole_limit: bool | None
     """In every year; null without `search.max_lole_hours`."""
     years: list[StrategyYear]
+    description: MessageRecord | None = None
+    """What it does. Null only in a result of an earlier release."""
+
+    def name(self) -> str:
+        return Word("searched") if self.id == SEARCHED else self.id
+
+    def lole_verdict(self) -> Word | None:
+        if self.meets_lole_limit is None:
+            return None
+        return Word("within the limit") if self.meets_lole_limit else breach(Word("over in some years"))
 
 
 class MaintenanceStrategiesResult(Result):
@@ -74,32 +95,37 @@ class MaintenanceStrategiesResult(Result):
     convergence: list[ConvergencePoint]
     """The first strategy's `eens_mwh` as samples were added; empty when exact."""
 
+    def gain_label(self) -> Word:
+        return Word("Net benefit over {id}", id=self.strategies[0].name())
+
     def tables(self) -> list[SummaryTable]:
         years: list[list[Cell]] = [
             [rows[0].year, *(row.lole_hours for row in rows)]
             for rows in zip(*(s.years for s in self.strategies), strict=True)
         ]
         intervals = self.strategies[-1].interval_months or {}
+        cost, gain = (in_money(label, self.currency) for label in ("Cost", self.gain_label()))
         return [
             SummaryTable(
+                Word("The strategies"),
+                ["Strategy", Word("What it does")],
+                [[s.name(), s.description.message()] for s in self.strategies if s.description],
+                leads=True,
+            ),
+            SummaryTable(
                 "Over the horizon",
-                ["Strategy", "LOLE (h)", "EENS (MWh)", "Services", "Cost", "Net benefit over the first"],
+                ["Strategy", "LOLE (h)", "EENS (MWh)", "Services", cost, gain, Word("LOLE limit")],
                 [
-                    [
-                        Word("searched") if s.id == "searched" else s.id,
-                        s.lole_hours,
-                        s.eens_mwh,
-                        s.services,
-                        s.cost,
-                        s.net_benefit_difference,
-                    ]
+                    [s.name(), s.lole_hours, s.eens_mwh, s.services, s.cost, s.net_benefit_difference, s.lole_verdict()]
                     for s in self.strategies
                 ],
             ),
             SummaryTable(
-                "Intervals of the last strategy",
+                Word("Intervals of strategy {id}", id=self.strategies[-1].name()),
                 ["Generator", "Months"],
                 [[name, months or Word("never")] for name, months in intervals.items()],
             ),
-            SummaryTable("LOLE by year (h)", ["Year", *(strategy.id for strategy in self.strategies)], years),
+            SummaryTable(
+                "LOLE by year (h)", ["Year", *(Word("{name}", name=s.name()) for s in self.strategies)], years
+            ),
         ]

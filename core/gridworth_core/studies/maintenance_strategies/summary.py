@@ -3,42 +3,95 @@
 from collections.abc import Iterator
 
 from gridworth_core.messages.message import Message, Word, money
+from gridworth_core.studies.maintenance_strategies.descriptions import rule_of
 from gridworth_core.studies.maintenance_strategies.result import StrategyOutcome
 from gridworth_core.studies.maintenance_strategies.schedule import MaintenanceSchedule
-from gridworth_core.studies.maintenance_strategies.study import SEARCHED, MaintenanceStrategiesStudy
+from gridworth_core.studies.maintenance_strategies.study import SEARCHED, Strategy
 
 
-def _called(outcome: StrategyOutcome) -> Word:
-    return Word("The searched plan") if outcome.id == SEARCHED else Word("Strategy {id}", id=outcome.id)
+def _called(strategy: Strategy) -> Word:
+    if strategy.id == SEARCHED:
+        return Word("The searched plan ({rule})", rule=rule_of(strategy))
+    return Word("Strategy {id} ({rule})", id=strategy.id, rule=rule_of(strategy))
 
 
-def summary_of(study: MaintenanceStrategiesStudy, winners: list[StrategyOutcome], first: StrategyOutcome) -> Message:
+def summary_of(
+    schedules: list[MaintenanceSchedule], outcomes: list[StrategyOutcome], winners: list[StrategyOutcome]
+) -> Message:
     """`winners` are the most reliable and then, with economics, the most profitable."""
-    reliable = Message.finding(
-        "most_reliable_strategy",
-        "{strategy} is the most reliable, with {lole_hours} hours of lost load in {horizon_years:year|years}.",
-        strategy=_called(winners[0]),
-        id=winners[0].id,
-        lole_hours=winners[0].lole_hours,
-        horizon_years=study.horizon_years,
-    )
-    if study.economics is None:
-        return reliable
-    if (best := winners[-1]) is first:
-        profitable = Message.finding(
-            "first_strategy_most_profitable", "{strategy} earns the most.", strategy=_called(best), id=best.id
+    study, strategies = schedules[0].study, {schedule.strategy.id: schedule.strategy for schedule in schedules}
+    reliable, best = winners[0], winners[-1]
+    sentences: list[Message | None] = [
+        Message.finding(
+            "most_reliable_strategy",
+            "{strategy} is the most reliable, with {lole_hours} hours of lost load in {horizon_years:year|years}.",
+            strategy=_called(strategies[reliable.id]),
+            id=reliable.id,
+            lole_hours=reliable.lole_hours,
+            horizon_years=study.horizon_years,
+        ),
+        _over_limit_finding(reliable) if reliable is not best else None,
+    ]
+    currency = study.economics.currency if study.economics else None
+    if study.economics:
+        sentences.append(_profit_finding(strategies, best, outcomes[0], currency))
+    if best is not reliable:
+        sentences.append(
+            Message.finding(
+                "most_profitable_lole", "It has {lole_hours} hours of lost load.", lole_hours=best.lole_hours
+            )
         )
-    else:
-        profitable = Message.finding(
-            "most_profitable_strategy",
-            "{strategy} earns the most: {lead} more than {first_id}.",
-            strategy=_called(best),
-            id=best.id,
-            lead=money(best.net_benefit_difference, study.economics.currency),
-            first_id=first.id,
-        )
+    sentences.append(_over_limit_finding(best))
+    if strategies[best.id].ageing:
+        yardsticks = [outcome for outcome in outcomes if not strategies[outcome.id].ageing]
+        sentences.append(_yardstick_finding(yardsticks, best, currency) if yardsticks else None)
+    return Message.sentences(*sentences)
+
+
+def _over_limit_finding(outcome: StrategyOutcome) -> Message | None:
     over_limit = Message.finding("most_profitable_over_lole_limit", "It does not keep within the LOLE limit.")
-    return Message.sentences(reliable, profitable, over_limit if best.meets_lole_limit is False else None)
+    return over_limit if outcome.meets_lole_limit is False else None
+
+
+def _profit_finding(
+    strategies: dict[str, Strategy], best: StrategyOutcome, first: StrategyOutcome, currency: str | None
+) -> Message:
+    """A first strategy that is only a yardstick is nothing to lead over."""
+    called = _called(strategies[best.id])
+    if best is first or strategies[first.id].ageing != strategies[best.id].ageing:
+        return Message.finding(
+            "first_strategy_most_profitable", "{strategy} earns the most.", strategy=called, id=best.id
+        )
+    return Message.finding(
+        "most_profitable_strategy",
+        "{strategy} earns the most: {lead} more than {first_id}.",
+        strategy=called,
+        id=best.id,
+        lead=money(best.net_benefit_difference, currency),
+        first_id=first.id,
+    )
+
+
+def _yardstick_finding(yardsticks: list[StrategyOutcome], best: StrategyOutcome, currency: str | None) -> Message:
+    left_out = Message.finding(
+        "yardsticks_left_out",
+        (
+            "The comparison leaves out {ids}, a yardstick in which no unit ages, which cannot be chosen.",
+            "The comparison leaves out {ids}, yardsticks in which no unit ages, which cannot be chosen.",
+        ),
+        count=len(yardsticks),
+        ids=[outcome.id for outcome in yardsticks],
+    )
+    gains = {each.id: each.net_benefit_difference.value for each in (best, *yardsticks) if each.net_benefit_difference}
+    if not gains or (richest := max(gains, key=gains.__getitem__)) == best.id:
+        return left_out
+    ahead = Message.finding(
+        "yardstick_earns_more",
+        "{id} would earn a further {gap}.",
+        id=richest,
+        gap=money(gains[richest] - gains[best.id], currency),
+    )
+    return Message.sentences(left_out, ahead)
 
 
 def warnings_of(schedules: list[MaintenanceSchedule], outcomes: list[StrategyOutcome]) -> Iterator[Message]:

@@ -40,7 +40,7 @@ def assemble_result(model: AdequacyModel, done: Tally, known: dict[int, list[Bit
     worst = worst_outages(network, network.components.repairable_unavailability, known, model.losses.__getitem__)
     limits = intact_limits(network, (loss for loss, mw in zip(model.losses, model.intact_mw, strict=True) if mw))
     return NetworkAdequacyResult(
-        summary=_summary(lole, eens, loads, components),
+        summary=_summary(lole, eens, intact_mwh, loads, components),
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else ()),
             *(load_flow.warnings() if load_flow else ()),
@@ -65,7 +65,9 @@ def assemble_result(model: AdequacyModel, done: Tally, known: dict[int, list[Bit
     )
 
 
-def _summary(lole: Estimate, eens: Estimate, loads: list[LoadAdequacy], components: list[ComponentRisk]) -> Message:
+def _summary(
+    lole: Estimate, eens: Estimate, intact_mwh: float, loads: list[LoadAdequacy], components: list[ComponentRisk]
+) -> Message:
     totals = Message.finding(
         "network_load_lost",
         "The network loses load for {lole_hours_per_year} hours a year, and {eens_mwh_per_year} MWh a year go "
@@ -73,11 +75,19 @@ def _summary(lole: Estimate, eens: Estimate, loads: list[LoadAdequacy], componen
         lole_hours_per_year=lole,
         eens_mwh_per_year=eens,
     )
-    if not (components and (share := components[0].share) and share.value > 0):
+    if intact_mwh:
+        intact = Message.finding(
+            "network_loss_with_nothing_out",
+            "It would lose {ens_mwh} MWh a year even if nothing ever failed.",
+            ens_mwh=float(intact_mwh),
+        )
+        totals = Message.sentences(totals, intact)
+    # Beside a loss that no outage causes, a share that rounds to nothing would only blame the wrong thing.
+    if not (components and (share := components[0].share) and share.value > (0.005 if intact_mwh else 0)):
         return totals
     worst = Message.finding(
         "worst_load_and_component",
-        "Load {load} loses most, and {component} carries most of the risk: {share:.0%}.",
+        "Load {load} loses most, and {component} carries the largest share of the risk: {share:.0%}.",
         load=max(loads, key=lambda load: load.eens_mwh_per_year.value).id,
         component=components[0].id,
         share=share.value,

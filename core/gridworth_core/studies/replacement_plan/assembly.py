@@ -8,8 +8,7 @@ import numpy as np
 from gridworth_core.arrays import Ints
 from gridworth_core.gc_pause import collector_paused
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
-from gridworth_core.messages.message import Message, money
-from gridworth_core.outages.results import GroupTrends
+from gridworth_core.messages.message import Message
 from gridworth_core.results import Provenance, rows_of
 from gridworth_core.studies.replacement_plan.front_points import ParetoFronts
 from gridworth_core.studies.replacement_plan.observed_rates import ObservedRates
@@ -22,11 +21,16 @@ from gridworth_core.studies.replacement_plan.options import (
 )
 from gridworth_core.studies.replacement_plan.pareto import Breakpoints, price_breakpoints
 from gridworth_core.studies.replacement_plan.result import (
-    FrontPoint,
     Plan,
     PlanYear,
     RankedCandidate,
     ReplacementPlanResult,
+)
+from gridworth_core.studies.replacement_plan.summary import (
+    forecast_finding,
+    front_finding,
+    no_candidates_findings,
+    plan_findings,
 )
 from gridworth_core.studies.steps import Tally
 
@@ -49,14 +53,19 @@ def assemble_result(options: ReplacementOptions, done: Tally) -> ReplacementPlan
     front, groups = fronts.exact(study.front_points), analysis.groups if analysis else []
     observed = ObservedRates(options, analysis, chosen) if analysis else None
     ranking = _ranking(options, breakpoints, chosen, observed)
-    findings = (
-        [_summary(options, plan, front[-1], meets_target)] if ranking else _no_candidates_findings(options, groups)
-    )
+    if not ranking:
+        findings = no_candidates_findings(options, groups)
+    elif plan:
+        findings = list(plan_findings(options, plan, ranking, meets_target))
+    else:
+        findings = [front_finding(options, front[-1])]
+    doubts = list(filter(None, observed.findings())) if observed else []
+    at_observed_rates = observed.outcome if observed and options.candidates.observed else None
     return ReplacementPlanResult(
-        summary=Message.sentences(*(observed.findings() if observed else ()), *findings),
+        summary=Message.sentences(*doubts, *findings, forecast_finding(options, at_observed_rates, doubts)),
         warnings=[
             *(observed.warnings() if observed else ()),
-            *_plan_warnings(plan, cheapest),
+            *_plan_warnings(plan, cheapest, ranking),
             *_front_warnings(len(front), fronts.point_count, ranking),
             *_data_warnings(options),
             *options.warnings,
@@ -75,7 +84,7 @@ def assemble_result(options: ReplacementOptions, done: Tally) -> ReplacementPlan
         nsga2=fronts.genetic(done.notes["plans"]) if "plans" in done.notes else None,
         candidates=ranking,
         groups=groups,
-        at_observed_rates=observed.outcome if observed and options.candidates.observed else None,
+        at_observed_rates=at_observed_rates,
     )
 
 
@@ -89,6 +98,7 @@ def _plan(options: ReplacementOptions, plan: Ints, goal: str, absolute_gap: floa
     )
     known, nothing = options.customers_known, [None] * len(options.years)
     indexed, customers = known and options.total_customers, max(options.total_customers, 1) * options.customer_growth
+    budget = options.study.economics.yearly_budget
     columns: dict[str, Iterable[Any]] = {
         "year": options.years.tolist(),
         "replaced": [[options.ids[row] for row in np.flatnonzero(plan == year)] for year in options.years],
@@ -99,6 +109,7 @@ def _plan(options: ReplacementOptions, plan: Ints, goal: str, absolute_gap: floa
         "customer_hours_change": hours if known else nothing,
         "saifi_change": count / customers if indexed else nothing,
         "saidi_change_hours": hours / customers if indexed else nothing,
+        "budget": nothing if budget is None else np.broadcast_to(budget, len(options.years)).tolist(),
     }
     present_cost, priced = (
         plan_entries(options.present_cost, plan).sum(),
@@ -147,89 +158,19 @@ def _ranking(
             observed.kept_mwh[row] if observed and row in options.candidates.observed else None
             for row in order.tolist()
         ],
+        "planned_net_benefit": _net_benefits(options, plan, order),
     }
     return rows_of(RankedCandidate, columns)
 
 
-def _no_candidates_findings(options: ReplacementOptions, groups: list[GroupTrends]) -> list[Message]:
-    if options.study.candidates_from == "rates":
-        return [
-            Message.finding(
-                "plan_no_component_fails_enough",
-                "No component has {min_failures} or more own failures, so none is a candidate; see min_failures and "
-                "cause_map.",
-                min_failures=options.study.min_failures,
-            )
-        ]
-    findings, analysis = [_no_trend_finding(groups)], options.candidates.analysis
-    if analysis and len(analysis.worst):
-        findings.append(
-            Message.finding(
-                "plan_rates_would_give_candidates",
-                "With candidates_from set to rates, it would weigh {count:component|components} that failed often.",
-                count=len(analysis.worst),
-            )
-        )
-    return findings
+def _net_benefits(options: ReplacementOptions, plan: Ints | None, order: Ints) -> list[float | None]:
+    if plan is None or options.study.economics.ens_cost_per_mwh is None:
+        return [None] * len(order)
+    gains = plan_entries(options.net_benefits(), plan)[order].tolist()
+    return [gain if year else None for gain, year in zip(gains, plan[order].tolist(), strict=True)]
 
 
-def _no_trend_finding(groups: list[GroupTrends]) -> Message:
-    if wearing := [group.id for group in groups if group.replace]:
-        return Message.finding(
-            "plan_no_component_qualifies",
-            "Own failures are rising in {groups}, but no component is a candidate; see min_failures.",
-            groups=wearing,
-        )
-    if all(group.own.trend == "too_few_events" for group in groups):
-        return Message.finding(
-            "plan_too_few_own_failures",
-            "No group has enough own failures to tell whether it is wearing out; check cause_map.",
-        )
-    return Message.finding(
-        "plan_nothing_wearing_out", "The log shows no group that is wearing out, so there is nothing to plan."
-    )
-
-
-def _summary(options: ReplacementOptions, plan: Plan | None, dearest: FrontPoint, meets_target: bool | None) -> Message:
-    if plan is None:
-        return Message.finding(
-            "plan_range_of_front",
-            "Over {years:year|years}, replacements can cut the energy not supplied from {ens_mwh} to {ens_after_mwh} "
-            "MWh, for up to {annual_cost} a year.",
-            years=options.study.horizon_years,
-            ens_mwh=options.base_mwh,
-            ens_after_mwh=dearest.ens_mwh,
-            annual_cost=money(dearest.annual_cost, options.study.economics.currency),
-        )
-    missed = Message.finding("plan_misses_target", "No plan found meets the target; this one comes closest.")
-    return Message.sentences(missed if meets_target is False else None, _plan_finding(options, plan))
-
-
-def _plan_finding(options: ReplacementOptions, plan: Plan) -> Message:
-    if not plan.replaced_count:
-        return Message.finding(
-            "plan_replace_nothing",
-            "Replace nothing: energy not supplied stays at {ens_mwh} MWh over {years:year|years}.",
-            ens_mwh=options.base_mwh,
-            years=options.study.horizon_years,
-        )
-    first = next(year for year in plan.years if year.replaced)
-    return Message.finding(
-        "plan_replace",
-        "Replace {count:component|components} over {years:year|years}, starting in year {first_year} with "
-        "{ids:list5}: energy not supplied falls from {ens_mwh} to {ens_after_mwh} MWh over those years, for "
-        "{annual_cost} a year.",
-        count=plan.replaced_count,
-        years=options.study.horizon_years,
-        first_year=first.year,
-        ids=first.replaced,
-        ens_mwh=options.base_mwh,
-        ens_after_mwh=plan.ens_mwh,
-        annual_cost=money(plan.annual_cost, options.study.economics.currency),
-    )
-
-
-def _plan_warnings(plan: Plan | None, cheapest: Plan | None) -> Iterator[Message]:
+def _plan_warnings(plan: Plan | None, cheapest: Plan | None, ranking: list[RankedCandidate]) -> Iterator[Message]:
     if plan is None:
         yield Message.note(
             "no_plan_without_limit_or_price",
@@ -241,10 +182,12 @@ def _plan_warnings(plan: Plan | None, cheapest: Plan | None) -> Iterator[Message
             "A plan up to {optimality_gap:.2%} better may exist; the search stopped before it could tell.",
             optimality_gap=plan.optimality_gap,
         )
-    if plan and cheapest and plan.goal == "least_ens" and plan.annual_cost > cheapest.annual_cost * (1 + 1e-9):
+    dearer = plan and cheapest and plan.annual_cost > cheapest.annual_cost * (1 + 1e-9)
+    if plan and plan.goal == "least_ens" and (dearer or any(row.loses_money() for row in ranking)):
         yield Message.changes_decision(
             "plan_spends_more_than_pays",
-            "The plan uses its budget on replacements that do not pay at ens_cost_per_mwh; see least_cost_plan.",
+            "The plan buys all the reliability that its budget allows, even where that does not pay at "
+            "ens_cost_per_mwh; see least_cost_plan.",
         )
 
 

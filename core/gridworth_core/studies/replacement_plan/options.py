@@ -112,7 +112,9 @@ class ReplacementOptions:
         step = float(np.gcd.reduce(costs.astype(np.int64)) * self.spending[:, year].max() / costs.max())
         return min(budget, float(np.floor(budget / step * (1 + 1e-12))) * step)
 
+    def net_benefits(self) -> Floats:
+        """Of each option, at the price of lost energy."""
+        return np.asarray(self.saved(self.per_failure(MWH) * self.energy_prices()) - self.present_cost)
+
     def least_cost_plan(self) -> Ints:
-        return np.asarray(
-            np.argmax(self.saved(self.per_failure(MWH) * self.energy_prices()) - self.present_cost, axis=1)
-        )
+        return np.asarray(np.argmax(self.net_benefits(), axis=1))

@@ -4,7 +4,9 @@ from typing import Literal
 
 from gridworth_core.messages.message import Word
 from gridworth_core.outages.results import GroupTrends
-from gridworth_core.results import Cell, RankingEntry, Result, ResultModel, SummaryTable
+from gridworth_core.results import Cell, RankingEntry, Result, ResultModel, SummaryTable, breach, in_money, price_label
+
+_FITS = 1 + 1e-9
 
 
 class PlanYear(ResultModel):
@@ -23,6 +25,8 @@ class PlanYear(ResultModel):
     saifi_change: float | None
     """Null unless the system's customers are known too."""
     saidi_change_hours: float | None
+    budget: float | None = None
+    """The year's `yearly_budget`, if there is one."""
 
 
 class PlanOutcome(ResultModel):
@@ -30,7 +34,8 @@ class PlanOutcome(ResultModel):
 
     replaced_count: int
     annual_cost: float
-    """The equal yearly payment with the same present value as the spending."""
+    """The equal yearly payment with the same present value as the spending. It falls due at each year's end and
+    jobs at its start, so it includes interest: spending 100 every year at 6 % has an annual cost of 106."""
     ens_mwh: float
     ens_change_mwh: float
     saifi_change: float | None
@@ -47,6 +52,9 @@ class Plan(PlanOutcome):
     total_cost: float | None
     """That, and the energy not supplied at its price; null without a price."""
     years: list[PlanYear]
+
+    def total_spending(self) -> float:
+        return sum(year.spending for year in self.years)
 
 
 class FrontPoint(PlanOutcome):
@@ -78,6 +86,12 @@ class RankedCandidate(ResultModel):
     """In `plan`."""
     ens_at_observed_rate_mwh: float | None = None
     """If kept, and failing as in the record. Null unless it came from the log."""
+    planned_net_benefit: float | None = None
+    """The priced energy that its job in `plan` saves within the horizon, less the job's present cost. Null without a
+    job or a price."""
+
+    def loses_money(self) -> bool:
+        return (self.planned_net_benefit or 0.0) < -1e-9 * self.replacement_cost
 
 
 class ObservedOutcome(ResultModel):
@@ -118,35 +132,43 @@ class ReplacementPlanResult(Result):
         return [RankingEntry.of(row, "break_even_price_per_mwh") for row in self.candidates]
 
     def tables(self) -> list[SummaryTable]:
-        columns = ["Rank", "Candidate", "Cost", "ENS if kept (MWh)", "Break-even price (per MWh)", "Planned year"]
+        tables = [self._plan_table("Plan", self.plan)] if self.plan else []
+        if self.least_cost_plan and self.least_cost_plan != self.plan:
+            tables.append(self._plan_table("Plan of least total cost", self.least_cost_plan))
+        annual_cost = in_money(Word("Equivalent annual cost"), self.currency)
+        columns = ["Replaced", in_money(Word("Total spending"), self.currency), annual_cost, "ENS (MWh)"]
+        front: list[list[Cell]] = [
+            [p.replaced_count, sum(p.yearly_spending), p.annual_cost, p.ens_mwh, p.from_price_per_mwh]
+            for p in self.front
+        ]
+        price = price_label(Word("From a price of"), self.currency)
+        return [*tables, self._candidates_table(), SummaryTable("Front", [*columns, price], front)]
+
+    def _plan_table(self, title: str, plan: Plan) -> SummaryTable:
+        columns = ["Year", "Replace", *(in_money(label, self.currency) for label in ("Spending", Word("Budget")))]
+        columns += ["ENS (MWh)", "ENS change (MWh)", "SAIFI change", "SAIDI change (h)", "Verdict"]
         rows: list[list[Cell]] = [
-            [c.rank, c.id, c.replacement_cost, c.ens_if_kept_mwh, c.break_even_price_per_mwh, c.planned_year]
+            [
+                *(y.year, ", ".join(y.replaced), y.spending, y.budget),
+                *(y.ens_mwh, y.ens_change_mwh, y.saifi_change, y.saidi_change_hours),
+                breach(Word("over the budget")) if y.budget is not None and y.spending > y.budget * _FITS else None,
+            ]
+            for y in plan.years
+        ]
+        total: list[Cell] = [Word("In all"), None, plan.total_spending(), None, plan.ens_mwh, plan.ens_change_mwh]
+        missed = breach(Word("misses the target")) if plan is self.plan and self.meets_target is False else None
+        return SummaryTable(title, columns, [*rows, [*total, None, None, missed]])
+
+    def _candidates_table(self) -> SummaryTable:
+        columns = ["Rank", "Candidate", in_money("Cost", self.currency), "ENS if kept (MWh)"]
+        columns += [Word("ENS at the observed rate (MWh)"), price_label(Word("Break-even price"), self.currency)]
+        columns += ["Planned year", in_money("Net benefit", self.currency), "Verdict"]
+        rows: list[list[Cell]] = [
+            [
+                *(c.rank, c.id, c.replacement_cost, c.ens_if_kept_mwh, c.ens_at_observed_rate_mwh),
+                *(c.break_even_price_per_mwh, c.planned_year, c.planned_net_benefit),
+                breach(Word("does not pay")) if c.loses_money() else None,
+            ]
             for c in self.candidates
         ]
-        if self.at_observed_rates:
-            columns.append(Word("ENS at the observed rate (MWh)"))
-            rows = [[*row, c.ens_at_observed_rate_mwh] for row, c in zip(rows, self.candidates, strict=True)]
-        front: list[list[Cell]] = [
-            [p.replaced_count, p.annual_cost, p.ens_mwh, p.from_price_per_mwh] for p in self.front
-        ]
-        tables = [
-            SummaryTable("Front", ["Replaced", "Annual cost", "ENS (MWh)", "From a price of (per MWh)"], front),
-            SummaryTable("Candidates", columns, rows),
-        ]
-        columns = ["Year", "Replace", "Spending", "ENS (MWh)", "ENS change (MWh)", "SAIFI change", "SAIDI change (h)"]
-        other = None if self.least_cost_plan == self.plan else self.least_cost_plan
-        for title, plan in (("Plan of least total cost", other), ("Plan", self.plan)):
-            rows = [
-                [
-                    y.year,
-                    ", ".join(y.replaced),
-                    y.spending,
-                    y.ens_mwh,
-                    y.ens_change_mwh,
-                    y.saifi_change,
-                    y.saidi_change_hours,
-                ]
-                for y in (plan.years if plan else ())
-            ]
-            tables += [SummaryTable(title, columns, rows)] * bool(rows)
-        return tables[::-1]
+        return SummaryTable("Candidates", columns, rows)

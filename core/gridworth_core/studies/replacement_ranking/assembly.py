@@ -9,7 +9,7 @@ from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.curtailment.outage_results import WorstOutage, intact_loss_warnings
 from gridworth_core.curtailment.worst_outages import intact_limits, worst_outages
 from gridworth_core.economics.knapsack import fits
-from gridworth_core.messages.message import Message, Word, money
+from gridworth_core.messages.message import Message, Word, money, money_compared
 from gridworth_core.network.study_checks import network_study_warnings
 from gridworth_core.results import Estimate, Provenance
 from gridworth_core.studies.replacement_ranking.decision import ReplacementSequence
@@ -46,7 +46,9 @@ def assemble_result(estimates: LossEstimates, orders: Orders) -> ReplacementRank
     count, recommendation = ranked.recommended_count(), _recommendation(ranked, reranked)
     return ReplacementRankingResult(
         summary=Message.sentences(
-            _summary(estimates, ranked, recommendation) if recommendation else _top_asset_finding(ranking[0], ens),
+            _summary(estimates, ranked, recommendation, best)
+            if recommendation
+            else _top_asset_finding(ranking[0], ens),
             _never_back_finding(system.never_back, len(study.assets)),
         ),
         warnings=[
@@ -137,10 +139,12 @@ def _over_budget(estimates: LossEstimates, ranked: ReplacementSequence) -> tuple
     budget, cost = estimates.system.budget, ranked.investment[ranked.recommended_count()]
     if ranked.prices is None or budget is None or fits(cost, budget):
         return None
-    return money(cost, ranked.prices.currency), money(budget, ranked.prices.currency)
+    return money_compared(float(cost), budget, ranked.prices.currency)
 
 
-def _summary(estimates: LossEstimates, ranked: ReplacementSequence, recommendation: Message) -> Message:
+def _summary(
+    estimates: LossEstimates, ranked: ReplacementSequence, recommendation: Message, best: BudgetChoice | None
+) -> Message:
     sentences, count, cheapest = [recommendation], ranked.recommended_count(), ranked.least_cost_count()
     if ranked.prices and cheapest != count:
         sentences.append(
@@ -160,7 +164,19 @@ def _summary(estimates: LossEstimates, ranked: ReplacementSequence, recommendati
                 budget=over[1],
             )
         )
+        sentences += [_within_budget_finding(best)] if best else []
     return Message.sentences(*sentences)
+
+
+def _within_budget_finding(best: BudgetChoice) -> Message:
+    if not best.ids:
+        return Message.finding("ranking_budget_buys_nothing", "The budget buys no replacement that helps.")
+    return Message.finding(
+        "ranking_best_within_budget",
+        "Within the budget, replace {ids}, which leaves {ens_mwh} MWh.",
+        ids=best.ids,
+        ens_mwh=best.ens_mwh,
+    )
 
 
 def _never_back_finding(ids: list[str], asset_count: int) -> Message | None:

@@ -18,6 +18,7 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
+    in_money,
     labelled,
     percent,
 )
@@ -176,7 +177,7 @@ class ReplacementRankingResult(Result):
             self._scenario_table("Replacing down the ranking", self.scenarios),
         ]
         if self.ranked_by == "cost":
-            saves = Word("Saves ({currency})", currency=self.currency) if self.currency else Word("Saves (money)")
+            saves = in_money(Word("Saves") if self.currency else Word("Saves (money)"), self.currency)
             tables[0].columns.insert(-1, saves)
             for cells, asset in zip(tables[0].rows, self.ranking, strict=True):
                 cells.insert(-1, asset.ens_cost_saved)
@@ -187,21 +188,18 @@ class ReplacementRankingResult(Result):
         if self.reranking.order != [asset.id for asset in self.ranking]:
             tables.append(self._scenario_table("Ranking again after each replacement", self.reranking.scenarios))
         if best := self.best_within_budget:
-            columns = ["Replace", "Cost", "ENS (MWh)", "ENS by the ranking (MWh)"]
+            columns = ["Replace", in_money("Cost", self.currency), "ENS (MWh)", "ENS by the ranking (MWh)"]
             row: list[Cell] = [", ".join(best.ids) or Word("nothing"), best.cost, best.ens_mwh, best.ranking_ens_mwh]
             title = "Best within the budget (exact)" if best.method == "exact" else "Best within the budget (search)"
             tables.append(SummaryTable(title, columns, [row]))
         return tables + worst_outage_tables(self.worst_outages)
 
     def _scenario_table(self, title: str, scenarios: list[Scenario]) -> SummaryTable:
-        columns = ["Replaced", "Last replaced", "ENS (MWh)", "Unreliability cost", "Deferral saving"]
-        if self.currency:
-            columns[3:] = [
-                Word("Unreliability cost ({currency})", currency=self.currency),
-                Word("Deferral saving ({currency})", currency=self.currency),
-            ]
+        columns = ["Replaced", "Last replaced", "ENS (MWh)"]
+        columns += [in_money(label, self.currency) for label in ("Unreliability cost", "Deferral saving", "Net cost")]
         rows: list[list[Cell]] = [
-            [s.count, s.last_replaced, s.ens_mwh, s.unreliability_cost, s.deferral_saving] for s in scenarios
+            [s.count, s.last_replaced, s.ens_mwh, s.unreliability_cost, s.deferral_saving, s.net_cost]
+            for s in scenarios
         ]
-        shown = 3 if self.recommended_count is None else 5
+        shown = 3 if self.recommended_count is None else 6
         return SummaryTable(title, columns[:shown], [row[:shown] for row in rows])

@@ -13,6 +13,7 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
+    in_money,
     percent,
 )
 
@@ -94,7 +95,8 @@ class TieAppraisalResult(Result):
         return [RankingEntry.of(option, "npv") for option in self.options]
 
     def tables(self) -> list[SummaryTable]:
-        columns = ["Investment", "ENS saved (MWh/year)", "SAIDI saved (h)", "NPV", "IRR (%)", "Payback (years)"]
+        investment, npv = in_money("Investment", self.currency), in_money("NPV", self.currency)
+        columns = [investment, "ENS saved (MWh/year)", "SAIDI saved (h)", npv, "IRR (%)", "Payback (years)"]
 
         def cells(of: Appraisal) -> list[Cell]:
             return [

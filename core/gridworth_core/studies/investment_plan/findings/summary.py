@@ -102,7 +102,7 @@ def _no_jobs(best: ValuedPlan, left_out: tuple[str, float], currency: str | None
     )
     outlook = Message.finding(
         "plan_outlook_without_jobs",
-        "Expect {deaths} deaths and {ens_mwh} MWh not supplied.",
+        "Expect {deaths} end-of-life failures and {ens_mwh} MWh not supplied.",
         deaths=_shown(best.expected_failures),
         ens_mwh=_shown(best.ens_mwh),
     )
@@ -124,8 +124,8 @@ def _job_caveats(study: InvestmentPlanStudy, best: ValuedPlan, ranked: list[Rank
     if (lapsing := sum(job.cost * job.lapse_probability for job in ranked)) > _NOTABLE_LAPSES * best.spending:
         yield Message.finding(
             "plan_jobs_lapse",
-            "Expect {share:.0%} of the planned spending to lapse, as assets die before their turn and are renewed as "
-            "failures.",
+            "Expect {share:.0%} of the planned spending to lapse, as assets fail before their turn and are renewed as "
+            "emergencies.",
             share=lapsing / best.spending,
         )
 
@@ -182,7 +182,7 @@ def summary_of(
         sentences.append(
             Message.finding(
                 "plan_benefit_range",
-                "With one input at a time at the end of its range, the saving lies between {low} and {high}.",
+                "With one input at a time at the end of its range, the saving lies between {low:money} and {high}.",
                 low=float(f"{low:.3g}"),
                 high=money(float(f"{high:.3g}"), currency),
             )
