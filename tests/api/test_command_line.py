@@ -142,7 +142,7 @@ def test_the_summary_says_when_the_recommendation_is_over_budget():
     study["economics"]["budget"] = 1000
     printed = " ".join(invoke("run", "-", "--workers", 1, stdin=json.dumps(study)).stdout.split())
     assert re.search(
-        r"The recommendation costs [\d,]+( \w+)?, more than the budget of 1,000( \w+)?\. Dead units", printed
+        r"The recommendation costs 16\.7 billion COP, more than the budget of 1,000 COP\. The budget buys no", printed
     )
     study["economics"]["budget"] = 1e12
     assert "budget" not in run_study(study)["summary"]
