@@ -12,6 +12,8 @@ from gridworth_core.results import (
     Result,
     ResultModel,
     SummaryTable,
+    breach,
+    in_money,
     percent,
     word,
 )
@@ -147,9 +149,6 @@ class TransformerLifeResult(Result):
     def stored_ranking(self) -> list[RankingEntry]:
         return [RankingEntry.of(row, "replace_in_years") for row in self.transformers]
 
-    def _in_currency(self, label: Word) -> Word:
-        return Word("{label} ({currency})", label=label, currency=self.currency) if self.currency else label
-
     def tables(self) -> list[SummaryTable]:
         timings: list[list[Cell]] = [
             [
@@ -170,7 +169,14 @@ class TransformerLifeResult(Result):
         return [
             SummaryTable(
                 "When to replace",
-                ["Transformer", "Successor", "Answer", "Best year", "Within 1 %", *map(self._in_currency, costs)],
+                [
+                    "Transformer",
+                    "Successor",
+                    "Answer",
+                    "Best year",
+                    "Within 1 %",
+                    *(in_money(cost, self.currency) for cost in costs),
+                ],
                 timings,
             ),
             SummaryTable(
@@ -192,7 +198,7 @@ class TransformerLifeResult(Result):
                         u.outages,
                         u.loss_of_life_without_outages_hours,
                         u.extra_loss_of_life_hours,
-                        Word("✗ spent already") if u.life_used >= 1 else u.expected_life_end_year,
+                        breach(Word("spent already")) if u.life_used >= 1 else u.expected_life_end_year,
                     ]
                     for u in self.transformers
                 ],

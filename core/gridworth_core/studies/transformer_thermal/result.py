@@ -3,7 +3,7 @@
 from typing import Literal
 
 from gridworth_core.messages.message import Word
-from gridworth_core.results import Cell, Result, ResultModel, SummaryTable
+from gridworth_core.results import Cell, Result, ResultModel, SummaryTable, breach
 from gridworth_core.thermal.timeline import TimeBreak
 
 
@@ -61,8 +61,8 @@ class TransformerThermalResult(Result):
             [unit.id, limit, peak_c, hours]
             for unit in self.transformers
             for limit, peak_c, hours in (
-                (Word("✗ hot spot"), unit.peak_hot_spot_c, unit.hours_over_hot_spot_limit),
-                (Word("✗ top oil"), unit.peak_top_oil_c, unit.hours_over_top_oil_limit),
+                (breach(Word("hot spot")), unit.peak_hot_spot_c, unit.hours_over_hot_spot_limit),
+                (breach(Word("top oil")), unit.peak_top_oil_c, unit.hours_over_top_oil_limit),
             )
             if hours
         ]
