@@ -107,6 +107,19 @@ def run(
 
 
 @app.command()
+def check(
+    study: StudyPath,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON, as /validate answers.")] = False,
+    language: InLanguage = "en",
+) -> None:
+    """Show how a study's tables are read, without running it: each column's field, unit, count and range."""
+    from gridworth_api.commands.check import check_file
+
+    with _errors(language):
+        check_file(study, language, as_json=as_json)
+
+
+@app.command()
 def submit(
     study: StudyPath,
     url: Annotated[str, typer.Option(envvar="GRIDWORTH_URL", help="The service.")] = "http://127.0.0.1:8000",

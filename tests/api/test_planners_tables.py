@@ -156,7 +156,7 @@ def test_a_bad_cell_is_named_by_file_sheet_row_and_column(row, message):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"\xd0\xcf\x11\xe0" + bytes(600), "old .xls"), (workbook(S=[HEADER, *ROWS])[:900], "damaged")],
+    [(b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"), (workbook(S=[HEADER, *ROWS])[:900], "damaged")],
     ids=["xls", "cut short"],
 )
 def test_a_workbook_that_cannot_be_opened_says_why(content, words):

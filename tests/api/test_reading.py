@@ -56,7 +56,7 @@ def test_every_bad_cell_is_named_by_file_row_and_column():
     [
         ("", "it is empty"),
         ("a,b\n1,2\n", "no header row"),
-        ("age_years\n3\n", "no column id"),
+        ("id,age_years\n,3\n", "id is required"),
         ("id,age_years,Age Years\nA,1,2\n", "appears twice"),
         ("id,age_years\nA,12,5\n", "row 2 has more cells"),
         ('id,age_years\n"A,12\nB,3\n', "stray quote"),

@@ -26,11 +26,11 @@ class StudyFile:
         return [self.path, *(self.path.parent / name for name in self.named)]
 
 
-def open_study(path: Path) -> StudyFile:
+def open_study(path: Path, *, describe: bool = False) -> StudyFile:
     files = LocalFiles(path.parent)
     try:
         content = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-        read = read_study(content, path.name, files, load(ReadingLimits))
+        read = read_study(content, path.name, files, load(ReadingLimits), describe=describe)
     except OSError as error:
         raise CommandError(
             Message.error("study_file_not_opened", "{file} cannot be opened: {cause}", file=path, cause=cause_of(error))

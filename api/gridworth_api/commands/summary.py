@@ -21,17 +21,17 @@ def _text(cell: Cell, translator: Translator) -> str:
     return str(cell) if isinstance(cell, int) else translator.cell(cell)
 
 
-def _drawn(table: SummaryTable, translator: Translator) -> Table:
+def print_table(console: Console, table: SummaryTable, translator: Translator, most_rows: int = _MOST_ROWS) -> None:
     drawn = Table(title=translator.text(table.title), box=box.SIMPLE_HEAD, title_justify="left", title_style="bold")
-    if (hidden := len(table.rows) - _MOST_ROWS) > 0:
+    if (hidden := len(table.rows) - most_rows) > 0:
         more = Message.phrase("table_rows_not_printed", "and {rows:,} more rows; --json has them all", rows=hidden)
         drawn.caption = translator.text(more)
     for position, heading in enumerate(table.columns):
         words = any(isinstance(row[position], str) for row in table.rows)
         drawn.add_column(translator.text(heading), justify="left" if words else "right", overflow="fold")
-    for row in table.rows[:_MOST_ROWS]:
+    for row in table.rows[:most_rows]:
         drawn.add_row(*(_text(cell, translator) for cell in row))
-    return drawn
+    console.print(drawn)
 
 
 def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
@@ -47,15 +47,24 @@ def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
             yield Message(marked, marked.code, level, marked.values)
 
 
-def print_summary(result: Result, name: str | None, translator: Translator) -> None:
-    """The answer comes last, where a terminal leaves it in view."""
+def plain_console() -> Console:
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _WIDTH_WHEN_PIPED
+    return console
+
+
+def print_warnings(console: Console, warnings: Sequence[Message], translator: Translator) -> None:
+    for warning in marked_warnings(warnings):
+        console.print(translator.text(warning), style=_STYLES[warning.level])
+
+
+def print_summary(result: Result, name: str | None, translator: Translator) -> None:
+    """The answer comes last, where a terminal leaves it in view."""
+    console = plain_console()
     console.print(f"{name or result.kind}\n{translator.text(result.provenance.in_words())}\n")
     for table in reversed(result.tables()):
         if table.rows:
-            console.print(_drawn(table, translator))
-    for warning in marked_warnings(result.warnings):
-        console.print(translator.text(warning), style=_STYLES[warning.level])
+            print_table(console, table, translator)
+    print_warnings(console, result.warnings, translator)
     console.print(f"\n{translator.text(result.summary)}", style="bold")

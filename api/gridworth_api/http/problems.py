@@ -11,10 +11,11 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from gridworth_api.http.language import language_headers, language_of
-from gridworth_api.http.resources import FaultKind, InputError, Problem, record_of
+from gridworth_api.http.resources import FaultKind, InputError, Problem
 from gridworth_api.http.subprocesses import SubprocessLostError
 from gridworth_api.languages.grouping import FaultGroup, group_faults
 from gridworth_api.languages.translator import Translator
+from gridworth_api.validation import record_of
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import KeyReusedError, QueueFullError, UnknownStudyError

@@ -7,15 +7,12 @@ from pydantic import Field
 
 from gridworth_api.languages.grouping import FaultGroup
 from gridworth_api.languages.translator import Translator
+from gridworth_api.validation import record_of
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.messages.message import UNCODED, Message
 from gridworth_core.results import MessageRecord, RankingEntry, ResultModel, RunningEstimate
 from gridworth_core.studies.registry import KINDS
 from gridworth_worker.storage.tables import Status, StudyRow
-
-
-def record_of(message: Message, translator: Translator) -> MessageRecord:
-    return MessageRecord(code=message.code, level=message.level, text=translator.text(message), values=message.values)
 
 
 def failure_of(row: StudyRow) -> Message | None:
@@ -113,17 +110,6 @@ class Example(ResultModel):
 
 class Examples(ResultModel):
     items: list[Example]
-
-
-class Validation(ResultModel):
-    """The study passed every check."""
-
-    valid: Literal[True] = True
-    kind: str
-    warnings: list[str]
-    """About the files that were read."""
-    messages: list[MessageRecord]
-    """Each of `warnings`, as data."""
 
 
 class InputError(ResultModel):

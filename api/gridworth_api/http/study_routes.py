@@ -15,8 +15,9 @@ from gridworth_api.http.access import OwnStudies
 from gridworth_api.http.description import KindName, any_of_kinds, study_body
 from gridworth_api.http.language import CallersTranslator
 from gridworth_api.http.problems import ProblemError, documented
-from gridworth_api.http.resources import StudyPage, StudyResource, Validation, record_of
+from gridworth_api.http.resources import StudyPage, StudyResource
 from gridworth_api.http.uploads import posted_study
+from gridworth_api.validation import Validation
 from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Studies, UnknownStudyError
 from gridworth_worker.storage.database import DatabaseUnavailableError
@@ -67,7 +68,7 @@ async def submit_study(
     ] = None,
 ) -> StudyResource:
     """Check a study and queue it. Poll `Location` until its status is no longer `queued` or `running`."""
-    async with posted_study(request) as study:
+    async with posted_study(request) as (study, _):
         row = await run_in_threadpool(studies.submit, study, idempotency_key)
     request.state.study_id = row.id
     request.app.state.dispatcher.study_submitted()
@@ -82,10 +83,9 @@ async def submit_study(
 
 @router.post("/validate", responses=documented(400, 413, 415), openapi_extra=study_body())
 async def validate_study(request: Request, _studies: OwnStudies, translator: CallersTranslator) -> Validation:
-    """Make the checks of a submission, and store nothing."""
-    async with posted_study(request) as study:
-        messages = [record_of(warning, translator) for warning in study.reading_warnings]
-        return Validation(kind=study.kind, warnings=[each.text for each in messages], messages=messages)
+    """Make the checks of a submission, say how each table was read, and store nothing."""
+    async with posted_study(request, describe=True) as (study, tables):
+        return Validation.of(study.kind, study.reading_warnings, tables, translator)
 
 
 @router.get("")

@@ -14,6 +14,7 @@ from starlette.requests import ClientDisconnect
 from gridworth_api.http.problems import FaultyStudyError, ProblemError
 from gridworth_api.http.subprocesses import LimitExceededError
 from gridworth_api.limits import ReadingLimits
+from gridworth_api.reading.descriptions import TableDescription
 from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.reading.studies import read_study
 from gridworth_api.reports.forms import MEDIA_TYPES
@@ -24,6 +25,7 @@ from gridworth_worker.jobs.studies import Submission
 _DOCUMENT_TYPES = ("application/json", "application/yaml", "application/x-yaml", "text/yaml", "text/x-yaml")
 # A larger body waits for its turn on disk, and counts as heavy work.
 _SMALL_BYTES = 2**20
+Posted = tuple[Submission, list[TableDescription]]
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ async def _form(request: Request) -> AsyncIterator[FormData]:
         raise ProblemError(415, detail)
 
 
-def _read(parts: list[_Part], limits: ReadingLimits) -> Submission | FaultyStudyError:
+def _read(parts: list[_Part], limits: ReadingLimits, describe: bool) -> Posted | FaultyStudyError:
     """In a subprocess."""
     studies, others = [p for p in parts if p.name == "study"], [p for p in parts if p.name != "study"]
     if len(studies) != 1:
@@ -93,10 +95,10 @@ def _read(parts: list[_Part], limits: ReadingLimits) -> Submission | FaultyStudy
     files = {part.file_name: part.content for part in others if file_names.count(part.file_name) == 1}
     files |= {part.name: part.content for part in others if names.count(part.name) == 1}
     try:
-        read = read_study(studies[0].content, studies[0].file_name, UploadedFiles(files), limits)
+        read = read_study(studies[0].content, studies[0].file_name, UploadedFiles(files), limits, describe=describe)
     except InvalidStudyError as error:
         return FaultyStudyError.of(error.faults)
-    return Submission.of(read.study, read.warnings)
+    return Submission.of(read.study, read.warnings), read.tables
 
 
 async def _loaded(name: str, part: UploadFile | str) -> _Part:
@@ -106,14 +108,14 @@ async def _loaded(name: str, part: UploadFile | str) -> _Part:
 
 
 @asynccontextmanager
-async def posted_study(request: Request) -> AsyncIterator[Submission]:
+async def posted_study(request: Request, *, describe: bool = False) -> AsyncIterator[Posted]:
     """Only as many requests are within this at once as there are subprocesses, which bounds the API's memory too."""
     async with _form(request) as form:
         size = sum(len(part) if isinstance(part, str) else part.size or 0 for _, part in form.multi_items())
         async with request.app.state.subprocesses.acquire(heavy=size > _SMALL_BYTES) as process:
             try:
                 parts = [await _loaded(*item) for item in form.multi_items()]
-                read = await process.run(_read, parts, request.app.state.settings)
+                read = await process.run(_read, parts, request.app.state.settings, describe)
             except LimitExceededError as error:
                 detail = Message.error("reading_over_limit", "Reading the study takes {excess}.", excess=error.excess)
                 raise ProblemError(413, detail) from None

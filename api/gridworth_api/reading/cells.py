@@ -5,11 +5,22 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from gridworth_api.reading.sheet_details import NumberFormat
 from gridworth_core.messages.message import Message
+
+_EMPTY_MARKS = frozenset("- -- --- \u2013 \u2014 n/a s/d n/d s/i null".split()) | {"sin dato", "sin datos", "no data"}  # noqa: SIM905
+# These could be somebody's code for a class or a cause.
+_EMPTY_MARKS_IN_NUMBERS = _EMPTY_MARKS | {"na", "n.a.", "s.d.", "nan", "?", "no aplica", "(null)", "<null>"}
 
 
 class Percent(float):
     """A share that the file shows as a percentage: 0.07 for 7 %."""
+
+
+class Labelled(float):
+    """A number whose format shows words beside it, such as 250 kW."""
+
+    format: NumberFormat
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,10 @@ class ErrorCell:
 
 
 Cell = str | float | bool | date | time | timedelta | ErrorCell
+
+
+def is_empty_mark(cell: Cell, *, in_names: bool = False) -> bool:
+    return isinstance(cell, str) and cell.lower() in (_EMPTY_MARKS if in_names else _EMPTY_MARKS_IN_NUMBERS)
 
 
 def scaled(number: float, factor: Fraction) -> float:

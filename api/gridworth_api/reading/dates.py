@@ -11,6 +11,7 @@ Order = Literal["day_first", "month_first"]
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001  (a spreadsheet knows no time zone)
 # 1927 to 2119. A smaller number is more likely a year, or a count of hours.
 _SERIALS = (10_000, 80_000)
+DAYS_1900_TO_1904 = 1462
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
@@ -94,12 +95,16 @@ def _from_text(text: str, order: Order) -> datetime | None:
         return None
 
 
+def is_serial(cell: object) -> bool:
+    return isinstance(cell, float) and _SERIALS[0] <= cell < _SERIALS[1]
+
+
 def parse_moment(cell: Cell, order: Order) -> datetime | None:
     if isinstance(cell, datetime):
         return _EXCEL_DAY_ZERO + timedelta(seconds=round((cell - _EXCEL_DAY_ZERO).total_seconds()))
     if isinstance(cell, date):
         return datetime.combine(cell, time())
-    if isinstance(cell, float) and _SERIALS[0] <= cell < _SERIALS[1]:
+    if isinstance(cell, float) and is_serial(cell):
         return _EXCEL_DAY_ZERO + timedelta(seconds=round(cell * 86_400))
     return _from_text(cell, order) if isinstance(cell, str) else None
 

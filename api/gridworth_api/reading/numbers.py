@@ -20,9 +20,21 @@ _CLEANERS = {
 }
 
 
+_WITH_UNIT = re.compile(
+    r"(?P<before>[A-Z]{3}|US\$)?[\s$€]*+(?P<number>[-+\u2212]?[\d.,][\d.,\s'\u2019]*+)(?P<after>[^\d]{1,30})?"
+)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """Of 250 kW, or USD 1,000."""
+    if (parts := _WITH_UNIT.fullmatch(text)) and (unit := f"{parts['after'] or ''} {parts['before'] or ''}".strip()):
+        return parts["number"].strip(), unit
+    return text, ""
+
+
 def without_symbols(text: str) -> str:
-    """Without a sign of money or per cent."""
-    return text.removesuffix("%").strip(" \u00a0$€")
+    """Without a unit, or a sign of money or per cent."""
+    return split_unit(text)[0].removesuffix("%").strip(" \u00a0$€")
 
 
 def parse_number(text: str, decimal: DecimalMark) -> float | None:

@@ -17,3 +17,7 @@ def cell(row_number: int, heading: str) -> Message:
 
 def within(outer: str, inner: Message) -> Message:
     return Message.phrase("place_within", "{outer}, {inner}", outer=outer, inner=inner)
+
+
+def several(parts: list[str]) -> Message:
+    return Message.phrase("place_several", "{parts:semicolons}", parts=parts)

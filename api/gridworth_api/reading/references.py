@@ -10,16 +10,17 @@ from pydantic import ValidationError
 
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading import places
+from gridworth_api.reading.bad_rows import leave_out, left_out_warnings
 from gridworth_api.reading.files import Files
-from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.formats import read_network_files
-from gridworth_api.reading.sheets import read_delimited, read_grid
+from gridworth_api.reading.profiles.profile import Profile
+from gridworth_api.reading.read_tables import ReadTable
 from gridworth_api.reading.study_sheet import document_of, settings_in
-from gridworth_api.reading.tables import ReadTable, read_table
-from gridworth_api.reading.text import UnreadableError, decode
-from gridworth_api.reading.vocabulary import currency_in, words
-from gridworth_api.reading.workbook_tables import choose_sheet, refer_to_sheets, sheet_called
+from gridworth_api.reading.table_files import TableFiles, listed
+from gridworth_api.reading.text import UnreadableError
+from gridworth_api.reading.vocabulary import currency_in
+from gridworth_api.reading.workbook_tables import refer_to_sheets, sheet_called
 from gridworth_api.reading.workbooks import Workbook, is_workbook
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.faults import Fault, Location
@@ -57,7 +58,8 @@ def _is_about_generators(study: dict[str, Any]) -> bool:
 class References:
     def __init__(self, files: Files, limits: ReadingLimits) -> None:
         self._files, self._limits = files, limits
-        self._tables: dict[Location, ReadTable] = {}
+        self.tables: dict[Location, ReadTable] = {}
+        self._profiles: dict[Location, Profile] = {}
         self._network_files: dict[Location, FileReference] = {}
         self._imported: dict[str, NetworkBuilder] = {}
         self.workbooks: dict[str, Workbook] = {}
@@ -79,10 +81,29 @@ class References:
                 of_feeders = name == "feeder_network" or issubclass(model, FeederStudy)
                 filled[name] = self._network(value, (*at, name), node, of_feeders=of_feeders)
             elif inner is not Network and takes_file(field):
-                filled[name] = self._rows(value, inner, (*at, name))
+                filled[name] = self._rows(value, inner, (*at, name), filled)
             else:
                 filled[name] = self.fill(value, inner, (*at, name))
+        for place, profile in self._profiles.items() if not at else ():
+            profile.compare_with_study(self.tables[place], filled, model)
         return filled
+
+    def leave_out_rows(self, document: dict[str, Any], faults: list[Fault]) -> bool:
+        """Those that have a fault of their own, from the tables that allow it. Whether any was."""
+        found = False
+        for at, table in self.tables.items():
+            causes: dict[int, Message] = {}
+            for fault in faults if table.may_leave_out else ():
+                index = fault.location[len(at)] if fault.location[len(at) :] else None
+                if fault.location[: len(at)] == at and isinstance(index, int) and fault.code in ("invalid", "missing"):
+                    causes.setdefault(index, self.with_place(fault).message)
+            if causes and leave_out(table, causes):
+                holder: Any = document
+                for step in at[:-1]:
+                    holder = holder[step]
+                holder[at[-1]] = table.rows()
+                found = True
+        return found
 
     def _reference(self, value: dict[str, Any], at: Location, forms: Word) -> FileReference | None:
         try:
@@ -100,11 +121,9 @@ class References:
             return None
         if outer := self._network_files.get(at[:-1]):
             # A network file's tables lie beside it, and are read with its options unless they have their own.
-            beside = (
-                outer.file
-                if outer.file in self.workbooks
-                else (PurePath(outer.file).parent / reference.file).as_posix()
-            )
+            (file,) = listed(outer.file)
+            inner = [(PurePath(file).parent / each).as_posix() for each in listed(reference.file)]
+            beside = file if file in self.workbooks else inner
             options = outer.model_dump(include=_SHARED_OPTIONS) | reference.model_dump(exclude_none=True)
             return reference.model_copy(update=options | {"file": beside})
         return reference
@@ -121,44 +140,22 @@ class References:
             self.workbooks[name] = Workbook(content, self._limits)
         return self.workbooks[name]
 
-    def _rows(self, value: dict[str, Any], row_model: type, at: Location) -> list[dict[str, Any]]:
+    def _rows(
+        self, value: dict[str, Any], row_model: type, at: Location, study: dict[str, Any]
+    ) -> list[dict[str, Any]]:
         forms = Word("a list of rows or {form}", form='{"file": "name.csv"}')
         if not (reference := self._reference(value, at, forms)):
             return []
-        source = reference.file
+        name, files = str(at[-1]), TableFiles(self._open, self._limits, reference)
         try:
-            headings, opened = Headings(row_model, reference.columns), self._open(source)
-            if isinstance(opened, Workbook):
-                name = choose_sheet(opened, reference.sheet, str(at[-1]), headings)
-                if not reference.sheet and (alike := [s for s in opened.visible if words(s) > words(name)]):
-                    warning = Message.caution(
-                        "similar_sheets_not_read",
-                        "the sheet '{sheet}' was read, not {others}.",
-                        sheet=name,
-                        others=alike,
-                    )
-                    self.file_warnings.append(warning.at(source))
-                grid, source = opened.grid(name), places.sheet(source, name)
-                sheet = read_grid(grid, headings)
-            elif reference.sheet:
-                raise UnreadableError(Message.error("sheet_of_text_file", "it is not a workbook, so it has no sheets"))
-            else:
-                text, encoding_assumed = decode(opened, reference.encoding)
-                if encoding_assumed:
-                    warning = Message.caution(
-                        "table_encoding_assumed",
-                        "it is not UTF-8 and was read as Windows-1252; if names look "
-                        'wrong, add "encoding" beside "file".',
-                    )
-                    self.file_warnings.append(warning.at(source))
-                sheet = read_delimited(text, headings, self._limits)
-            self._tables[at] = read_table(
-                source, sheet, headings, row_model, reference, is_series=str(at[-1]).endswith("profile")
-            )
+            profile = Profile(row_model, reference, study, self._limits) if name.endswith("profile") else None
+            self.tables[at] = files.read(name, row_model, profile)
         except UnreadableError as error:
-            self._refuse(source, at, error)
+            self._refuse(files.source, at, error)
             return []
-        return self._tables[at].rows
+        self._profiles |= {at: profile} if profile else {}
+        self.file_warnings += files.warnings
+        return self.tables[at].rows()
 
     def _network(
         self, value: dict[str, Any], at: Location, study: dict[str, Any], *, of_feeders: bool
@@ -166,34 +163,36 @@ class References:
         forms = Word("either tables or {form}", form='{"file": "name.json"}')
         if not (reference := self._reference(value, at, forms)):
             return {}
+        file, *more = listed(reference.file)
         try:
-            if reference.sheet or reference.columns:
+            if more or reference.sheet or reference.columns or reference.units or reference.bad_rows:
                 raise UnreadableError(
                     Message.error(
                         "table_options_on_network",
-                        "sheet and columns are options of one table; give the network table by table",
+                        "sheet, columns, units, bad_rows and a list of files are options of one table; "
+                        "give the network table by table",
                     )
                 )
             found: NetworkBuilder | dict[str, Any]
-            files = None if reference.file in self.workbooks else self._files.model(reference.file, self._limits)
+            files = None if file in self.workbooks else self._files.model(file, self._limits)
             if files is None or (
                 not files.is_folder(files.named) and is_workbook(files.peek(files.named), archives=False)
             ):
-                workbook = self._open(reference.file)
+                workbook = self._open(file)
                 assert isinstance(workbook, Workbook)
-                found = self._network_in(workbook, reference.file)
+                found = self._network_in(workbook, file)
             else:
                 files.encoding = reference.encoding
                 found, path = read_network_files(files, reference.main)
                 if isinstance(found, dict) and files.is_folder(files.named):
                     inner = PurePath(path).relative_to(files.named)
-                    reference = reference.model_copy(update={"file": (reference.file / inner).as_posix()})
+                    reference = reference.model_copy(update={"file": (file / inner).as_posix()})
         except UnreadableError as error:
-            self._refuse(reference.file, at, error)
+            self._refuse(file, at, error)
             return {}
         self._network_files[at] = reference
         if isinstance(found, NetworkBuilder):
-            self._imported[reference.file] = found
+            self._imported[file] = found
             if of_feeders or (found.is_feeder() and not _is_about_generators(study)):
                 found.feed_from_reference()
             if of_feeders:
@@ -230,11 +229,12 @@ class References:
                 for file, builder in self._imported.items()
                 for warning in builder.warnings(whole_lists=whole_lists)
             ),
-            *(warning.at(table.source) for table in self._tables.values() for warning in table.warnings),
+            *(warning for table in self.tables.values() for warning in table.warnings),
+            *(warning for table in self.tables.values() for warning in left_out_warnings(table)),
         ]
 
     def _ignored_sheets(self, file: str) -> Iterator[Message]:
-        read, unknown = {table.source for table in self._tables.values()}, []
+        read, unknown = {part for table in self.tables.values() for part in table.parts}, []
         for sheet, hint in self.unused_sheets[file].items():
             if places.sheet(file, sheet) in read:
                 continue
@@ -260,10 +260,12 @@ class References:
         economics, step = document.get("economics"), document.get("step_minutes") or 60
         currency = (economics if isinstance(economics, dict) else document).get("currency")
         currency = currency and (currency_in(str(currency)) or currency)
-        for at, table in self._tables.items():
-            for heading, minutes in table.steps_shown.items():
+        for at, table in self.tables.items():
+            for heading, minutes in table.step_minutes.items():
                 if isinstance(step, int | float) and not math.isclose(minutes, step, rel_tol=0.01):
-                    remedy = Word("set step_minutes") if at == ("profile",) else Word("give one row for each hour")
+                    remedy = (
+                        Word("set step_minutes") if at == ("profile",) else Word("give a row for each hour or less")
+                    )
                     shown = Message.error(
                         "profile_step_differs",
                         "by the column '{column}' its rows are {shown_minutes:g} minutes apart, not {step_minutes:g}; "
@@ -274,8 +276,13 @@ class References:
                         remedy=remedy,
                     )
                     yield Fault(at, shown.at(table.source), "unreadable")
-            for heading in table.headers.values():
-                if (named := currency_in(heading)) and named != (currency := currency or named):
+            said = [
+                (table.heading(name), text)
+                for name, each in table.sources.items()
+                for text in (*each.headings, *each.unit.split(", "))
+            ]
+            for heading, named in dict.fromkeys((heading, currency_in(text)) for heading, text in said):
+                if named and named != (currency := currency or named):
                     shown = Message.error(
                         "column_in_other_currency",
                         "the column '{column}' is in {column_currency}, but the study's "
@@ -292,12 +299,12 @@ class References:
                 return replace(fault, message=fault.message.at(place))
         if fault.code == "unreadable":
             return fault
-        for at, table in self._tables.items():
+        for at, table in self.tables.items():
             if fault.location[: len(at)] == at:
-                unread = fault.code == "missing" and fault.location[-1] not in table.headers and any(table.ignored)
+                unread = fault.code == "missing" and fault.location[-1] not in table.sources and any(table.ignored)
                 message = _with_unread_columns(fault.message, table.ignored) if unread else fault.message
                 return replace(fault, message=message.at(table.place(fault.location[len(at) :])))
         for at, reference in self._network_files.items():
             if fault.location[: len(at)] == at:
-                return replace(fault, message=fault.message.at(reference.file))
+                return replace(fault, message=fault.message.at(listed(reference.file)[0]))
         return fault

@@ -4,36 +4,56 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 
 from gridworth_api.limits import ReadingLimits
-from gridworth_api.reading.cells import Cell, as_text
+from gridworth_api.reading.cells import Cell
+from gridworth_api.reading.header_rows import header_at
 from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.text import UnreadableError
-from gridworth_api.reading.workbooks import Grid
+from gridworth_api.reading.workbooks import MOST_TITLE_ROWS, Grid, Workbook, too_many_rows
 from gridworth_core.messages.message import Message
 
 _DELIMITERS = (",", ";", "\t", "|")
-_MOST_TITLE_ROWS, _MOST_COLUMNS = 30, 2000
+_MOST_COLUMNS = 2000
+_LINE_END = re.compile(r"\r\n?|\n")
+Row = tuple[int, Sequence[Cell]]
 
 
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]
-    rows: list[tuple[int, Sequence[Cell]]]
+    rows: list[Row]
     """Each with its row number as a spreadsheet shows it. Empty rows are left out."""
     delimiter: str | None
     """Null in a workbook."""
+    beside: dict[int, list[str]] = field(default_factory=dict)
+    """By column, what stands above or below its heading."""
+    titles: list[str] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    counts_from_1904: bool = False
+    rows_left_out: list[int] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+
+
+def _blocks(text: str) -> Iterator[io.StringIO]:
+    """Of whole lines. One for all the text would take four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = line_end.end() if (line_end := _LINE_END.search(text, start + 2**16)) else len(text)
+        yield io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return csv.reader(chain.from_iterable(_blocks(text)), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _likeliest_header(rows: Iterable[Sequence[Cell]], headings: Headings) -> tuple[int, int, int]:
     """Its score, its row number negated, and its length; so the greatest is the best."""
-    top = enumerate(islice(rows, _MOST_TITLE_ROWS), 1)
+    top = enumerate(islice(rows, MOST_TITLE_ROWS), 1)
     return max(((headings.score(row[:_MOST_COLUMNS]), -number, len(row)) for number, row in top), default=(0, 0, 0))
 
 
@@ -48,30 +68,37 @@ def _no_header(headings: Headings, *, empty: bool) -> UnreadableError:
         Message.error(
             "table_without_header",
             'no header row names any of its columns: {fields:list30}. To name your own, add "columns": '
-            '{{"field": "your heading"}} beside "file"',
+            '{{"field": "your heading"}} beside "file", and under "units" any unit that a heading does not name',
             fields=list(headings.fields),
         )
     )
 
 
-def _below(header_number: int, rows: Sequence[Sequence[Cell]], delimiter: str | None) -> Sheet:
-    header = [as_text(cell) for cell in rows[header_number - 1]]
-    while not header[-1]:
-        header.pop()
+def _below(number: int, rows: Sequence[Sequence[Cell]], delimiter: str | None, headings: Headings) -> Sheet:
+    found = header_at(number, rows, headings)
+    header = found.headings
     if len(header) > _MOST_COLUMNS:
         raise UnreadableError(
             Message.error("table_too_many_columns", "it has more than {most:,} columns", most=_MOST_COLUMNS)
         )
     # A workbook may have notes beside the table, which make no row.
-    width, numbered = None if delimiter else len(header), islice(enumerate(rows, 1), header_number, None)
-    return Sheet(header, [(n, row) for n, row in numbered if (own := row[:width]).count("") < len(own)], delimiter)
+    width, numbered = None if delimiter else len(header), islice(enumerate(rows, 1), found.last_row, None)
+    filled = [(n, row) for n, row in numbered if row and (row[0] != "" or any(cell != "" for cell in row[:width]))]
+    return Sheet(header, filled, delimiter, found.beside, found.titles)
 
 
 def read_grid(grid: Grid, headings: Headings) -> Sheet:
     score, header_number, _ = _likeliest_header(grid, headings)
     if not score:
         raise _no_header(headings, empty=not grid)
-    return _below(-header_number, grid, None)
+    return _below(-header_number, grid, None, headings)
+
+
+def read_sheet(workbook: Workbook, name: str, headings: Headings) -> Sheet:
+    sheet, (rows, columns) = read_grid(workbook.grid(name), headings), workbook.hidden(name)
+    if name not in workbook.visible:
+        sheet.warnings.append(Message.caution("hidden_sheet_read", "this sheet is hidden, but was read."))
+    return replace(sheet, hidden_rows=rows, hidden_columns=columns, counts_from_1904=workbook.counts_from_1904)
 
 
 def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Sheet:
@@ -93,16 +120,19 @@ def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Shee
     rows: list[list[str]] = []
     try:
         # Blanks between a closing quote and the delimiter are padding, which the strict reader would refuse.
-        for row in _records(re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), delimiter, strict=True):
-            rows.append(list(map(str.strip, row)))
-            if len(rows) + header_number > limits.max_rows:
-                raise UnreadableError(
-                    Message.error(
-                        "file_rows_over_limit",
-                        "it has more rows than the limit of {limit}",
-                        limit=limits.limit("max_rows"),
-                    )
-                )
+        text, most = re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), limits.max_rows - header_number
+        # Counted before any is kept. A quoted cell may hold line ends, so lines alone do not tell.
+        may_be_over = text.count("\n") + text.count("\r") >= most
+        if may_be_over and next(islice(_records(text, delimiter, strict=False), most, None), None) is not None:
+            raise too_many_rows(limits)
+        records = _records(text, delimiter, strict=True)
+        # Trimming is a good part of the work, and a program's export has nothing to trim.
+        is_padded = (
+            not text.isascii()
+            or any(each in text for each in ('"', " ", "\v", "\f"))
+            or (delimiter != "\t" and "\t" in text)
+        )
+        rows.extend((list(map(str.strip, row)) for row in records) if is_padded else records)
     except csv.Error as error:
         raise UnreadableError(
             Message.error(
@@ -116,4 +146,4 @@ def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Shee
         raise UnreadableError(
             Message.error("csv_header_invalid", "its header is not valid CSV; look for a stray quote")
         )
-    return _below(-header_number, rows, delimiter)
+    return _below(-header_number, rows, delimiter, headings)

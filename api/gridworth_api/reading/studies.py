@@ -1,11 +1,12 @@
 """Read a study and the files that it names, and check the whole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gridworth_api.limits import ReadingLimits, too_large, too_long
 from gridworth_api.reading import places
 from gridworth_api.reading.cells import as_text
+from gridworth_api.reading.descriptions import TableDescription, describe_tables
 from gridworth_api.reading.documents import parse_document, syntax_of
 from gridworth_api.reading.files import Files
 from gridworth_api.reading.networks.builder import NetworkBuilder
@@ -30,6 +31,8 @@ class ReadStudy:
     study: Study
     warnings: list[Message]
     """About the files; they join the result's own."""
+    tables: list[TableDescription] = field(default_factory=list)
+    """Only if they were asked for."""
 
 
 @dataclass(frozen=True)
@@ -67,8 +70,21 @@ def _from_workbook(workbook: Workbook, name: str, references: References) -> dic
     return document
 
 
+def _parsed(document: dict[str, Any], references: References, known: list[Fault]) -> Study:
+    # Faults between fields may show only once the faulty fields are gone.
+    for _ in range(3):
+        try:
+            return parse_study(document, known)
+        except InvalidStudyError as error:
+            if not references.leave_out_rows(document, error.faults):
+                raise
+    return parse_study(document, known)
+
+
 @collector_paused()
-def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | None = None) -> ReadStudy:
+def read_study(
+    content: bytes, name: str, files: Files, limits: ReadingLimits | None = None, *, describe: bool = False
+) -> ReadStudy:
     """`name` is the study's file name or media type. Raises InvalidStudyError with every fault."""
     limits = limits or ReadingLimits()
     references = References(files, limits)
@@ -96,15 +112,17 @@ def read_study(content: bytes, name: str, files: Files, limits: ReadingLimits | 
         document = references.fill(document, model)
         if excess := list(too_large(document, limits)):
             raise InvalidStudyError(excess)
-        study = parse_study(
-            document, [*references.faults, *references.contradictions(document), *too_long(document, model, limits)]
+        study = _parsed(
+            document,
+            references,
+            [*references.faults, *references.contradictions(document), *too_long(document, model, limits)],
         )
     except UnreadableError as error:
         place = Message.phrase("study_unreadable", "the study cannot be read")
         raise InvalidStudyError(Fault((), message, "unreadable") for message in error.at(place).messages) from None
     except InvalidStudyError as error:
         raise InvalidStudyError(map(references.with_place, error.faults)) from None
-    return ReadStudy(study, references.warnings())
+    return ReadStudy(study, references.warnings(), list(describe_tables(study, references.tables)) if describe else [])
 
 
 def inline_tables(document: dict[str, Any], files: Files) -> dict[str, Any]:

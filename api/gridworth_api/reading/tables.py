@@ -1,286 +1,214 @@
-"""Turn a sheet into the rows of one of a study's tables."""
+"""Turn a sheet into the columns of one of a study's tables."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from datetime import date, datetime, time
 from functools import lru_cache
-from itertools import chain, compress, pairwise, zip_longest
+from itertools import zip_longest
 from typing import Any
 
-from gridworth_api.reading import places
-from gridworth_api.reading.cells import Cell, ErrorCell, as_text
-from gridworth_api.reading.dates import Order, orders_shown, parse_moment, time_of_day
-from gridworth_api.reading.headings import Headings
-from gridworth_api.reading.misreading import (
-    could_be_decimals,
-    dates_partly_converted,
-    is_summary,
-    numbers_partly_converted,
-    step_minutes_shown,
-)
-from gridworth_api.reading.numbers import DecimalMark, decimal_marks_shown, is_ambiguous
+from gridworth_api.reading import places, units
+from gridworth_api.reading.cells import Cell, ErrorCell, as_text, is_empty_mark
+from gridworth_api.reading.column_units import ColumnUnits
+from gridworth_api.reading.dates import DAYS_1900_TO_1904, Order, is_serial, parse_moment, time_of_day
+from gridworth_api.reading.headings import Column, Columns, Headings
+from gridworth_api.reading.misreading import could_be_decimals
+from gridworth_api.reading.notations import CellPlaces, Cells, check_conversions, date_order, decimal_mark
+from gridworth_api.reading.read_tables import ColumnSource, ReadTable
+from gridworth_api.reading.retirements import read_retirements
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.text import UnreadableError
-from gridworth_api.reading.units import ONE
-from gridworth_api.reading.values import Notation, converter
-from gridworth_core.inputs.faults import Location
+from gridworth_api.reading.values import Notation, converter, is_year, year_of
+from gridworth_api.reading.vocabulary import currency_in
 from gridworth_core.inputs.files import FileReference
-from gridworth_core.inputs.structure import alternatives, fields_of
 from gridworth_core.messages.message import Message
 
-Cells = Sequence[Any]
-_PLAIN_NUMBERS = re.compile(r"(?:\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
+_PLAIN_NUMBERS = re.compile(r"(?:-?\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
 _ISO_DATES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d[-+:.\dZ]*+)?+(?:\0|\Z)|\0)*+", re.ASCII)
 
 
-@dataclass
-class ReadTable:
-    source: str
-    """The file, and the sheet if it has sheets."""
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    row_numbers: list[int] = field(default_factory=list)
-    headers: dict[str, str] = field(default_factory=dict)
-    """The file's own heading for each field."""
-    ignored: list[str] = field(default_factory=list)
-    """The headings of the columns that were not read."""
-    steps_shown: dict[str, float] = field(default_factory=dict)
-    """The minutes between rows, by those columns."""
-    warnings: list[Message] = field(default_factory=list)
-
-    def place(self, location: Location) -> str:
-        """Where in the file a location within the table is."""
-        if not location or not isinstance(location[0], int):
-            return self.source
-        number, heading = self.row_numbers[location[0]], self.headers.get(str(location[1])) if location[1:] else None
-        return places.within(self.source, places.cell(number, heading) if heading else places.row(number))
-
-    def first(self, columns: dict[str, Cells], test: Callable[[Any], bool]) -> tuple[Message, Any] | None:
-        """The place and content of the first cell that passes the test."""
-        for name, cells in columns.items():
-            for number, cell in zip(self.row_numbers, cells, strict=True):
-                if test(cell):
-                    return places.cell(number, self.headers[name]), cell
-        return None
-
-    def locate(self, columns: dict[str, Cells], text: str) -> Message:
-        place, _ = self.first(columns, lambda cell: cell == text) or ("", "")
-        return Message.phrase("text_in_cell", "{text} in {place}", text=text, place=place)
+def read_table(source: str, sheet: Sheet, headings: Headings, reference: FileReference) -> ReadTable:
+    return _Reader(source, sheet, headings, reference).read()
 
 
-def read_table(
-    source: str, sheet: Sheet, headings: Headings, row_model: type, reference: FileReference, *, is_series: bool
-) -> ReadTable:
-    """In a series, a row's place says when it applies."""
-    table, rows = ReadTable(source), _rows_of_data(sheet, is_series=is_series)
-    if totals := [number for number, _ in sheet.rows[len(rows) :]]:
-        table.warnings.append(
-            Message.note(
-                "total_rows_left_out",
-                (
-                    "row {rows} sums up the others, and was left out.",
-                    "rows {rows} sum up the others, and were left out.",
-                ),
-                count=len(totals),
-                rows=totals,
+class _Reader:
+    def __init__(self, source: str, sheet: Sheet, headings: Headings, reference: FileReference) -> None:
+        self._sheet, self._headings, self._reference = sheet, headings, reference
+        self._table = ReadTable([source], [number for number, _ in sheet.rows])
+        self._table.may_leave_out = reference.bad_rows == "leave_out"
+        self._table.other_rows = [places.within(source, places.row(number)) for number in sheet.rows_left_out]
+        rows = (row for _, row in sheet.rows)
+        self._cells: list[Cells] = [cells[1:] for cells in zip_longest(sheet.header, *rows, fillvalue="")]
+        self._header = sheet.header + [""] * (len(self._cells) - len(sheet.header))
+        self._places = CellPlaces(self._header, self._table.row_numbers, list(sheet.warnings))
+        self._warnings = self._places.warnings
+
+    def read(self) -> ReadTable:
+        table, sheet, headings = self._table, self._sheet, self._headings
+        self._find_long_rows()
+        stated = ColumnUnits(sheet, self._cells, headings, self._reference.units or {})
+        samples = [next((c for c in cells if c != "" and not is_empty_mark(c)), "") for cells in self._cells]
+        matched = headings.match(self._header, samples, stated.settled)
+        self._warnings += stated.warnings + matched.warnings
+        columns = matched.all()
+        if not sheet.delimiter:
+            self._check_workbook_cells(columns)
+        self._warnings += [*self._hidden(columns), *self._split_decimals(matched)]
+        notation = self._notation(columns)
+        for column in columns:
+            values = self._values(column, matched.times_of_day.get(column.field), notation)
+            earlier = table.values.get(column.field)
+            table.values[column.field] = values if earlier is None else list(map(_sum, earlier, values))
+        for name in matched.by_field:
+            table.sources[name] = self._source([c for c in columns if c.field == name], matched.times_of_day.get(name))
+        table.unread = {self._header[p]: self._cells[p] for p in matched.ignored if self._header[p]}
+        table.warnings += [warning.at(table.source) for warning in self._warnings]
+        read_retirements(table, list(headings.fields))
+        still_ignored = [p for p in matched.ignored if not self._header[p] or self._header[p] in table.unread]
+        for warning in headings.ignored_warnings(self._header, matched, still_ignored):
+            table.warn(warning)
+        return table
+
+    def _source(self, columns: list[Column], clock: int | None) -> ColumnSource:
+        positions = [column.position for column in columns] + ([] if clock is None else [clock])
+        unit = ", ".join(dict.fromkeys(column.unit for column in columns if column.unit))
+        if units.is_money(columns[0].field):
+            texts = {cell for column in columns for cell in self._cells[column.position] if isinstance(cell, str)}
+            named = {currency for text in texts if (currency := currency_in(text))} - {currency_in(unit)}
+            unit = ", ".join(filter(None, [unit, *sorted(map(str, named))]))
+        return ColumnSource([self._header[position] for position in positions], unit)
+
+    def _find_long_rows(self) -> None:
+        width = len(self._sheet.header)
+        for index, (number, cells) in enumerate(self._sheet.rows if len(self._cells) > width else ()):
+            if self._sheet.delimiter and any(cells[width:]):
+                cause = Message.error(
+                    "csv_row_too_long",
+                    "row {row} has more cells than the header has columns; with decimal commas, separate cells by "
+                    "semicolons or quote them",
+                    row=number,
+                )
+                if not self._table.may_leave_out:
+                    raise UnreadableError(cause)
+                self._table.bad[index] = cause
+
+    def _check_workbook_cells(self, columns: list[Column]) -> None:
+        for column in columns:
+            is_name = column.field in self._headings.fields and self._headings.kind(column.field) is str
+            for index, cell in enumerate(self._cells[column.position]):
+                if isinstance(cell, ErrorCell):
+                    cause = cell.cause
+                elif is_name and isinstance(cell, date | time):
+                    cause = Message.error(
+                        "cell_name_became_date",
+                        "the spreadsheet has turned a name into the date {date}; format the column as text and type it "
+                        "again",
+                        date=str(cell),
+                    )
+                else:
+                    continue
+                if not self._table.may_leave_out:
+                    place = places.cell(self._table.row_numbers[index], self._header[column.position])
+                    raise UnreadableError(cause.at(place))
+                self._table.bad[index] = cause
+
+    def _hidden(self, columns: list[Column]) -> Iterator[Message]:
+        if rows := sorted(self._sheet.hidden_rows.intersection(self._table.row_numbers)):
+            yield Message.caution(
+                "hidden_rows_read",
+                "{count:hidden row was|hidden rows were} read with the others: {rows}. Delete any that should not "
+                "count.",
+                count=len(rows),
+                rows=rows[:1000],
             )
-        )
-    table.row_numbers = [number for number, _ in rows]
-    padded = [cells[1:] for cells in zip_longest(sheet.header, *(row for _, row in rows), fillvalue="")]
-    header = sheet.header + [""] * (len(padded) - len(sheet.header))
-    matched = headings.match(header, [next((cell for cell in cells if cell != ""), "") for cells in padded])
-    table.warnings += matched.warnings
-    table.ignored = [header[position] for position in matched.ignored]
-    table.headers = {name: sheet.header[column.position] for name, column in matched.by_field.items()}
-    columns: dict[str, Cells] = {name: padded[column.position] for name, column in matched.by_field.items()}
-    fields, further = fields_of(row_model), getattr(row_model, "further_columns", str)
-    types = {name: next(alternatives(fields[name].annotation)) if name in fields else further for name in columns}
-    if sheet.delimiter is None:
-        _refuse_error_cells(table, columns, [name for name in fields if types.get(name) is str])
-    numbers = {name: cells for name, cells in columns.items() if types[name] in (int, float)}
-    dates = {name: cells for name, cells in columns.items() if types[name] is datetime}
-    if sheet.delimiter is None:
-        _check_conversions(table, numbers, dates, reference)
-    for name, column in matched.by_field.items():
-        after = column.position + 1
-        may_be_split = sheet.delimiter == "," and types[name] is float and after in matched.ignored
-        if may_be_split and could_be_decimals(columns[name], padded[after]):
-            table.warnings.append(
-                Message.caution(
+        if hidden := [self._header[c.position] for c in columns if c.position in self._sheet.hidden_columns]:
+            yield Message.caution("hidden_columns_read", "hidden columns were read: {columns}.", columns=hidden)
+
+    def _split_decimals(self, matched: Columns) -> Iterator[Message]:
+        for name, column in matched.by_field.items() if self._sheet.delimiter == "," else ():
+            after = column.position + 1
+            may_be_split = self._headings.kind(name) is float and after in matched.ignored
+            if may_be_split and could_be_decimals(self._cells[column.position], self._cells[after]):
+                yield Message.caution(
                     "column_may_hold_decimals",
                     "if '{column}' holds the decimals of {field}, separate cells by semicolons.",
-                    column=header[after],
+                    column=self._header[after],
                     field=name,
                 )
+
+    def _notation(self, columns: list[Column]) -> Notation:
+        kind, given = self._headings.kind, self._reference
+        numbers = {c.position: self._cells[c.position] for c in columns if self._headings.is_number(c.field)}
+        dates = {c.position: self._cells[c.position] for c in columns if kind(c.field) is datetime}
+        if not self._sheet.delimiter:
+            check_conversions(self._places, numbers, dates, given)
+        else:
+            dates = {position: cells for position, cells in dates.items() if not _all(_ISO_DATES, cells)}
+        return Notation(
+            given.decimal or decimal_mark(self._sheet, numbers, self._places),
+            given.dates or date_order(dates, self._places, are_consecutive=self._headings.dates_are_consecutive),
+        )
+
+    def _values(self, column: Column, clock: int | None, notation: Notation) -> list[Any]:
+        name, cells, factor = column.field, self._cells[column.position], column.factor or units.ONE
+        kind = self._headings.kind(name)
+        if self._sheet.delimiter and clock is None:
+            is_plain = kind in (int, float) and notation.decimal == "." and factor == 1
+            if is_plain and _all(_PLAIN_NUMBERS, cells):
+                numbers = [float(cell) if cell else None for cell in cells]
+                if not (is_year(name) and any(map(is_serial, set(numbers)))):
+                    return numbers
+            elif kind is datetime and _all(_ISO_DATES, cells):
+                return [cell or None for cell in cells]
+        cells = self._without_marks(column, cells)
+        if self._sheet.delimiter and kind is str:
+            return [cell or None for cell in cells]
+        if self._sheet.counts_from_1904 and (kind is datetime or is_year(name)):
+            cells = [cell + DAYS_1900_TO_1904 if is_serial(cell) else cell for cell in cells]
+        if clock is not None:
+            cells = [_at(*pair, notation.dates) for pair in zip(cells, self._cells[clock], strict=True)]
+        if is_year(name) and any(map(year_of, set(cells))):
+            self._warnings.append(
+                Message.note(
+                    "years_from_dates",
+                    "of the dates in the column '{column}', only the year was read.",
+                    column=self._header[column.position],
+                )
             )
-    if is_series and not dates:
-        _check_series(table, {header[position]: padded[position] for position in matched.ignored})
-    notation = Notation(
-        reference.decimal or _decimal_mark(sheet, numbers, table), reference.dates or _order(dates, table)
-    )
-    for name, position in matched.times_of_day.items():
-        columns[name] = [_at(*pair, notation.dates) for pair in zip(columns[name], padded[position], strict=True)]
-    table.rows = [{} for _ in rows]
-    for name, cells in columns.items():
-        filled, factor = [cell != "" for cell in cells], matched.by_field[name].factor or ONE
-        values: Iterable[Any] = compress(cells, filled)
-        only_text = sheet.delimiter and name not in matched.times_of_day
-        if only_text and name in numbers and notation.decimal == "." and factor == 1 and _all(_PLAIN_NUMBERS, cells):
-            values = map(float, values)
-        elif not (only_text and (types[name] is str or (name in dates and _all(_ISO_DATES, cells)))):
-            cached = lru_cache(2**16, typed=True)  # most cells repeat
-            values = map(cached(converter(name, types[name], notation, factor)), values)
-        for row, value in zip(compress(table.rows, filled), values, strict=True):
-            row[name] = value
-    return table
+        convert = lru_cache(2**16, typed=True)(converter(self._headings.measure(name), kind, notation, factor))
+        return [None if cell == "" else convert(cell) for cell in cells]  # most cells repeat
+
+    def _without_marks(self, column: Column, cells: Cells) -> Cells:
+        """A dash or N/A is an empty cell; but where a name is required, it may be that name."""
+        field, is_text = self._headings.fields.get(column.field), self._headings.kind(column.field) is str
+        if is_text and (field is None or field.is_required()):
+            return cells
+        marks = {cell for cell in set(cells) if is_empty_mark(cell, in_names=is_text)}
+        if not marks:
+            return cells
+        self._warnings.append(
+            Message.note(
+                "marks_read_as_empty",
+                "in the column '{column}', {marks} counted as empty in {count:row|rows}.",
+                column=self._header[column.position],
+                marks=[f"'{mark}'" for mark in sorted(marks)],
+                count=sum(cell in marks for cell in cells),
+            )
+        )
+        return ["" if cell in marks else cell for cell in cells]
 
 
 def _all(pattern: re.Pattern[str], cells: Cells) -> bool:
     return bool(pattern.fullmatch("\0".join(cells)))
 
 
-def _rows_of_data(sheet: Sheet, *, is_series: bool) -> list[tuple[int, Sequence[Cell]]]:
-    width = len(sheet.header)
-    for number, cells in sheet.rows if sheet.delimiter else ():
-        if len(cells) > width and any(cells[width:]):
-            raise UnreadableError(
-                Message.error(
-                    "csv_row_too_long",
-                    "row {row} has more cells than the header has columns; with decimal commas, separate cells by "
-                    "semicolons or quote them",
-                    row=number,
-                )
-            )
-    end = len(sheet.rows)
-    while end > 1 and is_summary(sheet.rows[end - 1][1], of_series=is_series):
-        end -= 1
-    return sheet.rows[:end]
-
-
-def _check_series(table: ReadTable, ignored: dict[str, Cells]) -> None:
-    table.steps_shown = {heading: step for heading, cells in ignored.items() if (step := step_minutes_shown(cells))}
-    if gap := next((before + 1 for before, number in pairwise(table.row_numbers) if number > before + 1), None):
-        table.warnings.append(
-            Message.caution(
-                "profile_rows_skipped",
-                "empty rows were skipped, from row {row} on, so the steps after them come earlier.",
-                row=gap,
-            )
-        )
-
-
-def _check_conversions(
-    table: ReadTable, numbers: dict[str, Cells], dates: dict[str, Cells], given: FileReference
-) -> None:
-    """An option cannot undo what a spreadsheet has done; it only lets the file pass with a warning."""
-    if text := numbers_partly_converted(numbers.values()):
-        if not given.decimal:
-            raise UnreadableError(
-                Message.error(
-                    "numbers_partly_converted",
-                    "some numbers are text ({example}) and the others are all whole, so the spreadsheet has probably "
-                    "taken decimals for thousands. Import the file again with its own regional settings; or, if the "
-                    'cells are right as they stand, add "decimal" beside "file"',
-                    example=table.locate(numbers, text),
-                )
-            )
-        table.warnings.append(
-            Message.caution(
-                "decimals_may_be_thousands",
-                'the spreadsheet may have taken decimals for thousands; "decimal" applies only to text.',
-            )
-        )
-    if dates_partly_converted(dates.values()) and (texts := orders_shown(chain(*dates.values()))):
-        if not given.dates:
-            raise UnreadableError(
-                Message.error(
-                    "dates_partly_converted",
-                    "some dates are text ({example}) and the others have a day up to 12, so the spreadsheet has "
-                    "probably swapped their days and months. Import the file again with its own regional settings; "
-                    'or, if the cells are right as they stand, add "dates" beside "file"',
-                    example=table.locate(dates, next(iter(texts.values()))),
-                )
-            )
-        table.warnings.append(
-            Message.caution(
-                "days_and_months_may_be_swapped",
-                'the spreadsheet may have swapped days and months; "dates" applies only to text.',
-            )
-        )
-
-
-def _refuse_error_cells(table: ReadTable, columns: dict[str, Cells], names: list[str]) -> None:
-    if found := table.first(columns, lambda cell: isinstance(cell, ErrorCell)):
-        raise UnreadableError(found[1].cause.at(found[0]))
-    if found := table.first({name: columns[name] for name in names}, lambda cell: isinstance(cell, date | time)):
-        raise UnreadableError(
-            Message.error(
-                "cell_name_became_date",
-                "the spreadsheet has turned a name into the date {date}; format the column as text and type it again",
-                date=str(found[1]),
-            ).at(found[0])
-        )
-
-
-def _texts(columns: dict[str, Cells]) -> list[str]:
-    return [cell for cell in dict.fromkeys(chain(*columns.values())) if isinstance(cell, str)]
-
-
-def _decimal_mark(sheet: Sheet, numbers: dict[str, Cells], table: ReadTable) -> DecimalMark:
-    texts = _texts(numbers)
-    if sheet.delimiter == "," and "," not in "".join(texts):
-        return "."
-    shown = decimal_marks_shown(texts)
-    if len(shown) > 1:
-        point, comma = (table.locate(numbers, shown[mark]) for mark in (".", ","))
-        raise UnreadableError(
-            Message.error(
-                "decimal_marks_mixed",
-                "it mixes decimal points, as in 1,234.5 ({point}), with 1.234,5 ({comma}); use one form",
-                point=point,
-                comma=comma,
-            )
-        )
-    if shown:
-        return next(iter(shown))
-    # Where commas separate cells, the point is the decimal mark by custom.
-    ambiguous = {text for text in texts if is_ambiguous(text) and (sheet.delimiter != "," or "," in text)}
-    if ambiguous and (found := table.first(numbers, ambiguous.__contains__)):
-        raise UnreadableError(
-            Message.error(
-                "cell_number_ambiguous",
-                '{text} could be a decimal or a number of thousands; add "decimal": "." or "decimal": "," beside '
-                '"file"',
-                text=found[1],
-            ).at(found[0])
-        )
-    return "."
-
-
-def _order(dates: dict[str, Cells], table: ReadTable) -> Order:
-    shown = orders_shown(chain(*dates.values()))
-    ambiguous = shown.pop(None, None)
-    if len(shown) > 1:
-        day, month = (table.locate(dates, shown[order]) for order in ("day_first", "month_first"))
-        raise UnreadableError(
-            Message.error(
-                "date_orders_mixed",
-                "some dates have the day first ({day_first}) and some the month ({month_first}); use one order",
-                day_first=day,
-                month_first=month,
-            )
-        )
-    if ambiguous and not shown:
-        place, _ = table.first(dates, lambda cell: cell == ambiguous) or ("", "")
-        raise UnreadableError(
-            Message.error(
-                "cell_date_ambiguous",
-                '{text} could have the day or the month first; add "dates": "day_first" or "dates": "month_first" '
-                'beside "file"',
-                text=ambiguous,
-            ).at(place)
-        )
-    return next(iter(shown), None) or "day_first"
+def _sum(first: Any, second: Any) -> Any:
+    """A sum that lacks a part is not known."""
+    return (
+        first + second
+        if isinstance(first, float) and isinstance(second, float)
+        else (second if isinstance(first, float) else first)
+    )
 
 
 def _at(day: Cell, clock: Cell, order: Order) -> Cell:

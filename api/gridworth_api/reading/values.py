@@ -10,12 +10,14 @@ from typing import Any, Literal, get_args, get_origin
 
 from gridworth_api.reading.cells import Cell, Percent, as_text, scaled
 from gridworth_api.reading.dates import Order, duration, parse_moment
-from gridworth_api.reading.numbers import DecimalMark, parse_number, without_symbols
-from gridworth_api.reading.units import ONE, PERCENT
+from gridworth_api.reading.numbers import DecimalMark, parse_number, split_unit, without_symbols
+from gridworth_api.reading.units import ONE, PERCENT, factor_of, is_money
 from gridworth_api.reading.vocabulary import is_called
 
 _TIME_UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
 _LABORATORY_FIELDS = ("_ppm", "_mg_koh_per_g", "breakdown_kv")
+_YEAR_IN_DATE = re.compile(r"(\d{4})[-/](?:0?[1-9]|1[0-2])(?:-\d\dT.+)?|(?:0?[1-9]|1[0-2])[-/](\d{4})")
+_NEVER = 9999  # how asset systems date what has not happened
 _NOT_DETECTED = re.compile(r"[<≤]\s*[\d.,]+|n\.?d\.?|not detected|no detectado", re.IGNORECASE)
 
 
@@ -29,11 +31,15 @@ class Notation:
 
 def _number(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any:
     if isinstance(cell, str) and (number := parse_number(without_symbols(cell), decimal)) is not None:
+        if (label := split_unit(cell)[1]) not in ("", "%", "$", "€"):
+            own = factor_of(label, field, exactly=True)
+            # A currency alone does not undo the "thousands" of its heading.
+            return cell if own is None else scaled(number, factor if is_money(field) and own == 1 else own)
         cell = Percent(scaled(number, PERCENT)) if cell.endswith("%") else number
     if isinstance(cell, Percent):
         return scaled(float(f"{cell:.15g}"), 1 / PERCENT if field.endswith("_percent") else ONE)
     if isinstance(cell, float):
-        return scaled(cell, factor)
+        return scaled(float(cell), factor)
     # Under a heading in minutes, 1:30 could as well be minutes and seconds.
     unit = _TIME_UNITS.get(field.rpartition("_")[2])
     if unit and unit * float(factor) == _TIME_UNITS["hours"] and (span := duration(cell)) is not None:
@@ -50,6 +56,30 @@ def _laboratory_number(cell: Cell, field: str, factor: Fraction, decimal: Decima
     return _number(cell, field, factor, decimal)
 
 
+def is_year(field: str) -> bool:
+    return field.endswith("_year") and "_per_" not in field
+
+
+def year_of(cell: Cell) -> int | None:
+    """Of a date, whichever of its day and month comes first."""
+    if isinstance(cell, str) and (parts := _YEAR_IN_DATE.fullmatch(cell)):
+        return int(parts[1] or parts[2])
+    moment = parse_moment(cell, "day_first") or parse_moment(cell, "month_first")
+    return moment.year if moment else None
+
+
+def _year(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any:
+    if year := year_of(cell):
+        return None if year == _NEVER else float(year)
+    return _number(cell, field, factor, decimal)
+
+
+def _flag(cell: Cell) -> Any:
+    if isinstance(cell, str) and (digit := re.fullmatch(r"([01])[.,]0+", cell)):
+        return digit[1] == "1"
+    return _choice(cell, {"true": True, "false": False})
+
+
 def _choice(cell: Cell, choices: dict[str, Any]) -> Any:
     text = as_text(cell)
     if text.lower() in choices:
@@ -60,12 +90,12 @@ def _choice(cell: Cell, choices: dict[str, Any]) -> Any:
 
 def converter(field: str, kind: Any, notation: Notation, factor: Fraction = ONE) -> Callable[[Cell], Any]:
     if kind in (int, float):
-        number = _laboratory_number if field.endswith(_LABORATORY_FIELDS) else _number
+        number = _laboratory_number if field.endswith(_LABORATORY_FIELDS) else _year if is_year(field) else _number
         return lambda cell: number(cell, field, factor, notation.decimal)
     if kind is datetime:
         return lambda cell: parse_moment(cell, notation.dates) or as_text(cell)
     if kind is bool:
-        return lambda cell: _choice(cell, {"true": True, "false": False})
+        return _flag
     if get_origin(kind) is Literal:
         return lambda cell: _choice(cell, {str(choice): choice for choice in get_args(kind)})
     return as_text

@@ -48,10 +48,9 @@ def sheet_called(workbook: Workbook, name: str) -> str | None:
     return found[0] if found else None
 
 
-def _has_columns(workbook: Workbook, name: str, headings: Headings) -> bool:
+def has_columns(workbook: Workbook, name: str, headings: Headings) -> bool:
     with suppress(UnreadableError):
-        header = read_grid(workbook.grid(name), headings).header
-        return not headings.lacking([column.field for column in map(headings.meaning, header) if column])
+        return headings.has_columns(read_grid(workbook.grid(name), headings).header)
     return False
 
 
@@ -72,7 +71,7 @@ def choose_sheet(workbook: Workbook, wanted: str | None, table: str, headings: H
         return named
     fitting = workbook.visible
     if len(fitting) != 1:
-        fitting = [name for name in fitting if _has_columns(workbook, name, headings)]
+        fitting = [name for name in fitting if has_columns(workbook, name, headings)]
     if not fitting:
         raise UnreadableError(
             Message.error(
@@ -86,8 +85,8 @@ def choose_sheet(workbook: Workbook, wanted: str | None, table: str, headings: H
         raise UnreadableError(
             Message.error(
                 "several_sheets_fit_table",
-                'the sheets {fitting} could each be {table}; add "sheet" beside "file" (its sheets are '
-                "{sheets:list30})",
+                'the sheets {fitting} could each be {table}; add "sheet" beside "file": one name, or a list of them '
+                "if the table goes on over several (its sheets are {sheets:list30})",
                 fitting=fitting,
                 table=table,
                 sheets=workbook.names,
@@ -107,7 +106,8 @@ def refer_to_sheets(document: dict[str, Any], model: type, workbook: Workbook, f
         if not isinstance(options, dict) or "file" in options:
             continue
         sheet = options.get("sheet") or sheet_called(workbook, sheet_name((*parents, name)))
-        used |= {each for each in workbook.names if sheet and column_key(each) == column_key(str(sheet))}
+        keys = [column_key(str(each)) for each in (sheet if isinstance(sheet, list) else [sheet]) if each]
+        used |= {each for each in workbook.names if column_key(each) in keys}
         if options or (sheet and _has_rows(workbook, sheet, row_model)):
             holder[name] = {"file": file, "sheet": sheet} | options
             document |= {parents[0]: holder} if parents else {}

@@ -1,20 +1,13 @@
-"""What calamine does not tell about a workbook, found in its XML.
-
-It gives `#N/A` and a formula that was never calculated as empty cells, which would take a default in silence. It does
-not say that 0.07 is shown as 7 %. And it makes room for every cell up to the farthest, however few are filled.
-"""
+"""The details of an .xlsx workbook's sheets, found in its XML."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import reduce
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from gridworth_api.reading.sheet_details import Place, SheetDetails, error_shown, telling_formats
 from gridworth_core.messages.message import Message
 
-Place = tuple[int, int]
-_BUILT_IN_PERCENTAGES = {"9", "10"}
 _CELL = rb"<(?:\w{1,9}:)?c\s"
 _FILLED = rb"[^<>]{0,200}(?<!/)>"
 _REFERENCE = re.compile(rb"""\br=["']([A-Z]{1,7})(\d{1,10})""")
@@ -23,14 +16,8 @@ _ERROR = re.compile(_CELL + rb"""(?=[^<>]{0,200}?\bt=["']e["'])([^<>]*)>.{0,1000
 _NO_VALUE = rb"\s*(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
 _FORMULA = rb"\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*+>[^<]*+</(?:\w+:)?f>)"
 _UNCALCULATED = re.compile(_CELL + rb"""(?![^<>]{0,200}?\bt=["']str["'])([^<>]*+)>""" + _FORMULA + _NO_VALUE)
-
-
-@dataclass(frozen=True)
-class SheetDetails:
-    rows: int
-    columns: int
-    errors: dict[Place, Message]
-    percentages: list[Place]
+_HIDDEN = re.compile(rb"""<(?:\w{1,9}:)?(row|col)\s(?=[^<>]{0,400}?\bhidden=["'](?:1|true))([^<>]*)>""")
+_SPAN = re.compile(rb"""\b(?:r|min|max)=["'](\d{1,10})""")
 
 
 def _column_number(letters: bytes) -> int:
@@ -39,35 +26,38 @@ def _column_number(letters: bytes) -> int:
 
 def _place(attributes: bytes) -> Place:
     if not (reference := _REFERENCE.search(attributes)):
-        raise ValueError("a cell with an error or a percentage has no address")
+        raise ValueError("a cell with an error or a format has no address")
     return int(reference[2]) - 1, _column_number(reference[1]) - 1
+
+
+def _all(archive: ZipFile, part: str, path: str) -> list[dict[str, str]]:
+    if part not in archive.namelist():
+        return []
+    tree = ElementTree.fromstring(archive.read(part))
+    return [element.attrib for element in tree.iterfind(".//{*}" + path.replace("/", "/{*}"))]
+
+
+def parts_by_link(archive: ZipFile, links: str) -> dict[str, str]:
+    targets = {link["Id"]: link["Target"] for link in _all(archive, links, "Relationship")}
+    return {link: target[1:] if target.startswith("/") else f"xl/{target}" for link, target in targets.items()}
 
 
 class WorkbookXml:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
-        targets = {link["Id"]: link["Target"] for link in self._all("xl/_rels/workbook.xml.rels", "Relationship")}
+        parts = parts_by_link(archive, "xl/_rels/workbook.xml.rels")
         self._parts = {
-            sheet["name"]: target[1:] if target.startswith("/") else f"xl/{target}"
-            for sheet in self._all("xl/workbook.xml", "sheet")
-            for target in [targets[value] for name, value in sheet.items() if name.endswith("}id")]
+            sheet["name"]: parts[link]
+            for sheet in _all(archive, "xl/workbook.xml", "sheet")
+            for name, link in sheet.items()
+            if name.endswith("}id")
         }
-        self._percent_styles = "|".join(self._styles_of_percentages()).encode()
-
-    def _all(self, part: str, path: str) -> list[dict[str, str]]:
-        tree = ElementTree.fromstring(self._archive.read(part))
-        return [element.attrib for element in tree.iterfind(".//{*}" + path.replace("/", "/{*}"))]
-
-    def _styles_of_percentages(self) -> Iterator[str]:
-        if "xl/styles.xml" not in self._archive.namelist():
-            return
-        formats = _BUILT_IN_PERCENTAGES | {
-            own["numFmtId"]
-            for own in self._all("xl/styles.xml", "numFmts/numFmt")
-            if "%" in re.sub(r'"[^"]*"|\\.', "", own["formatCode"])  # a quoted % is only a label
-        }
-        styles = self._all("xl/styles.xml", "cellXfs/xf")
-        yield from (str(number) for number, style in enumerate(styles) if style.get("numFmtId") in formats)
+        properties = _all(archive, "xl/workbook.xml", "workbookPr")
+        self.counts_from_1904 = any(each.get("date1904") in ("1", "true") for each in properties)
+        self._formats = telling_formats(
+            (int(style.get("numFmtId", 0)) for style in _all(archive, "xl/styles.xml", "cellXfs/xf")),
+            {int(own["numFmtId"]): own["formatCode"] for own in _all(archive, "xl/styles.xml", "numFmts/numFmt")},
+        )
 
     def details(self, sheet: str) -> SheetDetails:
         xml = self._archive.read(self._parts[sheet])
@@ -78,15 +68,20 @@ class WorkbookXml:
         errors: dict[Place, Message] = {}
         if b"#" in xml:
             for cell in _ERROR.finditer(xml):
-                errors[_place(cell[1])] = Message.error(
-                    "cell_shows_error", "the cell shows {error}", error=cell[2].decode(errors="replace")
-                )
+                errors[_place(cell[1])] = error_shown(cell[2].decode(errors="replace"))
         if b"f>" in xml:
             cause = Message.error(
                 "cell_formula_not_calculated",
                 "its formula has never been calculated; open the workbook in a spreadsheet program and save it",
             )
             errors |= {_place(cell[1]): cause for cell in _UNCALCULATED.finditer(xml)}
-        styled = _CELL + rb"""(?=[^<>]{0,200}?\bs=["'](?:%b)["'])(%b)""" % (self._percent_styles, _FILLED)
-        percentages = [_place(cell[1]) for cell in re.finditer(styled, xml)] if self._percent_styles else []
-        return SheetDetails(rows, max(map(_column_number, letters), default=0), errors, percentages)
+        details = SheetDetails(rows, max(map(_column_number, letters), default=0), errors)
+        styles = "|".join(map(str, self._formats)).encode()
+        styled = _CELL + rb"""(?=[^<>]{0,200}?\bs=["'](%b)["'])(%b)""" % (styles, _FILLED)
+        for cell in re.finditer(styled, xml) if styles else ():
+            details.formats[_place(cell[2])] = self._formats[int(cell[1])]
+        for hidden in _HIDDEN.finditer(xml) if b"hidden=" in xml else ():
+            if span := list(map(int, _SPAN.findall(hidden[2]))):
+                spans = details.hidden_rows if hidden[1] == b"row" else details.hidden_columns
+                spans.append(range(min(span) - 1, max(span)))
+        return details

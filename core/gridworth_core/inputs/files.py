@@ -1,8 +1,19 @@
 """How a study points to a file. The file is read, and its rows put in its place, before the engine sees the study."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetJsonSchemaHandler
+
+
+def _several(names: list[str]) -> list[str]:
+    if not 1 <= len(names) <= 1000:
+        raise ValueError("a list should have 1 to 1,000 names")
+    return names
+
+
+_SEVERAL = AfterValidator(_several)
+FileName = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")]
+SheetName = Annotated[str, Field(min_length=1, max_length=100)]
 
 
 class FileReference(BaseModel):
@@ -10,13 +21,21 @@ class FileReference(BaseModel):
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True)
 
-    file: str = Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
+    file: FileName | Annotated[list[FileName], _SEVERAL]
+    """A list if the table goes on over several files."""
     main: str | None = Field(default=None, min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
     """Of a network in a folder or a zip that holds several: the file, or the folder within, to read."""
-    sheet: str | None = Field(default=None, min_length=1, max_length=100)
-    """Of a workbook. Default: the one named for the table, or the only one that has its columns."""
-    columns: dict[str, str] | None = Field(default=None, max_length=100)
-    """The file's own heading for each field that it names otherwise, such as `{"peak_mw": "Pmax (kW)"}`."""
+    sheet: SheetName | Annotated[list[SheetName], _SEVERAL] | None = None
+    """Of a workbook, or a list of them. Default: the one named for the table, or the only one that has its columns."""
+    columns: dict[str, str | Annotated[list[str], _SEVERAL]] | None = Field(default=None, max_length=100)
+    """The file's own heading for each field that it names otherwise, such as `{"peak_mw": "Pmax (kW)"}`. The columns
+    of a list are summed."""
+    units: dict[str, Annotated[str, Field(min_length=1, max_length=100)]] | None = Field(default=None, max_length=100)
+    """The unit of each field's column, where the file leaves it in doubt, such as `{"peak_mw": "kW"}`."""
+    power_factor: float | None = Field(default=None, ge=0.1, le=1)
+    """For a transformer's profile that has only active power."""
+    bad_rows: Literal["refuse", "leave_out"] | None = None
+    """With `leave_out`, rows that cannot be used are left out, counted and listed. Default: `refuse`."""
     dates: Literal["day_first", "month_first"] | None = None
     """For a file whose dates, such as 03/04/2020, leave it in doubt."""
     decimal: Literal[".", ","] | None = None

@@ -1,0 +1,155 @@
+"""A column's unit, from wherever the file or the study states it. Statements that disagree are refused."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from gridworth_api.reading import units
+from gridworth_api.reading.cells import Cell, Labelled, is_empty_mark
+from gridworth_api.reading.headings import Column, Headings
+from gridworth_api.reading.numbers import split_unit
+from gridworth_api.reading.sheets import Sheet
+from gridworth_api.reading.text import UnreadableError
+from gridworth_api.reading.vocabulary import is_called, words
+from gridworth_core.inputs.faults import suggestion
+from gridworth_core.messages.message import Message
+
+Statement = tuple[str, Column]
+"""The file's own words, and the column as they would have it."""
+
+
+class ColumnUnits:
+    def __init__(
+        self, sheet: Sheet, columns: Sequence[Sequence[Cell]], headings: Headings, given: Mapping[str, str]
+    ) -> None:
+        self._sheet, self._columns, self._headings, self._given = sheet, columns, headings, given
+        self.warnings: list[Message] = []
+        self._titles = list(sheet.titles)
+        for heading, cells in zip(sheet.header, columns, strict=False):
+            if is_called(heading, "settings", "unit"):
+                self._titles += [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and units.is_unit(cell)]
+        for name in given:
+            if name not in headings.fields and name not in headings.further_names:
+                raise UnreadableError(
+                    Message.error(
+                        "units_unknown_field",
+                        "units: '{field}' is no field of this table{hint}",
+                        field=name,
+                        hint=suggestion(name, headings.fields),
+                    )
+                )
+
+    def settled(self, column: Column) -> Column:
+        if not self._headings.is_number(column.field):
+            return column
+        heading = self._sheet.header[column.position]
+        if given := self._given_for(column):
+            return self._in(column, given) or self._refuse_unit(heading, given, column)
+        own = list(self._own_statements(column, heading))
+        statements = own or list(self._title_statements(column))
+        if column.unit:
+            agreeing = [each for each in statements if _same(each[1], column)]
+            if statements and not (agreeing == own if own else agreeing or column.is_mapped):
+                raise _disagreement(heading, heading, next(s for s in statements if s not in agreeing)[0])
+            return column
+        if not statements:
+            return self._with_units_in_cells(column)
+        text, stated = statements[0]
+        if other := next((words for words, each in statements if not _same(each, stated)), None):
+            raise _disagreement(heading, text, other)
+        if not own and (stated.factor != column.factor or stated.field != column.field):
+            self.warnings.append(
+                Message.caution(
+                    "column_unit_from_title",
+                    "the column '{column}' was read in {unit}, since the file says '{text}'.",
+                    column=heading,
+                    unit=stated.unit,
+                    text=text,
+                )
+            )
+        return stated
+
+    def _given_for(self, column: Column) -> str | None:
+        kin = () if column.unit and not column.is_mapped else self._headings.kin(column)
+        return next((self._given[name] for name in (column.field, *kin) if name in self._given), None)
+
+    def _in(self, column: Column, unit: str, *, exactly: bool = False) -> Column | None:
+        for name in self._headings.kin(column):
+            if (factor := units.factor_of(unit, self._headings.measure(name), exactly=exactly)) is not None:
+                return replace(column, field=name, factor=factor, unit=unit.strip("()[] "))
+        return None
+
+    def _refuse_unit(self, heading: str, unit: str, column: Column) -> Column:
+        raise UnreadableError(
+            Message.error(
+                "stated_unit_not_convertible",
+                "the column '{column}' is in '{unit}', which cannot be converted to {field}",
+                column=heading,
+                unit=unit,
+                field=column.field,
+            )
+        )
+
+    def _own_statements(self, column: Column, heading: str) -> Iterator[Statement]:
+        for text in self._sheet.beside.get(column.position, ()):
+            if text != heading and units.is_unit(text):
+                yield from self._statement(column, heading, text)
+            elif text != heading:
+                yield from self._mentions(column, text)
+        cells = () if self._sheet.delimiter else self._columns[column.position]
+        for shown in dict.fromkeys(cell.format for cell in cells if isinstance(cell, Labelled)):
+            # Money shown in thousands is held in full.
+            if units.is_unit(shown.label) and not (shown.divisor > 1 and units.is_money(column.field)):
+                for text, stated in self._statement(column, heading, shown.label):
+                    yield text, replace(stated, factor=(stated.factor or units.ONE) / shown.divisor)
+
+    def _statement(self, column: Column, heading: str, unit: str) -> Iterator[Statement]:
+        if stated := self._in(column, unit):
+            yield unit, stated
+        elif units.could_mislead(unit, self._headings.measure(column.field)):
+            self._refuse_unit(heading, unit, column)
+
+    def _mentions(self, column: Column, text: str) -> Iterator[Statement]:
+        if units.is_money(column.field):
+            if (unit := units.money_mentioned(text)) and not column.field.endswith("per_mwh"):
+                heading = self._sheet.header[column.position]
+                yield text, self._in(column, unit) or self._refuse_unit(heading, text, column)
+            return
+        for unit in units.mentioned(text):
+            if (stated := self._in(column, unit, exactly=True)) and (not column.unit or stated.field == column.field):
+                yield text, stated
+
+    def _title_statements(self, column: Column) -> Iterator[Statement]:
+        for title in self._titles:
+            for text, stated in self._mentions(column, title):
+                named = words(stated.unit)
+                # A title may be about another column, whose heading then names the same unit.
+                if not (column.unit and named and any(named <= words(heading) for heading in self._sheet.header)):
+                    yield text, stated
+
+    def _with_units_in_cells(self, column: Column) -> Column:
+        """Each cell is converted by its own unit, so the column needs none if no number is bare."""
+        found: dict[str, None] = {}
+        for cell in self._columns[column.position]:
+            if cell != "" and not is_empty_mark(cell):
+                if not (unit := split_unit(cell)[1] if isinstance(cell, str) else ""):
+                    return column
+                found[unit] = None
+        stated = next(filter(None, (self._in(column, unit, exactly=True) for unit in found)), None)
+        return replace(stated, unit=", ".join(list(found)[:5])) if stated else column
+
+
+def _same(first: Column, second: Column) -> bool:
+    return (first.field, first.factor) == (second.field, second.factor)
+
+
+def _disagreement(heading: str, first: str, second: str) -> UnreadableError:
+    return UnreadableError(
+        Message.error(
+            "column_units_disagree",
+            "the unit of the column '{column}' is in doubt: the file says both '{first}' and '{second}'. Find out "
+            'which holds, and state it under "units" beside "file"',
+            column=heading,
+            first=first,
+            second=second,
+        )
+    )

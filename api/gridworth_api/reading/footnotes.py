@@ -1,0 +1,103 @@
+"""Rows that are no data: totals, notes, and the header repeated on each page."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gridworth_api.reading.cells import Cell, as_text
+from gridworth_api.reading.misreading import is_summary
+from gridworth_api.reading.sheets import Row, Sheet
+from gridworth_core.messages.message import Message
+
+_NOTE = re.compile(
+    r"(?:fuentes?|sources?|not[ae]s?|obs\w*|elabor\w+(?: por)?|prepared by|remarks?|leyenda|legend)\s*\d?\s*:"
+    r"|(?:\*+|\(\*+\)|\(\d\)|\d/|[#†¹²³]) +[^\W\d]{2}|\*+[^\W\d]+ ",
+    re.IGNORECASE,
+)
+_SUBTOTAL = re.compile(r"sub-? ?total\b|total(?:$|:| )", re.IGNORECASE)
+_FIRST_LETTERS = frozenset("FSNOEPRLTfsnoeprlt*(#†¹²³")
+_WORDS_OF_A_SENTENCE = 4
+
+
+def _filled(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell != ""]
+
+
+def _is_lone_text(cells: Sequence[Cell]) -> bool:
+    first, *others = _filled(cells)
+    return not others and isinstance(first, str) and any(map(str.isalpha, first))
+
+
+def _is_marked(cells: Sequence[Cell]) -> bool:
+    return bool(_NOTE.match(as_text(_filled(cells)[0])))
+
+
+def _end_of_data(rows: list[Row], *, is_series: bool) -> int:
+    """A lone text may be a row that has only its id, so a note must be marked, set apart or worded as one."""
+    end = len(rows)
+    while end > 1 and (
+        _is_lone_text(cells := rows[end - 1][1]) or _is_marked(cells) or is_summary(cells, of_series=is_series)
+    ):
+        end -= 1
+    most_words = max((len(as_text(_filled(cells)[0]).split()) for _, cells in rows[max(end - 50, 0) : end]), default=0)
+    for index in range(end, len(rows)):
+        (number, cells), (before, _) = rows[index], rows[index - 1]
+        least_words = most_words + 1 if number > before + 1 else max(most_words + 2, _WORDS_OF_A_SENTENCE)
+        is_prose = len(as_text(_filled(cells)[0]).split()) >= least_words and not _is_lone_text(rows[0][1])
+        if is_prose or _is_marked(cells) or is_summary(cells, of_series=is_series):
+            return index
+    return len(rows)
+
+
+def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
+    """The notes join the titles, since they too may name a unit."""
+    end = _end_of_data(sheet.rows, is_series=is_series)
+    rows, header = sheet.rows[:end], sheet.header
+    totals = [number for number, cells in sheet.rows[end:] if is_summary(cells, of_series=is_series)]
+    notes = {number: cells for number, cells in sheet.rows[end:] if number not in totals}
+    repeated = []
+    labels = {cells[0] for _, cells in rows}
+    suspect = {
+        t for t in labels if type(t) is str and t[:1] in _FIRST_LETTERS and (_NOTE.match(t) or _SUBTOTAL.match(t))
+    }
+    for number, cells in rows if suspect or header[0] in labels else ():
+        if cells[0] == header[0] and list(cells[: len(header)]) == header:
+            repeated.append(number)
+        elif cells[0] in suspect and _is_marked(cells):
+            notes[number] = cells
+        elif cells[0] in suspect and (is_summary(cells, of_series=False) or as_text(cells[0]).lower()[:3] == "sub"):
+            totals.append(number)
+    if gone := {*totals, *notes, *repeated}:
+        rows = [row for row in rows if row[0] not in gone]
+    texts = [", ".join(map(as_text, _filled(notes[number])))[:300] for number in sorted(notes)]
+    warnings = list(sheet.warnings)
+    if totals:
+        warnings.append(
+            Message.note(
+                "total_rows_left_out",
+                (
+                    "row {rows} sums up the others, and was left out.",
+                    "rows {rows} sum up the others, and were left out.",
+                ),
+                count=len(totals),
+                rows=sorted(totals),
+            )
+        )
+    if notes:
+        warnings.append(
+            Message.note(
+                "note_rows_left_out",
+                (
+                    "row {rows} is a note, and was left out: {notes:list3}",
+                    "rows {rows} are notes, and were left out: {notes:list3}",
+                ),
+                count=len(notes),
+                rows=sorted(notes),
+                notes=[f"'{text}'" for text in texts],
+            )
+        )
+    if repeated:
+        warnings.append(
+            Message.note("header_rows_left_out", "rows that repeat the header were left out: {rows}.", rows=repeated)
+        )
+    return replace(sheet, rows=rows, titles=[*sheet.titles, *texts], warnings=warnings, rows_left_out=sorted(gone))
