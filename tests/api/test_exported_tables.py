@@ -32,6 +32,8 @@ def shown_as(number_format, cell="C2"):
         ",,kW\nid,bus,Demanda máxima\n7,101,250\n",
         "Alimentador de 13.8 kV y 20 MW (valores en kW)\nid,bus,Demanda máxima\n7,101,250\n",
         "id,bus,Demanda máxima\n7,101,250\n\nNota: demandas en kW\n",
+        "id,bus,Pico (kW)\n--,---,----\n7,101,250\n",
+        "Unidad:,kW\nid,bus,Demanda máxima\n7,101,250\n",
         "id,bus,Demanda máxima\n7,101,250 kW\n",
         "id;bus;peak_mw\n7;101;250,0kW\n",
         "id,bus,Demanda máxima,Unidad\n7,101,250,kW\n",
@@ -127,6 +129,12 @@ def test_a_row_with_only_its_id_is_no_note():
     read = read_with(study | {"components": {"file": "c"}}, {"c": "id,group\nA,x\nB\n\nC\nFuente: GIS, 2025\n"})
     assert [row.id for row in read.study.components] == ["A", "B", "C"]
     assert "Fuente: GIS, 2025" in read.warnings[0]
+
+
+def test_words_of_a_title_are_no_unit_and_accents_make_no_second_name():
+    assert fleet("Informe (meses de verano)\nid,Edad\nA,24\n").study.assets[0].age_years == 24
+    log = events("component_id,start\nPe\u00f1a,2020-01-01\nPen\u0303a,2020-01-02\n")
+    assert {event.component_id for event in log.study.events} == {"Peña"}
 
 
 def test_what_is_hidden_is_named():

@@ -55,7 +55,9 @@ def test_a_faulty_study_gets_every_fault_and_nothing_is_stored(client, path):
     errors = problem(client.post(path, json=study), 422)["errors"]
     assert [error["pointer"] for error in errors] == ["/horizon_years", "/network/loads/0/bus"]
     assert errors[1]["detail"] == "load L1: bus 'B99' is not connected to any source"
-    assert client.post("/v1/studies/validate", json=example()).json()["valid"]
+    answer = client.post("/v1/studies/validate", json=example()).json()
+    assert answer["valid"]
+    assert {table["table"]: table["rows"] for table in answer["tables"]}["assets"] == len(example()["assets"])
     assert client.get("/v1/studies").json()["items"] == []
 
 

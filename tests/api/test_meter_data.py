@@ -80,6 +80,11 @@ def test_a_day_on_which_clocks_change_keeps_its_own_length(day, hours):
         assert loads_mw(system(table)) == pytest.approx(list(range(1, len(hours) + 1)))
 
 
+def test_24_numbered_columns_beside_a_timestamp_are_no_hours():
+    table = lines("time," + ",".join(map(str, range(1, 25))), lambda t, mw, n: f"{t},1,{mw}" + ",1" * 22)
+    assert loads_mw(system(table, columns={"load_pu": "2"}, units={"load_pu": "MW"})) == pytest.approx(LOADS)
+
+
 def test_a_bad_row_never_moves_the_hours_after_it():
     dated = lines("time,MW", lambda t, mw, n: f"{t},{'x' if n == 5 else mw}")
     assert "row 7" in messages_of(system, dated)[0]

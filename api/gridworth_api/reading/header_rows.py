@@ -11,6 +11,7 @@ from gridworth_api.reading.headings import Headings
 from gridworth_api.reading.vocabulary import words
 
 _DATA = re.compile(r"[-+$]?\s*\d")
+_BRACKETED = re.compile(r"\(.+\)|\[.+\]")
 _UNIT_WITH_DIGITS = re.compile(r"1 ?/ ?\D|000")
 
 
@@ -48,6 +49,8 @@ def _continues(upper: list[str], lower: list[str], headings: Headings) -> bool:
     """Whether the row below holds no data, and says more of some column of numbers."""
     if any(_DATA.match(text) and not (units.is_unit(text) and _UNIT_WITH_DIGITS.match(text)) for text in lower):
         return False
+    if any(lower) and not "".join(lower).strip("-="):  # no units, or a rule under the header
+        return True
     # A name in a row of data may happen to be a field's, as bus B is.
     has_names = any(
         below not in ("", own) and headings.meaning(own) and not headings.names_numbers(own)
@@ -56,6 +59,8 @@ def _continues(upper: list[str], lower: list[str], headings: Headings) -> bool:
     for own, above, below in zip(upper, _spread(upper, lower), lower, strict=True):
         if below and below != above:
             if units.is_unit(below) and own and headings.holds_numbers(own):
+                return True
+            if not has_names and _BRACKETED.fullmatch(below):
                 return True
             if words(below) - words(above) and headings.names_numbers(f"{above} {below}"):
                 return True
@@ -79,8 +84,11 @@ def header_at(number: int, rows: Sequence[Sequence[Cell]], headings: Headings) -
             if own or joined != header.headings[position]:
                 header.beside[position] = [above]
             header.headings[position] = joined
-        # How far these reach is not known, so they count for the whole table.
-        titles.append([text for text in upper if spread.count(text) > 1 or not units.is_unit(text) or text == upper[0]])
+        # Only a unit over one column of its own is sure to be for that column alone.
+        for text, heading in zip(upper, header.headings, strict=True):
+            is_astray = not heading or (headings.meaning(heading) and not headings.holds_numbers(heading))
+            if is_astray or spread.count(text) > 1 or not units.is_unit(text) or text == upper[0]:
+                titles.append([text])
     header.titles = [text for row in titles for text in row if text]
     for lower in top[number:]:
         if not _continues(header.headings, lower, headings):
@@ -88,7 +96,7 @@ def header_at(number: int, rows: Sequence[Sequence[Cell]], headings: Headings) -
         upper, header.last_row = header.headings, header.last_row + 1
         header.headings = []
         for position, (own, above, below) in enumerate(zip(upper, _spread(upper, lower), lower, strict=True)):
-            header.headings.append(_joined(above, below, above, headings) if below else own)
+            header.headings.append(_joined(above, below, above, headings) if below.strip("-=") else own)
             header.beside.setdefault(position, []).extend(text for text in (above, below) if text and below)
     while header.headings and not header.headings[-1]:
         header.headings.pop()

@@ -1,6 +1,7 @@
 """Turn a sheet into the columns of one of a study's tables."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import date, datetime, time
 from functools import lru_cache
@@ -161,6 +162,8 @@ class _Reader:
             elif kind is datetime and _all(_ISO_DATES, cells):
                 return [cell or None for cell in cells]
         cells = self._without_marks(column, cells)
+        if kind is str:
+            cells = _spelt_alike(cells)
         if self._sheet.delimiter and kind is str:
             return [cell or None for cell in cells]
         if self._sheet.counts_from_1904 and (kind is datetime or is_year(name)):
@@ -200,6 +203,14 @@ class _Reader:
 
 def _all(pattern: re.Pattern[str], cells: Cells) -> bool:
     return bool(pattern.fullmatch("\0".join(cells)))
+
+
+def _spelt_alike(cells: Cells) -> Cells:
+    """An accent may be stored with its letter or after it. Names that look the same must be the same."""
+    accented = [cell for cell in cells if isinstance(cell, str) and not cell.isascii()]
+    first: dict[str, str] = {}
+    spelling = {text: first.setdefault(unicodedata.normalize("NFC", text), text) for text in dict.fromkeys(accented)}
+    return cells if len(first) == len(spelling) else [spelling.get(cell, cell) for cell in cells]
 
 
 def _sum(first: Any, second: Any) -> Any:

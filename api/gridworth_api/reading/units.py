@@ -47,7 +47,7 @@ _UNITS: dict[str, Spellings] = {
     "km": {"km": ONE} | _same("m", "metres", "meters", "metros", factor=Fraction(1, 1000)),
     "hours": _time(60),
     "minutes": _time(1),
-    "years": _same("years", "yr", "años") | _same("months", "meses", "mes", factor=Fraction(1, 12)),
+    "years": _same("years", "yr", "años") | _same("months", "meses", factor=Fraction(1, 12)),
     "ohm": _same("ohm", "Ω", "ohmios"),
     "percent": _same("%"),
     "pu": _same("pu"),
@@ -83,7 +83,10 @@ _MONEY_MULTIPLES = [
 ]
 _ABOUT_MONEY = re.compile(rf"{_CURRENCY}|\b(?:cost|valor|value|cifra|figure|monto|amount|importe|pre[cs]|price)", re.I)
 _QUANTITY = re.compile(r"(?<![\w.,])(?!(?:19|20)\d\d\b)\d[\d.,]*+[ -]?(?:[^\W\d]+|%)")
-_MENTION = re.compile(r"\b([kmg](?:wh?|varh?|va|v))\b|(?:\b(?:en|in)\s+|[(\[:]\s*)([^\s()\[\],;:]+)", re.IGNORECASE)
+_MENTION = re.compile(
+    r"\b([kmg](?:wh?|varh?|va|v))\b|(?:\b(?:en|in)\s+|[(\[:]\s*)([^\s()\[\],;:.]++)(?! +(?!(?:y|and) )\w)",
+    re.IGNORECASE,
+)
 
 
 def _unit(field: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.bad_rows import settle_bad_rows
+from gridworth_api.reading.dates import looks_like_date, parse_moment, time_of_day
 from gridworth_api.reading.headings import missing_columns
 from gridworth_api.reading.profiles import quantities
 from gridworth_api.reading.profiles.day_rows import one_row_each, period_columns, periods_of_a_day
@@ -66,12 +67,10 @@ class Profile:
         mapped, headings, steps = dict(self._reference.columns or {}), self.headings, {}
         values = {name: own for name, own in mapped.items() if name in LOADS or name in self._capacities_mw}
         positions = period_columns(sheet.header)
-        # Numbered columns may also be regions or plants, but then the hours are counted down the rows.
-        counts_rows = any(c and c.field in ("hour", "period") for c in map(headings.meaning, sheet.header))
         name = next(
             iter(values), self._own or (next(iter(self._capacities_mw)) if len(self._capacities_mw) == 1 else None)
         )
-        if positions and name and not counts_rows and not any(isinstance(own, list) for own in values.values()):
+        if positions and name and self._rows_are_days(sheet, positions, list(values.values())):
             if len(sheet.rows) * len(positions) > self._limits.max_rows:
                 raise too_many_rows(self._limits)
             span = f"{sheet.header[positions[0]]} … {sheet.header[positions[-1]]}"
@@ -95,6 +94,22 @@ class Profile:
         if not table.values.keys() & {"time", "day"}:
             self._warn_of_empty_rows(table, sheet)
         return table
+
+    def _rows_are_days(self, sheet: Sheet, positions: list[int], mapped: list[str | list[str]]) -> bool:
+        """Numbered columns may also be regions or buses, but then the hours go down the rows."""
+        periods = [sheet.header[at] for at in positions]
+        fields = [column.field for column in map(self.headings.meaning, sheet.header) if column]
+        if {"hour", "period"}.intersection(fields) or any(own not in periods for own in mapped):
+            return False
+        others = [cell for _, cells in sheet.rows[:3] for at, cell in enumerate(cells) if at not in positions]
+        moments = [
+            moment
+            for cell in others
+            if (moment := parse_moment(cell, "day_first") or parse_moment(cell, "month_first"))
+        ]
+        if any(map(time_of_day, others)) or len({moment.time() for moment in moments}) > 1:
+            return False
+        return not (mapped and periods[0].isdigit()) or "day" in fields or any(map(looks_like_date, others))
 
     @staticmethod
     def _warn_of_empty_rows(table: ReadTable, sheet: Sheet) -> None:
