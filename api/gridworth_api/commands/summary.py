@@ -19,18 +19,18 @@ _WIDTH_WHEN_PIPED = 120
 _STYLES: dict[Level, str] = {"note": "dim", "caution": "yellow", "changes_decision": "bold red"}
 
 
-def _drawn(table: SummaryTable, translator: Translator) -> Table:
+def print_table(console: Console, table: SummaryTable, translator: Translator, most_rows: int = _MOST_ROWS) -> None:
     drawn = Table(title=translator.text(table.title), box=box.SIMPLE_HEAD, title_justify="left", title_style="bold")
-    if (hidden := len(table.rows) - _MOST_ROWS) > 0:
+    if (hidden := len(table.rows) - most_rows) > 0:
         more = Message.phrase("table_rows_not_printed", "and {rows:,} more rows; --json has them all", rows=hidden)
         drawn.caption = translator.text(more)
-    columns = columns_of(table, translator, _MOST_ROWS)
+    columns = columns_of(table, translator, most_rows)
     for column in columns:
         drawn.add_column(column.heading, justify="left" if column.is_text else "right", overflow="fold")
     for row in zip(*(zip(column.texts, column.breaches, strict=True) for column in columns), strict=True):
         style = "bold red" if any(broken for _, broken in row) else None
         drawn.add_row(*(f"(!) {text}" if broken else text for text, broken in row), style=style)
-    return drawn
+    console.print(drawn)
 
 
 def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
@@ -46,15 +46,25 @@ def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
             yield Message(marked, marked.code, level, marked.values)
 
 
-def print_summary(result: Result, name: str | None, translator: Translator) -> None:
-    """The answer comes last, where a terminal leaves it in view, and right after the warnings that may change it."""
+def plain_console() -> Console:
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _WIDTH_WHEN_PIPED
+    return console
+
+
+def print_warnings(console: Console, warnings: Sequence[Message], translator: Translator) -> None:
+    for warning in marked_warnings(warnings):
+        console.print(translator.text(warning), style=_STYLES[warning.level])
+
+
+def print_summary(result: Result, name: str | None, translator: Translator) -> None:
+    """The answer comes last, where a terminal leaves it in view, and right after the warnings that may change it."""
+    console = plain_console()
     console.print(f"{name or result.kind}\n{translator.text(result.provenance.in_words())}\n")
     for table in reversed(result.tables()):
         if table.rows:
-            console.print(_drawn(table, translator))
+            print_table(console, table, translator)
     warnings = list(marked_warnings(warnings_to_show(result)))
     for warning in warnings:
         if warning.level != "changes_decision":
