@@ -10,6 +10,7 @@ from hypothesis import settings
 from gridworth_api.http.app import create_app
 from gridworth_api.settings import ApiSettings
 from gridworth_worker.jobs.working import Worker
+from tests.support.both_ways import both_ways
 from tests.support.repeats import repeats
 from tests.support.servers import Redis, new_postgres
 
@@ -61,3 +62,9 @@ def make_client(sqlite_url, loaded_fork_server):
 @pytest.fixture
 def client(make_client):
     return make_client()
+
+
+@pytest.fixture(autouse=bool(os.environ.get("GRIDWORTH_TEST_THOROUGH")))
+def _kernels_both_ways():
+    with both_ways(0.3):
+        yield

@@ -4,7 +4,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array
+import scipy
 
 from gridworth_core.arrays import Floats
 from gridworth_core.messages.message import Message, Word
@@ -30,7 +30,7 @@ def build_programme(
         column, index = np.nonzero(matrix.T)
         entries = np.searchsorted(column, np.arange(column_count + 1)), index, matrix[index, column]
     else:
-        matrix = csc_array(matrix)
+        matrix = scipy.sparse.csc_array(matrix)
         entries = matrix.indptr, matrix.indices, matrix.data
     solver: Any = reuse or highspy.Highs()
     solver.setOptionValue("output_flag", False)

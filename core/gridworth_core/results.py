@@ -17,7 +17,10 @@ class ResultModel(BaseModel):
     """Base of every output. A NaN fails the study rather than reach a caller."""
 
     model_config = ConfigDict(
-        allow_inf_nan=False, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        json_schema_serialization_defaults_required=True,
     )
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 __version__ = "0.1.0"
@@ -19,5 +18,7 @@ def source_fingerprint() -> str:
 @cache
 def engine_fingerprint() -> str:
     """Engines with the same one give the same figures."""
+    from importlib.metadata import version  # noqa: PLC0415  (slow to import)
+
     libraries = map(version, ("numpy", "scipy", "numba", "highspy", "pymoo"))
     return " ".join([source_fingerprint(), *libraries])

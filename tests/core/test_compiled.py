@@ -25,12 +25,12 @@ def total(end):
     return count
 """
 PROGRAM = """
-from gridworth_core import compiled
+from gridworth_core.kernels import machine_code
 from kernels import advance, total
 {}
 print(flush=True)
 input()
-print(total(10), len(total.stats.cache_misses), len(advance.signatures))
+print(total(10), len(total.compiled.stats.cache_misses), len(machine_code.part(advance).signatures))
 """
 
 
@@ -70,4 +70,4 @@ def test_a_process_that_stalls_in_its_turn_holds_up_no_other_for_ever(run, tmp_p
     (lock,) = tmp_path.glob("cache/*/total.lock")
     with lock.open("a") as file:
         fcntl.lockf(file, fcntl.LOCK_EX)
-        assert run(3, setting="compiled._LONGEST_WAIT_SECONDS = 0.1") == ["12 0 0"]
+        assert run(3, setting="machine_code._LONGEST_WAIT_SECONDS = 0.1") == ["12 0 0"]

@@ -35,7 +35,7 @@ def test_random_feeders_match_a_graph_search(times):
                 count[name] += rate
                 hours[name] += rate * min(wait, element["repair_hours"])
                 contributed[element["id"]] += rate * min(wait, element["repair_hours"]) * loads[name]["peak_mw"]
-        result = run_study(feeder_study(network))
+        result = run_study(feeder_study(network, momentary_minutes=0))
         assert column(result, "interruptions_per_year") == pytest.approx(list(count.values())), seed
         assert column(result) == pytest.approx(list(hours.values())), seed
         assert {c["id"]: c["ens_mwh_per_year"] for c in result["components"]} == pytest.approx(contributed, abs=1e-9)
@@ -94,8 +94,7 @@ def test_a_deep_feeder_reuses_its_plans_and_stays_exact(monkeypatch):
         plans.append(isolation_points)
         return restoration.loads_downstream(tree, isolation_points), math.inf
 
-    for name in ("_one_stage", "_tie_ends_downstream", "_switch_before_all_ties", "union", "appended"):
-        monkeypatch.setattr(restoration, name, getattr(restoration, name).py_func)
+    monkeypatch.setattr(restoration, "_one_stage", restoration._one_stage.py_func)
     monkeypatch.setattr(restoration, "unrestored_loads", nothing_restored)
     run_study(feeder_study(network))
     assert len(plans) < 5

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.network.impedance import Impedances
@@ -96,9 +94,16 @@ class Components:
 
 def connected_groups(count: int, first: Ints, second: Ints) -> tuple[int, Ints]:
     """How many groups `count` things form when first[i] is joined to second[i], and each thing's group."""
-    links = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    group_count, group = connected_components(links, directed=False)
-    return int(group_count), group.astype(np.int64)
+    # Each round hooks every group onto its lowest neighbour. scipy has this too, but takes longer to import than most
+    # studies take to run.
+    root, first, second = np.arange(count), np.asarray(first, np.int64), np.asarray(second, np.int64)
+    while (apart := root[first] != root[second]).any():
+        first, second = root[first[apart]], root[second[apart]]
+        np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
+        while (root != (above := root[root])).any():
+            root = above
+    roots, group = np.unique(root, return_inverse=True)
+    return len(roots), group
 
 
 def _number_components(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import interpretable_kernel
 from gridworth_core.curtailment.grid import Grid
 from gridworth_core.curtailment.islands import join
 from gridworth_core.sampling.states import is_out, set_out
@@ -34,7 +34,7 @@ def topology_of(grid: Grid) -> Topology:
     return Topology(*branches, ties, grid.supply_bus[feeds], grid.supply_bit[feeds], grid.bus_load_mw())
 
 
-@kernel
+@interpretable_kernel
 def take_out(causes: States, takes_out: Ints, states: States) -> None:
     """Copy the components' bits, and set those that they imply. A tie's bit then means that it cannot be closed."""
     for row in range(len(causes)):
@@ -45,7 +45,7 @@ def take_out(causes: States, takes_out: Ints, states: States) -> None:
                 set_out(states[row], takes_out[link, 1])
 
 
-@kernel
+@interpretable_kernel
 def plan_ties(topology: Topology, plans: States, stranded_mw: Floats) -> None:
     """Each plans[p] starts as the same states. Open the ties that plan p leaves open; find the load none reaches.
 

@@ -1,7 +1,7 @@
 """An investment now, and amounts at the end of each year after."""
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from gridworth_core.arrays import Floats
 from gridworth_core.sampling.batches import Figures
@@ -33,7 +33,7 @@ def internal_rate(amounts: Figures) -> Figures | None:
     def terms(log_growth: float) -> Floats:
         return np.asarray(np.exp(np.clip((turn - years) * log_growth, -600, 600)))
 
-    root = brentq(lambda log_growth: values @ terms(log_growth), -200, 200, xtol=1e-14)
+    root = scipy.optimize.brentq(lambda log_growth: values @ terms(log_growth), -200, 200, xtol=1e-14)
     slope = values @ ((years - turn) * terms(root))
     return Figures(np.asarray(np.expm1(root)), np.exp(root) * (terms(root) @ amounts.pulls[years]) / slope)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array, vstack
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.linear_programmes import build_programme, is_optimal
@@ -49,11 +49,14 @@ def solve_choices(
 
     Returns the options taken, or None if no way was found; and by how much a better choice could gain more.
     """
-    count, usage, scale = len(gains), csr_array(usage), 1e6 / (np.abs(gains).max() or 1.0)
-    one_each = coo_array((np.ones(count), (np.unique(group, return_inverse=True)[1], np.arange(count))))
+    count, usage, scale = len(gains), scipy.sparse.csr_array(usage), 1e6 / (np.abs(gains).max() or 1.0)
+    one_each = scipy.sparse.coo_array((np.ones(count), (np.unique(group, return_inverse=True)[1], np.arange(count))))
     unit = 1e3 / np.maximum(abs(usage).max(axis=1).toarray().ravel(), 1e-300)
     limits = np.append(np.ones(one_each.shape[0]), (most + slack) * unit)
-    matrix, bounds = vstack([one_each, diags_array(unit) @ usage]), (np.zeros(count), np.ones(count))
+    matrix, bounds = (
+        scipy.sparse.vstack([one_each, scipy.sparse.diags_array(unit) @ usage]),
+        (np.zeros(count), np.ones(count)),
+    )
     solver = build_programme(-scale * gains, bounds, matrix, (np.full(len(limits), -np.inf), limits), whole=True)
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": max(scale * good_enough, 1e-6), "mip_feasibility_tolerance": 1e-9}
     for option, value in (options | {"mip_max_nodes": nodes}).items():

@@ -11,7 +11,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy.sparse import coo_array, csc_array, diags_array, vstack
+import scipy
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.economics.shadow_prices import Column, ShadowPrices, shadow_prices
@@ -54,7 +54,7 @@ class Solution:
 class LinkedChoices:
     def __init__(self, decisions: LinkedDecisions, costs: Floats, usage: Any, most: Floats) -> None:
         """`usage` has a row for each limit, and a column for each entry of the costs."""
-        self._decisions, self._usage, self._most = decisions, csc_array(usage), most
+        self._decisions, self._usage, self._most = decisions, scipy.sparse.csc_array(usage), most
         self._costs, self._options = costs.copy(), int(decisions.first[-1])
         entries = self._usage.tocoo()
         largest, least = np.zeros((2, len(most)))
@@ -212,7 +212,7 @@ class LinkedChoices:
                 height += count
         entry, column = np.concatenate(entries), np.concatenate(columns)
         costs = np.bincount(column, self._costs[entry], width)
-        usage = self._usage[:, entry] @ coo_array(
+        usage = self._usage[:, entry] @ scipy.sparse.coo_array(
             (np.ones(len(entry)), (np.arange(len(entry)), column)), (len(entry), width)
         )
         row, tied, sign = map(np.concatenate, zip(*ties, strict=True))
@@ -221,7 +221,12 @@ class LinkedChoices:
         solver = build_programme(
             np.where(costs < np.inf, costs, 0.0) * self._cost_scale,
             (np.zeros(width), (costs < np.inf).astype(float)),
-            vstack([coo_array((sign, (row, tied)), (height, width)), diags_array(1e3 / self._unit) @ usage]),
+            scipy.sparse.vstack(
+                [
+                    scipy.sparse.coo_array((sign, (row, tied)), (height, width)),
+                    scipy.sparse.diags_array(1e3 / self._unit) @ usage,
+                ]
+            ),
             (np.append(sums, np.full(len(room), -np.inf)), np.append(sums, 1e3 * (room + slack + TOLERANCE / 2))),
         )
         return solver, options, self._nothing - float(self._costs[settled].sum())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel, kernel_part
+from gridworth_core.compiled import kernel, kernel_step
 from gridworth_core.feeders.chronology import EventSampler, simulate_year
 from gridworth_core.feeders.overlaps import HIGH, LOW, Configuration
 from gridworth_core.feeders.quantities import (
@@ -24,6 +24,7 @@ from gridworth_core.feeders.quantities import (
     SUMS,
     UNSUPPLIED_HOURS,
 )
+from gridworth_core.kernel_arrays import order_of, taken
 from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.sampling.spread import bin_of
 
@@ -77,7 +78,7 @@ def empty_statistics(spec: StatisticsSpec, bins: int = 0, load_bins: int = 0) ->
     )
 
 
-@kernel_part
+@kernel_step
 def _accumulate_loads(spec: StatisticsSpec, statistics: Statistics, low: int, high: int, figures: Floats) -> None:
     daic = figures[HOURS] - (1 - PLANNED_WEIGHT) * figures[PLANNED_HOURS]
     own = (figures[COUNT], figures[HOURS], daic, figures[MOMENTARIES], figures[UNSUPPLIED_HOURS])
@@ -100,7 +101,7 @@ def _accumulate_loads(spec: StatisticsSpec, statistics: Statistics, low: int, hi
             statistics.load_breach_steps[high, limit] -= 1
 
 
-@kernel_part
+@kernel_step
 def _accumulate_group(spec: StatisticsSpec, statistics: Statistics, group: int, year: int, sums: Floats) -> None:
     """`sums` has a row for each group: its year's sums, then its totals."""
     bins = statistics.histograms.shape[2]
@@ -124,9 +125,13 @@ def accumulate_years(
 ) -> None:
     """Sweep each year's records in the order of the loads. Between two ends the running figures are those of every
     load there, so a group's sums are those figures times a difference of cumulative weights."""
-    drawn, records, figures = np.empty((64, 3)), np.empty((64, HIGH + 1)), np.zeros(AFFECTED + 1)
-    sums = np.concatenate((np.zeros((len(spec.totals), len(_SUMS))), spec.totals), axis=1)
-    touched, touched_in, before = np.zeros(len(sums), np.int64), np.full(len(sums), -1), spec.weight_before
+    drawn, records, figures = np.empty((64, 3)), np.empty((64, HIGH + 1)), np.empty(AFFECTED + 1)
+    sums, before = np.empty((len(spec.totals), len(_SUMS) + spec.totals.shape[1])), spec.weight_before
+    touched, touched_in = np.empty(len(sums), np.int64), np.empty(len(sums), np.int64)
+    for group in range(len(sums)):
+        touched[group], touched_in[group] = 0, -1
+        for column in range(sums.shape[1]):
+            sums[group, column] = 0.0 if column < len(_SUMS) else spec.totals[group, column - len(_SUMS)]
     for year in range(first, end):
         drawn, records, count, overlapped = simulate_year(sampler, config, year, drawn, records)
         if not count:
@@ -135,8 +140,9 @@ def accumulate_years(
         edges = np.empty(2 * count, np.int64)
         for edge in range(2 * count):
             edges[edge] = int(records[edge >> 1, LOW + (edge & 1)]) << 32 | edge
-        edges.sort()
-        touched_count, open_count, figures[:] = 1, 0, 0.0
+        edges, touched_count, open_count, interrupted = taken(edges, order_of(edges)), 1, 0, False
+        for column in range(len(figures)):
+            figures[column] = 0.0
         for place in range(2 * count - 1):
             edge, low, high = edges[place] & 0xFFFFFFFF, edges[place] >> 32, edges[place + 1] >> 32
             sign = -1 if edge & 1 else 1
@@ -158,7 +164,9 @@ def accumulate_years(
                     sums[group, column] += amount
                     sums[0, column] += amount if group else 0.0
                 low = stop
-        statistics.counts[0] += sums[0, : len(_SUMS)].any()
+        for column in range(len(_SUMS)):
+            interrupted |= sums[0, column] != 0
+        statistics.counts[0] += interrupted
         statistics.counts[1] += count
         statistics.counts[2] += overlapped
         for group in touched[:touched_count]:

@@ -21,6 +21,7 @@ from gridworth_core.feeders.quantities import (
 )
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
+from gridworth_core.kernel_arrays import count_below, order_of, places_of, taken, with_room
 from gridworth_core.sampling.streams import normal, stream_key, subkey, uniform
 
 _NUMBERS_PER_EVENT = 5
@@ -61,7 +62,7 @@ def _draw(sampler: EventSampler, config: Configuration, year: int, drawn: Floats
         key, total = subkey(subkey(sampler.key, year), stream), sampler.cumulative[stream, -1]
         left, number = total * (1.0 if stream else sampler.rate_factor) + np.log(uniform(key, 0)), 1
         while left > 0:
-            event = np.searchsorted(sampler.cumulative[stream], uniform(key, number) * total)
+            event = count_below(sampler.cumulative[stream], uniform(key, number) * total)
             hours, begin = effects.mean_hours[event], HOURS_PER_YEAR * uniform(key, number + 1)
             if effects.kind[event] == TEMPORARY:
                 hours *= config.switching_factor
@@ -72,8 +73,7 @@ def _draw(sampler: EventSampler, config: Configuration, year: int, drawn: Floats
                 elif sampler.log_sd:
                     hours *= np.exp(sampler.log_sd * (normal(key, number + 2) - sampler.log_sd / 2))
             if effects.first[event] < effects.first[event + 1] or config.uses_ties[event]:
-                if count == len(drawn):
-                    drawn = np.concatenate((drawn, drawn))
+                drawn = with_room(drawn, count + 1)
                 drawn[count, 0], drawn[count, 1], drawn[count, 2] = begin, hours, event
                 count += 1
             left, number = left + np.log(uniform(key, number + 4)), number + _NUMBERS_PER_EVENT
@@ -120,14 +120,18 @@ def simulate_year(
     if total < 2:
         records, count = _add_alone(config, int(drawn[0, 2]), drawn[0, 1], records, 0) if total else (records, 0)
         return drawn, records, count, 0
-    order = np.argsort(drawn[:total, 0])
-    begin, hours, events = drawn[order, 0], drawn[order, 1], drawn[order, 2].astype(np.int64)
-    group, active, active_count = np.arange(total), np.empty(total, np.int64), 0
-    happens, overlaps = np.ones(total, np.bool_), np.zeros(total, np.bool_)
+    begin, hours, end = np.empty(total), np.empty(total), np.empty(total)
+    events, group, active = np.empty(total, np.int64), np.empty(total, np.int64), np.empty(total, np.int64)
+    happens, overlaps, active_count = np.empty(total, np.bool_), np.empty(total, np.bool_), 0
+    for new in range(total):
+        begin[new] = drawn[new, 0]
+    for new, row in enumerate(order_of(begin)):
+        begin[new], hours[new], events[new] = drawn[row, 0], drawn[row, 1], int(drawn[row, 2])
+        end[new], group[new], happens[new], overlaps[new] = begin[new] + hours[new], new, True, False
     for new in range(total):
         kept = 0
         for old in active[:active_count]:
-            if begin[old] + hours[old] > begin[new]:
+            if end[old] > begin[new]:
                 active[kept], kept = old, kept + 1
                 happens[new] &= sampler.element[events[old]] != sampler.element[events[new]]  # it is down already
         active_count = kept
@@ -142,9 +146,11 @@ def simulate_year(
         group[new] = group[group[new]]
         if happens[new] and not overlaps[new]:
             records, count = _add_alone(config, events[new], hours[new], records, count)
-    together = np.flatnonzero(overlaps)
+    together = places_of(overlaps)
     for first_outage in together:
         if group[first_outage] == first_outage:
-            own = together[group[together] == first_outage]
-            records, count = add_overlap(config, events[own], begin[own], begin[own] + hours[own], records, count)
+            for place, outage in enumerate(together):
+                overlaps[place] = group[outage] == first_outage
+            own = taken(together, places_of(overlaps[: len(together)]))
+            records, count = add_overlap(config, taken(events, own), taken(begin, own), taken(end, own), records, count)
     return drawn, records, count, len(together)

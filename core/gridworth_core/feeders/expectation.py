@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, FailureEffects
@@ -25,7 +25,7 @@ def mean_wait_hours(study: FeederStudy, limit_hours: Floats, mean_hours: Floats)
     elif study.repair_distribution == "lognormal":
         sd = log_sd_of(study)
         z = np.log(limit / mean) / sd + sd / 2
-        wait[spread] = mean * ndtr(z - sd) + limit * ndtr(-z)
+        wait[spread] = mean * scipy.special.ndtr(z - sd) + limit * scipy.special.ndtr(-z)
     return wait
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from gridworth_core.arrays import Ints
 from gridworth_core.compiled import kernel_part
+from gridworth_core.kernel_arrays import with_room
 
 
 @kernel_part
@@ -49,8 +50,7 @@ def size(ranges: Ints) -> int:
 @kernel_part
 def appended(table: Ints, count: int, rows: Ints) -> Ints:
     """Write rows after the first `count` of a table, which grows if it must."""
-    if count + len(rows) > len(table):
-        table = np.concatenate((table, np.empty((len(table) + len(rows), 2), np.int64)))
+    table = with_room(table, count + len(rows))
     for row in range(len(rows)):
         table[count + row, 0], table[count + row, 1] = rows[row, 0], rows[row, 1]
     return table

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel_part
+from gridworth_core.compiled import kernel_step
 from gridworth_core.feeders.tree import Switchgear, Tree
 
 ENERGISED, DEENERGISED, TRANSFERRED, FAULTED = range(4)
@@ -50,7 +50,7 @@ def normal_state(tree: Tree, switchgear: Switchgear) -> SwitchingState:
     )
 
 
-@kernel_part
+@kernel_step
 def spare_mw(state: SwitchingState, node: int) -> float:
     """The least margin on the way from a node or tie to its source; negative if that way is de-energised."""
     least_mw = np.inf
@@ -61,7 +61,7 @@ def spare_mw(state: SwitchingState, node: int) -> float:
     return max(least_mw, 0.0)
 
 
-@kernel_part
+@kernel_step
 def _flow_mw(tree: Tree, state: SwitchingState, node: int, came_from: int) -> float:
     """What passes through a node to the loads of its own section."""
     if came_from == tree.parent[node]:
@@ -72,12 +72,12 @@ def _flow_mw(tree: Tree, state: SwitchingState, node: int, came_from: int) -> fl
     return float(state.section_mw[state.section[node]] - behind_mw)
 
 
-@kernel_part
+@kernel_step
 def _same_section(state: SwitchingState, node: int, other: int) -> bool:
     return bool(state.section[node] == state.section[other])
 
 
-@kernel_part
+@kernel_step
 def _excess_mw(tree: Tree, state: SwitchingState, node: int, came_from: int, free_mw: float) -> float:
     """By how much a section, entered here, is too large for what is free or for its own branches run backwards."""
     first = state.section[node]
@@ -90,7 +90,7 @@ def _excess_mw(tree: Tree, state: SwitchingState, node: int, came_from: int, fre
     return float(excess_mw)
 
 
-@kernel_part
+@kernel_step
 def transfer_load(tree: Tree, switchgear: Switchgear, state: SwitchingState, tie: int, scope: int) -> bool:
     """Feed every section that fits, nearest first and outwards before inwards. True if anything was added.
 

@@ -7,7 +7,7 @@ only when no further section fits anywhere.
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel_part
+from gridworth_core.compiled import kernel_part, kernel_step
 from gridworth_core.feeders.switching_state import (
     ANY,
     DEENERGISED,
@@ -22,26 +22,28 @@ from gridworth_core.feeders.switching_state import (
     transfer_load,
 )
 from gridworth_core.feeders.tree import Switchgear, Tree
+from gridworth_core.kernel_arrays import count_below, order_of, taken, with_room
 
 
 @kernel_part
 def _outermost(tree: Tree, isolation_points: Ints) -> Ints:
-    """Those of the ascending isolation points that lie beyond no other."""
-    kept, end = np.zeros(len(isolation_points), np.bool_), 0
-    for place, point in enumerate(isolation_points):
+    """The isolation points that lie beyond no other, ascending."""
+    roots, count, end = taken(isolation_points, order_of(isolation_points)), 0, 0
+    for point in roots:
         if point >= end:
-            kept[place], end = True, tree.end[point]
-    return isolation_points[kept]
+            roots[count], count, end = point, count + 1, tree.end[point]
+    return roots[:count]
 
 
-@kernel_part
+@kernel_step
 def _isolate(
     tree: Tree, switchgear: Switchgear, state: SwitchingState, isolation_points: Ints, hours: Floats, roots: Ints
 ) -> None:
     """De-energise all beyond the roots, which frees its load upstream. Each faulted section runs from its isolation
     point to the next switches operated by then; those switches also cut the rest into sections."""
     for root in roots:
-        state.status[root : tree.end[root]], state.hours[root : tree.end[root]] = DEENERGISED, np.inf
+        for node in range(root, tree.end[root]):
+            state.status[node], state.hours[node] = DEENERGISED, np.inf
         node = tree.parent[root]
         while node >= 0:
             state.margin_mw[node] += tree.downstream_mw[root]
@@ -73,9 +75,9 @@ def _allot(tree: Tree, switchgear: Switchgear, state: SwitchingState, root: int,
     """Share out the sections from the far ends inwards: each goes, with all that is unrestored beyond it, to the tie
     with the most to spare. Where ties draw on different feeders, this restores everything if anything can."""
     count = tree.end[root] - root
-    needed_mw = tree.peak_mw[root : root + count].copy()
-    available_mw = np.full(count, -1.0)
-    covered = np.zeros(count, np.bool_)
+    needed_mw, available_mw, covered = np.empty(count), np.empty(count), np.empty(count, np.bool_)
+    for own in range(count):
+        needed_mw[own], available_mw[own], covered[own] = tree.peak_mw[root + own], -1.0, False
     for tie in ties:
         near = switchgear.tie_near[tie]
         free_mw = spare_mw(state, len(tree.parent) + tie) if 0 <= near - root < count else -1.0
@@ -100,34 +102,33 @@ def _allot(tree: Tree, switchgear: Switchgear, state: SwitchingState, root: int,
 
 @kernel_part
 def _usable_ties(tree: Tree, switchgear: Switchgear, state: SwitchingState, roots: Ints) -> Ints:
-    ties = [
-        tie
-        for root in roots
-        for tie in range(
-            np.searchsorted(switchgear.tie_near, root), np.searchsorted(switchgear.tie_near, tree.end[root])
-        )
-        if state.status[switchgear.tie_near[tie]] == DEENERGISED
-        and switchgear.tie_hours[tie] <= state.hours[switchgear.tie_near[tie]]
-    ]
-    return np.array(ties, dtype=np.int64)
+    ties, count, near = np.empty(len(switchgear.tie_near), np.int64), 0, switchgear.tie_near
+    for root in roots:
+        for tie in range(count_below(near, root), count_below(near, tree.end[root])):
+            if state.status[near[tie]] == DEENERGISED and switchgear.tie_hours[tie] <= state.hours[near[tie]]:
+                ties[count], count = tie, count + 1
+    return ties[:count]
 
 
 @kernel_part
 def _transfer_through_ties(tree: Tree, switchgear: Switchgear, state: SwitchingState, ties: Ints, scope: int) -> None:
     """A tie may draw on what another has restored, so go round until nothing more fits."""
+    lacking_mw = np.empty(len(ties))
     while True:
         added = False
-        for tie in ties[np.argsort(np.array([-spare_mw(state, len(tree.parent) + t) for t in ties]), kind="mergesort")]:
-            added |= transfer_load(tree, switchgear, state, tie, scope)
+        for place in range(len(ties)):
+            lacking_mw[place] = -spare_mw(state, len(tree.parent) + ties[place])
+        for place in order_of(lacking_mw):
+            added |= transfer_load(tree, switchgear, state, ties[place], scope)
         if scope == ANY and (not added or len(ties) == 1):
             return
         scope = min(scope + 1, ANY)
 
 
-@kernel_part
+@kernel_step
 def _return_to_normal(tree: Tree, switchgear: Switchgear, state: SwitchingState, roots: Ints, ties: Ints) -> None:
-    for start in np.concatenate((tree.parent[roots], switchgear.tie_far[ties])):
-        node = start
+    for place in range(len(roots) + len(ties)):
+        node = tree.parent[roots[place]] if place < len(roots) else switchgear.tie_far[ties[place - len(roots)]]
         while node >= 0:
             state.margin_mw[node] = tree.limit_mw[node] - tree.downstream_mw[node]
             node = tree.parent[node]
@@ -142,18 +143,17 @@ def _return_to_normal(tree: Tree, switchgear: Switchgear, state: SwitchingState,
 @kernel_part
 def _unrestored(tree: Tree, state: SwitchingState, roots: Ints) -> tuple[Ints, float, bool]:
     """The ranges of loads without supply, their MW, and whether any of them is outside the faulted sections."""
-    edges, unrestored_mw, stranded = [0][:0], 0.0, False
+    ranges, count, unrestored_mw, stranded = np.empty((4, 2), np.int64), 0, 0.0, False
     for root in roots:
         for node in range(root, tree.end[root]):
             if state.status[node] != TRANSFERRED and tree.peak_mw[node]:
                 unrestored_mw = unrestored_mw + tree.peak_mw[node]
                 stranded = stranded or state.status[node] == DEENERGISED
-                if len(edges) and edges[-1] == tree.first_load[node]:
-                    edges.pop()
-                else:
-                    edges.append(tree.first_load[node])
-                edges.append(tree.first_load[node + 1])
-    return np.array(edges, dtype=np.int64).reshape(-1, 2), unrestored_mw, stranded
+                if not count or ranges[count - 1, 1] != tree.first_load[node]:
+                    ranges, count = with_room(ranges, count + 1), count + 1
+                    ranges[count - 1, 0] = tree.first_load[node]
+                ranges[count - 1, 1] = tree.first_load[node + 1]
+    return ranges[:count], unrestored_mw, stranded
 
 
 @kernel_part
@@ -162,7 +162,7 @@ def unrestored_loads(
 ) -> tuple[Ints, float]:
     """The ranges of loads left without supply when faults are isolated at these points, so many hours after each; and
     the least capacity that would have let a tie feed more. The state is normal before and after."""
-    roots = _outermost(tree, np.sort(isolation_points))
+    roots = _outermost(tree, isolation_points)
     best = np.empty((0, 2), np.int64)
     best_mw = np.inf
     shortfall_mw = 0.0

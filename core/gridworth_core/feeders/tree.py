@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import interpretable_kernel
 from gridworth_core.feeders.layout import Layout
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.network.model import Branch, Network
@@ -43,7 +43,7 @@ class Switchgear(NamedTuple):
     tie_hours: Floats
 
 
-@kernel
+@interpretable_kernel
 def sum_downstream(parent: Ints, amounts: Floats) -> Floats:
     sums = amounts.copy()
     for node in range(len(parent) - 1, -1, -1):
@@ -52,7 +52,7 @@ def sum_downstream(parent: Ints, amounts: Floats) -> Floats:
     return sums
 
 
-@kernel
+@interpretable_kernel
 def sum_upstream(parent: Ints, amounts: Floats) -> Floats:
     sums = amounts.copy()
     for node in range(len(parent)):
@@ -61,7 +61,7 @@ def sum_upstream(parent: Ints, amounts: Floats) -> Floats:
     return sums
 
 
-@kernel
+@interpretable_kernel
 def nearest(parent: Ints, marked: Bools) -> Ints:
     """For each node, the first marked one on its way to the source, itself included; else -1."""
     found = np.full(len(parent), -1)

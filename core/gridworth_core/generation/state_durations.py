@@ -8,8 +8,7 @@ A sample's weight is its likelihood ratio, over all the peaks that could have gi
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logsumexp, softmax
+import scipy
 
 from gridworth_core.arrays import Floats
 from gridworth_core.compiled import kernel_leaf, kernel_part
@@ -52,15 +51,21 @@ def importance_sampling(system: GeneratingSystem, daily: Floats, reserve_mw: flo
     logs = np.log(np.maximum(np.column_stack([1 - chance.sum(axis=1), chance]), 1e-300))
 
     def lacking_mw(theta: float) -> float:
-        return wanted_mw - float((softmax(logs + theta * outage_mw, axis=1) * outage_mw).sum())
+        return wanted_mw - float((scipy.special.softmax(logs + theta * outage_mw, axis=1) * outage_mw).sum())
 
     steepest = 30 / outage_mw.max()
-    theta = 0.0 if lacking_mw(0) <= 0 else steepest if lacking_mw(steepest) > 0 else brentq(lacking_mw, 0, steepest)
+    theta = (
+        0.0
+        if lacking_mw(0) <= 0
+        else steepest
+        if lacking_mw(steepest) > 0
+        else scipy.optimize.brentq(lacking_mw, 0, steepest)
+    )
     return plain._replace(
         plain_share=_PLAIN_SHARE,
-        biased_chance=np.ascontiguousarray(softmax(logs + theta * outage_mw, axis=1)[:, 1:]),
+        biased_chance=np.ascontiguousarray(scipy.special.softmax(logs + theta * outage_mw, axis=1)[:, 1:]),
         exponent=theta * system.outage_mw,
-        log_mean=float(logsumexp(logs + theta * outage_mw, axis=1).sum()),
+        log_mean=float(scipy.special.logsumexp(logs + theta * outage_mw, axis=1).sum()),
         peak_hour=peaks[risk.sum(axis=1).argmax()] + 0.5,
         peak_chance=risk.sum(axis=0),
         level_chance=0.3 * system.level_chance + 0.7 * risk.sum(axis=1),

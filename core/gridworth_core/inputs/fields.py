@@ -18,7 +18,7 @@ class InputModel(BaseModel):
     """Base of every input: unknown fields, NaN and infinities are errors."""
 
     model_config = ConfigDict(
-        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
+        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True, defer_build=True
     )
 
 

@@ -1,7 +1,7 @@
 """Estimates that work from the retirement counts at each age."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from gridworth_core.arrays import Floats
 from gridworth_core.lifetime.fleet import Lifetimes
@@ -17,7 +17,7 @@ def normal_by_least_squares(lifetimes: Lifetimes) -> LifeCurve | None:
     if accumulated[-1] >= 1:
         return None
     point_ages = np.concatenate([[ages[0] - 1], ages, [lifetimes.exit_years.max()]])
-    quantiles = ndtri(np.concatenate([[_LI_START], accumulated, accumulated[-1:]]))
+    quantiles = scipy.special.ndtri(np.concatenate([[_LI_START], accumulated, accumulated[-1:]]))
     slope, intercept = np.polyfit(quantiles, point_ages, 1)
     return LifeCurve("normal", float(intercept), float(slope))
 
@@ -29,5 +29,5 @@ def kaplan_meier(lifetimes: Lifetimes) -> tuple[Floats, Floats, Floats]:
     survival = np.cumprod(1 - retired / exposed, dtype=np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         spread = np.sqrt(np.cumsum(retired / (exposed * (exposed - retired)))) / -np.log(survival)
-        factor = np.exp(ndtri(0.975) * spread)
+        factor = np.exp(scipy.special.ndtri(0.975) * spread)
         return survival, survival**factor, survival ** (1 / factor)

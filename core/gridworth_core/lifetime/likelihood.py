@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from gridworth_core.arrays import Floats
 from gridworth_core.lifetime.fleet import Lifetimes
@@ -26,7 +26,7 @@ def _peak(function: Callable[[float], float], walls: tuple[float, float]) -> tup
     best = int(np.argmax([function(x) for x in grid]))
     bounds = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
     # asinh tames the cliffs on which the parabolic steps would otherwise overflow.
-    found = minimize_scalar(lambda x: -math.asinh(function(x)), bounds=bounds, options={"xatol": 1e-10})
+    found = scipy.optimize.minimize_scalar(lambda x: -math.asinh(function(x)), bounds=bounds, options={"xatol": 1e-10})
     return float(found.x), function(float(found.x))
 
 
@@ -98,4 +98,6 @@ class Likelihood:
         def above_cut(x: float) -> float:
             return math.asinh(profile(x) - self.maximum + _DROP_95)
 
-        return [None if above_cut(wall) >= 0 else brentq(above_cut, best, wall, xtol=1e-8) for wall in walls]
+        return [
+            None if above_cut(wall) >= 0 else scipy.optimize.brentq(above_cut, best, wall, xtol=1e-8) for wall in walls
+        ]

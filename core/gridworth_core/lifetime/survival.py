@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
-from scipy.special import gammaln, log_ndtr
 
 from gridworth_core.arrays import Floats
 from gridworth_core.lifetime.model import Life, NormalLife, WeibullLife
+from gridworth_core.lifetime.quadrature import integral, log_normal_tail
 
 Family = Literal["weibull", "normal", "lognormal"]
 
@@ -42,7 +42,7 @@ class LifeCurve:
         if self.family == "normal":
             return self.location, self.spread
         if self.family == "weibull":
-            first, second = gammaln(1 + self.spread), gammaln(1 + 2 * self.spread)
+            first, second = math.lgamma(1 + self.spread), math.lgamma(1 + 2 * self.spread)
         else:
             first, second = self.spread**2 / 2, 2 * self.spread**2
         with np.errstate(over="ignore"):
@@ -56,7 +56,7 @@ class LifeCurve:
     def log_survival(self, age_years: Floats) -> Floats:
         z = self._standardised(age_years)
         with np.errstate(over="ignore"):
-            return np.asarray(-np.exp(z) if self.family == "weibull" else log_ndtr(-z))
+            return np.asarray(-np.exp(z) if self.family == "weibull" else log_normal_tail(z))
 
     def log_density(self, age_years: Floats) -> Floats:
         z = self._standardised(age_years)
@@ -71,18 +71,15 @@ class LifeCurve:
 
     def ageing_unavailability(self, age_years: float, horizon_years: float) -> float:
         """The expected share of the horizon after the death of a unit that is alive at this age."""
-        from scipy.integrate import quad  # noqa: PLC0415
-
         now = float(self.log_survival(np.array(age_years)))
         if not math.isfinite(now):
             return 1.0
 
-        def dead(share: float) -> float:
-            return -math.expm1(min(float(self.log_survival(np.array(age_years + share * horizon_years))) - now, 0))
+        def dead(share: Floats) -> Floats:
+            return -np.expm1(np.minimum(self.log_survival(age_years + share * horizon_years) - now, 0))
 
         # Far in the tail a unit dies almost at once, and a narrow life ends almost at one age: mark both places.
         ages = self.location + self.spread * np.array([-16.0, -4, 0, 4])
         ages = ages if self.family == "normal" else np.exp(np.minimum(ages, 50))
         marks = [x for x in [1e-8, 1e-6, 1e-4, 1e-2, *(ages - age_years) / horizon_years] if 0 < x < 1]
-        share = quad(dead, 0, 1, points=marks, epsabs=0, epsrel=1e-10, limit=200, full_output=True)[0]
-        return min(float(share), 1.0)
+        return min(integral(dead, np.array([0, *sorted(marks), 1]), 1e-11), 1.0)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import nbdtrik
+import scipy
 
 from gridworth_core.arrays import Floats, group_by
 from gridworth_core.messages.message import Message
@@ -44,7 +44,7 @@ def _worst_count(components: int) -> int:
 def _count_interval(mean: float, variance: float) -> tuple[int, int]:
     """Of a Poisson count whose expectation has this mean and variance."""
     shape = mean**2 / variance
-    low, high = np.ceil(nbdtrik([0.025, 0.975], shape, shape / (shape + mean)))
+    low, high = np.ceil(scipy.special.nbdtrik([0.025, 0.975], shape, shape / (shape + mean)))
     return int(low), int(high)
 
 

@@ -8,8 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
-from scipy.special import gammaincinv, gammaln, softmax
+import scipy
 
 from gridworth_core.arrays import Floats
 
@@ -50,7 +49,7 @@ class GroupRates:
                 mean[row, block] = chances @ ratio
                 variance[row, block] = chances @ (spread + np.square(ratio - mean[row, block]))
         distinct, which = np.unique((mean**2 / variance).ravel(), return_inverse=True)
-        quantiles = gammaincinv(distinct, [[0.025], [0.975]])[:, which].reshape(2, 2, -1)
+        quantiles = scipy.special.gammaincinv(distinct, [[0.025], [0.975]])[:, which].reshape(2, 2, -1)
         low, high = quantiles * variance / mean * self.mean
         rate = self.shrunk(counts, exposure)
         return np.column_stack([np.minimum(low.min(axis=0), rate), np.maximum(high.max(axis=0), rate)])
@@ -60,14 +59,16 @@ class GroupRates:
         offset = 0.0 if math.isinf(self.shape) else math.log(self.shape) % _LOG_SHAPE_STEP
         shapes = np.exp(np.arange(*_LOG_SHAPES, _LOG_SHAPE_STEP) + offset)[:, None]
         distinct, times = np.unique(counts, return_counts=True)
-        logs = (gammaln(distinct + shapes) - gammaln(shapes) - distinct * np.log(shapes)) @ times
+        logs = (
+            scipy.special.gammaln(distinct + shapes) - scipy.special.gammaln(shapes) - distinct * np.log(shapes)
+        ) @ times
         information = np.zeros_like(shapes)
         for block in blocks:
             information += (expected[block] * shapes / (shapes + expected[block])).sum(axis=1, keepdims=True)
             logs -= ((shapes + counts[block]) * np.log1p(expected[block] / shapes)).sum(axis=1)
         # The prior is uniform in the share by which a rate shrinks. The root integrates the group's mean out.
         prior = shapes / np.square(shapes + max(float(expected.mean()), 1.0))
-        weights = softmax(logs + np.log(prior / np.sqrt(information))[:, 0])
+        weights = scipy.special.softmax(logs + np.log(prior / np.sqrt(information))[:, 0])
         likely = weights > 1e-6
         return shapes[likely], weights[likely] / weights[likely].sum(), information[likely]
 
@@ -81,14 +82,18 @@ def fit_group_rates(counts: Floats, exposure: Floats) -> GroupRates:
 
     def best_mean(shape: float) -> float:
         return float(
-            brentq(lambda mean: np.sum((counts - mean * exposure) / (shape + mean * exposure)), 0, rates.max())
+            scipy.optimize.brentq(
+                lambda mean: np.sum((counts - mean * exposure) / (shape + mean * exposure)), 0, rates.max()
+            )
         )
 
     def misfit(log_shape: float) -> float:
         shape = math.exp(log_shape)
         expected = best_mean(shape) * exposure
-        terms = gammaln(counts + shape) - gammaln(shape) - shape * np.log1p(expected / shape)
+        terms = (
+            scipy.special.gammaln(counts + shape) - scipy.special.gammaln(shape) - shape * np.log1p(expected / shape)
+        )
         return -float(np.sum(terms + counts * np.log(expected / (shape + expected))))
 
-    shape = math.exp(minimize_scalar(misfit, bounds=_LOG_SHAPES, options={"xatol": 1e-6}).x)
+    shape = math.exp(scipy.optimize.minimize_scalar(misfit, bounds=_LOG_SHAPES, options={"xatol": 1e-6}).x)
     return GroupRates(best_mean(shape), shape)

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaincinv, ndtr
+import scipy
 
 from gridworth_core.arrays import Floats
 from gridworth_core.outages.results import Trend, Verdict
@@ -41,7 +41,7 @@ def _power_law(times: Floats, free: Floats, end: float) -> dict[str, Any]:
     reference = _reference_distances(min(len(logs), _LARGEST_REFERENCE))
     return {
         "beta": beta,
-        "beta_ci95": tuple(gammaincinv(len(logs), [0.025, 0.975]) / logs.sum()),
+        "beta_ci95": tuple(scipy.special.gammaincinv(len(logs), [0.025, 0.975]) / logs.sum()),
         "scale": scale,
         "scale_ci95": (scale / spread, scale * spread),
         "cramer_von_mises": distance,
@@ -68,11 +68,11 @@ def trend_of(
         trend="too_few_events"
         if count < min_events
         else verdict
-        if 2 * ndtr(-abs(deciding)) < significance
+        if 2 * scipy.special.ndtr(-abs(deciding)) < significance
         else "stable",
         laplace=laplace,
-        laplace_p_value=2 * ndtr(-abs(laplace)),
+        laplace_p_value=2 * scipy.special.ndtr(-abs(laplace)),
         lewis_robinson=adjusted,
-        lewis_robinson_p_value=None if adjusted is None else 2 * ndtr(-abs(adjusted)),
+        lewis_robinson_p_value=None if adjusted is None else 2 * scipy.special.ndtr(-abs(adjusted)),
         **_power_law(times, free, end),
     )

@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.results import Estimate, rows_of
@@ -30,10 +30,15 @@ def batch_sums(first_sample: int, weights: Floats, values: Floats) -> Floats:
     return np.asarray(rows.reshape(-1, BATCHES, rows.shape[1]).sum(axis=0))
 
 
+def _half_widths(errors: Floats, independent_count: int) -> Floats:
+    """Exact figures need not wait for scipy's import."""
+    return errors * (scipy.special.stdtrit(max(independent_count, 2) - 1, 0.975) if errors.any() else 0.0)
+
+
 def estimates_from(values: Floats, errors: Floats, independent_count: int, floor: float) -> list[Estimate]:
     """With intervals by Student's t, for errors worked out from so many independent terms."""
     values, errors = np.ravel(values), np.ravel(errors)
-    half = errors * stdtrit(max(independent_count, 2) - 1, 0.975)
+    half = _half_widths(errors, independent_count)
     lows, highs = np.maximum(values - half, np.minimum(floor, values)), values + half
     rows = list(zip(values.tolist(), errors.tolist(), lows.tolist(), highs.tolist(), strict=True))
     # In a large network many figures are alike, and those share one object.
@@ -121,7 +126,7 @@ class Figures:
 
     def half_widths(self, samples: int) -> Floats:
         """Of the 95 % intervals, by Student's t."""
-        return np.asarray(self.std_errors(samples) * stdtrit(max(min(samples, BATCHES), 2) - 1, 0.975))
+        return _half_widths(self.std_errors(samples), min(samples, BATCHES))
 
     def estimates(self, samples: int, floor: float = -np.inf) -> list[Estimate]:
         """`floor` is the least that the true figure can be."""

@@ -1,7 +1,7 @@
 """Draw which independent causes of outage are present, with weights that undo any bias in the drawing."""
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from gridworth_core.arrays import Bools, Floats, Ints, group_by
 from gridworth_core.compiled import kernel
@@ -99,18 +99,24 @@ class TiltedGroups:
     def __init__(self, probability: Floats, groups: list[Ints], chance: float) -> None:
         self._probability, self._chance = probability, chance
         group, cause = np.repeat(np.arange(len(groups)), list(map(len, groups))), np.concatenate(groups)
-        self._members = csr_array((np.ones(len(cause), dtype=bool), (group, cause)), (len(groups), len(probability)))
+        self._members = scipy.sparse.csr_array(
+            (np.ones(len(cause), dtype=bool), (group, cause)), (len(groups), len(probability))
+        )
         true = np.clip(probability[cause], _RAREST, chance)
         absent = np.log1p(-chance) - np.log1p(-true)
         self._log_ratio_of_none = np.bincount(group, absent)
-        self._log_ratio = csr_array((np.log(chance / true) - absent, (cause, group)), self._members.shape[::-1])
+        self._log_ratio = scipy.sparse.csr_array(
+            (np.log(chance / true) - absent, (cause, group)), self._members.shape[::-1]
+        )
 
     def draw(self, numbers: Floats, choices: Floats) -> Bools:
         tilted = self._members[(choices[:, 0] * self._members.shape[0]).astype(np.int64)].toarray()
         return np.asarray((numbers < self._probability) | (tilted & (numbers < self._chance)))
 
     def likelihood_ratio(self, present: Bools, sample: Ints, cause: Ints) -> Floats:
-        touched = (csr_array((np.ones(len(sample)), (sample, cause)), present.shape) @ self._log_ratio).tocoo()
+        touched = (
+            scipy.sparse.csr_array((np.ones(len(sample)), (sample, cause)), present.shape) @ self._log_ratio
+        ).tocoo()
         of_none = self._log_ratio_of_none[touched.col]
         more = np.exp(np.minimum(of_none + touched.data, 600)) - np.exp(of_none)
         total = np.exp(self._log_ratio_of_none).sum() + np.bincount(touched.row, more, len(present))

@@ -1,8 +1,7 @@
 """Learn from pilot samples which outages to draw more often, by the cross-entropy method."""
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit, log_expit, logit
+import scipy
 
 from gridworth_core.arrays import Bools, Floats, Ints
 
@@ -11,12 +10,12 @@ _LIKELIEST, _MOST_MODES = 0.9, 8
 
 def raise_odds(probability: Floats) -> Floats:
     """For when a pilot saw too few losses: scale all odds so that twice as many causes, and one more, are present."""
-    odds = np.where(probability > 0, logit(np.clip(probability, 1e-100, _LIKELIEST)), -np.inf)
+    odds = np.where(probability > 0, scipy.special.logit(np.clip(probability, 1e-100, _LIKELIEST)), -np.inf)
     wanted = min(2 * probability.sum() + 1, np.count_nonzero(probability) / 2)
-    if expit(odds).sum() >= wanted:
+    if scipy.special.expit(odds).sum() >= wanted:
         return probability
-    shift = brentq(lambda x: expit(odds + x).sum() - wanted, 0, 300)
-    return np.asarray(np.maximum(np.minimum(expit(odds + shift), _LIKELIEST), probability))
+    shift = scipy.optimize.brentq(lambda x: scipy.special.expit(odds + x).sum() - wanted, 0, 300)
+    return np.asarray(np.maximum(np.minimum(scipy.special.expit(odds + shift), _LIKELIEST), probability))
 
 
 def _effective_count(scores: Floats) -> float:
@@ -43,8 +42,8 @@ def _group_into_modes(critical: Floats) -> Ints:
         for _ in range(12):
             mass = belonging.sum(axis=0) + 1e-9
             seen = belonging.T @ critical
-            odds = logit(np.clip(seen / mass[:, None], 1e-4, 0.99))
-            logs = distinct @ odds.T + log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
+            odds = scipy.special.logit(np.clip(seen / mass[:, None], 1e-4, 0.99))
+            logs = distinct @ odds.T + scipy.special.log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
             fit = np.logaddexp.reduce(logs, axis=1)
             belonging = np.exp(logs - fit[:, None])[which]
         return belonging, fit[which], int(np.sum(seen > 0.5))

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints, States
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import interpretable_kernel
 
 _MOST_BYTES = 32 * 2**20
 # States this long hardly ever repeat, and hashing one costs more than evaluating it from its neighbour.
 _MOST_WORDS = 16
 
 
-@kernel
+@interpretable_kernel
 def _find_or_add(table: Ints, known: States, known_count: int, states: States, places: Ints) -> int:
     """Give each state its row in `known`, adding new ones; return how many are known now.
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.special import rel_entr
+import scipy
 
 from gridworth_core.arrays import Array, Bools, Floats, Ints
 from gridworth_core.sampling.causes import CauseSampler, Forcing, Proposal, TiltedGroups, causes_present
@@ -97,7 +97,9 @@ class Pilots:
     def _further(self, done: Tally, exploration: Floats) -> Floats:
         """Raised odds; unless the states that they lead to are too rare to matter, even if each lost all load."""
         raised, true = raise_odds(exploration), np.maximum(self._model.probability, 1e-100)
-        typical_weight = np.exp(-(rel_entr(raised, true) + rel_entr(1 - raised, 1 - true)).sum())
+        typical_weight = np.exp(
+            -(scipy.special.rel_entr(raised, true) + scipy.special.rel_entr(1 - raised, 1 - true)).sum()
+        )
         known_mw = self.tuning(done).cut_risk_mw().sum()
         return exploration if typical_weight < _NEGLIGIBLE_SHARE * known_mw / self._model.load_mw else raised
 

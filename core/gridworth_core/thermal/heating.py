@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.compiled import kernel, kernel_leaf
+from gridworth_core.compiled import interpretable_kernel, kernel_leaf
 from gridworth_core.thermal.defaults import defaults_for
 from gridworth_core.thermal.model import ThermalStudy, Transformer
 
@@ -65,7 +65,7 @@ def ageing_rate(hot_spot_c: float, plain_paper: float) -> float:
     return float(np.exp(min(exponent, 60.0)))  # far past any meaning; the cap only keeps sums finite
 
 
-@kernel
+@interpretable_kernel
 def ageing_rates(hot_spot_c: Floats, plain_paper: float) -> Floats:
     rates = np.empty(len(hot_spot_c))
     for step in range(len(rates)):
@@ -120,7 +120,7 @@ def advance(units: Floats, unit: int, states: Floats, row: int, load_pu: float, 
     states[row, HOT_SPOT_C] = states[row, TOP_OIL_C] + states[row, WINDING] - states[row, FLOW]
 
 
-@kernel
+@interpretable_kernel
 def run_steps(units: Floats, unit: int, start: Floats, load_pu: Floats, ambient_c: Floats, hours: Floats) -> Floats:
     """Top oil and hot spot at each step's end. `start` holds the three lagging terms, and is left with their last."""
     states, found = np.empty((1, STATE_SIZE)), np.empty((2, len(hours)))

@@ -1,8 +1,7 @@
 """Where the intact network's first load flow starts. A flat start fails on large networks and across taps."""
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array
-from scipy.sparse.linalg import spsolve
+import scipy
 
 from gridworth_core.arrays import Array, Bools
 from gridworth_core.curtailment.ac.circuit import ZoneCircuit
@@ -15,7 +14,7 @@ def first_voltages(zone: ZoneCircuit, closed: Bools) -> Array:
     """Angles by a DC load flow; sizes by following the ratios from the buses that hold theirs."""
     buses, plants, loads, branches = zone.whole.buses, zone.whole.plants, zone.whole.loads, zone.whole.branches[closed]
     count, rows, ends = len(buses), np.arange(len(branches)), (branches["from_bus"], branches["to_bus"])
-    across = coo_array(
+    across = scipy.sparse.coo_array(
         (np.repeat([1.0, -1.0], len(rows)), (np.tile(rows, 2), np.concatenate(ends))), (len(rows), count)
     )
     size = np.abs(branches["from_to"])
@@ -24,8 +23,8 @@ def first_voltages(zone: ZoneCircuit, closed: Bools) -> Array:
 
     def solve(weight: Array, drop: Array, held: Bools, wanted: Array, injection: Array) -> Array:
         ground = strength * np.where(held, _FIRM, _LOOSE)
-        matrix = across.T @ diags_array(weight) @ across + diags_array(ground)
-        found = spsolve(matrix.tocsc(), injection + across.T @ (weight * drop) + ground * wanted)
+        matrix = across.T @ scipy.sparse.diags_array(weight) @ across + scipy.sparse.diags_array(ground)
+        found = scipy.sparse.linalg.spsolve(matrix.tocsc(), injection + across.T @ (weight * drop) + ground * wanted)
         return np.asarray(np.nan_to_num(found))
 
     islands, island = connected_groups(count, *ends)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridworth_core.arrays import Array, Floats, Record, States
-from gridworth_core.compiled import kernel, kernel_step
+from gridworth_core.compiled import interpretable_kernel, kernel_step
 from gridworth_core.curtailment.ac.circuit import SOURCE, Circuit, ZoneCircuit, keep_as_base, select, square
 from gridworth_core.curtailment.ac.optimal_flow import NOTHING_SHED, optimise
 from gridworth_core.curtailment.ac.optimal_flow_terms import (
@@ -80,7 +80,7 @@ def _read_shedding(circuit: Circuit, flow: OptimalFlow, count: int, case: Record
     case.cost, case.cost_slope = cost, slope if cost else 0.0
 
 
-@kernel
+@interpretable_kernel
 def shed_least(
     zone: ZoneCircuit,
     room: Circuit,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridworth_core.arrays import Array, States
-from gridworth_core.compiled import kernel, record_type
+from gridworth_core.compiled import interpretable_kernel, record_type
 from gridworth_core.curtailment.ac.circuit import SOURCE, Circuit, ZoneCircuit, keep_as_base, select
 from gridworth_core.curtailment.ac.corrective_dispatch import dispatch_as_intact, prove_no_loss
 from gridworth_core.curtailment.ac.load_flow import Workspace
@@ -31,7 +31,7 @@ CASE = record_type(
 )
 
 
-@kernel
+@interpretable_kernel
 def screen(
     zone: ZoneCircuit,
     room: Circuit,

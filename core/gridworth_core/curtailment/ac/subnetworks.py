@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Array, Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel, kernel_step
+from gridworth_core.compiled import interpretable_kernel, kernel_step
 from gridworth_core.curtailment.grid import Grid
 from gridworth_core.curtailment.islands import join
 from gridworth_core.sampling.states import is_out
@@ -85,7 +85,7 @@ def find_subnetworks(subnetworks: Subnetworks, state: States) -> None:
             subnetworks.hashes[own] += subnetworks.hash_keys[branches + supply]
 
 
-@kernel
+@interpretable_kernel
 def list_subnetworks(
     subnetworks: Subnetworks, load_bus: Ints, states: States, found: Ints, hashes: Array, cut_off: Bools
 ) -> tuple[int, int]:

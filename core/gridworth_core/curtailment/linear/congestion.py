@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridworth_core.arrays import Array, Floats, Record, States
-from gridworth_core.compiled import kernel, kernel_step, record_type
+from gridworth_core.compiled import interpretable_kernel, kernel_step, record_type
 from gridworth_core.curtailment.demand import Demand
 from gridworth_core.curtailment.dispatch_programme import SOLVED, STALLED, DispatchProgramme, solve_dispatch
 from gridworth_core.curtailment.linear.elimination import Elimination, solve
@@ -231,7 +231,7 @@ def _dispatch(
     return STALLED, count
 
 
-@kernel
+@interpretable_kernel
 def shed_for_congestion(
     tree: Tree,
     mesh: Mesh,

@@ -1,7 +1,7 @@
 """The flows in a mesh as a linear programme, kept warm from state to state."""
 
 import numpy as np
-from scipy.sparse import block_array, coo_array, diags_array, eye_array
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.curtailment.linear.mesh import Mesh
@@ -19,16 +19,16 @@ class FlowProgramme:
         self.solves = 0
         loads, buses, branches = len(load_bus), len(mesh.island), len(mesh.from_bus)
         ends = (np.concatenate([mesh.from_bus, mesh.to_bus]), np.tile(np.arange(branches), 2))
-        inflow = coo_array((np.repeat([-1.0, 1.0], branches), ends), shape=(buses, branches))
-        taken = coo_array((-np.ones(loads), (load_bus, np.arange(loads))), shape=(buses, loads))
+        inflow = scipy.sparse.coo_array((np.repeat([-1.0, 1.0], branches), ends), shape=(buses, branches))
+        taken = scipy.sparse.coo_array((-np.ones(loads), (load_bus, np.arange(loads))), shape=(buses, loads))
         shunted = np.flatnonzero(mesh.shunt_mw)
-        blocks = [[taken, eye_array(buses), inflow, -eye_array(buses).tocsc()[:, shunted]]]
+        blocks = [[taken, scipy.sparse.eye_array(buses), inflow, -scipy.sparse.eye_array(buses).tocsc()[:, shunted]]]
         self._driven = np.zeros(branches)
         if obeys_impedance and branches:
             reactance = np.median(np.abs(mesh.susceptance)) / mesh.susceptance
-            blocks = [[*blocks[0], None], [None, None, diags_array(reactance), None, inflow.T]]
+            blocks = [[*blocks[0], None], [None, None, scipy.sparse.diags_array(reactance), None, inflow.T]]
             self._driven = -reactance * mesh.susceptance * mesh.shift / self._unit_mw
-        matrix = block_array(blocks)
+        matrix = scipy.sparse.block_array(blocks)
         rows, columns = matrix.shape
         cost, free = np.where(np.arange(columns) < loads, -1.0, 0.0), np.full(columns, np.inf)
         shunts, taken_mw = loads + buses + branches + np.arange(len(shunted)), mesh.shunt_mw[shunted] / self._unit_mw

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel, kernel_step
+from gridworth_core.compiled import interpretable_kernel, kernel_step
 from gridworth_core.curtailment.grid import Grid
 from gridworth_core.curtailment.islands import join
 from gridworth_core.curtailment.linear.elimination import Elimination, factorise
@@ -108,6 +108,6 @@ def factorise_state(mesh: Mesh, matrix: Elimination, at_sources: bool) -> None:
     factorise(matrix)
 
 
-@kernel
+@interpretable_kernel
 def set_state(mesh: Mesh, state: States) -> None:
     find_islands(mesh, state)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints, States
-from gridworth_core.compiled import kernel, kernel_step
+from gridworth_core.compiled import interpretable_kernel, kernel_step
 from gridworth_core.curtailment.demand import Demand, first_at_or_above
 from gridworth_core.curtailment.linear.elimination import Elimination
 from gridworth_core.curtailment.linear.feasibility import SERVED, can_deliver, can_deliver_any_load
@@ -96,7 +96,7 @@ def _deliverable(
         level = max(next_level, demand.levels[0])
 
 
-@kernel
+@interpretable_kernel
 def screen(
     tree: Tree,
     mesh: Mesh,

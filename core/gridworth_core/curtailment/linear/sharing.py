@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel, kernel_step
+from gridworth_core.compiled import interpretable_kernel, kernel_step
 from gridworth_core.curtailment.demand import Demand
 from gridworth_core.curtailment.linear.elimination import Elimination
 from gridworth_core.curtailment.linear.feasibility import SERVED, can_deliver
@@ -128,7 +128,7 @@ def serve_within_spurs(tree: Tree, mesh: Mesh, loads: Loads, level: float) -> No
             _curtail(loads, loads.by_bus[loads.first[bus] : loads.end[bus]], tree.figures[bus, LIMIT_MW])
 
 
-@kernel
+@interpretable_kernel
 def share_shedding(
     tree: Tree,
     mesh: Mesh,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.sparse import coo_array
+import scipy
 
 from gridworth_core.arrays import Array, Floats, Ints
 from gridworth_core.curtailment.binding_limits import Limit
@@ -116,7 +116,9 @@ class NetworkLoss:
         )
         found[:, elements] = alone.T[..., None]
         for measure in range(2):
-            overlaps = coo_array((together[:, measure], tuple(pairs.T)), (self._count, len(self._unavailability)))
+            overlaps = scipy.sparse.coo_array(
+                (together[:, measure], tuple(pairs.T)), (self._count, len(self._unavailability))
+            )
             found[measure] += overlaps.tocsr() @ self._unavailability
         return np.maximum(found[:, self._component], 0)
 

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.generation.convolution import Convolution
@@ -33,7 +33,7 @@ class AdequacySystem:
         if study.load_forecast_sd:
             steps = np.arange(-3, 4)
             levels = np.outer(levels, 1 + study.load_forecast_sd * steps).ravel()
-            chance = np.outer(chance, np.diff(ndtr(steps[:-1] + 0.5), prepend=0, append=1)).ravel()
+            chance = np.outer(chance, np.diff(scipy.special.ndtr(steps[:-1] + 0.5), prepend=0, append=1)).ravel()
         self.load_mw: Floats = study.peak_mw * np.outer(levels, shape)
         profile = [row.model_extra or {} for row in study.renewable_profile]
         self._output_mw = {

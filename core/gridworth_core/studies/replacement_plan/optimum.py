@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, vstack
+import scipy
 
 from gridworth_core.arrays import Array, Bools, Floats, Ints
 from gridworth_core.economics.knapsack import ROUNDING, solve_choices
@@ -46,7 +46,9 @@ class PlanOptimiser:
                 self._gains[:, columns][constraint.amounts[:, columns] > constraint.most * (1 + ROUNDING)] = -np.inf
 
     def _usage(self, rows: Ints, options: Ints) -> Any:
-        return vstack([csr_array(constraint.of(rows, options)[None, :]) for constraint in self._constraints])
+        return scipy.sparse.vstack(
+            [scipy.sparse.csr_array(constraint.of(rows, options)[None, :]) for constraint in self._constraints]
+        )
 
     def _used(self, plan: Ints) -> Floats:
         return np.array([constraint.of(self._rows, plan).sum() for constraint in self._constraints])
@@ -79,8 +81,10 @@ class PlanOptimiser:
             allowed[varied, np.array(mix)[:, varied]], plan[varied] = True, 0
             rows, options = np.nonzero(allowed)
             gains, unit = self._gains[rows, options], np.where(self._most != 0, np.abs(self._most), 1.0)
-            one_each = coo_array((np.ones(len(rows)), (np.searchsorted(varied, rows), np.arange(len(rows)))))
-            matrix = vstack([one_each, self._usage(rows, options).multiply(1e3 / unit[:, None])])
+            one_each = scipy.sparse.coo_array(
+                (np.ones(len(rows)), (np.searchsorted(varied, rows), np.arange(len(rows))))
+            )
+            matrix = scipy.sparse.vstack([one_each, self._usage(rows, options).multiply(1e3 / unit[:, None])])
             room, ones = 1e3 * ((self._most - self._used(plan)) / unit + 2e-7), np.ones(len(varied))
             bounds = np.append(ones, np.full(len(room), -np.inf)), np.append(ones, room)
             solver = build_programme(

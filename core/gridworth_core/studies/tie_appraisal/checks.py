@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import scipy
+
 from gridworth_core.feeders.checks import feeder_study_faults
 from gridworth_core.feeders.layout import lay_out, placed_buses
 from gridworth_core.feeders.reinforcement import device_faults, tie_faults
@@ -35,7 +37,6 @@ def study_faults(study: TieAppraisalStudy) -> Iterator[Fault]:
 
 
 def _proposal_faults(asked: TieProposals, places_km: list[tuple[float, float]]) -> Iterator[Fault]:
-    from scipy.spatial import KDTree  # noqa: PLC0415  (slow to import, and only proposals need it)
 
     if len(places_km) < 2:
         message = Message.error(
@@ -43,7 +44,7 @@ def _proposal_faults(asked: TieProposals, places_km: list[tuple[float, float]]) 
             "propose_ties needs buses with x_km and y_km, or with latitude and longitude",
         )
         yield Fault(("propose_ties",), message, "missing")
-    elif (finder := KDTree(places_km)).count_neighbors(finder, asked.max_length_km) > 2 * _MOST_PAIRS:
+    elif (finder := scipy.spatial.KDTree(places_km)).count_neighbors(finder, asked.max_length_km) > 2 * _MOST_PAIRS:
         message = Message.error(
             "tie_proposals_too_many_pairs",
             "more than {most_pairs:,} pairs of buses are within max_length_km; shorten it",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.feeders.events import TEMPORARY
@@ -50,7 +50,7 @@ def propose_ties(study: TieAppraisalStudy, asked: TieProposals) -> tuple[list[Ca
     places = placed_buses(study.network, system.layout)
     names, points, count = list(places), np.array(list(places.values())), len(system.tree.parent)
     node = np.array([system.layout.bus_node[name] for name in names])
-    pairs = KDTree(points).query_pairs(asked.max_length_km, output_type="ndarray")
+    pairs = scipy.spatial.KDTree(points).query_pairs(asked.max_length_km, output_type="ndarray")
     km = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
     order = np.lexsort((*pairs.T, km))
     pairs, km = pairs[order], km[order]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.messages.message import Message
@@ -72,7 +72,7 @@ class TransformerThermal(Unsplit):
 
         if not self._load_pu.any() or excess_k(0).max() > 0 or excess_k(most := 100 / self._load_pu.max()).max() < 0:
             return None
-        factor = brentq(lambda x: excess_k(x).max(), 0, most, rtol=1e-9)
+        factor = scipy.optimize.brentq(lambda x: excess_k(x).max(), 0, most, rtol=1e-9)
         unit, which = divmod(int(excess_k(factor).argmax()), 2)
         return Overload(
             load_factor=factor,

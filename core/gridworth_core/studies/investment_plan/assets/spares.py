@@ -8,7 +8,7 @@ in a large pool it is Poisson.
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betainc
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.studies.investment_plan.assets.renewal import time_out
@@ -21,7 +21,9 @@ def _at_least(count: Ints, mean: Floats, chance: Floats) -> Floats:
     chance = np.clip(chance, 1e-9, 1 - 1e-9)
     spare = mean / chance - count + 1
     return np.where(
-        count > 0, np.where(spare > 0, betainc(np.maximum(count, 1), np.maximum(spare, 1e-9), chance), 0.0), 1.0
+        count > 0,
+        np.where(spare > 0, scipy.special.betainc(np.maximum(count, 1), np.maximum(spare, 1e-9), chance), 0.0),
+        1.0,
     )
 
 

@@ -9,7 +9,7 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.sampling.causes import CauseSampler, Forcing, Proposal
@@ -137,13 +137,13 @@ class Remainder:
         self._modes = modes or Modes(np.zeros((0, zone.cause_count)), np.zeros(0))
         self._zone, self._coefficients, self._factor, self._seed = zone, coefficients, factor, seed
         term, column = np.nonzero(subsets != NONE)
-        self._members = csr_array(
+        self._members = scipy.sparse.csr_array(
             (np.ones(len(term), np.int8), (subsets[term, column], term)), (zone.cause_count, len(subsets))
         )
         self._orders = np.bincount(term, minlength=len(subsets))
 
     def of(self, present: Bools) -> Floats:
-        met = csr_array(present.astype(np.int8)) @ self._members
+        met = scipy.sparse.csr_array(present.astype(np.int8)) @ self._members
         met.data = (met.data == self._orders[met.indices]).astype(float)
         losses = self._zone.losses(present, [self._factor])[:, 0]
         left = losses - met @ self._coefficients - self._coefficients[self._orders == 0].sum(axis=0)

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+import scipy
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.economics.linked_choices import TOLERANCE, Effort, LinkedChoices, Solution
@@ -69,8 +70,8 @@ class PlanSearch:
     ) -> Solution:
         decisions, jobs, costs = self.tables.decisions, self._jobs, self._costs(tables, limits)
 
-        def row(entries: Ints, amounts: Floats) -> csr_array:
-            return csr_array((amounts, entries, [0, len(entries)]), shape=(1, decisions.size))
+        def row(entries: Ints, amounts: Floats) -> Any:
+            return scipy.sparse.csr_array((amounts, entries, [0, len(entries)]), shape=(1, decisions.size))
 
         rows = [(row(each.options, each.amounts), each.most) for each in limits if isinstance(each, Budget)]
         if ceilings := [limit for limit in limits if isinstance(limit, Ceiling)]:
@@ -79,14 +80,14 @@ class PlanSearch:
                 column = self._measures.index(ceiling.measure) * jobs.years + ceiling.year
                 rows.append(
                     (
-                        csr_array(tables[None, :, column]),
+                        scipy.sparse.csr_array(tables[None, :, column]),
                         ceiling.most - losses[ceiling.year - 1, ceiling.measure] + tabled[column],
                     )
                 )
         if most_changes is not None:
             changes = np.setdiff1d(jobs.options_of(np.flatnonzero(self.tables.coupled)), around)
             rows.append((row(changes, np.ones(len(changes))), most_changes))
-        usage = vstack([csr_array((0, decisions.size)), *(each for each, _ in rows)])
+        usage = scipy.sparse.vstack([scipy.sparse.csr_array((0, decisions.size)), *(each for each, _ in rows)])
         return LinkedChoices(decisions, costs, usage, np.array([most for _, most in rows], dtype=float)).solve(
             starts, effort, jobs.year
         )
