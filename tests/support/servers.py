@@ -22,7 +22,7 @@ def lacking(reason):
 
 
 @contextmanager
-def new_postgres():
+def new_postgres(encoding=None):
     """The address of a new, empty database."""
     try:
         server = psycopg.connect(POSTGRES_URL, autocommit=True, connect_timeout=3)
@@ -30,7 +30,8 @@ def new_postgres():
         lacking("no PostgreSQL answers at GRIDWORTH_TEST_POSTGRES_URL (default: user postgres on this machine)")
     name = f"gridworth_test_{uuid.uuid4().hex}"
     with server:
-        server.execute(f"CREATE DATABASE {name}")
+        options = f"ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0" if encoding else ""
+        server.execute(f"CREATE DATABASE {name} {options}")
         try:
             yield make_url(POSTGRES_URL).set(database=name).render_as_string(hide_password=False)
         finally:
@@ -63,15 +64,20 @@ def refusing_connections(url):
 class Redis:
     """It keeps nothing on disk, so each start is empty."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
+        """`tls` holds the files of a certificate and its key."""
         if not shutil.which("redis-server"):
             lacking("redis-server is not on the PATH")
         self._port, self._folder = free_port(), tempfile.TemporaryDirectory()
-        self.url = f"redis://127.0.0.1:{self._port}/0"
-        self.client = redis.Redis.from_url(self.url)
+        self.url = f"{'rediss' if tls else 'redis'}://127.0.0.1:{self._port}/0"
+        self.client = redis.Redis.from_url(self.url + ("?ssl_cert_reqs=none" if tls else ""))
+        self._listening = ["--port", str(self._port)]
+        if tls:
+            self._listening = ["--port", "0", "--tls-port", str(self._port), "--tls-auth-clients", "no"]
+            self._listening += ["--tls-cert-file", tls[0], "--tls-key-file", tls[1]]
 
     def start(self):
-        options = ["--port", str(self._port), "--bind", "127.0.0.1", "--save", "", "--dir", self._folder.name]
+        options = [*self._listening, "--bind", "127.0.0.1", "--save", "", "--dir", self._folder.name]
         self._process = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
 
         def answers():

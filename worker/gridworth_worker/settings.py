@@ -10,6 +10,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from gridworth_core.messages.message import Message, Word
 
 Amount = Annotated[float, Field(gt=0, le=1e7)]
+DATABASE_TIMEOUT_SECONDS = 20.0
 
 
 class SetupError(Exception):
@@ -44,6 +45,7 @@ class LogSettings(Settings):
 
 class WorkerSettings(LogSettings):
     database_url: str = Field(default_factory=_default_database_url, repr=False)
+    database_timeout_seconds: float = Field(default=DATABASE_TIMEOUT_SECONDS, ge=0.5, le=86_400)
     broker_url: str | None = Field(default=None, repr=False)
     broker_queue: str = "gridworth"
     lease_seconds: float = Field(default=30.0, ge=0.5, le=86_400)

@@ -35,7 +35,7 @@ Programs should read the `code` and `values` of a message, since its text may be
 
 def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[], bool] = lambda: False) -> FastAPI:
     keys = Keys(settings.api_keys.get_secret_value())
-    database = Database(settings.database_url, settings.lease_seconds)
+    database = Database.of(settings)
     dispatcher, webhooks = Dispatcher(database, settings, worker_count), Webhooks(settings, database, keys.names())
     subprocesses, metrics = SubprocessPool(settings), Metrics()
     make_ready(database)

@@ -32,7 +32,7 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
     signal.signal(signal.SIGTERM, stop)
     start_logging(settings)
     lower_priority()
-    worker = Worker(Database(settings.database_url, settings.lease_seconds), settings)
+    worker = Worker(Database.of(settings), settings)
     parent, pause = multiprocessing.parent_process(), _QUICKEST_POLL_SECONDS
     while not stopping and parent and parent.is_alive():
         try:

@@ -1,21 +1,19 @@
 """Connections and transactions that behave alike on SQLite and PostgreSQL."""
 
+import math
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from sqlalchemy import URL, Connection, create_engine, event, func, make_url, select
+from sqlalchemy import URL, Connection, create_engine, event, func, make_url, select, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
-from gridworth_worker.settings import SetupError
-
-# A network that drops packets closes no connection, so without these a worker could wait for hours.
-_POSTGRES_OPTIONS = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+from gridworth_worker.settings import DATABASE_TIMEOUT_SECONDS, SetupError, WorkerSettings
 
 
 class DatabaseUnavailableError(Exception):
@@ -61,9 +59,15 @@ def _begin_sqlite(connection: Connection) -> None:
 
 
 class Database:
-    def __init__(self, address: str, stall_seconds: float = 30.0) -> None:
-        """A process that stalls so long within a transaction loses it, and its locks, on PostgreSQL."""
-        self._stall_seconds, url = stall_seconds, _parse(address)
+    def __init__(
+        self, address: str, stall_seconds: float = 30.0, timeout_seconds: float = DATABASE_TIMEOUT_SECONDS
+    ) -> None:
+        """Both times are for PostgreSQL.
+
+        A process that stalls for `stall_seconds` within a transaction loses it, and its locks. A server that is
+        silent for `timeout_seconds` counts as unavailable.
+        """
+        url = _parse(address)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.label = url.set(query={}).render_as_string(hide_password=True)
         if self.is_sqlite:
@@ -75,14 +79,14 @@ class Database:
             event.listen(self.engine, "connect", _prepare_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
         else:
-            options = {name: value for name, value in _POSTGRES_OPTIONS.items() if name not in url.query}
-            self.engine = create_engine(url, connect_args=options, pool_pre_ping=True, hide_parameters=True)
-            event.listen(self.engine, "connect", self._prepare_postgres)
+            from gridworth_worker.storage.postgres import postgres_engine  # noqa: PLC0415  (psycopg is slow to load)
+
+            self.engine = postgres_engine(url, stall_seconds, timeout_seconds)
         self._writer = self.engine.execution_options(writes=True)
 
-    def _prepare_postgres(self, connection: Any, _record: Any) -> None:
-        connection.execute(f"SET idle_in_transaction_session_timeout = {round(1000 * self._stall_seconds)}")
-        connection.commit()
+    @classmethod
+    def of(cls, settings: WorkerSettings) -> Self:
+        return cls(settings.database_url, settings.lease_seconds, settings.database_timeout_seconds)
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
@@ -94,6 +98,29 @@ class Database:
         """Commits at the end, unless there was an exception."""
         with _detecting_unavailability(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
+
+    @contextmanager
+    def writing_without_timeout(self) -> Iterator[Session]:
+        """For a migration, which may rewrite large tables or wait for another."""
+        with self.writing() as session:
+            if not self.is_sqlite:
+                connection = session.connection()
+                driver: Any = connection.connection.dbapi_connection
+                driver.timeout_seconds = math.inf
+                connection.detach()  # so that the pool never lends it again
+                session.execute(text("SET lock_timeout = 0"))
+            yield session
+
+    def free_connections(self) -> float:
+        """How many more the server would take."""
+        if self.is_sqlite:
+            return math.inf
+        query = text(
+            "SELECT current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int"
+            " - count(*) FROM pg_stat_activity WHERE datid IS NOT NULL"
+        )
+        with self.reading() as session:
+            return int(session.execute(query).scalar_one())
 
     def now(self, session: Session) -> datetime:
         """The database's time, so that leases do not depend on the clocks of the workers' machines."""

@@ -43,7 +43,7 @@ def is_current(database: Database) -> bool:
 
 def migrate(database: Database) -> str:
     """Upgrade in one transaction, one process at a time; return the revision reached."""
-    with database.writing() as session:
+    with database.writing_without_timeout() as session:
         database.take_lock(session, "migration")
         if _revision(session.connection()) is None:
             log.info("%s is empty, so it is set up as a new database", database.label)
