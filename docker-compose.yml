@@ -35,7 +35,8 @@ services:
 
   worker:
     <<: [*gridworth, *after-migration]
-    command: [gridworth, worker]
+    # Unless told, each container would start a process for every core of the host. Each takes two connections.
+    command: [gridworth, worker, --concurrency, "${WORKER_PROCESSES:-2}"]
     environment:
       <<: *environment
       GRIDWORTH_HEARTBEAT_FILE: /tmp/heartbeat

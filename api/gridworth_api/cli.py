@@ -11,9 +11,10 @@ import typer
 
 from gridworth_api import examples
 from gridworth_api.languages.choice import Language
+from gridworth_worker.cores import usable_cores
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-_CORES = "Default: one for each core."
+_CORES = "Default: one for each core, within a container's CPU quota."
 
 StudyPath = Annotated[
     Path, typer.Argument(help="A JSON, YAML or xlsx file, or - for standard input.", show_default=False)
@@ -29,10 +30,6 @@ InLanguage = Annotated[Language, typer.Option(help="Of what is printed and writt
 TableName = Annotated[
     str | None, typer.Option(help="The table for a .csv file. Default: the one that the file is named for.")
 ]
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _show_version(wanted: bool) -> None:
@@ -103,7 +100,7 @@ def run(
     from gridworth_api.commands.run import run_file
 
     with _errors(language):
-        run_file(study, workers or _cores(), OutputOptions(out or [], language, table, as_json))
+        run_file(study, workers or usable_cores(), OutputOptions(out or [], language, table, as_json))
 
 
 @app.command()
@@ -194,7 +191,7 @@ def serve(
     from gridworth_api.commands.serve import serve_api
 
     with _service_errors():
-        raise typer.Exit(serve_api(host, port, _cores() if workers is None else workers))
+        raise typer.Exit(serve_api(host, port, usable_cores() if workers is None else workers))
 
 
 @app.command()
@@ -207,7 +204,7 @@ def worker(
     from gridworth_worker.settings import WorkerSettings
 
     with _service_errors():
-        raise typer.Exit(run_celery_worker(load(WorkerSettings), concurrency or _cores()))
+        raise typer.Exit(run_celery_worker(load(WorkerSettings), concurrency or usable_cores()))
 
 
 @app.command()
@@ -219,7 +216,7 @@ def migrate() -> None:
     from gridworth_worker.storage.database import Database
 
     with _service_errors():
-        database = Database(load(WorkerSettings).database_url)
+        database = Database.of(load(WorkerSettings))
         typer.echo(f"{database.label} is at schema {schema.migrate(database)}")
 
 
@@ -228,5 +225,7 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        # Into a file or a pipe Windows would write its local code page, in which JSON is not valid.
+        encoding = None if stream.isatty() else "utf-8"
+        stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
     app(prog_name="gridworth")

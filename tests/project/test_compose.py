@@ -34,7 +34,7 @@ def test_its_commands_and_health_checks_work_as_plain_processes(postgres_url, br
     }
 
     def here(words):
-        swaps = {"0.0.0.0": "127.0.0.1", "8000": str(port), "/tmp/heartbeat": heartbeat}
+        swaps = {"0.0.0.0": "127.0.0.1", "8000": str(port), "/tmp/heartbeat": heartbeat, "${WORKER_PROCESSES:-2}": "1"}
         for theirs, local in swaps.items():
             words = [word.replace(theirs, local) for word in words]
         return words

@@ -1,8 +1,10 @@
 """What the service asks of the operating system for its processes. It holds even while they are deep in a library."""
 
+import faulthandler
 import os
 import signal
 import stat
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -21,10 +23,22 @@ def resident_mb(process: psutil.Process) -> float | None:
 
 
 @contextmanager
+def _ended_by_thread_after(seconds: float) -> Iterator[None]:
+    """Windows has no alarm signal. faulthandler's thread needs no GIL, which a library may never give up."""
+    with open(os.devnull, "wb") as nowhere:
+        faulthandler.dump_traceback_later(min(seconds, threading.TIMEOUT_MAX - 1), exit=True, file=nowhere)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+
+
+@contextmanager
 def killed_after(seconds: float) -> Iterator[None]:
-    """Unless the block ends in time, the operating system ends this process. For the main thread."""
+    """Unless the block ends in time, this process is ended. For the main thread."""
     if not hasattr(signal, "setitimer"):
-        yield
+        with _ended_by_thread_after(seconds):
+            yield
         return
     handler = signal.signal(signal.SIGALRM, signal.SIG_DFL)
     signal.setitimer(signal.ITIMER_REAL, seconds)

@@ -65,10 +65,10 @@ class Subprocess:
 
     def _start(self) -> tuple[Connection, psutil.Process]:
         # Forked from a process that has the libraries loaded, a new one takes milliseconds.
-        context: Any = multiprocessing.get_context(
-            "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
-        )
-        context.set_forkserver_preload(["gridworth_api.http.uploads"])
+        context: Any = multiprocessing.get_context("spawn")
+        if "forkserver" in multiprocessing.get_all_start_methods():
+            context = multiprocessing.get_context("forkserver")
+            context.set_forkserver_preload(["gridworth_api.http.uploads"])
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs, self._settings.max_request_seconds), daemon=True)
         process.start()

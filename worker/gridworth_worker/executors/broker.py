@@ -7,6 +7,7 @@ from typing import Any
 from celery import Celery
 from kombu.exceptions import ChannelError
 
+from gridworth_worker.executors.broker_tls import explained, is_untrusted, with_certificate_check
 from gridworth_worker.jobs.leases import Leases
 from gridworth_worker.settings import SetupError, WorkerSettings
 
@@ -18,13 +19,13 @@ _REDIS_URL = re.compile(r"redis\+socket://.*|rediss?://([^@/]*@)?[^@/]*(/\d*)?(\
 
 class Broker:
     def __init__(self, settings: WorkerSettings) -> None:
-        if not _REDIS_URL.fullmatch(settings.broker_url or ""):
+        if not _REDIS_URL.fullmatch(url := settings.broker_url or ""):
             raise SetupError(
                 "GRIDWORTH_BROKER_URL should name a Redis server, such as redis://localhost:6379/0, or "
                 "redis://:PASSWORD@HOST:PORT/NUMBER with the password URL-encoded"
             )
-        self._queue = settings.broker_queue
-        self.app = Celery("gridworth", broker=settings.broker_url, set_as_current=False)
+        self._queue, self._has_tls = settings.broker_queue, url.startswith("rediss://")
+        self.app = Celery("gridworth", broker=with_certificate_check(url), set_as_current=False)
         self.app.conf.update(
             task_default_queue=self._queue,
             task_ignore_result=True,
@@ -47,6 +48,17 @@ class Broker:
     def _connect(self) -> Any:
         return self.app.connection_for_write(transport_options={"max_retries": 0})
 
+    def check_certificate(self) -> None:
+        """At start. A broker that is away may come back, but one that is not trusted needs the operator."""
+        if not self._has_tls:
+            return
+        try:
+            with self._connect() as connection:
+                connection.ensure_connection(max_retries=0)
+        except Exception as error:
+            if is_untrusted(error):
+                raise SetupError(f"the broker's certificate is not trusted: {explained(error)}") from None
+
     def announce(self, count: int = 1) -> None:
         """Never fails: the work is in the database, and the reconciler will announce it again."""
         try:
@@ -54,7 +66,7 @@ class Broker:
                 for _ in range(min(count, _MOST_MESSAGES_AT_ONCE)):
                     self.app.send_task(TASK, connection=connection, retry=False, ignore_result=True)
         except Exception as error:  # kombu and redis raise many unrelated types
-            log.warning("the broker took no message; the work waits in the database: %s", error)
+            log.warning("the broker took no message; the work waits in the database: %s", explained(error))
 
     def queued(self) -> int | None:
         """How many messages wait; None if the broker does not answer."""
@@ -64,7 +76,7 @@ class Broker:
         except ChannelError:  # Redis has no empty lists
             return 0
         except Exception as error:
-            log.warning("the broker does not answer: %s", error)
+            log.warning("the broker does not answer: %s", explained(error))
             return None
 
     def reconcile(self, leases: Leases) -> None:

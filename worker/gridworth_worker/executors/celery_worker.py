@@ -1,67 +1,62 @@
 """`gridworth worker`: run chunks as Celery announces them."""
 
 import logging
-import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-import billiard
 from celery import bootsteps, signals
 
-from gridworth_worker.executors.broker import TASK, Broker
+from gridworth_worker.cores import pool_size
+from gridworth_worker.executors.broker import Broker
+from gridworth_worker.executors.broker_tls import explained, is_untrusted
+from gridworth_worker.executors.celery_task import add_task, tolerating_database_errors
 from gridworth_worker.executors.watchdog import WATCH_SECONDS, Watchdog
-from gridworth_worker.jobs.working import Worker
-from gridworth_worker.processes import ignoring, lower_priority, release_inherited_sockets
+from gridworth_worker.jobs.leases import Leases
 from gridworth_worker.settings import WorkerSettings
-from gridworth_worker.storage.database import Database, DatabaseUnavailableError
+from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import make_ready
 
 log = logging.getLogger(__name__)
+_CONNECTIONS_PER_PROCESS = 2  # its work and its lease
 
 
-@contextmanager
-def _tolerating_database_errors() -> Iterator[None]:
-    try:
-        yield
-    except DatabaseUnavailableError as error:
-        log.warning("the database does not answer; the work waits in it: %s", error)
+def _explain_certificate(record: logging.LogRecord) -> bool:
+    if is_untrusted(text := record.getMessage()):
+        record.msg, record.args = explained(text), ()
+    return True
 
 
-def _keep_our_logging(**_: object) -> None:
-    """That this answers Celery's signal is enough for all but the pool's logger."""
-    billiard.get_logger().propagate = True
+def _warn_of_database(database: Database, concurrency: int) -> None:
+    if database.is_sqlite:
+        log.warning("this worker gets only the studies of an API that uses this very file: %s", database.label)
+    if (needed := _CONNECTIONS_PER_PROCESS * concurrency) > (free := database.free_connections()):
+        log.warning(
+            "%d processes need up to %d connections, and PostgreSQL has %d free; lower --concurrency or raise its "
+            "max_connections",
+            concurrency,
+            needed,
+            free,
+        )
 
 
 def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     """Until it is told to stop; returns the exit status."""
-    broker, database = Broker(settings), Database(settings.database_url, settings.lease_seconds)
+    broker, database, concurrency = Broker(settings), Database.of(settings), pool_size(concurrency)
+    broker.check_certificate()
     make_ready(database)
-    if database.is_sqlite:
-        log.warning("this worker gets only the studies of an API that uses this very file: %s", database.label)
-    worker = Worker(database, settings)
-    watchdog = Watchdog(settings, worker.leases)
+    _warn_of_database(database, concurrency)
+    leases = Leases(database, settings)
+    watchdog = Watchdog(settings, leases)
 
-    @_tolerating_database_errors()
-    def work() -> None:
-        with ignoring(signal.SIGTERM):  # systemd sends it to the children too; the parent ends them in good order
-            worker.take_turn(broker.announce)
-
-    def begin_child(**_: object) -> None:
-        database.engine.dispose(close=False)
-        release_inherited_sockets()
-        lower_priority()
-
-    @_tolerating_database_errors()
+    @tolerating_database_errors()
     def reconcile() -> None:
-        broker.reconcile(worker.leases)
+        broker.reconcile(leases)
         if settings.heartbeat_file:
             settings.heartbeat_file.touch()
 
-    @_tolerating_database_errors()
+    @tolerating_database_errors()
     def watch(pool: Any) -> None:
         if watchdog.watch(pool.info["processes"]):
-            broker.reconcile(worker.leases)
+            broker.reconcile(leases)
 
     class Reconciler(bootsteps.StartStopStep):  # type: ignore[misc]
         """On Celery's own timer: a thread would be unsafe in a process that forks."""
@@ -82,10 +77,9 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
             for timer in self.timers:
                 timer.cancel()
 
-    broker.app.task(name=TASK)(work)
+    add_task(broker.app, settings)
     broker.app.steps["consumer"].add(Reconciler)
-    signals.worker_process_init.connect(begin_child, weak=False)
-    signals.setup_logging.connect(_keep_our_logging, weak=False)
+    logging.getLogger("celery.worker.consumer.consumer").addFilter(_explain_certificate)
     ways_of_stopping: list[str] = []
     signals.worker_shutting_down.connect(lambda how, **_: ways_of_stopping.append(how), weak=False)
     broker.app.set_default()
@@ -94,6 +88,6 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
     )
     log.info("worker with %d processes on %s", concurrency, database.label)
     node.start()
-    with _tolerating_database_errors():
+    with tolerating_database_errors():
         watchdog.release_chunks()
     return 0 if ways_of_stopping == ["Warm"] else int(node.exitcode or 0)  # Celery counts Ctrl-C as a failure

@@ -30,6 +30,7 @@ class Dispatcher:
             from gridworth_worker.executors.broker import Broker  # noqa: PLC0415
 
             self.broker = Broker(settings)
+            self.broker.check_certificate()
 
     def study_submitted(self) -> None:
         """Returns at once, so that a slow broker never holds up a caller."""

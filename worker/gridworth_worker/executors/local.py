@@ -14,6 +14,7 @@ from gridworth_core.results import Result
 from gridworth_core.studies.registry import definition_of, prepare, prepare_definition
 from gridworth_core.studies.runner import run_rounds
 from gridworth_core.studies.steps import Calculation, Chunk, Tally
+from gridworth_worker.cores import pool_size
 
 _study: list[str] = []
 
@@ -49,7 +50,7 @@ def run_locally(study: Study, worker_count: int, on_progress: Callable[[float], 
             return (calculation.run(chunk, done) for chunk in chunks)
         # Started only now: most studies end before a process could have.
         context, definition = multiprocessing.get_context("spawn"), (study.kind, definition_of(study))
-        pool = pool or ProcessPoolExecutor(worker_count, context, _start_process, definition)
+        pool = pool or ProcessPoolExecutor(pool_size(worker_count), context, _start_process, definition)
         return pool.map(_run_chunk, chunks, repeat(done))
 
     try:
