@@ -122,6 +122,11 @@ def test_prefer_wait_holds_the_answer_until_the_study_ends(client):
     assert (response.json()["status"], response.headers["Preference-Applied"]) == ("succeeded", "wait=120")
 
 
+def test_a_second_prefer_header_counts_and_the_first_wait_wins(client):
+    headers = [("Prefer", "respond-async"), ("Prefer", "wait=0"), ("Prefer", "wait=1")]
+    assert client.post("/v1/studies", json=example(), headers=headers).headers["Preference-Applied"] == "wait=0"
+
+
 def test_the_list_is_newest_first_paged_and_filtered(make_client, database_url):
     client = make_client(database_url=database_url)
     locations = [submit(client, example("fleet-life" if n % 2 else "six-transformers")) for n in range(5)]

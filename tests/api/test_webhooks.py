@@ -2,12 +2,14 @@
 
 import base64
 import threading
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from sqlalchemy import func, select
 from standardwebhooks import Webhook, WebhookVerificationError
 
+from gridworth_api.http.webhooks import retry_after_seconds
 from gridworth_worker.jobs import deliveries
 from gridworth_worker.settings import SetupError
 from gridworth_worker.storage.tables import DeliveryRow
@@ -26,6 +28,8 @@ class Receiver(BaseHTTPRequestHandler):
         if status := self.server.answers.pop(0) if self.server.answers else 204:
             self.send_response(status)
             self.send_header("Location", "/unlisted")
+            if self.server.retry_after:
+                self.send_header("Retry-After", self.server.retry_after)
             self.end_headers()
 
     def log_message(self, *_):
@@ -36,7 +40,7 @@ class Receiver(BaseHTTPRequestHandler):
 def receiver(monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.calls, server.answers = [], []
+        server.calls, server.answers, server.retry_after = [], [], None
         server.hook = lambda path, **more: (
             {"url": f"http://127.0.0.1:{server.server_port}{path}", "secret": SECRET} | more
         )
@@ -77,6 +81,36 @@ def test_a_receiver_that_is_gone_or_never_recovers_is_given_up(make_client, rece
     wait_for(lambda: settled(client))
     assert [Webhook(SECRET).verify(body, h)["type"] for _, h, body in receiver.calls] == ["study.cancelled"] * calls
     assert 'webhook_attempts_total{outcome="abandoned"} 1' in client.get("/metrics").text
+
+
+def test_a_busy_receiver_is_left_alone_for_as_long_as_it_asks(make_client, receiver, caplog):
+    client, began = make_client(webhooks=[receiver.hook("/")], webhook_retry_seconds=0.01), datetime.now(UTC)
+    receiver.answers, receiver.retry_after = [429], "7200"
+    for _ in range(2):
+        client.post(f"{submit(client, example())}/cancel")
+    wait_for(lambda: "answered 429: retried" in caplog.text)
+    with client.app.state.database.reading() as session:
+        due_at = session.scalar(select(DeliveryRow.due_at).filter_by(attempts=1))
+    assert began <= due_at - timedelta(hours=2) <= datetime.now(UTC)
+    assert (client.app.state.webhooks._receivers[0]._take(), len(receiver.calls)) == (None, 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"),
+    [
+        ("120", 120),
+        ("9" * 400, 86_400),
+        ("Tue, 01 Jan 2030 00:05:00 GMT", 300),
+        ("Tuesday, 01-Jan-30 00:05:00 GMT", 300),
+        ("Tue Jan  1 00:05:00 2030", 300),
+        ("Mon, 31 Dec 2029 00:00:00 GMT", 0),
+        ("Fri, 31 Dec 9999 23:59:59 GMT", 86_400),
+        *[(header, 0) for header in ("", "soon", "-5", "nan")],
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_retry_after_is_seconds_or_a_date_and_at_most_a_day(header, seconds):
+    assert retry_after_seconds(header, datetime(2030, 1, 1, tzinfo=UTC)) == seconds
 
 
 def test_a_receiver_hears_only_of_its_own_keys_studies(make_client, receiver):

@@ -12,6 +12,7 @@ from gridworth_api.commands.errors import BAD_INPUT, FAILED, CommandError, Fault
 from gridworth_api.commands.outputs import OutputOptions, deliver, plan_outputs
 from gridworth_api.commands.progress import progress_bar
 from gridworth_api.commands.study_file import StudyFile, open_study
+from gridworth_api.http_client import client_for, is_untrusted
 from gridworth_api.languages.choice import Language
 from gridworth_api.languages.grouping import FaultGroup, group_faults
 from gridworth_api.languages.translator import Translator
@@ -31,7 +32,9 @@ class _Service:
             raise CommandError(Message.error("api_key_not_ascii", "the API key should be plain ASCII"))
         try:
             headers = {"Accept-Language": language, **({"Authorization": f"Bearer {key.strip()}"} if key else {})}
-            self._client = httpx.Client(base_url=url, headers=headers, timeout=httpx.Timeout(600, connect=10))
+            self._client = client_for(
+                httpx.URL(url), base_url=url, headers=headers, timeout=httpx.Timeout(600, connect=10)
+            )
         except httpx.InvalidURL as error:
             raise CommandError(Message.error("url_invalid", "--url: {cause}", cause=str(error))) from None
         if self._client.base_url.scheme not in ("http", "https"):
@@ -45,6 +48,15 @@ class _Service:
     def _refusal(self, status: int, cause: str) -> Message:
         return Message.error(
             "service_refused", "{url} answered {status}: {cause}", url=self.url, status=status, cause=cause
+        )
+
+    def _distrust(self, error: httpx.HTTPError) -> Message:
+        return Message.error(
+            "service_certificate_untrusted",
+            "the certificate of {url} is not trusted: {cause}. To trust a private authority, install its certificate "
+            "on this machine, or name its PEM file in SSL_CERT_FILE",
+            url=self.url,
+            cause=str(error),
         )
 
     def request(self, method: str, path: str, **arguments: Any) -> httpx.Response:
@@ -61,6 +73,8 @@ class _Service:
                     raise CommandError(self._refusal(response.status_code, cause), status)
                 failure = self._refusal(response.status_code, cause.rstrip("."))
             except httpx.TransportError as error:
+                if is_untrusted(error):
+                    raise CommandError(self._distrust(error), FAILED) from None
                 failure = Message.error(
                     "service_unreachable", "{url} does not answer: {cause}", url=self.url, cause=str(error).rstrip(".")
                 )

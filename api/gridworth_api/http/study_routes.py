@@ -71,7 +71,8 @@ async def submit_study(
         row = await run_in_threadpool(studies.submit, study, idempotency_key)
     request.state.study_id = row.id
     request.app.state.dispatcher.study_submitted()
-    if wanted := re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer or "", re.IGNORECASE):
+    prefer = ",".join(request.headers.getlist("prefer"))  # the parameter holds only the first such header
+    if wanted := re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer, re.IGNORECASE):
         seconds = min(int(wanted[1]), _LONGEST_WAIT_SECONDS)
         response.headers["Preference-Applied"] = f"wait={seconds}"
         row = await _waited_for(row, studies, seconds, request.app.state.is_stopping)

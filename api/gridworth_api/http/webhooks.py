@@ -10,10 +10,13 @@ import threading
 import time
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 
 import httpx
 
 from gridworth_api.http.resources import StudyResource
+from gridworth_api.http_client import client_for, is_untrusted
 from gridworth_api.languages.translator import Translator
 from gridworth_api.settings import ApiSettings, Webhook
 from gridworth_worker.jobs.deliveries import Deliveries
@@ -24,6 +27,22 @@ from gridworth_worker.storage.tables import StudyRow
 
 log = logging.getLogger(__name__)
 _POLL_SECONDS, _TIMEOUT_SECONDS, _SHORTEST_SECRET_BYTES = 0.5, 15, 24
+_LONGEST_RETRY_AFTER_SECONDS = 86_400
+# These speak of the receiver as a whole, not of one notice.
+_BUSY = (httpx.codes.TOO_MANY_REQUESTS, httpx.codes.SERVICE_UNAVAILABLE)
+
+
+def retry_after_seconds(header: str, now: datetime) -> float:
+    """It holds seconds or a date. 0 if it is neither."""
+    try:
+        if header.isascii() and header.isdecimal():
+            seconds = float(header)
+        else:
+            moment = parsedate_to_datetime(header)
+            seconds = (moment.replace(tzinfo=moment.tzinfo or UTC) - now).total_seconds()
+    except (ValueError, OverflowError):
+        return 0.0
+    return min(max(seconds, 0.0), _LONGEST_RETRY_AFTER_SECONDS)
 
 
 class _Receiver:
@@ -38,8 +57,9 @@ class _Receiver:
         self._url, self._label, self.key_name = str(hook.url), f"webhook {number} at {hook.url.host}", hook.key_name
         self.id = hashlib.sha256(f"{hook.key_name} {hook.url}".encode()).hexdigest()
         self._deliveries = Deliveries(database, self.id, first_pause_seconds)
+        self._client, self._busy_until = client_for(httpx.URL(self._url), timeout=_TIMEOUT_SECONDS), 0.0
 
-    def _post(self, client: httpx.Client, study: StudyRow) -> int:
+    def _post(self, study: StudyRow) -> httpx.Response:
         data = StudyResource.of(study, Translator("en")).model_dump(mode="json")
         body = json.dumps({"type": f"study.{study.status}", "timestamp": data["finished_at"], "data": data})
         message_id, moment = f"msg_{study.id}", str(int(time.time()))
@@ -51,25 +71,35 @@ class _Receiver:
             "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
         }
         # Redirects are not followed, since they lead to addresses that are not listed. The answer's body is not read.
-        with client.stream("POST", self._url, content=body, headers=headers) as response:
-            return response.status_code
+        with self._client.stream("POST", self._url, content=body, headers=headers) as response:
+            return response
 
-    def _deliver(self, client: httpx.Client, study: StudyRow) -> None:
+    def _deliver(self, study: StudyRow) -> None:
         try:
-            status = self._post(client, study)
-            answer = f"answered {status}"
+            response = self._post(study)
+            status, answer = response.status_code, f"answered {response.status_code}"
+            asked_seconds = retry_after_seconds(response.headers.get("Retry-After", ""), datetime.now(UTC))
         except httpx.HTTPError as error:
-            status, answer = 0, f"gave {type(error).__name__}"
-        outcome = self._deliveries.settle(study, delivered=200 <= status < 300, final=status == httpx.codes.GONE)
+            status, answer, asked_seconds = 0, f"gave {type(error).__name__}", 0.0
+            if is_untrusted(error):
+                answer = "has a certificate that is not trusted (name a private authority's file in SSL_CERT_FILE)"
+        if status in _BUSY:
+            self._busy_until = time.monotonic() + asked_seconds
+        outcome = self._deliveries.settle(
+            study, delivered=200 <= status < 300, final=status == httpx.codes.GONE, least_pause_seconds=asked_seconds
+        )
         log.log(logging.INFO if outcome == "delivered" else logging.WARNING, "%s %s: %s", self._label, answer, outcome)
 
+    def _take(self) -> StudyRow | None:
+        return self._deliveries.take() if time.monotonic() >= self._busy_until else None
+
     def _serve(self, stopping: threading.Event) -> None:
-        with httpx.Client(timeout=_TIMEOUT_SECONDS) as client:
+        with self._client:
             while not stopping.wait(_POLL_SECONDS):
                 try:
-                    while not stopping.is_set() and (study := self._deliveries.take()):
+                    while not stopping.is_set() and (study := self._take()):
                         with logging_about(study_id=study.id):
-                            self._deliver(client, study)
+                            self._deliver(study)
                 except DatabaseUnavailableError:
                     continue  # the dispatcher reports it
                 except Exception:  # this thread must outlive anything

@@ -31,12 +31,13 @@ class Deliveries:
                 return session.get(StudyRow, delivery.study_id)
         return None
 
-    def settle(self, study: StudyRow, *, delivered: bool, final: bool = False) -> str:
+    def settle(self, study: StudyRow, *, delivered: bool, final: bool = False, least_pause_seconds: float = 0.0) -> str:
         """Returns `delivered`, `retried` or `abandoned`."""
         with self._database.writing() as session:
             delivery = session.get(DeliveryRow, (study.id, self._receiver), with_for_update=True)
             if delivery and not (delivered or final) and delivery.attempts + 1 < MOST_ATTEMPTS:
-                delivery.due_at = self._database.now(session) + self._first_pause * _BACKOFF**delivery.attempts
+                pause = max(self._first_pause * _BACKOFF**delivery.attempts, timedelta(seconds=least_pause_seconds))
+                delivery.due_at = self._database.now(session) + pause
                 delivery.attempts, outcome = delivery.attempts + 1, "retried"
             else:
                 session.execute(delete(DeliveryRow).filter_by(study_id=study.id, receiver=self._receiver))
