@@ -1,5 +1,7 @@
 """Linear and integer programmes, through HiGHS."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -19,6 +21,19 @@ class SolverError(RuntimeError):
     def __init__(self, message: Message) -> None:
         super().__init__(message)
         self.message = message
+
+
+@contextmanager
+def own_scheduler() -> Iterator[None]:
+    """HiGHS keeps the number of threads of a thread's first solve, and refuses any later solve that asks for another.
+
+    So neither a caller's number may reach our solves, nor ours the caller's. Other threads are not touched.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def build_programme(

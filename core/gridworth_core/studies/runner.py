@@ -37,7 +37,10 @@ def run_study(study: dict[str, Any]) -> dict[str, Any]:
 
     Raises InvalidStudyError, which lists every fault.
     """
-    return run_rounds(prepare(parse_study(study))).model_dump(mode="json")
+    from gridworth_core.linear_programmes import own_scheduler  # noqa: PLC0415  (HiGHS and scipy are slow to load)
+
+    with own_scheduler():
+        return run_rounds(prepare(parse_study(study))).model_dump(mode="json")
 
 
 def explain_failure(error: BaseException) -> Message:
