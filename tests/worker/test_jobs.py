@@ -11,8 +11,10 @@ from sqlalchemy import func, select, text, update
 from gridworth_core import run_study
 from gridworth_core.messages.message import Message
 from gridworth_core.sampling import schedule
+from gridworth_core.studies import sample_rounds
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_core.studies.registry import KINDS, parse_study
+from gridworth_core.studies.replacement_ranking.stages import tables
 from gridworth_core.studies.steps import Tally
 from gridworth_worker.jobs.leases import worker_name
 from gridworth_worker.jobs.studies import KeyReusedError, Studies, Submission, UnknownStudyError
@@ -32,7 +34,8 @@ LONG_AGO = datetime(2001, 1, 1, tzinfo=UTC)
 
 @pytest.fixture
 def database(database_url, monkeypatch):
-    monkeypatch.setattr(schedule, "CHUNK_WORK", 0.05)  # many chunks from small studies
+    for module in (schedule, sample_rounds, tables):  # each has its own copy
+        monkeypatch.setattr(module, "CHUNK_WORK", 0.05)  # many chunks from small studies
     database = Database(database_url)
     migrate(database)
     yield database
