@@ -4,10 +4,12 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # uv reads none of pip's settings, so it is told of a mirror that pip uses.
 MIRROR = $${PIP_INDEX_URL:-$$($(BIN)/python -m pip config list | sed -n "s/^[a-z]*\.index-url='\(.*\)'/\1/p" | tail -n 1)}
-UV = mirror=$(MIRROR); env $${mirror:+"UV_DEFAULT_INDEX=$$mirror"} $(BIN)/uv pip install --quiet --python $(BIN)/python
+UV_INSTALL = mirror=$(MIRROR); env $${mirror:+"UV_DEFAULT_INDEX=$$mirror"} $(BIN)/uv pip install --quiet
+UV = $(UV_INSTALL) --python $(BIN)/python
+LOWEST := .venv/lowest
 COMPILE := $(BIN)/uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
-.PHONY: install demo test thorough quick lint lock fields messages freeze benchmarks
+.PHONY: install demo test thorough quick lowest lint lock fields messages freeze benchmarks
 
 install: .venv/installed
 
@@ -27,6 +29,17 @@ quick: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pytest -n 2 -m "not slow" --quiet
+
+# After a change to the dependencies: a cross-section of the tests, on the lowest versions that pyproject.toml allows.
+lowest: .venv/installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(UV_INSTALL) --python $(LOWEST) --resolution lowest-direct --requirement pyproject.toml
+	$(BIN)/uv pip freeze --quiet --python $(LOWEST) > $(LOWEST)/versions.txt
+	$(UV_INSTALL) --python $(LOWEST) --constraints $(LOWEST)/versions.txt --editable . \
+		hypothesis openapi-spec-validator openpyxl pytest pytest-xdist standardwebhooks
+	$(LOWEST)/bin/pytest tests/api/test_http.py tests/api/test_http_client.py tests/core/test_callers_solver.py \
+		tests/worker/test_broker_tls.py tests/worker/test_platforms.py tests/worker/test_postgres.py \
+		tests/project/test_compose.py tests/api/test_reports.py::test_a_workbook_and_a_csv_have_the_figures_in_full
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
