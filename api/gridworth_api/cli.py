@@ -131,6 +131,25 @@ def submit(
 
 
 @app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="A result, as JSON.", show_default=False)],
+    second: Annotated[Path, typer.Argument(metavar="B", help="Another. Differences are B less A.", show_default=False)],
+    studies: Annotated[
+        tuple[Path, Path] | None, typer.Option(help="The studies of A and B, to compare their inputs too.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only the comparison, as JSON.")] = False,
+    out: Annotated[list[Path] | None, typer.Option(help="Save it as .json or .html. May be repeated.")] = None,
+    language: InLanguage = "en",
+) -> None:
+    """Compare two results: their main figures, and what moved in the ranking or the plan."""
+    from gridworth_api.commands.compare import compare_files
+    from gridworth_api.commands.outputs import OutputOptions
+
+    with _errors(language):
+        compare_files((first, second), studies, OutputOptions(out or [], language, None, as_json))
+
+
+@app.command()
 def template(
     kind: Annotated[str, typer.Argument(help="A kind of study, or the name of an example.", show_default=False)],
     out: Annotated[Path | None, typer.Option(help="Default: KIND.xlsx. It must not exist yet.")] = None,

@@ -11,7 +11,7 @@ from gridworth_api.commands.errors import FAILED, CommandError, cause_of
 from gridworth_api.commands.summary import print_summary
 from gridworth_api.languages.choice import Language
 from gridworth_api.languages.translator import Translator
-from gridworth_api.reports.forms import MEDIA_TYPES, Output
+from gridworth_api.reports.forms import MEDIA_TYPES, Form, Output
 from gridworth_api.reports.result_tables import columns_by_table
 from gridworth_core.messages.message import Message
 from gridworth_core.results import Result
@@ -26,7 +26,7 @@ class OutputOptions:
     as_json: bool
 
 
-def _why_unwritable(path: Path, inputs: Collection[Path]) -> Message | None:
+def why_unwritable(path: Path, inputs: Collection[Path]) -> Message | None:
     if not path.parent.is_dir():
         return Message.error("out_folder_missing", "there is no folder {folder}", folder=path.parent)
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
@@ -36,17 +36,20 @@ def _why_unwritable(path: Path, inputs: Collection[Path]) -> Message | None:
     return None
 
 
+def form_of(path: Path, forms: Collection[Form]) -> Form:
+    for form in forms:
+        if path.suffix.lower() == f".{form}":
+            return form
+    endings = [f".{each}" for each in forms]
+    message = Message.error("out_form_unknown", "its name should end in one of {endings:commas}", endings=endings)
+    raise CommandError(message.at(f"--out {path}"))
+
+
 def plan_outputs(options: OutputOptions, kind: str, inputs: Collection[Path]) -> dict[Path, Output]:
     """Before the study runs, so that a slip costs no hours."""
     outputs, tables = {}, columns_by_table(KINDS[kind].result_model)
     for path in options.paths:
-        form, table = next((f for f in MEDIA_TYPES if path.suffix.lower() == f".{f}"), None), options.table or path.stem
-        if form is None:
-            endings = [f".{each}" for each in MEDIA_TYPES]
-            message = Message.error(
-                "out_form_unknown", "its name should end in one of {endings:commas}", endings=endings
-            )
-            raise CommandError(message.at(f"--out {path}"))
+        form, table = form_of(path, MEDIA_TYPES), options.table or path.stem
         if form == "csv" and table not in tables:
             message = Message.error(
                 "out_table_unknown",
@@ -55,7 +58,7 @@ def plan_outputs(options: OutputOptions, kind: str, inputs: Collection[Path]) ->
                 tables=list(tables),
             )
             raise CommandError(message.at(f"--out {path}"))
-        if cause := _why_unwritable(path, inputs):
+        if cause := why_unwritable(path, inputs):
             raise CommandError(cause.at(f"--out {path}"))
         outputs[path] = Output(form, options.language, table)
     if options.table and not any(output.form == "csv" for output in outputs.values()):

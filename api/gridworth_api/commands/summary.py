@@ -47,15 +47,22 @@ def marked_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
 
 
 def print_summary(result: Result, name: str | None, translator: Translator) -> None:
+    heading = f"{name or result.kind}\n{translator.text(result.provenance.in_words())}"
+    print_answer(heading, result.tables(), warnings_to_show(result), result.summary, translator)
+
+
+def print_answer(
+    heading: str, tables: Sequence[SummaryTable], warnings: Sequence[Message], answer: Message, translator: Translator
+) -> None:
     """The answer comes last, where a terminal leaves it in view, and right after the warnings that may change it."""
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _WIDTH_WHEN_PIPED
-    console.print(f"{name or result.kind}\n{translator.text(result.provenance.in_words())}\n")
-    for table in reversed(result.tables()):
+    console.print(f"{heading}\n")
+    for table in reversed(tables):
         if table.rows:
             console.print(_drawn(table, translator))
-    warnings = list(marked_warnings(warnings_to_show(result)))
+    warnings = list(marked_warnings(warnings))
     for warning in warnings:
         if warning.level != "changes_decision":
             console.print(translator.text(warning), style=_STYLES[warning.level])
@@ -63,4 +70,4 @@ def print_summary(result: Result, name: str | None, translator: Translator) -> N
     for warning in warnings:
         if warning.level == "changes_decision":
             console.print(translator.text(warning), style=_STYLES[warning.level])
-    console.print(translator.text(result.summary), style="bold")
+    console.print(translator.text(answer), style="bold")

@@ -20,5 +20,7 @@ def _text(cell: object, decimal: str) -> str:
 
 def write_csv(table: Table, language: Language) -> bytes:
     delimiter, decimal = (";", ",") if language == "es" else (",", ".")
-    lines = [table.columns, *([_text(cell, decimal) for cell in row] for row in table.rows)]
+    # A sweep's headings may hold a strategy's id, which is the user's own text.
+    headings = [name if re.fullmatch(r"[\w.]+", name) else _text(name, decimal) for name in table.columns]
+    lines = [headings, *([_text(cell, decimal) for cell in row] for row in table.rows)]
     return "".join(delimiter.join(line) + "\r\n" for line in lines).encode("utf-8-sig")

@@ -1,11 +1,10 @@
 """What a reader needs to reproduce a run."""
 
 import hashlib
-import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
+from gridworth_api.reports.input_values import value_text
 from gridworth_core.messages.message import Word
 from gridworth_core.results import Result
 
@@ -29,9 +28,7 @@ def study_settings(study: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name, value in _by_dotted_name(study):
         if name == "name" or value == []:
             continue
-        if isinstance(value, str):
-            yield name, value
-        elif isinstance(value, list) and isinstance(value[0], dict):
+        if isinstance(value, list) and isinstance(value[0], dict):
             yield name, Word("{count:row|rows}", count=len(value))
         else:
-            yield name, re.sub(r"\.0(?=[,\]]|$)", "", json.dumps(value, ensure_ascii=False))
+            yield name, value_text(value)

@@ -8,6 +8,10 @@ from gridworth_core.messages.amounts import rounded_column
 from gridworth_core.results import Breach, Cell, Estimate, MoneyLabel, SummaryTable, value_and_error
 
 
+class Digits(str):
+    """A figure that is already written out, for a column whose rows differ in their units."""
+
+
 @dataclass(frozen=True)
 class Column:
     heading: str
@@ -66,7 +70,7 @@ def columns_of(table: SummaryTable, translator: Translator, most_rows: int) -> l
     return [
         Column(
             translator.heading(heading, unit),
-            all(cell is None or isinstance(cell, str) for cell in cells),
+            all(cell is None or (isinstance(cell, str) and not isinstance(cell, Digits)) for cell in cells),
             _money_texts(cells, unit, translator)
             if isinstance(heading, MoneyLabel)
             else _figure_texts(cells, translator),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, get_args
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Matrix, Series, with_currency
+from gridworth_api.reports.main_figures import A_YEAR, COUNT, MainFigure, amount, quantity
 from gridworth_core.messages.message import Word
 from gridworth_core.studies.asset_health.result import AssetHealthResult, CriticalityBand, HealthBand
 
@@ -17,6 +18,18 @@ def key_figures(result: AssetHealthResult) -> list[KeyFigure]:
         (with_currency("Avoidable risk a year", result.currency), result.avoidable_risk_per_year),
         (Word("Failures a year"), today.failures_per_year),
         (Word("Assets in HI4 or HI5"), today.poor_health_count),
+    ]
+
+
+def main_figures(result: AssetHealthResult) -> list[MainFigure]:
+    today, last, currency = result.by_year[0], result.by_year[-1], result.currency
+    later = Word("Risk a year at the horizon")
+    return [
+        amount("risk_per_year", "Risk a year", currency, result.risk_per_year),
+        amount("avoidable_risk_per_year", "Avoidable risk a year", currency, result.avoidable_risk_per_year),
+        amount("risk_per_year_at_horizon", later, currency, last.risk_per_year, result.horizon_years),
+        quantity("failures_per_year", "Failures a year", A_YEAR, today.failures_per_year),
+        quantity("poor_health_count", "Assets in HI4 or HI5", COUNT, today.poor_health_count),
     ]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, Diagram, KeyFigure, Series, convergence
 from gridworth_api.reports.feeder_diagram import FeederMap
+from gridworth_api.reports.main_figures import A_YEAR, COUNT, HOURS_A_YEAR, MWH_A_YEAR, MainFigure, amount, quantity
 from gridworth_api.reports.recorded_charts import recorded_charts
 from gridworth_core.messages.message import Word
 from gridworth_core.results import breach, percent, word
@@ -22,6 +23,17 @@ def key_figures(result: FeederReliabilityResult) -> list[KeyFigure]:
         ("ENS (MWh/year)", indices.ens_mwh_per_year),
         ("Customers", result.customers or None),
         (Word("Means over their limits"), breach(broken) if over else broken if result.limits else None),
+    ]
+
+
+def main_figures(result: FeederReliabilityResult) -> list[MainFigure]:
+    indices, over = result.indices, sum(check.is_over() for check in result.limits) if result.limits else None
+    return [
+        quantity("saidi_hours", "SAIDI (h/year)", HOURS_A_YEAR, indices.saidi_hours),
+        quantity("saifi", "SAIFI (a year)", A_YEAR, indices.saifi),
+        quantity("ens_mwh_per_year", "ENS (MWh/year)", MWH_A_YEAR, indices.ens_mwh_per_year),
+        amount("ens_cost_per_year", "Cost of lost energy a year", None, indices.ens_cost_per_year),
+        quantity("limits_broken_count", "Means over their limits", COUNT, over),
     ]
 
 

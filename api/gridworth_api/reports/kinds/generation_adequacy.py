@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence
+from gridworth_api.reports.main_figures import A_YEAR, HOURS_A_YEAR, MW, MWH_A_YEAR, MainFigure, quantity
 from gridworth_core.results import percent
 from gridworth_core.studies.generation_adequacy.result import GenerationAdequacyResult
 
@@ -17,6 +18,16 @@ def key_figures(result: GenerationAdequacyResult) -> list[KeyFigure]:
         ("Interruptions a year", result.lolf_per_year),
         ("Installed (MW)", result.installed_mw),
         ("Peak that meets the target (MW)", result.peak_mw_at_target),
+    ]
+
+
+def main_figures(result: GenerationAdequacyResult) -> list[MainFigure]:
+    return [
+        quantity("lole_hours_per_year", "LOLE (h/year)", HOURS_A_YEAR, result.lole_hours_per_year),
+        quantity("eens_mwh_per_year", "EENS (MWh/year)", MWH_A_YEAR, result.eens_mwh_per_year),
+        quantity("lolf_per_year", "Interruptions a year", A_YEAR, result.lolf_per_year),
+        quantity("installed_mw", "Installed (MW)", MW, result.installed_mw),
+        quantity("peak_mw_at_target", "Peak that meets the target (MW)", MW, result.peak_mw_at_target),
     ]
 
 

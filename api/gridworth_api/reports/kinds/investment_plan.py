@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, Timeline, budget_steps, with_currency
+from gridworth_api.reports.main_figures import COUNT, MWH, MainFigure, PlanEntry, Plans, amount, quantity
 from gridworth_core.messages.message import Word
 from gridworth_core.results import Estimate, percent
 from gridworth_core.studies.investment_plan.result import ACTION_WORDS, PLAN_WORDS, InvestmentPlanResult, InvestmentYear
@@ -22,6 +23,26 @@ def key_figures(result: InvestmentPlanResult) -> list[KeyFigure]:
         (Word("Energy not supplied with no jobs (MWh)"), without.ens_mwh if without else None),
         (Word("Energy not supplied with the plan (MWh)"), best.ens_mwh if best else None),
     ]
+
+
+def main_figures(result: InvestmentPlanResult) -> list[MainFigure]:
+    best, without, currency = result.plan("best"), result.plan("run_to_failure"), result.currency
+    years, gap = len(result.plans[0].years), (result.optimality_gap or 0) * abs(best.net_benefit.value) if best else 0
+    with_plan, no_jobs = "Energy not supplied with the plan (MWh)", "Energy not supplied with no jobs (MWh)"
+    return [
+        amount("net_benefit", "Net benefit", currency, best.net_benefit if best else None, years, gap),
+        amount("spending", "Spending", currency, best.spending if best else None, years),
+        quantity("job_count", "Jobs", COUNT, len(best.jobs) if best else None, years),
+        quantity("ens_mwh", with_plan, MWH, best.ens_mwh if best else None, years),
+        quantity("expected_failures", "End-of-life failures", COUNT, best.expected_failures if best else None, years),
+        amount("present_cost", "Present cost", currency, best.present_cost if best else None, years, gap),
+        quantity("base_ens_mwh", no_jobs, MWH, without.ens_mwh if without else None, years),
+    ]
+
+
+def plans(result: InvestmentPlanResult) -> Plans:
+    best = result.plan("best")
+    return {"plan": [PlanEntry(id=job.id, action=job.action, year=job.year) for job in best.jobs] if best else None}
 
 
 def _timeline(result: InvestmentPlanResult, years: int) -> Timeline:

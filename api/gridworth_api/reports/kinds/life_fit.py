@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
+from gridworth_api.reports.main_figures import COUNT, YEARS, MainFigure, quantity
 from gridworth_core.arrays import Floats
 from gridworth_core.lifetime.fit_results import Fit, FleetFit
 from gridworth_core.messages.message import Word
@@ -16,13 +17,27 @@ from gridworth_core.studies.life_fit.result import LifeFitResult
 SUBJECT = "Life of a fleet"
 
 
+def _best_fit(result: LifeFitResult) -> Fit | None:
+    return next((fit for fit in result.fits if fit.id == result.best_fit), None)
+
+
 def key_figures(result: LifeFitResult) -> list[KeyFigure]:
-    best = next((fit for fit in result.fits if fit.id == result.best_fit), None)
+    best = _best_fit(result)
     return [
         ("Mean life (years)", best.mean_years if best else None),
         ("Standard deviation (years)", best.sd_years if best else None),
         ("Units", result.unit_count),
         ("Retired", result.retired_count),
+    ]
+
+
+def main_figures(result: LifeFitResult) -> list[MainFigure]:
+    best = _best_fit(result)
+    return [
+        quantity("mean_years", "Mean life (years)", YEARS, best.mean_years if best else None),
+        quantity("sd_years", "Standard deviation (years)", YEARS, best.sd_years if best else None),
+        quantity("unit_count", "Units", COUNT, result.unit_count),
+        quantity("retired_count", "Retired", COUNT, result.retired_count),
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, with_currency
+from gridworth_api.reports.main_figures import HOURS, MWH, MainFigure, PlanEntry, Plans, amount, entries, quantity
 from gridworth_core.messages.message import Word
 from gridworth_core.studies.maintenance_strategies.result import MaintenanceStrategiesResult
 from gridworth_core.studies.maintenance_strategies.study import SEARCHED
@@ -27,6 +28,34 @@ def key_figures(result: MaintenanceStrategiesResult) -> list[KeyFigure]:
             richest.net_benefit_difference if richest and richest is not result.strategies[0] else None,
         ),
     ]
+
+
+def main_figures(result: MaintenanceStrategiesResult) -> list[MainFigure]:
+    by_id, years = {strategy.id: strategy for strategy in result.strategies}, len(result.strategies[0].years)
+    safest, richest = by_id[result.most_reliable], by_id.get(result.most_profitable or "")
+    most = richest.net_benefit if richest else None
+    figures = [
+        quantity("lole_hours", Word("LOLE of the most reliable strategy (h)"), HOURS, safest.lole_hours, years),
+        quantity("eens_mwh", Word("EENS of the most reliable strategy (MWh)"), MWH, safest.eens_mwh, years),
+        amount("net_benefit", Word("Net benefit of the strategy that earns the most"), result.currency, most, years),
+    ]
+    for each in result.strategies:
+        lole, benefit = Word("LOLE of {id} (h)", id=each.name()), Word("Net benefit of {id}", id=each.name())
+        figures += [
+            quantity(f"strategies.{each.id}.lole_hours", lole, HOURS, each.lole_hours, years),
+            amount(f"strategies.{each.id}.net_benefit", benefit, result.currency, each.net_benefit, years),
+        ]
+    return figures
+
+
+def plans(result: MaintenanceStrategiesResult) -> Plans:
+    searched = next((each.interval_months for each in result.strategies if each.id == SEARCHED), None)
+    serviced = [PlanEntry(id=name, interval_months=months) for name, months in (searched or {}).items() if months]
+    return {
+        "most_reliable": entries([result.most_reliable]),
+        "most_profitable": entries([result.most_profitable] if result.most_profitable else None),
+        "searched_intervals": serviced if searched else None,
+    }
 
 
 def charts(result: MaintenanceStrategiesResult, study: dict[str, Any]) -> Iterator[Chart]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, KeyFigure, convergence, with_currency
+from gridworth_api.reports.main_figures import HOURS_A_YEAR, MWH_A_YEAR, MainFigure, amount, quantity
 from gridworth_core.results import percent
 from gridworth_core.studies.network_adequacy.result import NetworkAdequacyResult
 
@@ -16,6 +17,14 @@ def key_figures(result: NetworkAdequacyResult) -> list[KeyFigure]:
         ("EENS (MWh/year)", result.eens_mwh_per_year),
         ("LOLP (%)", percent(result.lolp)),
         (with_currency("Cost of lost energy a year", None), result.ens_cost_per_year),
+    ]
+
+
+def main_figures(result: NetworkAdequacyResult) -> list[MainFigure]:
+    return [
+        quantity("eens_mwh_per_year", "EENS (MWh/year)", MWH_A_YEAR, result.eens_mwh_per_year),
+        quantity("lole_hours_per_year", "LOLE (h/year)", HOURS_A_YEAR, result.lole_hours_per_year),
+        amount("ens_cost_per_year", "Cost of lost energy a year", None, result.ens_cost_per_year),
     ]
 
 

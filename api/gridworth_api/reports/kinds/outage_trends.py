@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gridworth_api.reports.charts import MOST_OF_A_KIND, Bars, Chart, Curves, KeyFigure, Series
+from gridworth_api.reports.main_figures import A_YEAR, COUNT, MainFigure, quantity
 from gridworth_api.reports.recorded_charts import recorded_charts
 from gridworth_core.messages.message import Word
 from gridworth_core.outages.results import GroupTrends
@@ -15,15 +16,32 @@ SUBJECT = "Outage trends"
 _MOST_RATES = 100
 
 
-def key_figures(result: OutageTrendsResult) -> list[KeyFigure]:
+def _wearing_counts(result: OutageTrendsResult) -> tuple[int | None, int | None]:
+    """The groups that are wearing out, and their components; null if the record is too short to tell."""
+    if result.observed_years < TREND_NEEDS_YEARS:
+        return None, None
     # Results stored before false discoveries were controlled have only the plain verdict.
     wearing = {g.id for g in result.groups if (g.own.controlled_trend or g.own.trend) == "deteriorating"}
-    told = result.observed_years >= TREND_NEEDS_YEARS
+    return len(wearing), sum(c.group in wearing for c in result.components)
+
+
+def key_figures(result: OutageTrendsResult) -> list[KeyFigure]:
+    groups, candidates = _wearing_counts(result)
     return [
-        ("Groups wearing out", len(wearing) if told else None),
-        ("Candidates for replacement", sum(c.group in wearing for c in result.components) if told else None),
+        ("Groups wearing out", groups),
+        ("Candidates for replacement", candidates),
         ("Outages", result.event_count),
         ("Years of records", round(result.observed_years, 1)),
+    ]
+
+
+def main_figures(result: OutageTrendsResult) -> list[MainFigure]:
+    (groups, candidates), years = _wearing_counts(result), result.observed_years
+    return [
+        quantity("deteriorating_group_count", "Groups wearing out", COUNT, groups),
+        quantity("candidate_count", "Candidates for replacement", COUNT, candidates),
+        quantity("events_per_year", Word("Outages a year"), A_YEAR, result.event_count / years if years else None),
+        quantity("event_count", "Outages", COUNT, result.event_count, years),
     ]
 
 

@@ -14,6 +14,7 @@ from gridworth_api.reports.charts import (
     with_currency,
 )
 from gridworth_api.reports.kinds.outage_trends import cumulative_failures
+from gridworth_api.reports.main_figures import COUNT, MWH, MainFigure, PlanEntry, Plans, amount, quantity
 from gridworth_core.messages.message import Word
 from gridworth_core.results import breach, price_label
 from gridworth_core.studies.replacement_plan.result import ReplacementPlanResult
@@ -33,6 +34,27 @@ def key_figures(result: ReplacementPlanResult) -> list[KeyFigure]:
         ("Energy not supplied afterwards (MWh)", plan.ens_mwh if plan else None),
         *([(Word("As it is, at the observed rates (MWh)"), observed.base_ens_mwh)] if observed else []),
     ]
+
+
+def main_figures(result: ReplacementPlanResult) -> list[MainFigure]:
+    plan, currency, years = result.plan, result.currency, len(result.front[0].yearly_spending)
+    ens, annual, whole = (plan.ens_mwh, plan.annual_cost, plan.total_cost) if plan else (None, None, None)
+    goals = {"least_ens": ens, "least_annual_cost": annual, "least_total_cost": whole}
+    gaps = dict.fromkeys(goals, 0.0) | ({plan.goal: plan.optimality_gap * (goals[plan.goal] or 0)} if plan else {})
+    return [
+        quantity("ens_mwh", "Energy not supplied afterwards (MWh)", MWH, ens, years, gaps["least_ens"]),
+        amount("spending", "Total spending", currency, plan.total_spending() if plan else None, years),
+        quantity("replaced_count", "Components to replace", COUNT, plan.replaced_count if plan else None, years),
+        amount("annual_cost", "Equivalent annual cost", currency, annual, years, gaps["least_annual_cost"]),
+        amount("total_cost", Word("Present cost with lost energy"), currency, whole, years, gaps["least_total_cost"]),
+        quantity("base_ens_mwh", "Energy not supplied as it is (MWh)", MWH, result.base_ens_mwh, years),
+    ]
+
+
+def plans(result: ReplacementPlanResult) -> Plans:
+    if result.plan is None:
+        return {"plan": None}
+    return {"plan": [PlanEntry(id=name, year=year.year) for year in result.plan.years for name in year.replaced]}
 
 
 def charts(result: ReplacementPlanResult, study: dict[str, Any]) -> Iterator[Chart]:

@@ -14,6 +14,7 @@ from gridworth_api.reports.charts import (
     with_currency,
 )
 from gridworth_api.reports.kinds.life_fit import survival_chart
+from gridworth_api.reports.main_figures import COUNT, MWH, MainFigure, Plans, amount, entries, quantity
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.messages.message import Word
 from gridworth_core.results import breach, percent
@@ -34,6 +35,29 @@ def key_figures(result: ReplacementRankingResult) -> list[KeyFigure]:
         ("Energy not supplied afterwards (MWh)", after.ens_mwh if after else None),
         ("Years that these cover", round(result.horizon_hours / HOURS_PER_YEAR, 2)),
     ]
+
+
+def main_figures(result: ReplacementRankingResult) -> list[MainFigure]:
+    after = None if result.recommended_count is None else result.scenarios[result.recommended_count]
+    years, currency, best = result.horizon_hours / HOURS_PER_YEAR, result.currency, result.best_within_budget
+    left, cost = (
+        Word("Energy not supplied with the best set in the budget (MWh)"),
+        Word("Cost of the best set in the budget"),
+    )
+    return [
+        quantity("base_ens_mwh", "Energy not supplied as it is (MWh)", MWH, result.ens_mwh, years),
+        quantity("recommended_count", "Assets to replace now", COUNT, result.recommended_count, years),
+        amount("investment", "Investment", currency, after.investment if after else None, years),
+        quantity("ens_mwh", "Energy not supplied afterwards (MWh)", MWH, after.ens_mwh if after else None, years),
+        amount("net_cost", "Net cost", currency, after.net_cost if after else None, years),
+        quantity("within_budget_ens_mwh", left, MWH, best.ens_mwh if best else None, years),
+        amount("within_budget_cost", cost, currency, best.cost if best else None, years),
+    ]
+
+
+def plans(result: ReplacementRankingResult) -> Plans:
+    best = result.best_within_budget
+    return {"plan": entries(result.recommended_ids), "within_budget": entries(best.ids if best else None)}
 
 
 def charts(result: ReplacementRankingResult, study: dict[str, Any]) -> Iterator[Chart]:

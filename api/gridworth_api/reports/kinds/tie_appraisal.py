@@ -5,6 +5,7 @@ from typing import Any
 
 from gridworth_api.reports.charts import Bars, Chart, Curves, KeyFigure, Series, convergence, with_currency
 from gridworth_api.reports.feeder_diagram import FeederMap
+from gridworth_api.reports.main_figures import COUNT, MWH_A_YEAR, MainFigure, Plans, amount, entries, quantity
 from gridworth_core.messages.message import Word
 from gridworth_core.results import percent
 from gridworth_core.studies.tie_appraisal.result import TieAppraisalResult
@@ -29,6 +30,25 @@ def key_figures(result: TieAppraisalResult) -> list[KeyFigure]:
         ("IRR (%)", percent(best.irr)),
         ("ENS saved (MWh/year)", best.ens_saved_mwh_per_year),
     ]
+
+
+def main_figures(result: TieAppraisalResult) -> list[MainFigure]:
+    """Of what is to be built, so zero if that is nothing."""
+    chosen, indices, currency = _chosen(result), result.indices, result.currency
+    best = (result.best_within_budget or result.options[0]) if chosen else None
+    years = len(result.options[0].cash_flow) - 1 if result.options else None
+    saved = best.ens_saved_mwh_per_year if best else 0
+    return [
+        amount("npv", "NPV", currency, best.npv if best else 0, years),
+        amount("investment", "Investment", currency, best.investment if best else 0),
+        quantity("build_count", "Candidates to build", COUNT, len(chosen)),
+        quantity("ens_saved_mwh_per_year", "ENS saved (MWh/year)", MWH_A_YEAR, saved),
+        quantity("base_ens_mwh_per_year", Word("ENS as it is (MWh/year)"), MWH_A_YEAR, indices.ens_mwh_per_year),
+    ]
+
+
+def plans(result: TieAppraisalResult) -> Plans:
+    return {"plan": entries(_chosen(result))}
 
 
 def charts(result: TieAppraisalResult, study: dict[str, Any]) -> Iterator[Chart]:

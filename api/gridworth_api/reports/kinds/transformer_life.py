@@ -1,5 +1,6 @@
 """The cost of each replacement year, and the life that outages take."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,8 +14,19 @@ from gridworth_api.reports.charts import (
     convergence,
     with_currency,
 )
+from gridworth_api.reports.main_figures import (
+    COUNT,
+    HOURS,
+    YEARS,
+    MainFigure,
+    PlanEntry,
+    Plans,
+    amount,
+    quantity,
+    total,
+)
 from gridworth_core.messages.message import Word
-from gridworth_core.results import percent
+from gridworth_core.results import Estimate, percent
 from gridworth_core.studies.transformer_life.result import TransformerLifeResult
 
 SUBJECT = "Transformer life and replacement year"
@@ -45,6 +57,37 @@ def key_figures(result: TransformerLifeResult) -> list[KeyFigure]:
         label = with_currency(Word("Present cost of keeping until failure"), result.currency)
         figures.append((label, sum(cost.value for cost in costs if cost)))
     return [*figures, life_used]
+
+
+def _extra_loss_of_life(result: TransformerLifeResult) -> Estimate:
+    """Of all units. The last point of convergence has the error of that sum, which the units' own do not give."""
+    whole = total([unit.extra_loss_of_life_hours for unit in result.transformers])
+    if not (result.convergence and whole.std_error and math.isclose(result.convergence[-1].value, whole.value)):
+        return whole
+    error = result.convergence[-1].std_error
+    half = (whole.ci95[1] - whole.value) * error / whole.std_error
+    return Estimate(value=whole.value, std_error=error, ci95=(whole.value - half, whole.value + half))
+
+
+def main_figures(result: TransformerLifeResult) -> list[MainFigure]:
+    units, jobs = result.transformers, plans(result)["plan"]
+    years, costs = len(units[0].life_ends_by_year), [t.present_cost for unit in units if (t := unit.best_timing())]
+    ending = sum(unit.expected_life_end_year is not None for unit in units)
+    first = min((job.year for job in jobs or () if job.year is not None), default=None)
+    lost = "Life lost through outages, all units (h)"
+    return [
+        amount("present_cost", "Present cost", result.currency, total(costs) if costs else None, years),
+        quantity("replaced_count", Word("Units to replace"), COUNT, None if jobs is None else len(jobs), years),
+        quantity("first_replacement_years", Word("Years until the first replacement"), YEARS, first),
+        quantity("extra_loss_of_life_hours", lost, HOURS, _extra_loss_of_life(result), years),
+        quantity("life_ends_count", Word("Units whose life ends within the horizon"), COUNT, ending, years),
+    ]
+
+
+def plans(result: TransformerLifeResult) -> Plans:
+    timed = [(unit, timing.best_year) for unit in result.transformers if (timing := unit.best_timing())]
+    jobs = [PlanEntry(id=unit.id, action=unit.best_successor, year=year) for unit, year in timed if year is not None]
+    return {"plan": jobs if timed else None}
 
 
 def charts(result: TransformerLifeResult, study: dict[str, Any]) -> Iterator[Chart]:
