@@ -29,7 +29,7 @@ def in_spanish(record):
 
 
 def language_of(response):
-    assert response.headers["Vary"] == "Accept-Language"
+    assert response.headers["Vary"] in ("Accept-Language", "Accept-Language, Accept-Encoding")
     return response.headers["Content-Language"]
 
 

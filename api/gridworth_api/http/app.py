@@ -7,8 +7,17 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from gridworth_api.http import example_routes, health_routes, page, result_routes, study_routes
+from gridworth_api.http import (
+    comparison_routes,
+    example_routes,
+    health_routes,
+    page,
+    result_routes,
+    row_routes,
+    study_routes,
+)
 from gridworth_api.http.access import Keys
+from gridworth_api.http.compression import Compression
 from gridworth_api.http.description import add_schemas
 from gridworth_api.http.metrics import Metrics
 from gridworth_api.http.origins import OwnOriginOnly
@@ -62,7 +71,11 @@ def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[
     app.state.is_stopping = is_stopping
     for router in (study_routes.router, result_routes.router, example_routes.router, health_routes.router, page.router):
         app.include_router(router)
+    app.include_router(row_routes.router)
+    app.include_router(comparison_routes.router)
+    app.state.tables = row_routes.TableCache()
     answer_errors_as_problems(app)
+    app.add_middleware(Compression)
     if not keys:
         app.add_middleware(OwnOriginOnly, settings)
     app.add_middleware(RequestLog, metrics)

@@ -7,20 +7,28 @@ from starlette.concurrency import run_in_threadpool
 
 from gridworth_api.http.access import OwnStudies
 from gridworth_api.http.description import any_of_kinds, file_of
-from gridworth_api.http.language import FileLanguage, language_headers
+from gridworth_api.http.etags import Tagger, Tags, tagged
+from gridworth_api.http.field_choice import names_in, result_choice
+from gridworth_api.http.finished_studies import (
+    STUDY_EXISTS,
+    columns_of_table,
+    file_response,
+    require_success,
+    writing_process,
+)
+from gridworth_api.http.language import FileLanguage
 from gridworth_api.http.problems import ProblemError, documented
-from gridworth_api.http.resources import RankingPage, ResultTable, ResultTables, failure_of
-from gridworth_api.http.stored_results import with_messages
-from gridworth_api.http.study_routes import CURSOR, RETRY, Limit, StudyId
-from gridworth_api.http.subprocesses import LimitExceededError
+from gridworth_api.http.resources import RankingPage, ResultTable, ResultTables
+from gridworth_api.http.result_resources import ResultFields
+from gridworth_api.http.stored_results import chosen_fields, with_messages
+from gridworth_api.http.study_routes import CURSOR, Limit, StudyId
 from gridworth_api.languages.choice import Language
-from gridworth_api.reports.forms import MEDIA_TYPES, Output
+from gridworth_api.reports.forms import Output
 from gridworth_api.reports.rendering import render_stored
 from gridworth_api.reports.result_tables import columns_by_table
 from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import KINDS
 from gridworth_worker.jobs.studies import Studies
-from gridworth_worker.storage.tables import StudyRow
 
 router = APIRouter(prefix="/v1/studies", tags=["results"], responses=documented(401, 403, 422, 503))
 
@@ -28,22 +36,53 @@ router = APIRouter(prefix="/v1/studies", tags=["results"], responses=documented(
 CsvLanguage = Annotated[Language, Query(description="`es` means semicolons and decimal commas. No header does.")]
 
 
-def _require_success(row: StudyRow) -> None:
-    if row.status == "queued":
-        raise ProblemError(409, Message.error("study_queued", "The study is queued and has no result yet."), RETRY)
-    if row.status == "running":
-        raise ProblemError(409, Message.error("study_running", "The study is running and has no result yet."), RETRY)
-    if reason := failure_of(row):
-        raise ProblemError(409, Message.error("study_failed", "The study failed: {reason}", reason=reason))
-    if row.status != "succeeded":
-        raise ProblemError(409, Message.error("study_cancelled", "The study was cancelled."))
+_FIELDS = "Names, separated by commas. A dot reaches into an object or the rows of a list: `summary,ranking.id`."
 
 
-@router.get("/{id}/result", responses={200: any_of_kinds("Result"), **documented(404, 409)})
-def get_result(study_id: StudyId, studies: OwnStudies) -> Response:
-    """The result, as `gridworth run --json` prints it."""
-    _require_success(studies.get(study_id))
-    return Response(with_messages(studies.result(study_id)), media_type="application/json")
+async def _result(request: Request, studies: Studies, tags: Tagger, study_id: str, fields: str | None) -> Response:
+    row = await run_in_threadpool(studies.get, study_id)
+    require_success(row)
+    choice = result_choice(KINDS[row.kind].result_model, names) if (names := names_in(fields)) else None
+    if (tag := tags.tag(row.id, "result", choice)).is_current:
+        return tag.not_modified()
+    if choice is None:
+        content = await run_in_threadpool(lambda: with_messages(studies.result(row.id)).encode())
+    else:
+        async with writing_process(request) as process:
+            content = await process.run(
+                chosen_fields, row.kind, await run_in_threadpool(studies.result, row.id), choice
+            )
+    return Response(content, headers=tag.headers, media_type="application/json")
+
+
+@router.get("/{id}/result", responses={**tagged(any_of_kinds("Result")), **documented(404, 409)})
+async def get_result(
+    request: Request,
+    study_id: StudyId,
+    studies: OwnStudies,
+    tags: Tags,
+    # Not described here, since a generated client could not read a result that lacks required fields.
+    fields: Annotated[str | None, Query(include_in_schema=False)] = None,
+) -> Response:
+    """The result, as `gridworth run --json` prints it. With the query `fields`, it answers as `result/fields` does."""
+    return await _result(request, studies, tags, study_id, fields)
+
+
+@router.get(
+    "/{id}/result/fields",
+    response_model=ResultFields,
+    dependencies=[STUDY_EXISTS],
+    responses={**tagged(), **documented(404, 409)},
+)
+async def get_result_fields(
+    request: Request,
+    study_id: StudyId,
+    studies: OwnStudies,
+    tags: Tags,
+    fields: Annotated[str, Query(description=_FIELDS)],
+) -> Response:
+    """The result's `kind`, and the fields that are named. Name `warnings` too before acting on a figure."""
+    return await _result(request, studies, tags, study_id, fields)
 
 
 @router.get("/{id}/ranking", responses=documented(404, 409))
@@ -60,48 +99,39 @@ def get_ranking(
             "kind_ranks_no_assets", "A study of kind {kind} ranks no assets; see its result.", kind=row.kind
         )
         raise ProblemError(404, detail)
-    _require_success(row)
+    require_success(row)
     entries = studies.ranking(study_id, limit + 1, int(cursor or 0))
     return RankingPage(items=entries[:limit], next_cursor=str(entries[limit - 1].rank) if entries[limit:] else None)
 
 
-async def _rendered(request: Request, studies: Studies, study_id: str, output: Output) -> Response:
+async def _rendered(request: Request, studies: Studies, tags: Tagger, study_id: str, output: Output) -> Response:
     row = await run_in_threadpool(studies.get, study_id)
-    _require_success(row)
-    if output.form == "csv" and output.table not in (tables := columns_by_table(KINDS[row.kind].result_model)):
-        detail = Message.error(
-            "result_table_not_found", "This kind of study has no such table; it has {tables:all}.", tables=list(tables)
-        )
-        raise ProblemError(404, detail)
-    async with request.app.state.subprocesses.acquire(heavy=True) as process:
+    require_success(row)
+    if is_csv := output.form == "csv":
+        columns_of_table(row, output.table)
+    if (tag := tags.tag(row.id, output, negotiated=None if is_csv else output.language)).is_current:
+        return tag.not_modified()
+    async with writing_process(request) as process:
         result = await run_in_threadpool(studies.result, study_id)
-        definition = "" if output.form == "csv" else await run_in_threadpool(studies.definition, study_id)
-        try:
-            content = await process.run(render_stored, output, row.kind, result, definition)
-        except LimitExceededError as error:
-            detail = Message.error(
-                "writing_over_limit",
-                "Writing this takes {excess}. The result itself can still be pulled.",
-                excess=error.excess,
-            )
-            raise ProblemError(422, detail) from None
-    name = f"{output.table or row.kind}-{row.id[:8]}.{output.form}"
-    place = "inline" if output.form == "html" else "attachment"
-    headers = {"Content-Disposition": f'{place}; filename="{name}"', "X-Content-Type-Options": "nosniff"}
-    headers |= {"Content-Language": output.language} if output.form == "csv" else language_headers(output.language)
-    return Response(content, headers=headers, media_type=MEDIA_TYPES[output.form])
+        definition = "" if is_csv else await run_in_threadpool(studies.definition, study_id)
+        content = await process.run(render_stored, output, row.kind, result, definition)
+    return file_response(content, output, f"{output.table or row.kind}-{row.id[:8]}", tag)
 
 
-@router.get("/{id}/report", response_class=Response, responses={200: file_of("html"), **documented(404, 409)})
-async def get_report(request: Request, study_id: StudyId, studies: OwnStudies, language: FileLanguage) -> Response:
+@router.get("/{id}/report", response_class=Response, responses={**tagged(file_of("html")), **documented(404, 409)})
+async def get_report(
+    request: Request, study_id: StudyId, studies: OwnStudies, tags: Tags, language: FileLanguage
+) -> Response:
     """One HTML page that needs no network and prints well."""
-    return await _rendered(request, studies, study_id, Output("html", language))
+    return await _rendered(request, studies, tags, study_id, Output("html", language))
 
 
-@router.get("/{id}/workbook", response_class=Response, responses={200: file_of("xlsx"), **documented(404, 409)})
-async def get_workbook(request: Request, study_id: StudyId, studies: OwnStudies, language: FileLanguage) -> Response:
+@router.get("/{id}/workbook", response_class=Response, responses={**tagged(file_of("xlsx")), **documented(404, 409)})
+async def get_workbook(
+    request: Request, study_id: StudyId, studies: OwnStudies, tags: Tags, language: FileLanguage
+) -> Response:
     """The decision and every table, at full precision."""
-    return await _rendered(request, studies, study_id, Output("xlsx", language))
+    return await _rendered(request, studies, tags, study_id, Output("xlsx", language))
 
 
 @router.get("/{id}/tables", responses=documented(404))
@@ -113,13 +143,16 @@ def list_tables(study_id: StudyId, studies: OwnStudies) -> ResultTables:
     return ResultTables(items=[ResultTable(name=n, columns=columns, link=f"{path}/{n}") for n, columns in tables])
 
 
-@router.get("/{id}/tables/{name}", response_class=Response, responses={200: file_of("csv"), **documented(404, 409)})
+@router.get(
+    "/{id}/tables/{name}", response_class=Response, responses={**tagged(file_of("csv")), **documented(404, 409)}
+)
 async def get_table(
     request: Request,
     study_id: StudyId,
     name: Annotated[str, Path(description="As listed, with or without `.csv`.")],
     studies: OwnStudies,
+    tags: Tags,
     language: CsvLanguage = "en",
 ) -> Response:
     """One table as CSV."""
-    return await _rendered(request, studies, study_id, Output("csv", language, name.removesuffix(".csv")))
+    return await _rendered(request, studies, tags, study_id, Output("csv", language, name.removesuffix(".csv")))

@@ -1,8 +1,11 @@
-"""Results that a release without message codes stored."""
+"""A stored result as it is served: whole, or the fields that were chosen."""
 
 import json
+from typing import Any
 
+from gridworth_core.gc_pause import collector_paused
 from gridworth_core.results import Result
+from gridworth_core.studies.registry import KINDS
 
 _ADDED = {"summary_messages", "messages"}
 
@@ -20,3 +23,9 @@ def with_messages(stored: str) -> str:
         return stored
     added = Result.model_validate(head).model_dump_json(include=_ADDED)
     return f"{stored[:end]},{added[1:-1]}{stored[end:]}"
+
+
+@collector_paused()
+def chosen_fields(kind: str, stored: str, choice: dict[str, Any]) -> bytes:
+    """Through the model, so that a field that is newer than the result has its default."""
+    return KINDS[kind].result_model.model_validate_json(stored).model_dump_json(include=choice).encode()
