@@ -1,5 +1,7 @@
 """The `gridworth` command. Exit status: 0 done, 2 bad input, 1 anything else."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -11,6 +13,7 @@ import typer
 
 from gridworth_api import examples
 from gridworth_api.languages.choice import Language
+from gridworth_core import docstrings
 from gridworth_worker.cores import usable_cores
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -53,7 +56,7 @@ def _options(
 def _errors(language: Language = "en") -> Iterator[None]:
     from gridworth_api.commands.errors import BAD_INPUT, CommandError, print_error
     from gridworth_api.languages.translator import Translator
-    from gridworth_worker.settings import SetupError
+    from gridworth_worker.limits import SetupError
 
     try:
         yield
@@ -138,6 +141,25 @@ def submit(
     default = [] if as_json else [Path(f"{'study' if str(study) == '-' else study.stem}.result.json")]
     with _errors(language):
         submit_file(study, url, key, OutputOptions(out or default, language, table, as_json))
+
+
+@app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="A result, as JSON.", show_default=False)],
+    second: Annotated[Path, typer.Argument(metavar="B", help="Another. Differences are B less A.", show_default=False)],
+    studies: Annotated[
+        tuple[Path, Path] | None, typer.Option(help="The studies of A and B, to compare their inputs too.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only the comparison, as JSON.")] = False,
+    out: Annotated[list[Path] | None, typer.Option(help="Save it as .json or .html. May be repeated.")] = None,
+    language: InLanguage = "en",
+) -> None:
+    """Compare two results: their main figures, and what moved in the ranking or the plan."""
+    from gridworth_api.commands.compare import compare_files
+    from gridworth_api.commands.outputs import OutputOptions
+
+    with _errors(language):
+        compare_files((first, second), studies, OutputOptions(out or [], language, None, as_json))
 
 
 @app.command()
@@ -241,4 +263,9 @@ def main() -> None:
         # Into a file or a pipe Windows would write its local code page, in which JSON is not valid.
         encoding = None if stream.isatty() else "utf-8"
         stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
+    if sys.argv[1:2] in (["run"], ["check"], ["convert"], ["compare"]):
+        docstrings.are_read = False
+        # Imports make many objects and no garbage; nor need any be looked at on the way out.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     app(prog_name="gridworth")

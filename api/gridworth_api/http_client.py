@@ -8,7 +8,7 @@ from typing import Any
 
 import httpx
 
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 
 
 def is_this_machine(host: str) -> bool:

@@ -10,13 +10,13 @@ from gridworth_core.inputs.faults import Fault, Location
 from gridworth_core.inputs.structure import fields_of
 from gridworth_core.messages.message import Message
 from gridworth_core.sampling.settings import Simulation
-from gridworth_worker.settings import Amount, Settings
+from gridworth_worker.limits import Amount, Limits
 
 _HORIZONS = (("horizon_years",), ("economics", "years"))
 _TABLES_OF_UNITS = (("generators",), ("network", "generators"), ("transformers",))
 
 
-class ReadingLimits(Settings):
+class ReadingLimits(Limits):
     max_unpacked_mb: Amount = 1024.0
     max_nesting: int = Field(default=32, ge=8, le=200)
     max_aliased_values: int = Field(default=1_000_000, ge=0)

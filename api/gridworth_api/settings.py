@@ -9,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, HttpUrl, SecretStr, Validatio
 from pydantic_settings import SettingsError
 
 from gridworth_api.limits import ReadingLimits
-from gridworth_worker.settings import Amount, Settings, SetupError, WorkerSettings
+from gridworth_worker.limits import Amount, SetupError
+from gridworth_worker.settings import Settings, WorkerSettings
 
 log = logging.getLogger(__name__)
 AnySettings = TypeVar("AnySettings", bound=Settings)
@@ -24,7 +25,11 @@ class Webhook(BaseModel):
     """It hears only of this name's studies."""
 
 
-class ApiSettings(WorkerSettings, ReadingLimits):
+class ReadingSettings(Settings, ReadingLimits):
+    pass
+
+
+class ApiSettings(WorkerSettings, ReadingSettings):
     api_keys: SecretStr = SecretStr("")
     allow_anonymous: bool = False
     allowed_hosts: str = ""

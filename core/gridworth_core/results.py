@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, model_validator
 
+from gridworth_core import docstrings
 from gridworth_core.messages.formatting import with_error
 from gridworth_core.messages.message import Level, Message, Word
 from gridworth_core.version import __version__
@@ -18,7 +19,7 @@ class ResultModel(BaseModel):
 
     model_config = ConfigDict(
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        use_attribute_docstrings=docstrings.are_read,
         defer_build=True,
         json_schema_serialization_defaults_required=True,
     )

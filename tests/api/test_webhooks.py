@@ -11,7 +11,7 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 from gridworth_api.http.webhooks import retry_after_seconds
 from gridworth_worker.jobs import deliveries
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 from gridworth_worker.storage.tables import DeliveryRow
 from tests.support.processes import submit, wait_for
 from tests.support.studies import example

@@ -14,7 +14,7 @@ from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from gridworth_core.messages.message import Message
 from gridworth_core.studies.registry import KINDS
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import VERSION_TABLE, alembic_config, make_ready, migrate
 from tests.compatibility.freeze import FOLDER, OWNER, database_file

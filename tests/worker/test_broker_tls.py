@@ -3,7 +3,8 @@
 import pytest
 
 from gridworth_worker.executors.broker import Broker
-from gridworth_worker.settings import SetupError, WorkerSettings
+from gridworth_worker.limits import SetupError
+from gridworth_worker.settings import WorkerSettings
 from tests.support.certificates import new_certificate
 from tests.support.commands import invoke
 from tests.support.servers import Redis

@@ -5,7 +5,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text
 
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import VERSION_TABLE, is_current, make_ready, migrate
 from gridworth_worker.storage.tables import Base

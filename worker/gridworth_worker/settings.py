@@ -1,41 +1,23 @@
 """Settings, from GRIDWORTH_* environment variables."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
 from platformdirs import user_data_path
 from pydantic import Field
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from gridworth_core.messages.message import Message, Word
+from gridworth_worker.limits import Amount, Limits
 
-Amount = Annotated[float, Field(gt=0, le=1e7)]
 DATABASE_TIMEOUT_SECONDS = 20.0
-
-
-class SetupError(Exception):
-    """The service cannot start as it is set up. The message says what to change."""
 
 
 def _default_database_url() -> str:
     return f"sqlite:///{user_data_path('gridworth') / 'gridworth.db'}"
 
 
-class Settings(BaseSettings):
+class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="GRIDWORTH_", env_ignore_empty=True, hide_input_in_errors=True)
-
-    def limit(self, name: str, unit: str = "") -> Message:
-        """For messages, such as '256 MB (GRIDWORTH_MAX_BODY_MB)'. The unit is a symbol, or `seconds`."""
-        value, variable = getattr(self, name), f"GRIDWORTH_{name.upper()}"
-        if not unit:
-            return Message.phrase("limit_of_setting", "{value:,.12g} ({variable})", value=value, variable=variable)
-        return Message.phrase(
-            "limit_of_setting_with_unit",
-            "{value:,.12g} {unit} ({variable})",
-            value=value,
-            unit=Word("seconds") if unit == "seconds" else unit,
-            variable=variable,
-        )
 
 
 class LogSettings(Settings):

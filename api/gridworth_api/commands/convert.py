@@ -12,14 +12,13 @@ from pydantic import BaseModel
 
 from gridworth_api.commands.errors import FAILED, CommandError, FaultyFileError, cause_of, not_written
 from gridworth_api.commands.network_summary import network_summary
+from gridworth_api.commands.study_file import reading_limits
 from gridworth_api.commands.summary import marked_warnings
 from gridworth_api.languages.choice import Language
 from gridworth_api.languages.grouping import group_faults
 from gridworth_api.languages.translator import Translator
-from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import LocalFiles
 from gridworth_api.reading.studies import ReadNetwork, read_network
-from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
 from gridworth_core.inputs.structure import models_in
 from gridworth_core.messages.message import Message
@@ -96,7 +95,7 @@ def convert_file(
 ) -> None:
     folder, name = (path, ".") if path.is_dir() else (path.parent, path.name or str(path))
     try:
-        read = read_network(name, LocalFiles(folder), load(ReadingLimits), main=main, encoding=encoding)
+        read = read_network(name, LocalFiles(folder), reading_limits(), main=main, encoding=encoding)
     except InvalidStudyError as error:
         raise FaultyFileError(path, group_faults(error.faults), with_pointers=False) from None
     translator = Translator(language)

@@ -10,7 +10,7 @@ import uvicorn
 from gridworth_api.http.app import create_app
 from gridworth_api.http.origins import is_loopback
 from gridworth_api.settings import ApiSettings, load
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 
 log = logging.getLogger(__name__)
 

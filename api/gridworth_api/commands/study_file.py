@@ -1,5 +1,6 @@
 """The study that a command is given."""
 
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,6 @@ from gridworth_api.languages.grouping import group_faults
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import LocalFiles
 from gridworth_api.reading.studies import ReadStudy, read_study
-from gridworth_api.settings import load
 from gridworth_core.inputs.faults import InvalidStudyError
 from gridworth_core.messages.message import Message
 
@@ -26,11 +26,19 @@ class StudyFile:
         return [self.path, *(self.path.parent / name for name in self.named)]
 
 
+def reading_limits() -> ReadingLimits:
+    if not any(name.upper().startswith("GRIDWORTH_MAX_") for name in os.environ):
+        return ReadingLimits()
+    from gridworth_api.settings import ReadingSettings, load  # noqa: PLC0415  (slow to import)
+
+    return load(ReadingSettings)
+
+
 def open_study(path: Path, *, describe: bool = False) -> StudyFile:
     files = LocalFiles(path.parent)
     try:
         content = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-        read = read_study(content, path.name, files, load(ReadingLimits), describe=describe)
+        read = read_study(content, path.name, files, reading_limits(), describe=describe)
     except OSError as error:
         raise CommandError(
             Message.error("study_file_not_opened", "{file} cannot be opened: {cause}", file=path, cause=cause_of(error))

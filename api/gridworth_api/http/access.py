@@ -11,7 +11,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from gridworth_api.http.problems import ProblemError
 from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Studies
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 
 log = logging.getLogger(__name__)
 _SAFE_KEY_LENGTH = 16

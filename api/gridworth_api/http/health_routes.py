@@ -14,7 +14,7 @@ from gridworth_api.http.resources import Health
 from gridworth_core.messages.message import Message
 from gridworth_core.version import __version__
 from gridworth_worker.jobs.counts import read_statistics
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 from gridworth_worker.storage.database import DatabaseUnavailableError
 from gridworth_worker.storage.schema import is_current
 

@@ -20,8 +20,8 @@ from gridworth_api.http_client import client_for, is_untrusted
 from gridworth_api.languages.translator import Translator
 from gridworth_api.settings import ApiSettings, Webhook
 from gridworth_worker.jobs.deliveries import Deliveries
+from gridworth_worker.limits import SetupError
 from gridworth_worker.logs import logging_about
-from gridworth_worker.settings import SetupError
 from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 from gridworth_worker.storage.tables import StudyRow
 

@@ -6,7 +6,6 @@ from gridworth_api.languages.translator import Translator
 from gridworth_api.reports.csv_table import write_csv
 from gridworth_api.reports.forms import Output
 from gridworth_api.reports.result_tables import tables_of
-from gridworth_api.reports.workbook import write_workbook
 from gridworth_core.results import Result
 from gridworth_core.studies.registry import KINDS
 
@@ -17,6 +16,8 @@ def render(output: Output, result: Result, definition: Callable[[], str]) -> byt
 
         return write_report(result, definition(), Translator(output.language)).encode()
     if output.form == "xlsx":
+        from gridworth_api.reports.workbook import write_workbook  # noqa: PLC0415
+
         return write_workbook(result, definition(), Translator(output.language))
     if output.form == "csv":
         return write_csv(tables_of(result)[output.table], output.language)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstr
 from pydantic.dataclasses import dataclass
 from pydantic_core import PydanticCustomError
 
+from gridworth_core import docstrings
 from gridworth_core.inputs.files import FromFile
 
 HOURS_PER_YEAR = 8760
@@ -18,7 +19,11 @@ class InputModel(BaseModel):
     """Base of every input: unknown fields, NaN and infinities are errors."""
 
     model_config = ConfigDict(
-        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True, defer_build=True
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=docstrings.are_read,
+        defer_build=True,
     )
 
 

@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetJsonSchemaHandler
 
+from gridworth_core import docstrings
+
 
 def _several(names: list[str]) -> list[str]:
     if not 1 <= len(names) <= 1000:
@@ -19,7 +21,9 @@ SheetName = Annotated[str, Field(min_length=1, max_length=100)]
 class FileReference(BaseModel):
     """A file beside the study, or an uploaded part of that name."""
 
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=docstrings.are_read, defer_build=True
+    )
 
     file: FileName | Annotated[list[FileName], _SEVERAL]
     """A list if the table goes on over several files."""

@@ -9,7 +9,8 @@ from kombu.exceptions import ChannelError
 
 from gridworth_worker.executors.broker_tls import explained, is_untrusted, with_certificate_check
 from gridworth_worker.jobs.leases import Leases
-from gridworth_worker.settings import SetupError, WorkerSettings
+from gridworth_worker.limits import SetupError
+from gridworth_worker.settings import WorkerSettings
 
 log = logging.getLogger(__name__)
 TASK = "gridworth.work"

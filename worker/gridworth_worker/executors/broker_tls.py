@@ -3,7 +3,7 @@
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 
 _REQUIREMENTS = ("required", "optional", "none")
 _ADVICE = (

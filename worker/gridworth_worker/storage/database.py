@@ -13,7 +13,8 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, Operationa
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
-from gridworth_worker.settings import DATABASE_TIMEOUT_SECONDS, SetupError, WorkerSettings
+from gridworth_worker.limits import SetupError
+from gridworth_worker.settings import DATABASE_TIMEOUT_SECONDS, WorkerSettings
 
 
 class DatabaseUnavailableError(Exception):

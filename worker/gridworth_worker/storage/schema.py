@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection
 
-from gridworth_worker.settings import SetupError
+from gridworth_worker.limits import SetupError
 from gridworth_worker.storage.database import Database
 
 log = logging.getLogger(__name__)
