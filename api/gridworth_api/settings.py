@@ -29,6 +29,7 @@ class ApiSettings(WorkerSettings, ReadingLimits):
     allow_anonymous: bool = False
     allowed_hosts: str = ""
     max_body_mb: Amount = 256.0
+    max_datasets_mb: Amount = 2048.0
     max_queued_studies: int = Field(default=2000, ge=1)
     max_request_seconds: Amount = 300.0
     helpers: int = Field(default=3, ge=2, le=16)

@@ -70,6 +70,8 @@ class Provenance(ResultModel):
     samples: int = 0
     converged: bool = True
     """Whether the main figure met `target_relative_error` (5 % if there was none)."""
+    parent_id: str | None = None
+    """Of a variant: the study on the service that it was made from."""
 
     def in_words(self) -> Message:
         if self.method == "exact":

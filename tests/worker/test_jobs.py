@@ -1,6 +1,8 @@
 """The life cycle of a study, on SQLite and on PostgreSQL."""
 
+import json
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
@@ -14,6 +16,7 @@ from gridworth_core.sampling import schedule
 from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_core.studies.registry import KINDS, parse_study
 from gridworth_core.studies.steps import Tally
+from gridworth_worker.jobs.definitions import split
 from gridworth_worker.jobs.leases import worker_name
 from gridworth_worker.jobs.studies import KeyReusedError, Studies, Submission, UnknownStudyError
 from gridworth_worker.jobs.working import Worker
@@ -255,3 +258,42 @@ def test_a_tally_comes_back_from_bytes_as_it_was():
     for ours, theirs in ((tally.sums, back.sums), (tally.notes, back.notes)):
         for name, array in ours.items():
             np.testing.assert_array_equal(theirs[name], array, strict=True)
+
+
+def long_study(changed_row=None):
+    rows = [{"id": f"T{n}", "age_years": 1 if n == changed_row else 20 + n * 7919 % 997 / 31} for n in range(40_000)]
+    return Submission("life_fit", None, split(json.dumps({"assets": rows}, separators=(",", ":"))), [], [])
+
+
+def test_definitions_share_their_parts_until_the_last_user_goes(database):
+    studies, submitted = Studies(database), [long_study(), long_study(5), long_study(20_000)]
+    ids = [studies.submit(study).id for study in submitted]
+    assert 8 < len(submitted[0].parts) < row_counts(database)["parts"] <= len(submitted[0].parts) + 4
+    for study_id, study in zip(ids, submitted, strict=True):
+        assert studies.definition(study_id) == study.definition
+        studies.delete(study_id)
+    assert not any(row_counts(database).values())
+
+
+def test_no_part_is_lost_or_left_over_when_submitting_races_with_deleting(database):
+    studies, study = Studies(database), Submission("life_fit", None, ["a" * 20_000, "b" * 20_000], [], [])
+
+    def come_and_go(_):
+        study_id = studies.submit(study).id
+        stored = studies.definition(study_id)
+        studies.delete(study_id)
+        return stored
+
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(come_and_go, range(24))) == {study.definition}
+    assert not any(row_counts(database).values())
+
+
+def test_workers_are_shared_by_owner_first(database):
+    study, worker = Submission.of(parse_study(example())), worker_on(database)
+    owners = {Studies(database, owner).submit(study).id: owner for owner in "aaaaabbbc"}
+    held = [worker.leases.claim() for _ in range(3)]
+    assert [owners[claim.study_id] for claim in held] == list("abc")
+    # While a's chunk goes on, the one free worker stays with b, though a has waited longer.
+    Studies(database, "b").cancel(held[1].study_id)
+    assert [owners[claim.study_id] for claim in iter(worker.leases.claim, None)] == list("babaaa")

@@ -11,7 +11,7 @@ from pydantic_core import from_json, to_json
 from gridworth_api.commands.errors import BAD_INPUT, FAILED, CommandError, FaultyFileError, print_error
 from gridworth_api.commands.outputs import OutputOptions, deliver, plan_outputs
 from gridworth_api.commands.progress import progress_bar
-from gridworth_api.commands.study_file import StudyFile, open_study
+from gridworth_api.commands.study_file import StudyFiles, open_to_submit
 from gridworth_api.languages.choice import Language
 from gridworth_api.languages.grouping import FaultGroup, group_faults
 from gridworth_api.languages.translator import Translator
@@ -88,7 +88,7 @@ def _fault_groups(problem: dict[str, Any]) -> list[FaultGroup]:
     return [FaultGroup(kind["count"], list(map(_fault, kind["first"]))) for kind in problem["messages"]]
 
 
-def _upload(service: _Service, file: StudyFile) -> str:
+def _upload(service: _Service, file: StudyFiles) -> str:
     """Returns the study's path on the service."""
     parts = [("study", (file.path.name, file.content))]
     parts += [(name, (Path(name).name, (file.path.parent / name).read_bytes())) for name in file.named]
@@ -102,7 +102,8 @@ def _upload(service: _Service, file: StudyFile) -> str:
     return response.headers["Location"]
 
 
-def _wait(service: _Service, path: str, kind: str) -> None:
+def _wait(service: _Service, path: str, kind: str) -> str | None:
+    """Returns the study's name."""
     pause = 0.05
     with progress_bar(kind) as show:
         while (study := service.request("GET", path).json())["finished_at"] is None:
@@ -114,25 +115,26 @@ def _wait(service: _Service, path: str, kind: str) -> None:
         )
     if study["status"] != "succeeded":
         raise CommandError(Message.error("submitted_study_cancelled", "the study was cancelled"), FAILED)
+    name: str | None = study["name"]
+    return name
 
 
 def submit_file(path: Path, url: str, key: str | None, options: OutputOptions) -> None:
-    service, file = _Service(url, key, options.language), open_study(path)
-    study = file.read.study
-    outputs = plan_outputs(options, study.kind, file.inputs())
+    service, (file, kind) = _Service(url, key, options.language), open_to_submit(path)
+    outputs = plan_outputs(options, kind, file.inputs())
     at = _upload(service, file)
     service.tell(
         Message.phrase(
             "study_submitted", "the study is {url}; it goes on if you stop this command", url=service.url + at
         )
     )
-    _wait(service, at, study.kind)
+    name = _wait(service, at, kind)
 
     def fetch(output: Output) -> bytes:
         route = {"json": "result", "html": "report", "xlsx": "workbook", "csv": f"tables/{output.table}"}[output.form]
         return service.request("GET", f"{at}/{route}", params={"language": output.language}).content
 
     sent = fetch(Output("json"))
-    result = KINDS[study.kind].result_model.model_validate_json(sent)
+    result = KINDS[kind].result_model.model_validate_json(sent)
     whole = to_json(from_json(sent), indent=2) + b"\n"  # laid out as `run` does, with any fields of a later release
-    deliver(result, study.name, options, outputs, lambda output: whole if output.form == "json" else fetch(output))
+    deliver(result, name, options, outputs, lambda output: whole if output.form == "json" else fetch(output))

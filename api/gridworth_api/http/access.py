@@ -10,6 +10,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from gridworth_api.http.problems import ProblemError
 from gridworth_core.messages.message import Message
+from gridworth_worker.jobs.datasets import Datasets
 from gridworth_worker.jobs.studies import Studies
 from gridworth_worker.settings import SetupError
 
@@ -63,3 +64,10 @@ async def _own_studies(
 
 
 OwnStudies = Annotated[Studies, Depends(_own_studies)]
+
+
+async def _own_datasets(request: Request, studies: OwnStudies) -> Datasets:
+    return Datasets(studies.database, studies.owner, int(request.app.state.settings.max_datasets_mb * 2**20))
+
+
+OwnDatasets = Annotated[Datasets, Depends(_own_datasets)]

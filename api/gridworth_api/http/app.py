@@ -7,7 +7,16 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from gridworth_api.http import example_routes, health_routes, page, result_routes, study_routes
+from gridworth_api.http import (
+    dataset_routes,
+    example_routes,
+    health_routes,
+    page,
+    result_routes,
+    study_routes,
+    sweep_routes,
+    variant_routes,
+)
 from gridworth_api.http.access import Keys
 from gridworth_api.http.description import add_schemas
 from gridworth_api.http.metrics import Metrics
@@ -61,6 +70,8 @@ def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[
     app.state.subprocesses, app.state.metrics, app.state.webhooks = subprocesses, metrics, webhooks
     app.state.is_stopping = is_stopping
     for router in (study_routes.router, result_routes.router, example_routes.router, health_routes.router, page.router):
+        app.include_router(router)
+    for router in (dataset_routes.router, variant_routes.router, sweep_routes.router):
         app.include_router(router)
     answer_errors_as_problems(app)
     if not keys:

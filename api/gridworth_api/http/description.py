@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from gridworth_api import examples
+from gridworth_api.http.bodies import BODIES
 from gridworth_api.http.resources import Problem
 from gridworth_api.reports.forms import MEDIA_TYPES, Form
 from gridworth_core.studies.registry import KINDS
@@ -61,6 +62,7 @@ def study_body() -> dict[str, Any]:
 
 def add_schemas(description: dict[str, Any]) -> None:
     models: list[tuple[Any, JsonSchemaMode]] = [(Problem, "serialization")]
+    models += [(body, "validation") for body in BODIES]
     for kind in KINDS.values():
         models += [(kind.study_model, "validation"), (kind.result_model, "serialization")]
     _, schemas = models_json_schema(models, ref_template=_SCHEMAS + "{model}")

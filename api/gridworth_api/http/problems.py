@@ -4,7 +4,7 @@ import json
 import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -18,21 +18,25 @@ from gridworth_api.languages.translator import Translator
 from gridworth_api.validation import record_of
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.messages.message import Message
+from gridworth_worker.jobs.datasets import UnknownDatasetError
 from gridworth_worker.jobs.studies import KeyReusedError, QueueFullError, UnknownStudyError
+from gridworth_worker.jobs.sweeps import UnknownSweepError
 from gridworth_worker.storage.database import DatabaseUnavailableError
 
 log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
+Subject = Literal["study", "dataset", "sweep"]
 _MOST_ERRORS = 10_000
 _TRY_LATER = {"Retry-After": "5"}
 _MEANINGS = {
     400: "The request cannot be parsed.",
     401: "The service has API keys, and none of them was sent.",
     403: "The service has no API keys, and the request comes from a foreign web page or host name.",
-    404: "There is no such study, or it belongs to another key.",
+    404: "There is no such study, dataset or sweep, or it belongs to another key.",
     409: "The study is not in a state that allows this.",
-    413: "The body is larger than the service takes, or takes too much time or memory to read.",
-    415: "The body is not JSON, YAML, a workbook or multipart.",
+    413: "The body is larger than the service takes, or takes too much time or memory to read; or the "
+    "datasets would pass their quota.",
+    415: "The body is not of a media type that this route takes.",
     422: "The input is faulty; `errors` lists every fault. Nothing was stored.",
     429: "The key has as many unfinished studies as it may. Try again after `Retry-After` seconds.",
     503: "The service cannot reach what it depends on. Try again.",
@@ -70,19 +74,25 @@ def problem(
 class ProblemError(Exception):
     """Ends a request with a problem document."""
 
-    def __init__(self, status: int, detail: Message, headers: Mapping[str, str] | None = None) -> None:
-        super().__init__(status, detail, headers)
+    def __init__(
+        self, status: int, detail: Message, headers: Mapping[str, str] | None = None, faults: Sequence[Fault] = ()
+    ) -> None:
+        super().__init__(status, detail, headers, faults, group_faults(faults))
 
 
 class FaultyStudyError(Exception):
     """As many of a study's faults as are sent, the kinds of them all, and how many there are."""
 
     @classmethod
-    def of(cls, faults: list[Fault]) -> Self:
-        return cls(faults[:_MOST_ERRORS], group_faults(faults)[:_MOST_ERRORS], len(faults))
+    def of(cls, faults: list[Fault], subject: Subject = "study") -> Self:
+        return cls(faults[:_MOST_ERRORS], group_faults(faults)[:_MOST_ERRORS], len(faults), subject)
 
 
-def _count_of_faults(count: int, listed: int) -> Message:
+def _count_of_faults(count: int, listed: int, subject: Subject) -> Message:
+    if subject == "dataset":
+        return Message.error("dataset_has_faults", "The dataset has {count:fault|faults}.", count=count)
+    if subject == "sweep":
+        return Message.error("sweep_has_faults", "The sweep has {count:fault|faults}.", count=count)
     if count == listed:
         return Message.error("study_has_faults", "The study has {count:fault|faults}.", count=count)
     return Message.error(
@@ -134,8 +144,8 @@ def _respond(request: Request, error: Exception) -> Response:
     if isinstance(error, ProblemError):
         return problem(request, *error.args)
     if isinstance(error, FaultyStudyError):
-        faults, groups, count = error.args
-        return problem(request, 422, _count_of_faults(count, len(faults)), faults=faults, groups=groups)
+        faults, groups, count, subject = error.args
+        return problem(request, 422, _count_of_faults(count, len(faults), subject), faults=faults, groups=groups)
     if isinstance(error, RequestValidationError):
         faults = [Fault((), _parameter_message(each).at(" ".join(map(str, each["loc"])))) for each in error.errors()]
         detail = Message.error("request_parameters_invalid", "{faults:semicolons}", faults=[f.message for f in faults])
@@ -144,6 +154,10 @@ def _respond(request: Request, error: Exception) -> Response:
         return problem(request, error.status_code, _routing_message(error), error.headers)
     if isinstance(error, UnknownStudyError):
         return problem(request, 404, Message.error("study_not_found", "There is no study with this id."))
+    if isinstance(error, UnknownDatasetError):
+        return problem(request, 404, Message.error("dataset_not_found", "There is no dataset with this id."))
+    if isinstance(error, UnknownSweepError):
+        return problem(request, 404, Message.error("sweep_not_found", "There is no sweep with this id."))
     if isinstance(error, KeyReusedError):
         detail = Message.error(
             "idempotency_key_reused", "This Idempotency-Key was used for a different study, {id}.", id=str(error)
@@ -171,6 +185,8 @@ def answer_errors_as_problems(app: FastAPI) -> None:
         RequestValidationError,
         HTTPException,
         UnknownStudyError,
+        UnknownDatasetError,
+        UnknownSweepError,
         KeyReusedError,
         QueueFullError,
     )

@@ -33,6 +33,8 @@ class Links(ResultModel):
     tables: str
     definition: str
     cancel: str
+    variants: str
+    sweeps: str
 
 
 class StudyResource(ResultModel):
@@ -54,6 +56,10 @@ class StudyResource(ResultModel):
     """Why it failed."""
     error_message: MessageRecord | None
     """`error` as data."""
+    parent_id: str | None
+    """Of a variant: the study that it was made from, which may since have been deleted."""
+    sweep_id: str | None
+    """The sweep that queued it."""
     links: Links
 
     @classmethod
@@ -64,6 +70,8 @@ class StudyResource(ResultModel):
             result=f"{path}/result",
             ranking=f"{path}/ranking" if KINDS[row.kind].ranks_assets else None,
             **{name: f"{path}/{name}" for name in ("report", "workbook", "tables", "definition", "cancel")},
+            variants=f"{path}/variants",
+            sweeps=f"{path}/sweeps",
         )
         error = record_of(failure, translator) if (failure := failure_of(row)) else None
         made: dict[str, Any] = {"links": links, "error": error and error.text, "error_message": error}

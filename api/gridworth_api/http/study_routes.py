@@ -5,18 +5,19 @@ import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from gridworth_api.http.access import OwnStudies
+from gridworth_api.http.access import OwnDatasets, OwnStudies
 from gridworth_api.http.description import KindName, any_of_kinds, study_body
 from gridworth_api.http.language import CallersTranslator
+from gridworth_api.http.paging import NewestCursor, next_cursor, page_end
 from gridworth_api.http.problems import ProblemError, documented
 from gridworth_api.http.resources import StudyPage, StudyResource
 from gridworth_api.http.uploads import posted_study
+from gridworth_api.languages.translator import Translator
 from gridworth_api.validation import Validation
 from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Studies, UnknownStudyError
@@ -27,15 +28,21 @@ router = APIRouter(prefix="/v1/studies", tags=["studies"], responses=documented(
 
 _LONGEST_WAIT_SECONDS = 120
 RETRY = {"Retry-After": "1"}
-_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 _ACCEPTED_HEADERS = {
     "Location": {"description": "Where to poll.", "schema": {"type": "string"}},
     "Retry-After": {"description": "Seconds to wait before polling.", "schema": {"type": "integer"}},
 }
+ACCEPTED: dict[int | str, dict[str, Any]] = {202: {"headers": _ACCEPTED_HEADERS}, **documented(400, 404, 413, 415, 429)}
 
 StudyId = Annotated[str, Path(alias="id", description="The id given when the study was submitted.")]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
 CURSOR = "The `next_cursor` of the page before."
+IdempotencyKey = Annotated[
+    str | None,
+    Header(pattern=r"^[ -~]{1,255}$", description="Sent again with the same study, it returns the first one."),
+]
+Prefer = Annotated[str | None, Header(description="`wait=N` holds the answer up to N seconds (at most 120).")]
+ParentId = Annotated[str | None, Query(pattern=r"^[ -~]{1,36}$", description="Only those made from this study.")]
 
 
 async def _waited_for(row: StudyRow, studies: Studies, seconds: float, is_stopping: Callable[[], bool]) -> StudyRow:
@@ -48,43 +55,52 @@ async def _waited_for(row: StudyRow, studies: Studies, seconds: float, is_stoppi
     return row
 
 
-@router.post(
-    "",
-    status_code=202,
-    responses={202: {"headers": _ACCEPTED_HEADERS}, **documented(400, 413, 415, 429)},
-    openapi_extra=study_body(),
-)
-async def submit_study(
-    request: Request,
-    response: Response,
-    studies: OwnStudies,
-    translator: CallersTranslator,
-    idempotency_key: Annotated[
-        str | None,
-        Header(pattern=r"^[ -~]{1,255}$", description="Sent again with the same study, it returns the first one."),
-    ] = None,
-    prefer: Annotated[
-        str | None, Header(description="`wait=N` holds the answer up to N seconds (at most 120).")
-    ] = None,
-) -> StudyResource:
-    """Check a study and queue it. Poll `Location` until its status is no longer `queued` or `running`."""
-    async with posted_study(request) as (study, _):
-        row = await run_in_threadpool(studies.submit, study, idempotency_key)
-    request.state.study_id = row.id
-    request.app.state.dispatcher.study_submitted()
-    if wanted := re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer or "", re.IGNORECASE):
+async def after_preferred_wait(
+    request: Request, response: Response, studies: Studies, rows: list[StudyRow]
+) -> list[StudyRow]:
+    """Tell the workers of these new studies, and wait for them as long as the caller prefers."""
+    for _ in rows:
+        request.app.state.dispatcher.study_submitted()
+    prefer = ",".join(request.headers.getlist("prefer"))  # the parameter holds only the first such header
+    if wanted := re.search(r'(?:^|[,;\s])wait\s*=\s*"?([0-9]{1,9})', prefer, re.IGNORECASE):
         seconds = min(int(wanted[1]), _LONGEST_WAIT_SECONDS)
         response.headers["Preference-Applied"] = f"wait={seconds}"
-        row = await _waited_for(row, studies, seconds, request.app.state.is_stopping)
+        deadline, is_stopping = time.monotonic() + seconds, request.app.state.is_stopping
+        return [await _waited_for(row, studies, deadline - time.monotonic(), is_stopping) for row in rows]
+    return rows
+
+
+async def accepted(
+    request: Request, response: Response, studies: Studies, row: StudyRow, translator: Translator
+) -> StudyResource:
+    """The answer to a submission."""
+    request.state.study_id = row.id
+    (row,) = await after_preferred_wait(request, response, studies, [row])
     resource = StudyResource.of(row, translator)
     response.headers.update({"Location": resource.links.self, **RETRY})
     return resource
 
 
-@router.post("/validate", responses=documented(400, 413, 415), openapi_extra=study_body())
-async def validate_study(request: Request, _studies: OwnStudies, translator: CallersTranslator) -> Validation:
+@router.post("", status_code=202, responses=ACCEPTED, openapi_extra=study_body())
+async def submit_study(
+    request: Request,
+    response: Response,
+    studies: OwnStudies,
+    datasets: OwnDatasets,
+    translator: CallersTranslator,
+    idempotency_key: IdempotencyKey = None,
+    prefer: Prefer = None,
+) -> StudyResource:
+    """Check a study and queue it. Poll `Location` until its status is no longer `queued` or `running`."""
+    async with posted_study(request, datasets) as (study, _):
+        row = await run_in_threadpool(studies.submit, study, idempotency_key)
+    return await accepted(request, response, studies, row, translator)
+
+
+@router.post("/validate", responses=documented(400, 404, 413, 415), openapi_extra=study_body())
+async def validate_study(request: Request, datasets: OwnDatasets, translator: CallersTranslator) -> Validation:
     """Make the checks of a submission, say how each table was read, and store nothing."""
-    async with posted_study(request, describe=True) as (study, tables):
+    async with posted_study(request, datasets, describe=True) as (study, tables):
         return Validation.of(study.kind, study.reading_warnings, tables, translator)
 
 
@@ -95,16 +111,13 @@ def list_studies(
     kind: Annotated[KindName | None, Query(description="Only studies of this kind.")] = None,
     status: Annotated[Status | None, Query(description="Only studies in this state.")] = None,
     limit: Limit = 50,
-    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,17}_[0-9a-f-]{36}$", description=CURSOR)] = None,
+    cursor: NewestCursor = None,
+    parent_id: ParentId = None,
 ) -> StudyPage:
     """Your studies, newest first."""
-    moment, _, last_id = (cursor or "").partition("_")
-    rows = studies.newest(limit + 1, (_EPOCH + int(moment) * _MICROSECOND, last_id) if cursor else None, kind, status)
-    last = rows[limit - 1] if len(rows) > limit else None
-    return StudyPage(
-        items=[StudyResource.of(row, translator) for row in rows[:limit]],
-        next_cursor=f"{(last.created_at - _EPOCH) // _MICROSECOND}_{last.id}" if last else None,
-    )
+    rows = studies.newest(limit + 1, page_end(cursor), kind, status, parent_id)
+    items = [StudyResource.of(row, translator) for row in rows[:limit]]
+    return StudyPage(items=items, next_cursor=next_cursor(rows, limit))
 
 
 @router.get("/{id}", responses=documented(404))

@@ -1,7 +1,7 @@
 """Put rows and networks in the place of a study's file references, and remember where they came from."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -12,6 +12,7 @@ from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading import places
 from gridworth_api.reading.bad_rows import leave_out, left_out_warnings
 from gridworth_api.reading.files import Files
+from gridworth_api.reading.kept import DatasetsNeededError, KeptDataset, datasets_named, is_reference
 from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.formats import read_network_files
 from gridworth_api.reading.profiles.profile import Profile
@@ -55,29 +56,57 @@ def _is_about_generators(study: dict[str, Any]) -> bool:
     return by_type or study.get("kind") in ("generation_adequacy", "maintenance_strategies")
 
 
-class References:
+class _Origin:
+    """The study's own files, or one dataset's. Files of different origins may have the same name."""
+
     def __init__(self, files: Files, limits: ReadingLimits) -> None:
-        self._files, self._limits = files, limits
+        self.files, self._limits = files, limits
+        self.workbooks: dict[str, Workbook] = {}
+        self.imported: dict[str, NetworkBuilder] = {}
+        self.unused_sheets: dict[str, dict[str, Message | None]] = {}
+        """By file and sheet, with a hint where the name may be misspelt."""
+        self.named_at: dict[str, Location] = {}
+        """Of each network's file."""
+
+    def open(self, name: str) -> Workbook | bytes:
+        if name not in self.workbooks:
+            if not is_workbook(content := self.files(name)):
+                return content
+            self.workbooks[name] = Workbook(content, self._limits)
+        return self.workbooks[name]
+
+
+class References:
+    def __init__(self, files: Files, limits: ReadingLimits, datasets: Mapping[str, KeptDataset] | None = None) -> None:
+        """`datasets` are those at hand, by id; None away from the service."""
+        self.limits, self._datasets = limits, datasets
+        self.own = _Origin(files, limits)
+        self._origins: dict[str | None, _Origin] = {None: self.own}
         self.tables: dict[Location, ReadTable] = {}
         self._profiles: dict[Location, Profile] = {}
         self._network_files: dict[Location, FileReference] = {}
-        self._imported: dict[str, NetworkBuilder] = {}
-        self.workbooks: dict[str, Workbook] = {}
         self.places: dict[Location, Message] = {}
         """Of single values."""
-        self.unused_sheets: dict[str, dict[str, Message | None]] = {}
-        """By file and sheet, with a hint where the name may be misspelt."""
-        self.file_warnings: list[Message] = []
+        self.file_warnings: list[tuple[Location, Message]] = []
         self.faults: list[Fault] = []
+
+    def afresh(self) -> "References":
+        """For another study with the same files."""
+        return References(self.own.files, self.limits, self._datasets)
 
     def fill(self, node: dict[str, Any], model: type, at: Location = ()) -> dict[str, Any]:
         """A copy of the object, with rows or a network in place of each file reference."""
+        if not at and self._datasets is not None:
+            # All at once, and before any file is read.
+            absent = {place: named for place, named in datasets_named(node) if named not in self._datasets}
+            if absent:
+                raise DatasetsNeededError(absent)
         filled = dict(node)
         for name, field in fields_of(model).items():
             value, inner = node.get(name), next(models_in(field.annotation), None)
             if not isinstance(value, dict) or inner is None:
                 continue
-            if inner is Network and "file" in value:
+            if inner is Network and is_reference(value):
                 of_feeders = name == "feeder_network" or issubclass(model, FeederStudy)
                 filled[name] = self._network(value, (*at, name), node, of_feeders=of_feeders)
             elif inner is not Network and takes_file(field):
@@ -105,11 +134,16 @@ class References:
                 found = True
         return found
 
-    def _reference(self, value: dict[str, Any], at: Location, forms: Word) -> FileReference | None:
+    def _reference(
+        self, value: dict[str, Any], at: Location, forms: Word, *, as_network: bool = False
+    ) -> FileReference | None:
         try:
             reference = FileReference.model_validate(value)
         except ValidationError as error:
-            causes = "; ".join(f"{'.'.join(map(str, e['loc']))}: {e['msg'].lower()}" for e in error.errors()[:3])
+            causes = "; ".join(
+                f"{'.'.join(map(str, e['loc']))}: {e['msg'].lower()}" if e["loc"] else "file: field required"
+                for e in error.errors()[:3]
+            )
             message = Message.error(
                 "file_reference_invalid",
                 "{field} should be {forms} ({reason})",
@@ -119,26 +153,43 @@ class References:
             )
             self.faults.append(Fault(at, message, "unreadable"))
             return None
+        if reference.dataset:
+            return self._to_dataset(reference, reference.dataset, at, as_network=as_network)
         if outer := self._network_files.get(at[:-1]):
             # A network file's tables lie beside it, and are read with its options unless they have their own.
             (file,) = listed(outer.file)
             inner = [(PurePath(file).parent / each).as_posix() for each in listed(reference.file)]
-            beside = file if file in self.workbooks else inner
+            beside = file if file in self._origins[outer.dataset].workbooks else inner
             options = outer.model_dump(include=_SHARED_OPTIONS) | reference.model_dump(exclude_none=True)
-            return reference.model_copy(update=options | {"file": beside})
+            return reference.model_copy(update=options | {"file": beside, "dataset": outer.dataset})
         return reference
+
+    def _to_dataset(
+        self, reference: FileReference, dataset_id: str, at: Location, *, as_network: bool
+    ) -> FileReference | None:
+        if self._datasets is None:
+            message = Message.error(
+                "dataset_needs_service",
+                "{field} names a dataset, which only the service has; send the study there with `gridworth submit`, "
+                'or give "file" in its place',
+                field=at[-1],
+            )
+        elif (dataset := self._datasets.get(dataset_id)) is None:
+            raise DatasetsNeededError({at: dataset_id})
+        elif dataset.imported and not as_network and reference.file is None:
+            message = Message.error(
+                "dataset_is_network", "{field} should be a table, but this dataset is a network", field=at[-1]
+            )
+        else:
+            self._origins.setdefault(dataset_id, _Origin(dataset, self.limits))
+            return dataset.completed(reference, as_network=as_network)
+        self.faults.append(Fault(at, message, "unreadable"))
+        return None
 
     def _refuse(self, source: str, at: Location, error: UnreadableError) -> None:
         self.faults += [
             Fault(at, message, "unreadable") for message in error.at("" if source == "." else source).messages
         ]
-
-    def _open(self, name: str) -> Workbook | bytes:
-        if name not in self.workbooks:
-            if not is_workbook(content := self._files(name)):
-                return content
-            self.workbooks[name] = Workbook(content, self._limits)
-        return self.workbooks[name]
 
     def _rows(
         self, value: dict[str, Any], row_model: type, at: Location, study: dict[str, Any]
@@ -146,24 +197,24 @@ class References:
         forms = Word("a list of rows or {form}", form='{"file": "name.csv"}')
         if not (reference := self._reference(value, at, forms)):
             return []
-        name, files = str(at[-1]), TableFiles(self._open, self._limits, reference)
+        name, files = str(at[-1]), TableFiles(self._origins[reference.dataset].open, self.limits, reference)
         try:
-            profile = Profile(row_model, reference, study, self._limits) if name.endswith("profile") else None
+            profile = Profile(row_model, reference, study, self.limits) if name.endswith("profile") else None
             self.tables[at] = files.read(name, row_model, profile)
         except UnreadableError as error:
             self._refuse(files.source, at, error)
             return []
         self._profiles |= {at: profile} if profile else {}
-        self.file_warnings += files.warnings
+        self.file_warnings += [(at, warning) for warning in files.warnings]
         return self.tables[at].rows()
 
     def _network(
         self, value: dict[str, Any], at: Location, study: dict[str, Any], *, of_feeders: bool
     ) -> dict[str, Any]:
         forms = Word("either tables or {form}", form='{"file": "name.json"}')
-        if not (reference := self._reference(value, at, forms)):
+        if not (reference := self._reference(value, at, forms, as_network=True)):
             return {}
-        file, *more = listed(reference.file)
+        (file, *more), origin = listed(reference.file), self._origins[reference.dataset]
         try:
             if more or reference.sheet or reference.columns or reference.units or reference.bad_rows:
                 raise UnreadableError(
@@ -173,26 +224,13 @@ class References:
                         "give the network table by table",
                     )
                 )
-            found: NetworkBuilder | dict[str, Any]
-            files = None if file in self.workbooks else self._files.model(file, self._limits)
-            if files is None or (
-                not files.is_folder(files.named) and is_workbook(files.peek(files.named), archives=False)
-            ):
-                workbook = self._open(file)
-                assert isinstance(workbook, Workbook)
-                found = self._network_in(workbook, file)
-            else:
-                files.encoding = reference.encoding
-                found, path = read_network_files(files, reference.main)
-                if isinstance(found, dict) and files.is_folder(files.named):
-                    inner = PurePath(path).relative_to(files.named)
-                    reference = reference.model_copy(update={"file": (file / inner).as_posix()})
+            found, reference = self._read_network(origin, file, reference)
         except UnreadableError as error:
             self._refuse(file, at, error)
             return {}
-        self._network_files[at] = reference
+        self._network_files[at], origin.named_at[file] = reference, at
         if isinstance(found, NetworkBuilder):
-            self._imported[file] = found
+            origin.imported[file] = found
             if of_feeders or (found.is_feeder() and not _is_about_generators(study)):
                 found.feed_from_reference()
             if of_feeders:
@@ -202,12 +240,27 @@ class References:
             return found.network()
         return self.fill(found, Network, at)
 
-    def imported(self, file: str) -> NetworkBuilder | None:
-        return self._imported.get(file)
+    def _read_network(
+        self, origin: _Origin, file: str, reference: FileReference
+    ) -> tuple[NetworkBuilder | dict[str, Any], FileReference]:
+        """The reference comes back with the network's own file in place of its folder."""
+        if isinstance(origin.files, KeptDataset) and (builder := origin.files.builder(reference)):
+            return builder, reference
+        files = None if file in origin.workbooks else origin.files.model(file, self.limits)
+        if files is None or (not files.is_folder(files.named) and is_workbook(files.peek(files.named), archives=False)):
+            workbook = origin.open(file)
+            assert isinstance(workbook, Workbook)
+            return self._network_in(origin, workbook, file), reference
+        files.encoding = reference.encoding
+        found, path = read_network_files(files, reference.main)
+        if isinstance(found, dict) and files.is_folder(files.named):
+            inner = PurePath(path).relative_to(files.named)
+            reference = reference.model_copy(update={"file": (file / inner).as_posix()})
+        return found, reference
 
-    def _network_in(self, workbook: Workbook, file: str) -> dict[str, Any]:
+    def _network_in(self, origin: _Origin, workbook: Workbook, file: str) -> dict[str, Any]:
         network: dict[str, Any] = {}
-        self.unused_sheets[file] = refer_to_sheets(network, Network, workbook, file)
+        origin.unused_sheets[file] = refer_to_sheets(network, Network, workbook, file)
         if not network:
             raise UnreadableError(
                 Message.error(
@@ -220,22 +273,25 @@ class References:
             network |= document_of([replace(each, name="base_mva") for each in bases], Network)[0]
         return network
 
-    def warnings(self, *, whole_lists: bool = False) -> list[Message]:
-        return [
-            *self.file_warnings,
-            *(warning.at(file) for file in self.unused_sheets for warning in self._ignored_sheets(file)),
-            *(
-                warning.at(None if file == "." else file)
-                for file, builder in self._imported.items()
-                for warning in builder.warnings(whole_lists=whole_lists)
-            ),
-            *(warning for table in self.tables.values() for warning in table.warnings),
-            *(warning for table in self.tables.values() for warning in left_out_warnings(table)),
-        ]
+    def located_warnings(self, *, whole_lists: bool = False) -> Iterator[tuple[Location, Message]]:
+        """Each with the table or network that it is about."""
+        yield from self.file_warnings
+        for origin in self._origins.values():
+            for file in origin.unused_sheets:
+                yield from ((origin.named_at.get(file, ()), w.at(file)) for w in self._ignored_sheets(origin, file))
+        for origin in self._origins.values():
+            for file, builder in origin.imported.items():
+                for warning in builder.warnings(whole_lists=whole_lists):
+                    yield origin.named_at[file], warning.at(None if file == "." else file)
+        yield from ((at, warning) for at, table in self.tables.items() for warning in table.warnings)
+        yield from ((at, warning) for at, table in self.tables.items() for warning in left_out_warnings(table))
 
-    def _ignored_sheets(self, file: str) -> Iterator[Message]:
+    def warnings(self, *, whole_lists: bool = False) -> list[Message]:
+        return [warning for _, warning in self.located_warnings(whole_lists=whole_lists)]
+
+    def _ignored_sheets(self, origin: _Origin, file: str) -> Iterator[Message]:
         read, unknown = {part for table in self.tables.values() for part in table.parts}, []
-        for sheet, hint in self.unused_sheets[file].items():
+        for sheet, hint in origin.unused_sheets[file].items():
             if places.sheet(file, sheet) in read:
                 continue
             if hint:

@@ -23,6 +23,13 @@ def listed(names: str | list[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else names or []
 
 
+def encoding_warning() -> Message:
+    return Message.caution(
+        "table_encoding_assumed",
+        'it is not UTF-8 and was read as Windows-1252; if names look wrong, add "encoding" beside "file".',
+    )
+
+
 class TableFiles:
     def __init__(
         self, opener: Callable[[str], Workbook | bytes], limits: ReadingLimits, reference: FileReference
@@ -79,11 +86,7 @@ class TableFiles:
                 raise UnreadableError(Message.error("sheet_of_text_file", "it is not a workbook, so it has no sheets"))
             text, encoding_assumed = decode(opened, self._reference.encoding)
             if encoding_assumed:
-                warning = Message.caution(
-                    "table_encoding_assumed",
-                    'it is not UTF-8 and was read as Windows-1252; if names look wrong, add "encoding" beside "file".',
-                )
-                self.warnings.append(warning.at(file))
+                self.warnings.append(encoding_warning().at(file))
             yield read_delimited(text, headings, self._limits)
 
 

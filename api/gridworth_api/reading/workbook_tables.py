@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from gridworth_api.reading.headings import Headings
+from gridworth_api.reading.kept import is_reference
 from gridworth_api.reading.sheets import read_grid
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.vocabulary import is_called
@@ -100,10 +101,10 @@ def refer_to_sheets(document: dict[str, Any], model: type, workbook: Workbook, f
     used, unfound = {sheet_called(workbook, name) for name in ("study", "guide")}, []
     for (*parents, name), row_model in tables_of(model):
         holder = document.get(parents[0], {}) if parents else document
-        if not isinstance(holder, dict) or "file" in holder:
+        if not isinstance(holder, dict) or is_reference(holder):
             continue
         options = holder.get(name, {})
-        if not isinstance(options, dict) or "file" in options:
+        if not isinstance(options, dict) or is_reference(options):
             continue
         sheet = options.get("sheet") or sheet_called(workbook, sheet_name((*parents, name)))
         keys = [column_key(str(each)) for each in (sheet if isinstance(sheet, list) else [sheet]) if each]

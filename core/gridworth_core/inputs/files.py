@@ -1,8 +1,8 @@
 """How a study points to a file. The file is read, and its rows put in its place, before the engine sees the study."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetJsonSchemaHandler
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetJsonSchemaHandler, model_validator
 
 
 def _several(names: list[str]) -> list[str]:
@@ -13,16 +13,19 @@ def _several(names: list[str]) -> list[str]:
 
 _SEVERAL = AfterValidator(_several)
 FileName = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")]
+Encoding = Annotated[str, Field(pattern=r"^[\w.-]{1,40}$")]
 SheetName = Annotated[str, Field(min_length=1, max_length=100)]
 
 
 class FileReference(BaseModel):
-    """A file beside the study, or an uploaded part of that name."""
+    """A file beside the study, an uploaded part of that name, or a dataset that the service keeps."""
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True)
 
-    file: FileName | Annotated[list[FileName], _SEVERAL]
-    """A list if the table goes on over several files."""
+    file: FileName | Annotated[list[FileName], _SEVERAL] | None = None
+    """A list if the table goes on over several files. With `dataset`, only to choose among its files."""
+    dataset: Annotated[str, Field(min_length=1, max_length=100)] | None = None
+    """The id of a dataset, in place of `file`."""
     main: str | None = Field(default=None, min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f]*$")
     """Of a network in a folder or a zip that holds several: the file, or the folder within, to read."""
     sheet: SheetName | Annotated[list[SheetName], _SEVERAL] | None = None
@@ -40,8 +43,14 @@ class FileReference(BaseModel):
     """For a file whose dates, such as 03/04/2020, leave it in doubt."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a file whose numbers leave it in doubt."""
-    encoding: str | None = Field(default=None, pattern=r"^[\w.-]{1,40}$")
+    encoding: Encoding | None = None
     """Such as `cp1250`. Default: UTF-8 or UTF-16, else Windows-1252."""
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if self.file is None and self.dataset is None:
+            raise ValueError("give file or dataset")
+        return self
 
 
 class FromFile:

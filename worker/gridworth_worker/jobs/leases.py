@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
-from sqlalchemy import ColumnElement, exists, func, or_, select, update
+from sqlalchemy import ColumnElement, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from gridworth_core.messages.message import Message
@@ -20,10 +20,11 @@ from gridworth_core.studies.steps import Chunk
 from gridworth_core.version import engine_fingerprint
 from gridworth_worker.jobs.counts import count
 from gridworth_worker.jobs.life_cycle import end_study, start_afresh
+from gridworth_worker.jobs.turns import next_study
 from gridworth_worker.logs import logging_about
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseUnavailableError
-from gridworth_worker.storage.tables import UNFINISHED, ChunkRow, StudyRow
+from gridworth_worker.storage.tables import ChunkRow, StudyRow
 
 log = logging.getLogger(__name__)
 # Why a chunk lost its worker. A stop is on purpose, and costs no attempt.
@@ -42,10 +43,13 @@ class Claim:
     position: int
     task: Chunk | None
     lease: str
+    parent_id: str | None = None
 
 
 def _has_chunk(status: str) -> ColumnElement[bool]:
-    return exists().where(ChunkRow.study_id == StudyRow.id, ChunkRow.status == status)
+    # With EXISTS, or a status that its index could look up, a database may choose to read every waiting chunk.
+    one = select(ChunkRow.position).where(ChunkRow.study_id == StudyRow.id, ChunkRow.status.concat("") == status)
+    return one.limit(1).scalar_subquery().is_not(None)
 
 
 def _is_being_run(session: Session, study: StudyRow) -> bool:
@@ -69,27 +73,26 @@ class Leases:
         self._length = timedelta(seconds=settings.lease_seconds)
         self._engine = engine_fingerprint()
 
-    def _claimable(self, now: datetime) -> list[ColumnElement[bool]]:
+    def _claimable(self, now: datetime) -> ColumnElement[bool]:
         # A study begun by another release is left to that release's workers for as long as they keep coming.
         abandoned = (StudyRow.served_at < now - self._length) & ~_has_chunk("running")
         ours = or_(StudyRow.engine.is_(None), StudyRow.engine == self._engine, abandoned)
-        return [StudyRow.status.in_(UNFINISHED), _has_chunk("waiting"), ours]
+        return _has_chunk("waiting") & ours
 
     def claim(self, study_id: str | None = None) -> Claim | None:
-        """Take a chunk of this study, or of the one that has waited longest, so that none starves the others."""
-        while candidate := study_id or self._longest_waiting():
+        """Take a chunk of this study, or of the one whose turn it is, so that no owner or study starves the others."""
+        while candidate := study_id or self._next_in_turn():
             with self._database.writing() as session:
                 study, now = session.get(StudyRow, candidate, with_for_update=True), self._database.now(session)
-                if study and session.scalar(select(StudyRow.id).where(StudyRow.id == candidate, *self._claimable(now))):
+                if study and session.scalar(select(StudyRow.id).where(StudyRow.id == candidate, self._claimable(now))):
                     return self._take(session, study, now)
             if study_id:
                 break
         return None
 
-    def _longest_waiting(self) -> str | None:
+    def _next_in_turn(self) -> str | None:
         with self._database.reading() as session:
-            query = select(StudyRow.id).where(*self._claimable(self._database.now(session)))
-            return session.scalar(query.order_by(StudyRow.served_at, StudyRow.created_at).limit(1))
+            return next_study(session, self._claimable(self._database.now(session)))
 
     def _take(self, session: Session, study: StudyRow, now: datetime) -> Claim:
         if study.engine not in (None, self._engine):
@@ -104,7 +107,7 @@ class Leases:
         chunk.lease, chunk.lease_expires_at = lease, now + self._length
         study.status, study.engine, study.served_at = "running", self._engine, now
         study.started_at = study.started_at or now
-        return Claim(study.id, study.kind, study.round, chunk.position, chunk.task, lease)
+        return Claim(study.id, study.kind, study.round, chunk.position, chunk.task, lease, study.parent_id)
 
     def held(self, session: Session, claim: Claim) -> tuple[StudyRow, ChunkRow] | None:
         """Lock the study, and return it with the chunk if the claim still stands."""

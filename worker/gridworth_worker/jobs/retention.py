@@ -3,8 +3,9 @@
 import logging
 from datetime import timedelta
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 
+from gridworth_worker.jobs.definitions import remove_study
 from gridworth_worker.logs import logging_about
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import StudyRow
@@ -20,6 +21,7 @@ def remove_old_studies(database: Database, days: float) -> None:
         study_ids = session.scalars(old.limit(_MOST_AT_ONCE)).all()
     for study_id in study_ids:
         with database.writing() as session:
-            session.execute(delete(StudyRow).filter_by(id=study_id))
+            if study := session.get(StudyRow, study_id, with_for_update=True):
+                remove_study(database, session, study)
         with logging_about(study_id=study_id):
             log.info("removed, %g days after it ended", days)

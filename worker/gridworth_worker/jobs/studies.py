@@ -5,22 +5,25 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import zip_longest
 from typing import Self
 
 from pydantic import ValidationError
-from sqlalchemy import delete, func, select, tuple_
+from sqlalchemy import func, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from gridworth_core.inputs.faults import Location
 from gridworth_core.inputs.study import Study
 from gridworth_core.messages.message import Message
 from gridworth_core.results import Estimate, RankingEntry
 from gridworth_core.studies.registry import KINDS, definition_of
+from gridworth_worker.jobs.definitions import NewDefinitions, remove_study, split, stored_definition
 from gridworth_worker.jobs.life_cycle import await_planning, end_study
+from gridworth_worker.jobs.owned import PageEnd, find_own, newest_own
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import (
     UNFINISHED,
-    DefinitionRow,
     DeliveryRow,
     RankingRow,
     ResultRow,
@@ -49,12 +52,32 @@ class Submission:
 
     kind: str
     name: str | None
-    definition: str
+    parts: list[str]
+    """Of its definition."""
     reading_warnings: list[Message]
+    warnings_about: list[Location]
+    """The table that each of the warnings is about, as far as is known. A variant that replaces it drops them."""
+    parent_id: str | None = None
 
     @classmethod
-    def of(cls, study: Study, reading_warnings: Sequence[Message] = ()) -> Self:
-        return cls(study.kind, study.name, definition_of(study), list(reading_warnings))
+    def of(cls, study: Study, reading_warnings: Sequence[Message] = (), about: Sequence[Location] = ()) -> Self:
+        return cls(study.kind, study.name, split(definition_of(study)), list(reading_warnings), list(about))
+
+    @property
+    def definition(self) -> str:
+        return "".join(self.parts)
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.definition.encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Parent:
+    """What a variant takes from a stored study."""
+
+    id: str
+    definition: str
+    warnings: list[tuple[Location, Message]]
 
 
 class Studies:
@@ -63,47 +86,55 @@ class Studies:
     def __init__(
         self, database: Database, owner: str = "", most_unfinished: int | None = None, receivers: Sequence[str] = ()
     ) -> None:
-        self._database, self._owner, self._most_unfinished, self._receivers = (
-            database,
-            owner,
-            most_unfinished,
-            receivers,
-        )
+        self.database, self.owner, self._most_unfinished, self._receivers = database, owner, most_unfinished, receivers
 
     def submit(self, study: Submission, idempotency_key: str | None = None) -> StudyRow:
         """Store and queue it. With a key that was seen before, return the study stored then."""
-        digest = hashlib.sha256(study.definition.encode()).hexdigest()
+        digest, definitions = study.digest(), NewDefinitions(self.database, self.owner, [study.parts])
         try:
-            with self._database.writing() as session:
-                row = StudyRow(
-                    id=str(uuid.uuid4()),
-                    owner=self._owner,
-                    kind=study.kind,
-                    name=study.name,
-                    status="queued",
-                    created_at=self._database.now(session),
-                    served_at=_NEVER_SERVED,
-                    idempotency_key=idempotency_key,
-                    definition_digest=digest,
-                )
-                session.add(row)
-                session.flush()
-                warnings = [warning.record() for warning in study.reading_warnings]
-                session.add(DefinitionRow(study_id=row.id, body=study.definition, reading_warnings=warnings))
-                session.add_all(DeliveryRow(study_id=row.id, receiver=receiver) for receiver in self._receivers)
-                await_planning(session, row, row.created_at)
-                session.flush()
-                self._keep_within_limit(session)
+            with self.database.writing() as session:
+                row = self.add_row(session, study, digest, idempotency_key=idempotency_key)
+                self.queue(session, definitions, [(row, study)])
         except IntegrityError:
-            with self._database.reading() as session:
-                query = select(StudyRow).filter_by(owner=self._owner, idempotency_key=idempotency_key)
+            with self.database.reading() as session:
+                query = select(StudyRow).filter_by(owner=self.owner, idempotency_key=idempotency_key)
                 earlier = session.scalar(query) if idempotency_key else None
             if earlier is None:
                 raise
-            if earlier.definition_digest != digest and not self._is_same_study(earlier, study):
+            is_same = earlier.definition_digest == digest or self._is_same_study(earlier, study)
+            if not is_same or earlier.parent_id != study.parent_id:
                 raise KeyReusedError(earlier.id) from None
             return earlier
         return row
+
+    def add_row(self, session: Session, study: Submission, digest: str, **columns: str | None) -> StudyRow:
+        row = StudyRow(
+            id=str(uuid.uuid4()),
+            owner=self.owner,
+            kind=study.kind,
+            name=study.name,
+            status="queued",
+            created_at=self.database.now(session),
+            served_at=_NEVER_SERVED,
+            definition_digest=digest,
+            parent_id=study.parent_id,
+            **columns,
+        )
+        session.add(row)
+        session.flush()
+        return row
+
+    def queue(self, session: Session, definitions: NewDefinitions, added: list[tuple[StudyRow, Submission]]) -> None:
+        """In the transaction that added their rows."""
+        definitions.store_parts(session)
+        for row, study in added:
+            paired = zip_longest(study.reading_warnings, study.warnings_about)
+            warnings = [warning.record() | ({"about": about} if about else {}) for warning, about in paired]
+            definitions.store(session, row.id, study.parts, warnings)
+            session.add_all(DeliveryRow(study_id=row.id, receiver=receiver) for receiver in self._receivers)
+            await_planning(session, row, row.created_at)
+        session.flush()
+        self._keep_within_limit(session)
 
     def _is_same_study(self, earlier: StudyRow, study: Submission) -> bool:
         """A definition that an earlier release stored lacks the defaults of the fields added since."""
@@ -115,67 +146,68 @@ class Studies:
 
     def _keep_within_limit(self, session: Session) -> None:
         if self._most_unfinished is not None:
-            self._database.take_lock(session, f"queue of {self._owner}")
-            unfinished = select(func.count()).where(StudyRow.owner == self._owner, StudyRow.status.in_(UNFINISHED))
+            self.database.take_lock(session, f"queue of {self.owner}")
+            unfinished = select(func.count()).where(StudyRow.owner == self.owner, StudyRow.status.in_(UNFINISHED))
             if session.execute(unfinished).scalar_one() > self._most_unfinished:
                 raise QueueFullError
 
     def _find(self, session: Session, study_id: str, *, lock: bool = False) -> StudyRow:
-        # PostgreSQL refuses a NUL in a query.
-        row = session.get(StudyRow, study_id, with_for_update=lock or None) if study_id.isprintable() else None
-        if row is None or row.owner != self._owner:
+        if (row := find_own(session, StudyRow, self.owner, study_id, lock=lock)) is None:
             raise UnknownStudyError(study_id)
         return row
 
     def get(self, study_id: str) -> StudyRow:
-        with self._database.reading() as session:
+        with self.database.reading() as session:
             return self._find(session, study_id)
 
     def newest(
         self,
         limit: int,
-        before: tuple[datetime, str] | None = None,
+        before: PageEnd | None = None,
         kind: str | None = None,
         status: Status | None = None,
+        parent_id: str | None = None,
     ) -> list[StudyRow]:
-        filters = {name: value for name, value in (("kind", kind), ("status", status)) if value}
-        query = select(StudyRow).filter_by(owner=self._owner, **filters)
-        if before:
-            query = query.where(tuple_(StudyRow.created_at, StudyRow.id) < before)
-        with self._database.reading() as session:
-            return list(session.scalars(query.order_by(StudyRow.created_at.desc(), StudyRow.id.desc()).limit(limit)))
+        filters: dict[str, str | None] = {"kind": kind, "status": status, "parent_id": parent_id}
+        return newest_own(self.database, StudyRow, self.owner, limit, before, **filters)
 
-    def _body(self, table: type[DefinitionRow] | type[ResultRow], study_id: str) -> str:
-        with self._database.reading() as session:
-            body = session.scalar(select(table.body).where(table.study_id == self._find(session, study_id).id))
+    def as_parent(self, study_id: str) -> Parent:
+        with self.database.reading() as session:
+            stored = stored_definition(session, self._find(session, study_id).id)
+        if stored is None:
+            raise UnknownStudyError(study_id)
+        definition, records = stored
+        warnings = [(() if isinstance(r, str) else tuple(r.get("about", ())), Message.of(r)) for r in records]
+        return Parent(study_id, definition, warnings)
+
+    def definition(self, study_id: str) -> str:
+        return self.as_parent(study_id).definition
+
+    def result(self, study_id: str) -> str:
+        """Of a study that has succeeded."""
+        with self.database.reading() as session:
+            body = session.scalar(select(ResultRow.body).filter_by(study_id=self._find(session, study_id).id))
         if body is None:
             raise UnknownStudyError(study_id)
         return body
 
-    def definition(self, study_id: str) -> str:
-        return self._body(DefinitionRow, study_id)
-
-    def result(self, study_id: str) -> str:
-        """Of a study that has succeeded."""
-        return self._body(ResultRow, study_id)
-
     def ranking(self, study_id: str, limit: int, after_rank: int = 0) -> list[RankingEntry]:
         query = select(RankingRow).where(RankingRow.study_id == study_id, RankingRow.rank > after_rank)
-        with self._database.reading() as session:
+        with self.database.reading() as session:
             self._find(session, study_id)
             return [_entry(row) for row in session.scalars(query.order_by(RankingRow.rank).limit(limit))]
 
     def cancel(self, study_id: str) -> StudyRow:
         """A chunk that is being run goes on to its end, and is then thrown away. A finished study is left as it is."""
-        with self._database.writing() as session:
+        with self.database.writing() as session:
             row = self._find(session, study_id, lock=True)
             if row.status in UNFINISHED:
-                end_study(session, row, "cancelled", self._database.now(session))
+                end_study(session, row, "cancelled", self.database.now(session))
             return row
 
     def delete(self, study_id: str) -> None:
-        with self._database.writing() as session:
-            session.execute(delete(StudyRow).filter_by(id=self._find(session, study_id, lock=True).id))
+        with self.database.writing() as session:
+            remove_study(self.database, session, self._find(session, study_id, lock=True))
 
 
 def _entry(row: RankingRow) -> RankingEntry:

@@ -13,13 +13,14 @@ from gridworth_core.studies.registry import prepare_definition
 from gridworth_core.studies.runner import explain_failure
 from gridworth_core.studies.steps import Calculation, Round, Tally
 from gridworth_worker.jobs.counts import count_chunk
+from gridworth_worker.jobs.definitions import stored_definition
 from gridworth_worker.jobs.leases import Claim, Leases
 from gridworth_worker.jobs.life_cycle import Finished, begin_round, end_study, record_partial, record_result
 from gridworth_worker.logs import logging_about
 from gridworth_worker.processes import killed_after
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseUnavailableError
-from gridworth_worker.storage.tables import ChunkRow, DefinitionRow, TallyRow
+from gridworth_worker.storage.tables import ChunkRow, TallyRow
 from gridworth_worker.storage.tallies import from_bytes, to_bytes
 
 log = logging.getLogger(__name__)
@@ -95,9 +96,11 @@ class Worker:
     def _prepare(self, claim: Claim) -> _Prepared:
         if (prepared := self._prepared.pop(claim.study_id, None)) is None:
             with self._database.reading() as session:
-                definition = session.get_one(DefinitionRow, claim.study_id)
-            warnings = list(map(Message.of, definition.reading_warnings))
-            prepared = _Prepared(prepare_definition(claim.kind, definition.body), warnings)
+                found = stored_definition(session, claim.study_id)
+            if found is None:
+                raise LookupError("the study has been deleted")
+            definition, warnings = found
+            prepared = _Prepared(prepare_definition(claim.kind, definition), list(map(Message.of, warnings)))
         if prepared.round != claim.round:
             with self._database.reading() as session:
                 stored = session.scalar(select(TallyRow.body).filter_by(study_id=claim.study_id))
@@ -117,6 +120,7 @@ class Worker:
         del self._prepared[claim.study_id]
         result = prepared.calculation.finish(done)
         result.add_warnings(prepared.reading_warnings)
+        result.provenance = result.provenance.model_copy(update={"parent_id": claim.parent_id})
         return Finished.of(claim.study_id, result)
 
     def _commit(self, claim: Claim, outcome: Outcome, seconds: float) -> int:

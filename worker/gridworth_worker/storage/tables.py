@@ -17,6 +17,7 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    text,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
@@ -59,6 +60,15 @@ class StudyRow(Base):
         Index(None, "owner", "created_at", "id"),
         Index(None, "status", "served_at"),
         Index(None, "finished_at"),
+        Index(None, "owner", "served_at"),
+        Index(
+            "ix_studies_unfinished",
+            "owner",
+            "served_at",
+            "created_at",
+            sqlite_where=text("finished_at IS NULL"),
+            postgresql_where=text("finished_at IS NULL"),
+        ),
     )
 
     id: Mapped[str] = mapped_column(String(36), primary_key=True)
@@ -75,7 +85,7 @@ class StudyRow(Base):
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
     served_at: Mapped[datetime]
-    """When a worker last took one of its chunks. The longest unserved study goes next."""
+    """When a worker last took one of its chunks. Of an owner's studies, the longest unserved goes next."""
     idempotency_key: Mapped[str | None]
     definition_digest: Mapped[str]
     engine: Mapped[str | None]
@@ -87,6 +97,9 @@ class StudyRow(Base):
     seconds_left: Mapped[float | None]
     estimate: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
     """A RunningEstimate."""
+    parent_id: Mapped[str | None] = mapped_column(String(36), index=True)
+    """The study of which it is a variant. No foreign key, since it outlives that one."""
+    sweep_id: Mapped[str | None] = mapped_column(String(36), index=True)
 
 
 class _OfStudy:
@@ -97,8 +110,27 @@ class DefinitionRow(_OfStudy, Base):
     __tablename__ = "definitions"
 
     body: Mapped[str]
+    """Empty if it is stored in parts."""
     reading_warnings: Mapped[list[dict[str, Any] | str]] = mapped_column(JSON)
-    """Records of messages; bare text if a release without message codes stored them."""
+    """Records of messages, with the table that each is `about` if that is known; bare text if a release without
+    message codes stored them."""
+
+
+class PartRow(Base):
+    """A stretch of text that one or more definitions of one owner hold."""
+
+    __tablename__ = "parts"
+
+    digest: Mapped[str] = mapped_column(String(64), primary_key=True)
+    body: Mapped[bytes]
+    """UTF-8, compressed with zlib."""
+
+
+class DefinitionPartRow(_OfStudy, Base):
+    __tablename__ = "definition_parts"
+
+    position: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    digest: Mapped[str] = mapped_column(ForeignKey("parts.digest"), index=True)
 
 
 class TallyRow(_OfStudy, Base):
@@ -158,6 +190,40 @@ class DeliveryRow(_OfStudy, Base):
     attempts: Mapped[int] = mapped_column(default=0)
     due_at: Mapped[datetime | None] = mapped_column(index=True)
     """Null until the study ends."""
+
+
+class _Owned:
+    id: Mapped[str] = mapped_column(String(36), primary_key=True, sort_order=-1)
+    owner: Mapped[str]
+    created_at: Mapped[datetime]
+
+
+class DatasetRow(_Owned, Base):
+    """It never changes."""
+
+    __tablename__ = "datasets"
+    __table_args__ = (Index(None, "owner", "created_at", "id"),)
+
+    size_bytes: Mapped[int] = mapped_column(BigInteger)
+    """Of its files as they were uploaded, which is what the quota counts."""
+    description: Mapped[dict[str, Any]] = mapped_column(JSON)
+    archive: Mapped[bytes] = mapped_column(deferred=True)
+    """Its files, as a zip."""
+    imported: Mapped[bytes | None] = mapped_column(deferred=True)
+    """Another tool's network as it was imported: JSON, compressed with zlib."""
+
+
+class SweepRow(_Owned, Base):
+    __tablename__ = "sweeps"
+    __table_args__ = (UniqueConstraint("owner", "idempotency_key"), Index(None, "owner", "created_at", "id"))
+
+    parent_id: Mapped[str] = mapped_column(String(36))
+    kind: Mapped[str]
+    field: Mapped[str]
+    values: Mapped[list[Any]] = mapped_column(JSON)
+    study_ids: Mapped[list[str]] = mapped_column(JSON)
+    """One for each value."""
+    idempotency_key: Mapped[str | None]
 
 
 class CountRow(Base):

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel
 
@@ -23,6 +23,20 @@ _REFERENCES = {"bus": "buses", "from_bus": "buses", "to_bus": "buses", "out_with
 _LONGEST_NAME = 150
 _MODELS: tuple[type[BaseModel], ...] = (Bus, Source, Generator, Branch, Load, Shunt)
 _ROW_FIELDS = {table: {*model.model_fields, "full_name"} for table, model in zip(TABLES, _MODELS, strict=True)}
+# What a study's own rules may add to after the import, by code.
+_STUDY_WARNINGS = {
+    kind([]).code: kind
+    for kind in (
+        import_warnings.parallel_branches_opened,
+        import_warnings.reference_generators_as_sources,
+        import_warnings.source_reactive_limits_dropped,
+        import_warnings.voltage_limits_set_aside,
+    )
+}
+
+
+def _settled(message: Message) -> import_warnings.Kind:
+    return lambda _ids: message
 
 
 class Device(NamedTuple):
@@ -88,6 +102,25 @@ class NetworkBuilder:
 
     def warnings(self, *, whole_lists: bool) -> list[Message]:
         return [kind(import_warnings.all_of(ids) if whole_lists else ids) for kind, ids in self._warned.items()]
+
+    def record(self) -> dict[str, Any]:
+        """All that a study needs of a finished import, as JSON data. Datasets store it, so its form must last."""
+        return {
+            "base_mva": self.base_mva,
+            "tables": self.tables,
+            "reference_generators": sorted(self.reference_generators),
+            "warnings": [{"message": kind(ids).record(), "ids": ids} for kind, ids in self._warned.items()],
+        }
+
+    @classmethod
+    def of_record(cls, record: dict[str, Any]) -> Self:
+        builder = cls(record["base_mva"])
+        builder.tables |= record["tables"]
+        builder.reference_generators = set(record["reference_generators"])
+        for warning in record["warnings"]:
+            message = Message.of(warning["message"])
+            builder._warned[_STUDY_WARNINGS.get(message.code) or _settled(message)] = warning["ids"]
+        return builder
 
     def add(self, table: str, name: str, **fields: Any) -> None:
         if "full_name" in fields:

@@ -52,6 +52,15 @@ def _format_of(content: bytes, encoding: str | None) -> str | None:
     )
 
 
+def may_hold_network(name: str, content: bytes, encoding: str | None) -> bool:
+    """Rather than a table, whose first line can look like that of a RAW file."""
+    ending, found = posixpath.splitext(name.lower())[1], _format_of(content, encoding)
+    if ending in (".csv", ".tsv"):
+        return found == "dgs"
+    by_content = content.strip() and (found or content.startswith(_ZIP))
+    return bool(by_content or refusal_of(name, content) or ending in (".json", ".m", ".raw", ".dss", ".dgs", ".xml"))
+
+
 def _several(paths: list[str]) -> UnreadableError:
     return UnreadableError(
         Message.error("network_several_models", "it holds several networks; name one as main: {files}", files=paths)

@@ -1,0 +1,1 @@
+"""Studies made from a stored one by changing a little of it."""

@@ -1,0 +1,137 @@
+"""Variants and sweeps of a stored study."""
+
+import json
+
+import pytest
+
+from gridworth_api.limits import ReadingLimits
+from gridworth_api.reading.files import UploadedFiles
+from gridworth_api.reading.references import References
+from gridworth_api.reading.studies import read_study
+from gridworth_api.variants.changes import location_of, patched
+from gridworth_api.variants.reading import read_sweep, read_variant
+from gridworth_core import run_study
+from gridworth_core.inputs.faults import InvalidStudyError
+from gridworth_core.studies.registry import definition_of
+from gridworth_worker.jobs.studies import Parent
+from tests.support.kept import REGISTER, life_study, upload
+from tests.support.studies import example
+
+MERGE_PATCH = {"Content-Type": "application/merge-patch+json"}
+
+
+def parent_of(study, files=None):
+    read = read_study(json.dumps(study).encode(), "s.json", UploadedFiles(files or {}))
+    return Parent("parent", definition_of(read.study), list(zip(read.warnings_about, read.warnings, strict=True)))
+
+
+def references():
+    return References(UploadedFiles({}), ReadingLimits(), {})
+
+
+def codes(variant):
+    return [warning.code for warning in variant.reading_warnings]
+
+
+def test_objects_merge_lists_are_replaced_null_removes_and_the_seed_stays():
+    before = {"kind": "k", "a": {"b": 1, "c": [1, 2]}, "d": 1, "network": {"loads": []}, "simulation": {"seed": 7}}
+    patch = {"a": {"c": [3], "e": {"f": None}}, "d": None, "network": {"dataset": "x"}, "simulation": None}
+    after = {"kind": "k", "a": {"b": 1, "c": [3], "e": {}}, "network": {"dataset": "x"}, "simulation": {"seed": 7}}
+    assert patched(before, patch).after == after
+    assert before["a"] == {"b": 1, "c": [1, 2]}
+
+
+def test_an_inherited_alternative_is_named_with_its_remedy():
+    parent = parent_of(example() | {"load_levels": [{"load_pu": 1, "probability": 1}], "load_factor": None})
+    with pytest.raises(InvalidStudyError, match="parent study has load_levels: to remove it, set it to null"):
+        read_variant(parent, {"load_profile": [{"load_pu": 1}]}, references())
+    assert read_variant(parent, {"load_profile": [{"load_pu": 1}], "load_levels": None}, references())
+
+
+@pytest.mark.parametrize(
+    ("patch", "expected"),
+    [
+        ({"simulation": {"samples": 500}}, ["variant_keeps_target_error"]),
+        ({"simulation": {"samples": 500, "target_relative_error": None}}, []),
+        ({"simulation": {"target_relative_error": 0.001}}, ["variant_keeps_samples"]),
+        ({"horizon_years": 3}, ["variant_keeps_deferral"]),
+        ({"horizon_years": 3, "economics": {"deferral_years": None}}, []),
+    ],
+)
+def test_a_filled_in_default_that_outlives_its_cause_is_pointed_out(patch, expected):
+    parent = parent_of({name: v for name, v in example().items() if name != "simulation"} | {"method": "auto"})
+    assert codes(read_variant(parent, patch, references())) == expected
+
+
+def test_reading_warnings_go_only_with_their_table():
+    parent = parent_of(life_study(file="f.csv"), {"f.csv": REGISTER})
+    rows = json.loads(parent.definition)["assets"]
+    assert "table_encoding_assumed" in codes(read_variant(parent, {"name": "Again"}, references()))
+    assert "table_encoding_assumed" in codes(read_sweep(parent, "assets.T2.age_years", [39], references())[0])
+    assert codes(read_variant(parent, {"assets": rows[1:]}, references())) == []
+
+
+def test_a_row_goes_by_its_id_and_by_position_only_where_that_cannot_mislead():
+    def at(field, *ids):
+        return location_of({"kind": "life_fit", "assets": [{"id": each} for each in ids]}, field)
+
+    assert (
+        at("assets.T1.5.age_years", "T1", "T1.5") == at("/assets/1/age_years", "A", "B") == ("assets", 1, "age_years")
+    )
+    assert at("/assets/a~1b/age_years", "a/b") == at("assets.1.age_years", "1", "0") == ("assets", 0, "age_years")
+    for field in ("assets.0.age_years", "assets.7.age", "assets.7.id.id", "kind", "/"):
+        with pytest.raises(InvalidStudyError):
+            at(field, "7")
+
+
+def test_a_variant_knows_its_parent_and_outlives_it(make_client):
+    client = make_client(api_keys="a:one,b:two")
+    client.headers["Authorization"] = "Bearer one"
+    dataset = upload(client, {"f.csv": REGISTER}).json()["id"]
+    parent, twin = (client.post("/v1/studies", json=life_study(dataset=dataset)).json() for _ in range(2))
+    path, headers = parent["links"]["variants"], MERGE_PATCH | {"Idempotency-Key": "k"}
+    answer = client.post(path, content='{"name": "Again"}', headers=headers)
+    variant = answer.json()
+    assert (answer.status_code, answer.headers["Location"]) == (202, variant["links"]["self"])
+    assert client.post(path, content='{"name": "Again"}', headers=headers).json()["id"] == variant["id"]
+    assert client.post(twin["links"]["variants"], content='{"name": "Again"}', headers=headers).status_code == 422
+    assert client.post(path, json={}, headers={"Authorization": "Bearer two"}).status_code == 404
+    assert client.post(path, json=[]).status_code == 422
+    parts = {"patch": json.dumps(life_study(file="g.csv")), "g.csv": REGISTER.decode("cp1252").encode()}
+    replaced = client.post(path, files=parts).json()
+    client.delete(parent["links"]["self"])
+    listed = client.get("/v1/studies", params={"parent_id": parent["id"]}).json()["items"]
+    assert {(each["id"], each["parent_id"]) for each in listed} == {
+        (v["id"], parent["id"]) for v in (variant, replaced)
+    }
+    client.work()
+    results = [client.get(each["links"]["result"]).json() for each in (variant, replaced)]
+    assert results[0]["provenance"]["parent_id"] == parent["id"]
+    assert ["Windows-1252" in " ".join(each["warnings"]) for each in results] == [True, False]
+
+
+def test_a_sweep_queues_all_its_values_or_none(make_client, database_url):
+    client, study = make_client(database_url=database_url, max_queued_studies=5), example()
+    path, field = client.post("/v1/studies", json=study).json()["links"]["sweeps"], "assets.T5.age_years"
+    faulty = client.post(path, json={"field": field, "values": [-1, 20, "old"]}).json()
+    assert {error["pointer"] for error in faulty["errors"]} == {"/values/0", "/values/2"}
+    assert client.post(path, json={"field": field, "values": list(range(51))}).status_code == 422
+    assert client.post(path, json={"field": field, "values": list(range(5))}).status_code == 429
+    assert len(client.get("/v1/studies").json()["items"]) == 1
+
+    asked = {"json": {"field": field, "values": [20, 45, 30]}, "headers": {"Idempotency-Key": "k"}}
+    sweep = client.post(path, **asked).json()
+    assert client.post(path, **asked).json() == sweep == client.get("/v1/sweeps").json()["items"][0]
+    client.delete(sweep["variants"][2]["study"]["links"]["self"])
+    client.work()
+    sweep = client.get(sweep["links"]["self"]).json()
+    assert (sweep["status"], sweep["progress"], sweep["variants"][2]["study"]) == ("succeeded", 1, None)
+    study["assets"] = [row | {"age_years": 45} if row["id"] == "T5" else row for row in study["assets"]]
+    expected = run_study(study)
+    assert client.get(sweep["variants"][1]["study"]["links"]["result"]).json()["ranking"] == expected["ranking"]
+
+    stopped = client.post(path, json={"field": "/horizon_years", "values": [2, 3]}).json()["links"]
+    assert client.post(stopped["cancel"]).json()["status"] == "cancelled"
+    for links in (stopped, sweep["links"]):
+        assert client.delete(links["self"]).status_code == 204
+    assert (len(client.get("/v1/studies").json()["items"]), client.get("/v1/sweeps").json()["items"]) == (1, [])
