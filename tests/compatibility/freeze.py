@@ -16,14 +16,21 @@ from sqlalchemy import update
 
 from gridworth_api import examples
 from gridworth_api.http.app import create_app
+from gridworth_api.reading.datasets import read_dataset
+from gridworth_api.reading.files import UploadedFiles
+from gridworth_api.reading.references import References
 from gridworth_api.settings import ApiSettings
+from gridworth_api.variants.reading import read_sweep
 from gridworth_core.studies.registry import KINDS, parse_study
+from gridworth_worker.jobs.datasets import Datasets
 from gridworth_worker.jobs.studies import Studies, Submission
+from gridworth_worker.jobs.sweeps import Sweeps
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import migrate
 from gridworth_worker.storage.tables import ChunkRow
 from tests.compatibility.promises import breaks
+from tests.support.kept import CASE
 from tests.support.studies import example, sampled
 
 FOLDER = Path(__file__).with_name("released")
@@ -57,7 +64,7 @@ def database_file(revision):
 
 
 def fill(database):
-    """A finished study of each kind, a cancelled one, one left half done, and one not begun."""
+    """A finished study of each kind, a cancelled one, one left half done, one not begun, a dataset and a sweep."""
     studies, worker = Studies(database, OWNER), Worker(database, ApiSettings())
 
     def submit(study, key=None):
@@ -66,6 +73,12 @@ def fill(database):
     for kind in KINDS:
         submit(example(examples.shortest(kind)), key=kind)
     studies.cancel(submit(example()))
+    read = read_dataset({"feeder.m": CASE}, ApiSettings())
+    Datasets(database, OWNER, 2**20).keep(len(CASE), read.record(), read.kept.archive, read.kept.imported)
+    studies.cancel(parent := submit(example() | {"load_profile": [{"load_pu": 0.5}] * 2500, "load_factor": None}))
+    references = References(UploadedFiles({}), ApiSettings())
+    variants = read_sweep(studies.as_parent(parent), "horizon_years", [2, 3], references)
+    Sweeps(studies).cancel(Sweeps(studies).submit("horizon_years", [2, 3], variants).row.id)
     while worker.take_turn():
         pass
     submit(sampled(samples=5000))

@@ -3,6 +3,7 @@
 import html
 import json
 import lzma
+import zlib
 from datetime import UTC, datetime
 
 import pytest
@@ -19,6 +20,7 @@ from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import VERSION_TABLE, alembic_config, make_ready, migrate
 from tests.compatibility.freeze import FOLDER, OWNER, database_file
 from tests.support.answers import pages
+from tests.support.kept import RATES
 from tests.support.workbooks import opened
 
 
@@ -54,6 +56,28 @@ def holds(new, old):
     return new == old
 
 
+def body_of(row, rows):
+    """A long definition is stored in parts."""
+    if row["body"]:
+        return row["body"]
+    bodies = {part["digest"]: zlib.decompress(part["body"]).decode() for part in rows["parts"]}
+    own = sorted((p["position"], p["digest"]) for p in rows["definition_parts"] if p["study_id"] == row["study_id"])
+    return "".join(bodies[digest] for _, digest in own)
+
+
+def assert_kept(client, rows):
+    for row in rows.get("datasets", ()):
+        dataset = client.get(f"/v1/datasets/{row['id']}").json()
+        assert len(client.get(dataset["links"]["content"]).content) == row["size_bytes"]
+        study = {"kind": "feeder_reliability", "network": {"dataset": row["id"]}, "outage_data": RATES}
+        assert set(dataset["warnings"]) < set(client.post("/v1/studies/validate", json=study).json()["warnings"])
+    for row in rows.get("sweeps", ()):
+        variants = client.get(f"/v1/sweeps/{row['id']}").json()["variants"]
+        assert [(v["value"], v["study"]["parent_id"]) for v in variants] == [
+            (v, row["parent_id"]) for v in row["values"]
+        ]
+
+
 def assert_whole(client, rows):
     client.headers["Authorization"] = "Bearer key"
     listed = {study["id"]: study for page in pages(client, "/v1/studies") for study in page}
@@ -68,7 +92,8 @@ def assert_whole(client, rows):
             assert [(e["rank"], e["id"], e["score"] and e["score"]["value"]) for e in served] == ranking
     for table, link in (("definitions", "definition"), ("results", "result")):
         for row in rows[table]:
-            assert holds(client.get(listed[row["study_id"]]["links"][link]).json(), json.loads(row["body"]))
+            assert holds(client.get(listed[row["study_id"]]["links"][link]).json(), json.loads(body_of(row, rows)))
+    assert_kept(client, rows)
     client.work()
     unfinished = [study["links"] for study in listed.values() if study["finished_at"] is None]
     assert len(unfinished) == 2

@@ -113,10 +113,9 @@ async def upload_dataset(
 ) -> DatasetResource:
     """Read and check a network or a table, and keep it. It never changes."""
     async with posted(request, _read, datasets, subject="dataset", media_types=(), heavy=True) as read:
-        size, description = sum(file.size_bytes for file in read.description.files), read.description.model_dump()
-        description["kept_names"] = read.kept.names
+        size = sum(file.size_bytes for file in read.description.files)
         try:
-            row = await run_in_threadpool(datasets.keep, size, description, read.kept.archive, read.kept.imported)
+            row = await run_in_threadpool(datasets.keep, size, read.record(), read.kept.archive, read.kept.imported)
         except QuotaExceededError as error:
             detail = Message.error(
                 "dataset_quota_exceeded",

@@ -85,7 +85,7 @@ class SweepResource(ResultModel):
             progress=sum(1 if study.finished_at else study.progress for study in studies) / max(len(studies), 1),
             finished_at=None if status in UNFINISHED else max(ends, default=row.created_at),
             variants=[
-                SweepVariant(value=value, study=study and StudyResource.of(study, translator))
+                SweepVariant(value=value, study=StudyResource.of(study, translator) if study else None)
                 for value, study in zip(row.values, sweep.studies, strict=True)
             ],
             links=SweepLinks(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel
 
@@ -91,6 +91,10 @@ class DatasetDescription(ResultModel):
 class ReadDataset:
     description: DatasetDescription
     kept: KeptDataset
+
+    def record(self) -> dict[str, Any]:
+        """The description as it is stored, with the names of the files that are kept."""
+        return self.description.model_dump() | {"kept_names": self.kept.names}
 
 
 class _AnyHeadings(Headings):

@@ -76,7 +76,8 @@ def patched(definition: Document, patch: object) -> Change:
 def _set(node: Any, location: Location, value: Any) -> Any:
     if not location:
         return value
-    step, changed = location[0], node.copy() if isinstance(node, dict | list) else {}
+    step = location[0]
+    changed: Any = node.copy() if isinstance(node, dict | list) else {}
     changed[step] = _set(value_at(node, (step,)), location[1:], value)
     if changed[step] is None and isinstance(changed, dict):
         del changed[step]

@@ -16,6 +16,8 @@ def with_remedy(fault: Fault, change: Change) -> Fault:
     suspects: list[Location] = []
     if fault.message.code == "more_than_one_given":
         suspects = [(*fault.location[:-1], name) for name in fault.message.values["fields"]]
+    elif fault.message.code == "load_factor_with_load_shape":
+        suspects = [("load_factor",), ("load_levels",), ("load_duration_curve",), ("load_profile",)]
     elif fault.code in ("invalid", "unknown_field") and all(isinstance(step, str) for step in fault.location):
         suspects = [fault.location]
     inherited = [".".join(map(str, each)) for each in suspects if each and change.inherits(each)]
