@@ -39,7 +39,9 @@ def value_at(node: Any, location: Location) -> Any:
 
 def _merges(target: Any, patch: Any) -> bool:
     """A network's tables are not merged with a reference to another network."""
-    return isinstance(target, dict) and isinstance(patch, dict) and not is_reference(patch)
+    if not (isinstance(target, dict) and isinstance(patch, dict)):
+        return False
+    return not is_reference({name: value for name, value in patch.items() if value is not None})
 
 
 def _merged(target: Any, patch: Any) -> Any:

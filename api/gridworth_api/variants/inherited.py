@@ -57,7 +57,7 @@ def surprises(change: Change) -> Iterator[tuple[Location, Message]]:
         yield _SAMPLES, message
     deferral = value_at(change.before, _DEFERRAL)
     if change.touches(_HORIZON) and change.inherits(_DEFERRAL) and deferral == value_at(change.before, _HORIZON):
-        message = Message.caution(
+        message = Message.changes_decision(
             "variant_keeps_deferral",
             "economics.deferral_years stays at the parent study's {years:g}. For it to follow horizon_years, set it "
             "to null.",
@@ -67,7 +67,7 @@ def surprises(change: Change) -> Iterator[tuple[Location, Message]]:
     buses = value_at(change.before, ("network", "buses")) or []
     limited = [bus["id"] for bus in buses if "min_voltage_pu" in bus or "max_voltage_pu" in bus]
     if limited and change.touches(("voltage_band",)) and not change.replaces(("network", "buses")):
-        message = Message.caution(
+        message = Message.changes_decision(
             "variant_keeps_voltage_limits",
             "voltage_band does not replace the voltage limits that these buses have in the parent study: {ids}. To set "
             "an imported network's limits aside, name its file or dataset in the patch too.",
