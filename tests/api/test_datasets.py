@@ -135,6 +135,7 @@ def test_a_dataset_is_its_owners_and_no_study_needs_it_afterwards(make_client, d
 def test_a_faulty_upload_is_refused_with_its_reason_and_not_kept(client):
     for files, options, code in (
         ({"f.m": CASE.replace(b"2 3 0.01", b"2 9 0.01")}, {}, "import_bus_unknown"),
+        ({None: zipped({"f.m": CASE})}, {}, "dataset_file_name_missing"),
         ({"t.csv": b""}, {}, "dataset_without_table"),
         ({"p.pfd": b"\0\0\0"}, {}, "network_file_is_powerfactory_project"),
         ({"t.csv": REGISTER}, {"colour": "red"}, "field_unknown"),

@@ -129,6 +129,11 @@ def test_a_sweep_queues_all_its_values_or_none(make_client, database_url):
     study["assets"] = [row | {"age_years": 45} if row["id"] == "T5" else row for row in study["assets"]]
     expected = run_study(study)
     assert client.get(sweep["variants"][1]["study"]["links"]["result"]).json()["ranking"] == expected["ranking"]
+    rows = client.get(sweep["links"]["table"]).json()["rows"]
+    assert [(row["value"], bool(row["figures"])) for row in rows] == [(20, True), (45, True), (30, False)]
+    assert rows[0]["figures"] != rows[1]["figures"]
+    assert client.get(sweep["links"]["csv"]).text.splitlines()[3].split(",")[:3:2] == ["30", '"deleted"']
+    assert client.app.state.database.is_sqlite or "<svg" in client.get(sweep["links"]["report"]).text
 
     stopped = client.post(path, json={"field": "/horizon_years", "values": [2, 3]}).json()["links"]
     assert client.post(stopped["cancel"]).json()["status"] == "cancelled"

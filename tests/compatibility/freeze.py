@@ -75,7 +75,7 @@ def fill(database):
     studies.cancel(submit(example()))
     read = read_dataset({"feeder.m": CASE}, ApiSettings())
     Datasets(database, OWNER, 2**20).keep(len(CASE), read.record(), read.kept.archive, read.kept.imported)
-    studies.cancel(parent := submit(example() | {"load_profile": [{"load_pu": 0.5}] * 2500, "load_factor": None}))
+    studies.cancel(parent := submit(example() | {"load_profile": [{"load_pu": 0.5}] * 2500, "load_levels": None}))
     references = References(UploadedFiles({}), ApiSettings())
     variants = read_sweep(studies.as_parent(parent), "horizon_years", [2, 3], references)
     Sweeps(studies).cancel(Sweeps(studies).submit("horizon_years", [2, 3], variants).row.id)

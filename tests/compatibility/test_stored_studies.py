@@ -37,14 +37,17 @@ def released(request, tmp_path):
 
 
 def copy_into(database, revision, rows):
-    """As much of them as that schema holds."""
+    """As much of them as that schema holds, which is returned."""
     with database.writing() as session:
         command.upgrade(alembic_config(session.connection()), revision)
         (tables := MetaData()).reflect(session.connection())
+        if "parts" not in tables.tables:
+            rows = rows | {"definitions": [{**row, "body": body_of(row, rows)} for row in rows["definitions"]]}
         for table in tables.sorted_tables:
             for row in rows[table.name] if table.name != VERSION_TABLE else ():
                 values = {name: v.replace(tzinfo=UTC) if isinstance(v, datetime) else v for name, v in row.items()}
                 session.execute(insert(table).values({n: v for n, v in values.items() if n in table.c}))
+    return {name: rows[name] for name in tables.tables}
 
 
 def holds(new, old):
@@ -126,12 +129,12 @@ def test_a_released_sqlite_file_opens_whole(released, make_client):
 @pytest.mark.parametrize("first_schema", [False, True])
 def test_the_same_rows_open_whole_on_postgres(released, make_client, postgres_url, first_schema):
     database = Database(postgres_url)
-    copy_into(database, "0001" if first_schema else released[VERSION_TABLE][0]["version_num"], released)
+    held = copy_into(database, "0001" if first_schema else released[VERSION_TABLE][0]["version_num"], released)
     if first_schema:
         with pytest.raises(SetupError, match="back it up"):
             make_ready(database)
     migrate(database)
-    assert_whole(make_client(database_url=postgres_url, api_keys=f"{OWNER}:key", lease_seconds=0.5), released)
+    assert_whole(make_client(database_url=postgres_url, api_keys=f"{OWNER}:key", lease_seconds=0.5), held)
 
 
 def shows(text, sentence):

@@ -8,16 +8,20 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from gridworth_api.http import (
+    comparison_routes,
     dataset_routes,
     example_routes,
     health_routes,
     page,
     result_routes,
+    row_routes,
     study_routes,
     sweep_routes,
+    sweep_table_routes,
     variant_routes,
 )
 from gridworth_api.http.access import Keys
+from gridworth_api.http.compression import Compression
 from gridworth_api.http.description import add_schemas
 from gridworth_api.http.metrics import Metrics
 from gridworth_api.http.origins import OwnOriginOnly
@@ -31,6 +35,19 @@ from gridworth_worker.executors.dispatcher import Dispatcher
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import make_ready
 
+_ROUTES = (
+    study_routes,
+    variant_routes,
+    result_routes,
+    row_routes,
+    comparison_routes,
+    sweep_routes,
+    sweep_table_routes,
+    dataset_routes,
+    example_routes,
+    health_routes,
+    page,
+)
 _ABOUT = """Which grid assets to replace, when, and what that is worth.
 
 Post a study, poll it, and pull its result. A field's unit is in its name; rates are fractions (0.07).
@@ -69,11 +86,11 @@ def create_app(settings: ApiSettings, worker_count: int, is_stopping: Callable[[
     app.state.settings, app.state.keys, app.state.database, app.state.dispatcher = settings, keys, database, dispatcher
     app.state.subprocesses, app.state.metrics, app.state.webhooks = subprocesses, metrics, webhooks
     app.state.is_stopping = is_stopping
-    for router in (study_routes.router, result_routes.router, example_routes.router, health_routes.router, page.router):
-        app.include_router(router)
-    for router in (dataset_routes.router, variant_routes.router, sweep_routes.router):
-        app.include_router(router)
+    for routes in _ROUTES:
+        app.include_router(routes.router)
+    app.state.tables = row_routes.TableCache()
     answer_errors_as_problems(app)
+    app.add_middleware(Compression)
     if not keys:
         app.add_middleware(OwnOriginOnly, settings)
     app.add_middleware(RequestLog, metrics)

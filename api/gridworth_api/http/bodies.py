@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
+from pydantic.json_schema import SkipJsonSchema
 
 from gridworth_api.reading.datasets import DatasetType
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
@@ -15,6 +16,9 @@ from gridworth_core.messages.message import Message
 
 MOST_SWEEP_VALUES = 50
 _File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
+# A form has no null: a generated client would send it as the text "None".
+_Absent = SkipJsonSchema[None]
+_ABSENT: Any = Field(default_factory=lambda: None)
 
 
 class DatasetUpload(InputModel):
@@ -22,13 +26,13 @@ class DatasetUpload(InputModel):
 
     files: list[_File] = Field(min_length=1, max_length=1000)
     """One file, a zip, or the several files of one network or table. Each needs a file name."""
-    name: Name | None = None
+    name: Name | _Absent = _ABSENT
     """A label of your own."""
-    type: DatasetType | None = None
+    type: DatasetType | _Absent = _ABSENT
     """Default: told from the files."""
-    main: FileName | None = None
+    main: FileName | _Absent = _ABSENT
     """Of files that hold several networks: the file, or the folder, to read."""
-    encoding: Encoding | None = None
+    encoding: Encoding | _Absent = _ABSENT
     """Such as `cp1250`. Default: UTF-8 or UTF-16, else Windows-1252."""
 
 
@@ -82,6 +86,6 @@ def as_faults() -> Iterator[None]:
                     "field_unknown", "{field} is not a known field{suggestion}", field=field, suggestion=None
                 )
                 faults.append(Fault(at, template, "unknown_field"))
-            else:
+            elif details["type"] != "none_required":
                 faults.append(Fault(at, invalid_value(field, details)))
         raise InvalidStudyError(faults) from None

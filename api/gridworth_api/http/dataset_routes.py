@@ -88,6 +88,10 @@ def _read(upload: Upload) -> ReadDataset:
     options = {p.name: p.content.decode(errors="replace") for p in upload.parts if p not in parts and p.content}
     with as_faults():
         body = DatasetUpload.model_validate(options | ({"files": [part.content for part in parts]} if parts else {}))
+    if any(not part.is_file and b"\0" in part.content for part in parts):
+        # A part without a file name has been decoded as text, which spoils a zip or a workbook.
+        message = Message.error("dataset_file_name_missing", "send each file with its file name")
+        raise InvalidStudyError([Fault(("files",), message, "missing")])
     names = [_path_of(part.file_name) for part in parts]
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         message = Message.error(
