@@ -6,6 +6,7 @@ import pytest
 
 from gridworth_api.http.access import Keys
 from tests.support.answers import problem
+from tests.support.kept import REGISTER, upload
 from tests.support.processes import submit
 from tests.support.studies import example
 
@@ -32,14 +33,20 @@ def test_each_name_sees_only_its_own_studies_and_idempotency_keys(make_client):
     client = make_client(api_keys=KEYS)
     client.headers.update({"Authorization": "Bearer n-key", "Idempotency-Key": "order-17"})
     location = submit(client, example())
+    ids = {
+        "studies": location.rpartition("/")[2],
+        "datasets": upload(client, {"fleet.csv": REGISTER}).json()["id"],
+        "sweeps": client.post(f"{location}/sweeps", json={"field": "horizon_years", "values": [2]}).json()["id"],
+    }
     client.work()
     client.headers["Authorization"] = "Bearer s-key"
-    assert client.get("/v1/studies").json()["items"] == []
+    assert [client.get(f"/v1/{each}").json()["items"] for each in ids] == [[], [], []]
     of_a_study = [(method, path) for method, path in operations(client) if "{id}" in path]
     assert len(of_a_study) >= 10
     for method, path in of_a_study:
-        answer = client.request(method, path.format(id=location.rpartition("/")[2], name="ranking"))
-        assert problem(answer, 404) == client.get("/v1/studies/unknown").json()
+        collection, query = path.split("/")[2], {"with": ids["studies"], "fields": "summary"}
+        answer = client.request(method, path.format(id=ids[collection], name="ranking"), params=query)
+        assert problem(answer, 404) == client.get(f"/v1/{collection}/unknown").json()
     assert submit(client, example("fleet-life")) != location
     client.headers["Authorization"] = "Bearer next-n-key"
     assert submit(client, example()) == location

@@ -35,7 +35,7 @@ def test_text_is_compressed_and_a_current_copy_is_confirmed_without_loading_the_
         assert packed.num_bytes_downloaded == int(packed.headers["Content-Length"]) < len(plain.content) / 2
         assert plain.headers["Vary"] == packed.headers["Vary"] == "Accept-Encoding"
     routes = ("result", "result?fields=summary", "workbook", "tables/ranking", "tables/ranking?language=es")
-    answers = {route: client.get(f"{study}/{route}") for route in (*routes, "tables/ranking/rows")}
+    answers = {route: client.get(f"{study}/{route}") for route in (*routes, "definition", "tables/ranking/rows")}
     assert "Content-Encoding" not in answers["workbook"].headers
     assert len({answer.headers["ETag"] for answer in answers.values()}) == len(answers)
     spanish = {"If-None-Match": answers["workbook"].headers["ETag"], "Accept-Language": "es"}

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from gridworth_api.commands import submit
-from gridworth_api.commands.study_file import open_study
+from gridworth_api.commands.study_file import open_to_submit
 from tests.support.commands import invoke
 from tests.support.processes import GRIDWORTH, environment, free_port, serving, wait_for
 from tests.support.studies import example, example_result, sampled
@@ -61,5 +61,10 @@ def test_the_services_refusals_come_grouped_and_in_the_language(service, monkeyp
     # A study that passes here and is refused there, as it may be under other limits or another release.
     faulty = json.dumps({"kind": "life_fit", "assets": [{"id": f"A{n}"} for n in range(9)]})
     here = invoke("run", "-", "--language", "es", stdin=faulty).stderr
-    monkeypatch.setattr(submit, "open_study", lambda path: replace(open_study(path), content=faulty.encode()))
+
+    def swapped(path):
+        files, kind = open_to_submit(path)
+        return replace(files, content=faulty.encode()), kind
+
+    monkeypatch.setattr(submit, "open_to_submit", swapped)
     assert "9 de este tipo en total" in here and refusal("k", example()) == here

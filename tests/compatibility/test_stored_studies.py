@@ -3,6 +3,7 @@
 import html
 import json
 import lzma
+import zlib
 from datetime import UTC, datetime
 
 import pytest
@@ -19,6 +20,7 @@ from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import VERSION_TABLE, alembic_config, make_ready, migrate
 from tests.compatibility.freeze import FOLDER, OWNER, database_file
 from tests.support.answers import pages
+from tests.support.kept import RATES
 from tests.support.workbooks import opened
 
 
@@ -35,14 +37,17 @@ def released(request, tmp_path):
 
 
 def copy_into(database, revision, rows):
-    """As much of them as that schema holds."""
+    """As much of them as that schema holds, which is returned."""
     with database.writing() as session:
         command.upgrade(alembic_config(session.connection()), revision)
         (tables := MetaData()).reflect(session.connection())
+        if "parts" not in tables.tables:
+            rows = rows | {"definitions": [{**row, "body": body_of(row, rows)} for row in rows["definitions"]]}
         for table in tables.sorted_tables:
             for row in rows[table.name] if table.name != VERSION_TABLE else ():
                 values = {name: v.replace(tzinfo=UTC) if isinstance(v, datetime) else v for name, v in row.items()}
                 session.execute(insert(table).values({n: v for n, v in values.items() if n in table.c}))
+    return {name: rows[name] for name in tables.tables}
 
 
 def holds(new, old):
@@ -52,6 +57,28 @@ def holds(new, old):
     if isinstance(old, list):
         return len(new) == len(old) and all(map(holds, new, old))
     return new == old
+
+
+def body_of(row, rows):
+    """A long definition is stored in parts."""
+    if row["body"]:
+        return row["body"]
+    bodies = {part["digest"]: zlib.decompress(part["body"]).decode() for part in rows["parts"]}
+    own = sorted((p["position"], p["digest"]) for p in rows["definition_parts"] if p["study_id"] == row["study_id"])
+    return "".join(bodies[digest] for _, digest in own)
+
+
+def assert_kept(client, rows):
+    for row in rows.get("datasets", ()):
+        dataset = client.get(f"/v1/datasets/{row['id']}").json()
+        assert len(client.get(dataset["links"]["content"]).content) == row["size_bytes"]
+        study = {"kind": "feeder_reliability", "network": {"dataset": row["id"]}, "outage_data": RATES}
+        assert set(dataset["warnings"]) < set(client.post("/v1/studies/validate", json=study).json()["warnings"])
+    for row in rows.get("sweeps", ()):
+        variants = client.get(f"/v1/sweeps/{row['id']}").json()["variants"]
+        assert [(v["value"], v["study"]["parent_id"]) for v in variants] == [
+            (v, row["parent_id"]) for v in row["values"]
+        ]
 
 
 def assert_whole(client, rows):
@@ -68,7 +95,8 @@ def assert_whole(client, rows):
             assert [(e["rank"], e["id"], e["score"] and e["score"]["value"]) for e in served] == ranking
     for table, link in (("definitions", "definition"), ("results", "result")):
         for row in rows[table]:
-            assert holds(client.get(listed[row["study_id"]]["links"][link]).json(), json.loads(row["body"]))
+            assert holds(client.get(listed[row["study_id"]]["links"][link]).json(), json.loads(body_of(row, rows)))
+    assert_kept(client, rows)
     client.work()
     unfinished = [study["links"] for study in listed.values() if study["finished_at"] is None]
     assert len(unfinished) == 2
@@ -101,12 +129,12 @@ def test_a_released_sqlite_file_opens_whole(released, make_client):
 @pytest.mark.parametrize("first_schema", [False, True])
 def test_the_same_rows_open_whole_on_postgres(released, make_client, postgres_url, first_schema):
     database = Database(postgres_url)
-    copy_into(database, "0001" if first_schema else released[VERSION_TABLE][0]["version_num"], released)
+    held = copy_into(database, "0001" if first_schema else released[VERSION_TABLE][0]["version_num"], released)
     if first_schema:
         with pytest.raises(SetupError, match="back it up"):
             make_ready(database)
     migrate(database)
-    assert_whole(make_client(database_url=postgres_url, api_keys=f"{OWNER}:key", lease_seconds=0.5), released)
+    assert_whole(make_client(database_url=postgres_url, api_keys=f"{OWNER}:key", lease_seconds=0.5), held)
 
 
 def shows(text, sentence):

@@ -20,6 +20,7 @@ _STATUSES = {
     "running": Word("running"),
     "failed": Word("failed"),
     "cancelled": Word("cancelled"),
+    "deleted": Word("deleted"),
 }
 
 
