@@ -204,3 +204,8 @@ def test_each_fault_has_its_code_and_its_spanish():
     assert faults["/renewable_profile"].values == {"row": 2, "id": "W"}
     assert Translator("es").text(faults["/maintenance/0/id"]) == "mantenimiento de G: no existe la unidad 2 con ese id"
     assert_translated(faults.values())
+
+
+def test_like_generators_are_ranked_in_the_order_given():
+    units = [{"id": f"G{n}", "capacity_mw": 20, "mttf_hours": 310, "repair_hours": 17} for n in range(7)]
+    assert [row["id"] for row in run_study(system(units, [90, 70]))["units"]] == [row["id"] for row in units]

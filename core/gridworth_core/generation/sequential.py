@@ -1,23 +1,25 @@
-"""Sequential (chronological) Monte Carlo. A day on which no load can be lost, and storage is full, is skipped."""
+"""Sequential (chronological) Monte Carlo. Days and hours that can lose no load, with storage full, are skipped."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel, kernel_leaf, kernel_part
-from gridworth_core.generation.state_durations import BEGIN, END, STATE, UNIT, ImportanceSampling, sample_outages
-from gridworth_core.generation.system import (
-    DAYS,
-    FIGURES,
-    HOURS,
-    INTERRUPTIONS,
-    MWH,
-    TOLERANCE_MW,
-    GeneratingSystem,
-    peak_hours,
+from gridworth_core.compiled import kernel, kernel_leaf, kernel_step
+from gridworth_core.generation.capacity_changes import (
+    CHANGED_UNIT,
+    MW,
+    TIME,
+    bound_days,
+    cut_windows,
+    list_day,
+    select_outages,
 )
+from gridworth_core.generation.exponentials import DrawnAhead
+from gridworth_core.generation.state_durations import ImportanceSampling, room_for_durations, sample_outages
+from gridworth_core.generation.system import DAYS, FIGURES, HOURS, INTERRUPTIONS, MWH, TOLERANCE_MW, GeneratingSystem
 from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.sampling.spread import bin_of
 from gridworth_core.sampling.streams import stream_key, subkey
@@ -25,25 +27,61 @@ from gridworth_core.sampling.streams import stream_key, subkey
 # Columns of a store, which are in the order in which they are used.
 POWER, ENERGY, EFFICIENCY = range(3)
 NO_STORAGE = np.zeros((0, 3))
-# Columns of a change in capacity.
-_TIME, _MW, _UNIT, _NEXT = range(4)
 _BINS, _TYPICAL = 2048, (10.0, 1.0, 1000.0, 1.0)
-_LONG_GAP_DAYS = 20
+# What is counted.
+_WITH_LOSS, _OUTAGES, _DAYS_LISTED, _DAYS_SIMULATED, _COUNTS = range(5)
 
 
-class _DailyChanges(NamedTuple):
-    first_change: Ints
-    failing_mw: Floats
-    net_mw: Floats
+class Variant(NamedTuple):
+    """Other load, renewables or storage for the same units."""
+
+    margin_mw: Floats
+    stores: Floats
+
+
+class _Variants(NamedTuple):
+    """The system itself is the first."""
+
+    margin_mw: Floats
+    """By variant, level and hour."""
+    peak_hour: Ints
+    """By variant, level and day."""
+    least_margin_mw: Floats
+    """Of any variant, by level and day."""
+    stores: Floats
+    store_count: Ints
+
+
+class _Outages(NamedTuple):
+    """Room for one sample's."""
+
+    drawn: Floats
+    unplanned: Floats
+    changes: Floats
+    by_day: Floats
+    rows: Ints
+    """Lists of outages: all, those of some weeks, and those of a day."""
+    ahead: DrawnAhead
 
 
 class _SampleState(NamedTuple):
-    """What one sample has come to so far."""
+    """What one sample has come to so far. The first three are the system's own, and the rest by variant."""
 
     figures: Floats
-    out_mw: Floats
+    unit_out_mw: Floats
     unit_ens_mwh: Floats
+    lost_hours: Floats
+    lost_until: Floats
     stored_mwh: Floats
+    drained: Ints
+
+
+class _Totals(NamedTuple):
+    figures: Floats
+    unit_ens_mwh: Floats
+    histograms: Floats
+    lost_hours: Floats
+    counts: Ints
 
 
 @dataclass(frozen=True)
@@ -54,56 +92,10 @@ class SequentialSums:
     """By batch and unit."""
     histograms: Floats
     """Of each figure's total in a sample."""
+    lost_hours: Floats
+    """By batch: the system's own, and then each variant's."""
     samples_with_loss: int
     work: float
-
-
-@kernel_part
-def _list_changes(
-    system: GeneratingSystem, outages: Floats, count: int, changes: Floats, days: _DailyChanges
-) -> tuple[Floats, int]:
-    """Link and sum each day's changes. An outage takes nothing away while its unit is away by plan."""
-    if len(changes) < 2 * (count + len(system.windows)):
-        changes = np.empty((4 * (count + len(system.windows)), 4))
-    first_of_day, failing_mw, net_mw = days
-    for day in range(len(first_of_day)):
-        first_of_day[day], failing_mw[day], net_mw[day] = -1, 0.0, 0.0
-    windows, used, first_window = system.windows, 0, 0
-    for row in range(count):
-        unit, begin, end = int(outages[row, UNIT]), outages[row, BEGIN], outages[row, END]
-        while first_window < len(windows) and windows[first_window, 0] < unit:
-            first_window += 1
-        mw, window = system.outage_mw[unit, int(outages[row, STATE])], first_window
-        while begin < end:
-            until, resume = end, end
-            if window < len(windows) and windows[window, 0] == unit:
-                until, resume = min(end, windows[window, 1]), max(begin, windows[window, 2])
-            for time, change_mw in ((begin, mw), (until, -mw)):
-                day = int(time / 24)
-                if begin < until and day < len(first_of_day):
-                    changes[used, _TIME], changes[used, _MW], changes[used, _UNIT] = time, change_mw, unit
-                    changes[used, _NEXT], first_of_day[day], used = first_of_day[day], used, used + 1
-                    failing_mw[day] += max(change_mw, 0.0)
-                    net_mw[day] += change_mw
-            begin, window = resume, window + 1
-    return changes, used
-
-
-@kernel_leaf
-def _apply_skipped_days(
-    unit_out_mw: Floats, changes: Floats, used: int, days: _DailyChanges, since: int, day: int
-) -> None:
-    """Apply the changes of the skipped days. Over a long gap one sweep is quicker than following the links."""
-    if day - since > _LONG_GAP_DAYS:
-        for row in range(used):
-            if 24 * since <= changes[row, _TIME] < 24 * day:
-                unit_out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
-        return
-    for skipped in range(since, day):
-        row = days.first_change[skipped]
-        while row >= 0:
-            unit_out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
-            row = int(changes[row, _NEXT])
 
 
 @kernel_leaf
@@ -133,121 +125,162 @@ def _dispatch(stores: Floats, stored_mwh: Floats, short_mw: float, hours: float)
 
 
 @kernel_leaf
-def _sort_day(changes: Floats, first: int) -> int:
-    """Relink a day's changes in order of time; return the first."""
-    head = -1
-    while first >= 0:
-        row, first, before, after = first, int(changes[first, _NEXT]), -1, head
-        while after >= 0 and changes[after, _TIME] < changes[row, _TIME]:
-            before, after = after, int(changes[after, _NEXT])
-        changes[row, _NEXT] = after
-        if before < 0:
-            head = row
-        else:
-            changes[before, _NEXT] = row
-    return head
+def _simulate_day(
+    variants: _Variants,
+    variant: int,
+    level: int,
+    day: int,
+    figures: Floats,
+    state: _SampleState,
+    changes: Floats,
+    out_mw: float,
+    most_mw: float,
+) -> None:
+    """Step from event to event: a new hour, a change in capacity, a store running empty. The shortfall is constant
+    between them, so the sums are exact. `out_mw` is out at the day's start, and never more than `most_mw`.
+    """
+    margin_mw, peak = variants.margin_mw[variant, level], variants.peak_hour[variant, level, day]
+    stores, stored_mwh = variants.stores[variant][: variants.store_count[variant]], state.stored_mwh[variant]
+    row, drained = 0, state.drained[variant]
+    if day == 0 and out_mw - margin_mw[-1] > TOLERANCE_MW and not len(stores):
+        state.lost_until[variant] = 0.0  # the year follows on from its own last hour
+    for hour in range(24 * day, 24 * day + 24):
+        if not drained and most_mw <= margin_mw[hour] + TOLERANCE_MW:
+            continue
+        now = float(hour)
+        while now < hour + 1:
+            while changes[row, TIME] <= now:
+                out_mw += changes[row, MW]
+                if variant == 0:
+                    state.unit_out_mw[int(changes[row, CHANGED_UNIT])] += changes[row, MW]
+                row += 1
+            until = min(hour + 1.0, changes[row, TIME])
+            short_mw, hours = _dispatch(stores, stored_mwh, out_mw - margin_mw[hour], until - now)
+            until = until if hours == until - now else now + hours
+            if short_mw > TOLERANCE_MW:
+                if variant == 0:
+                    figures[HOURS] += hours
+                    figures[DAYS] += hours * (hour == peak)
+                    figures[MWH] += hours * short_mw
+                    figures[INTERRUPTIONS] += state.lost_until[0] != now
+                    each_mwh = hours * min(short_mw, out_mw) / out_mw if out_mw > TOLERANCE_MW else 0.0
+                    for unit in range(len(state.unit_ens_mwh)):
+                        state.unit_ens_mwh[unit] += each_mwh * state.unit_out_mw[unit]
+                state.lost_hours[variant] += hours
+                state.lost_until[variant] = until
+            now = until
+        drained = 0
+        for store in range(len(stores)):
+            drained |= stored_mwh[store] < stores[store, ENERGY] - 1e-9
+    state.drained[variant] = drained
 
 
 @kernel_leaf
-def _simulate_day(
-    margin_mw: Floats,
-    stores: Floats,
-    year: _SampleState,
-    changes: Floats,
-    row: int,
-    peak: int,
-    period: int,
-    out_mw: float,
-    losing: bool,
-) -> tuple[float, bool]:
-    """Step from event to event: a new hour, a change in capacity, a store running empty. The shortfall is constant
-    between them, so the sums are exact. Returns the capacity out at the day's end, and whether load is being lost.
-    """
-    for hour in range(peak // 24 * 24, peak // 24 * 24 + 24):
-        now = float(hour)
-        while now < hour + 1:
-            while row >= 0 and changes[row, _TIME] <= now:
-                out_mw += changes[row, _MW]
-                year.out_mw[int(changes[row, _UNIT])] += changes[row, _MW]
-                row = int(changes[row, _NEXT])
-            if now == 0:  # the year follows on from its own last hour
-                losing = out_mw - margin_mw[-1] > TOLERANCE_MW and not len(stores)
-            until = min(hour + 1, changes[row, _TIME]) if row >= 0 else hour + 1.0
-            short_mw, hours = _dispatch(stores, year.stored_mwh, out_mw - margin_mw[hour], until - now)
-            if short_mw > TOLERANCE_MW:
-                year.figures[period, HOURS] += hours
-                year.figures[period, DAYS] += hours * (hour == peak)
-                year.figures[period, MWH] += hours * short_mw
-                year.figures[period, INTERRUPTIONS] += not losing
-                each_mwh = hours * min(short_mw, out_mw) / out_mw if out_mw > TOLERANCE_MW else 0.0
-                for unit in range(len(year.unit_ens_mwh)):
-                    year.unit_ens_mwh[unit] += each_mwh * year.out_mw[unit]
-            now, losing = until if hours == until - now else now + hours, short_mw > TOLERANCE_MW
-    return out_mw, losing
+def _add_sample(state: _SampleState, weight: float, batch: int, totals: _Totals) -> None:
+    """And clear its figures for the next."""
+    if state.lost_hours[0]:
+        totals.counts[_WITH_LOSS] += 1
+        for figure in range(FIGURES):
+            total = 0.0
+            for period in range(len(state.figures)):
+                totals.figures[batch, period, figure] += weight * state.figures[period, figure]
+                total, state.figures[period, figure] = total + state.figures[period, figure], 0.0
+            if total > 0:
+                place = bin_of(total, _TYPICAL[figure], _BINS)
+                totals.histograms[figure, place, 0] += weight
+                totals.histograms[figure, place, 1] += weight * total
+        for unit in range(len(state.unit_ens_mwh)):
+            totals.unit_ens_mwh[batch, unit] += weight * state.unit_ens_mwh[unit]
+            state.unit_ens_mwh[unit] = 0.0
+    for variant in range(len(state.lost_hours)):
+        totals.lost_hours[batch, variant] += weight * state.lost_hours[variant]
+        state.lost_hours[variant] = 0.0
+
+
+@kernel_step
+def _simulate_days(
+    system: GeneratingSystem,
+    variants: _Variants,
+    level: int,
+    room: _Outages,
+    count: int,
+    state: _SampleState,
+    counts: Ints,
+) -> None:
+    """A day on which all the outages that touch it fit within the least margin loses no load, and is skipped."""
+    outages, least_margin_mw, touching_mw, drained = room.drawn, variants.least_margin_mw[level], 0.0, 0
+    if len(system.windows):
+        outages, count = room.unplanned, cut_windows(system.windows, room.drawn, count, room.unplanned)
+    bound_days(system.outage_mw, outages, count, room.by_day)
+    # Risky days come together, so the outages of some weeks are picked out once, and each day's from those.
+    nearby, nearby_until, span = room.rows[1], 0, int(np.sqrt(len(least_margin_mw)))
+    for variant in range(len(state.drained)):
+        state.drained[variant], state.lost_until[variant] = 0, -1.0
+        for store in range(variants.store_count[variant]):
+            state.stored_mwh[variant, store] = variants.stores[variant, store, ENERGY]
+    for day in range(len(least_margin_mw)):
+        touching_mw += room.by_day[day]
+        if not drained and touching_mw <= least_margin_mw[day] + TOLERANCE_MW:
+            continue
+        if day >= nearby_until:
+            nearby_until = day + span
+            nearby = room.rows[1][: select_outages(outages, room.rows[0][:count], day, nearby_until, room.rows[1])]
+        rows = room.rows[2][: select_outages(outages, nearby, day, day + 1, room.rows[2])]
+        out_mw, most_mw = list_day(system.outage_mw, outages, rows, day, state.unit_out_mw, room.changes)
+        figures, drained = state.figures[system.period[day]], 0
+        counts[_DAYS_LISTED] += 1
+        for variant in range(len(state.drained)):
+            margin_mw = variants.margin_mw[variant, level, variants.peak_hour[variant, level, day]]
+            if state.drained[variant] or most_mw > margin_mw + TOLERANCE_MW:
+                _simulate_day(variants, variant, level, day, figures, state, room.changes, out_mw, most_mw)
+                drained |= state.drained[variant]
+                counts[_DAYS_SIMULATED] += 1
 
 
 @kernel
 def _simulate_samples(
     system: GeneratingSystem,
     importance: ImportanceSampling,
-    stores: Floats,
-    peaks: Ints,
+    variants: _Variants,
     key: np.uint64,
     first: int,
     end: int,
-    sums: Floats,
-    unit_ens: Floats,
-    histograms: Floats,
-) -> Ints:
-    """Returns the samples that lost load, the outages drawn, and the days simulated.
-
-    If a day's failures, with none of its repairs, fit within its least margin, it loses no load and is skipped.
-    """
-    year = _SampleState(
-        np.zeros(sums.shape[1:]), np.zeros(len(system.outage_mw)), np.zeros(unit_ens.shape[1]), np.zeros(len(stores))
-    )
-    outages, changes, counts = np.empty((256, 4)), np.empty((0, 4)), np.zeros(3, np.int64)
-    days = _DailyChanges(np.empty(peaks.shape[1], np.int64), np.empty(peaks.shape[1]), np.empty(peaks.shape[1]))
-    unit_out_mw = year.out_mw
+    room: _Outages,
+    state: _SampleState,
+    totals: _Totals,
+) -> int:
+    """Returns `end`, or else the first sample that needs more room."""
     for sample in range(first, end):
-        outages, count, level, weight = sample_outages(system, importance, subkey(key, sample), outages)
-        changes, used = _list_changes(system, outages, count, changes, days)
-        out_mw, losing, drained, looked, since, margin_mw = 0.0, False, False, 0, 0, system.margin_mw[level]
-        for unit in range(len(unit_out_mw)):
-            unit_out_mw[unit] = 0.0
-        for store in range(len(stores)):
-            year.stored_mwh[store] = stores[store, ENERGY]
-        for day in range(peaks.shape[1]):
-            peak = peaks[level, day]
-            if not drained and out_mw + days.failing_mw[day] <= margin_mw[peak] + TOLERANCE_MW:
-                out_mw, losing = out_mw + days.net_mw[day], False
-                continue
-            _apply_skipped_days(unit_out_mw, changes, used, days, since, day)
-            row, looked, since, drained = _sort_day(changes, days.first_change[day]), looked + 1, day + 1, False
-            out_mw, losing = _simulate_day(
-                margin_mw, stores, year, changes, row, peak, system.period[day], out_mw, losing
-            )
-            for store in range(len(stores)):
-                drained |= year.stored_mwh[store] < stores[store, ENERGY] - 1e-9
-        counts[1], counts[2] = counts[1] + count, counts[2] + looked
-        if not year.figures.any():
-            continue
-        counts[0] += 1
-        for figure in range(FIGURES):
-            total = 0.0
-            for period in range(len(year.figures)):
-                sums[sample % BATCHES, period, figure] += weight * year.figures[period, figure]
-                total, year.figures[period, figure] = total + year.figures[period, figure], 0.0
-            if total > 0:
-                place = bin_of(total, _TYPICAL[figure], _BINS)
-                histograms[figure, place, 0] += weight
-                histograms[figure, place, 1] += weight * total
-        for unit in range(len(year.unit_ens_mwh)):
-            unit_ens[sample % BATCHES, unit], year.unit_ens_mwh[unit] = (
-                unit_ens[sample % BATCHES, unit] + weight * year.unit_ens_mwh[unit],
-                0.0,
-            )
-    return counts
+        count, level, weight = sample_outages(
+            system, importance, subkey(key, sample), room.ahead, room.drawn, room.by_day
+        )
+        if count > len(room.drawn):
+            return sample
+        totals.counts[_OUTAGES] += count
+        _simulate_days(system, variants, level, room, count, state, totals.counts)
+        _add_sample(state, weight, sample % BATCHES, totals)
+    return end
+
+
+def _stacked(variants: Sequence[Variant]) -> _Variants:
+    margin_mw, counts = np.array([each.margin_mw for each in variants]), [len(each.stores) for each in variants]
+    stores, days = np.zeros((len(variants), max(counts), 3)), margin_mw.reshape(*margin_mw.shape[:2], -1, 24)
+    for padded, each in zip(stores, variants, strict=True):
+        padded[: len(each.stores)] = each.stores
+    peaks = days.argmin(axis=3) + 24 * np.arange(days.shape[2])
+    return _Variants(margin_mw, peaks, np.take_along_axis(margin_mw, peaks, 2).min(axis=0), stores, np.array(counts))
+
+
+def _room(system: GeneratingSystem, outages: int) -> _Outages:
+    pieces = outages + len(system.windows)
+    return _Outages(
+        np.empty((outages, 4)),
+        np.empty((pieces, 4)),
+        np.empty((2 * pieces + 1, 3)),
+        np.empty(len(system.period) + 2),
+        np.tile(np.arange(pieces), (3, 1)),
+        room_for_durations(system),
+    )
 
 
 def worst_work(system: GeneratingSystem) -> float:
@@ -264,16 +297,39 @@ def simulate(
     samples: range,
     *,
     by_unit: bool = False,
+    variants: Sequence[Variant] = (),
 ) -> SequentialSums:
-    """Systems with the same units and importance sampling meet the same outages in the same sample."""
-    sums, histograms = np.zeros((BATCHES, system.period.max() + 1, FIGURES)), np.zeros((FIGURES, _BINS, 2))
-    unit_sums, key = np.zeros((BATCHES, len(system.outage_mw) * by_unit)), stream_key(seed, 0)
-    losing, outages, days = _simulate_samples(
-        system, importance, stores, peak_hours(system), key, samples.start, samples.stop, sums, unit_sums, histograms
+    """Systems with the same units and importance sampling meet the same outages in the same sample.
+
+    For `variants` those are drawn only once.
+    """
+    stacked = _stacked([Variant(system.margin_mw, stores), *variants])
+    units, count, by_period = len(system.outage_mw), 1 + len(variants), (system.period.max() + 1, FIGURES)
+    state = _SampleState(
+        np.zeros(by_period),
+        np.zeros(units),
+        np.zeros(units * by_unit),
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(stacked.stores.shape[:2]),
+        np.zeros(count, np.int64),
     )
+    totals = _Totals(
+        np.zeros((BATCHES, *by_period)),
+        np.zeros((BATCHES, units * by_unit)),
+        np.zeros((FIGURES, _BINS, 2)),
+        np.zeros((BATCHES, count)),
+        np.zeros(_COUNTS, np.int64),
+    )
+    key, reached, outages = stream_key(seed, 0), samples.start, 256
+    while reached < samples.stop:
+        room, outages = _room(system, outages), 2 * outages
+        reached = _simulate_samples(system, importance, stacked, key, reached, samples.stop, room, state, totals)
+    with_loss, drawn, listed, simulated = totals.counts.tolist()
     work = (
-        8e-8 * outages
-        + 4e-7 * days
-        + len(samples) * (2e-8 * system.failure_rates[..., 0].size + 1e-8 * len(system.period))
+        3e-8 * drawn
+        + 1e-8 * (units + count) * listed
+        + 2e-7 * simulated
+        + len(samples) * (1.5e-8 * system.failure_rates[..., 0].size + 5e-9 * len(system.period))
     )
-    return SequentialSums(sums, unit_sums, histograms, int(losing), float(work))
+    return SequentialSums(totals.figures, totals.unit_ens_mwh, totals.histograms, totals.lost_hours, with_loss, work)

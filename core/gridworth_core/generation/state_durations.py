@@ -11,13 +11,16 @@ import numpy as np
 import scipy
 
 from gridworth_core.arrays import Floats
-from gridworth_core.compiled import kernel_leaf, kernel_part
-from gridworth_core.generation.system import DAYS, HOURS, GeneratingSystem, initial_chances, peak_hours
+from gridworth_core.compiled import kernel_leaf
+from gridworth_core.generation.exponentials import DrawnAhead, draw_ahead, looked_up, room_ahead, set_stream
+from gridworth_core.generation.system import DAYS, DERATED, DOWN, HOURS, GeneratingSystem, initial_chances, peak_hours
 from gridworth_core.sampling.streams import subkey, uniform
 
 # Columns of an outage.
 UNIT, STATE, BEGIN, END = range(4)
 _PLAIN_SHARE, _UP = 0.15, -1
+_FORWARDS, _BACKWARDS = 1, 2
+_MOST_AHEAD = 2**18
 
 
 class ImportanceSampling(NamedTuple):
@@ -72,6 +75,13 @@ def importance_sampling(system: GeneratingSystem, daily: Floats, reserve_mw: flo
     )
 
 
+def room_for_durations(system: GeneratingSystem) -> DrawnAhead:
+    """Enough for the first stretch of most samples: two durations for each outage, and one more."""
+    outages = (1 - initial_chances(system).sum(axis=1)) * system.failure_rates[:, 0].sum(axis=1) * system.edges[1]
+    wanted = 2 * (outages + np.sqrt(outages)) + 1
+    return room_ahead(np.minimum(wanted, _MOST_AHEAD / len(wanted)))
+
+
 @kernel_leaf
 def _pick(chances: Floats, share: float) -> int:
     for place in range(len(chances) - 1):
@@ -86,6 +96,7 @@ def _sample_durations(
     system: GeneratingSystem,
     unit: int,
     key: np.uint64,
+    drawn: Floats,
     state: int,
     start: float,
     hours: float,
@@ -96,66 +107,86 @@ def _sample_durations(
     """Follow a unit for so many hours from `start`, either way. Outages beyond the table's end are only counted.
 
     Each stretch has random numbers of its own, so that strategies with slightly different rates stay in step.
+    `drawn` are the first stretch's, as far as they were drawn ahead.
     """
     since = now = 0.0
     for stretch in range(len(system.edges) - 1):
-        own, draw, end = subkey(key, stretch), 0, min(system.edges[stretch + 1], hours)
-        derating = system.failure_rates[unit, stretch, 0]
-        departure_rate = derating + system.failure_rates[unit, stretch, 1]
-        while True:
-            rate = departure_rate if state == _UP else system.repair_rates[unit, stretch, state]
-            now, draw = now - np.log(uniform(own, draw)) / rate, draw + 2
-            ended = now >= end
-            now = min(now, end)
-            if state != _UP and (not ended or end == hours):
-                if count < len(outages):
-                    one, other = start + sign * since, start + sign * now
-                    outages[count, UNIT], outages[count, STATE] = unit, state
-                    outages[count, BEGIN], outages[count, END] = min(one, other), max(one, other)
-                count += 1
-            if ended:
+        own, draw, end = subkey(key, stretch), 0, min(float(system.edges[stretch + 1]), hours)
+        derating = system.failure_rates[unit, stretch, DERATED]
+        departure_rate = derating + system.failure_rates[unit, stretch, DOWN]
+        up_hours, derated_hours = 1 / departure_rate, 1 / system.repair_rates[unit, stretch, DERATED]
+        down_hours = 1 / system.repair_rates[unit, stretch, DOWN]
+        while now < end:
+            if state == _UP:
+                now, draw = now + looked_up(drawn, own, draw) * up_hours, draw + 1
+                if now >= end:
+                    break
+                since = now
+                state = DERATED if derating > 0 and uniform(own, 2 * draw - 1) * departure_rate < derating else DOWN
+            now, draw = now + looked_up(drawn, own, draw) * (down_hours if state == DOWN else derated_hours), draw + 1
+            if now >= end and end < hours:
                 break
-            since, state = (
-                now,
-                _UP if state != _UP else 1 - int(derating > 0 and uniform(own, draw - 1) * departure_rate < derating),
-            )
+            row = np.uint64(min(count, len(outages) - 1))
+            one, other = start + sign * since, start + sign * (now if now < hours else hours)
+            outages[row, UNIT], outages[row, STATE] = unit, state
+            outages[row, BEGIN], outages[row, END] = (one, other) if sign > 0 else (other, one)
+            count, state = count + 1, _UP
+        now, drawn = end, drawn[:0]
     return count
 
 
-@kernel_part
+@kernel_leaf
+def _likelihood_ratio(importance: ImportanceSampling, outages: Floats, count: int, steps: Floats) -> float:
+    """How much likelier the bias made these outages. `steps` is room for each day's change in the exponent."""
+    peak_hour = importance.peak_hour
+    for day in range(len(steps)):
+        steps[day] = 0.0
+    for row in range(count):
+        step = importance.exponent[int(outages[row, UNIT]), int(outages[row, STATE])]
+        for column in range(BEGIN, END + 1):
+            day = min(int(outages[row, column] / 24), len(peak_hour) - 1)
+            steps[day + int(peak_hour[day] < outages[row, column])] += step
+            step = -step
+    ratio, exponent = 0.0, -importance.log_mean
+    for day in range(len(peak_hour)):
+        exponent += steps[day]
+        ratio += importance.peak_chance[day] * np.exp(min(exponent, 600.0))
+    return importance.plain_share + (1 - importance.plain_share) * ratio
+
+
+@kernel_leaf
 def sample_outages(
-    system: GeneratingSystem, importance: ImportanceSampling, key: np.uint64, outages: Floats
-) -> tuple[Floats, int, int, float]:
-    """Returns the table of outages, which may have grown; their number; the load level; and the weight."""
-    hours, biased, level = (
-        float(system.edges[-1]),
-        uniform(key, 0) >= importance.plain_share,
-        _pick(importance.level_chance, uniform(key, 1)),
-    )
+    system: GeneratingSystem,
+    importance: ImportanceSampling,
+    key: np.uint64,
+    ahead: DrawnAhead,
+    outages: Floats,
+    by_day: Floats,
+) -> tuple[int, int, float]:
+    """Fill the table in order of unit. Returns the number of outages, the load level and the weight.
+
+    If they are more than the table holds, the rest means nothing. `by_day` is room to work in.
+    """
+    hours, biased = float(system.edges[-1]), uniform(key, 0) >= importance.plain_share
+    level = _pick(importance.level_chance, uniform(key, 1))
     start = importance.peak_hour[_pick(importance.peak_chance, uniform(key, 2))] if biased else 0.0
-    chance, count, unit = importance.biased_chance if biased else importance.initial_chance, 0, 0
-    while unit < len(chance):
+    chance, count = importance.biased_chance if biased else importance.initial_chance, 0
+    for unit in range(len(chance)):
+        set_stream(ahead, unit, subkey(subkey(subkey(key, 3 + unit), _FORWARDS), 0))
+    draw_ahead(ahead.keys, ahead.numbers, ahead.values)
+    for unit in range(len(chance)):
         own = subkey(key, 3 + unit)
-        share = uniform(own, 0)
-        state = 1 if share < chance[unit, 1] else 0 if share < chance[unit, 1] + chance[unit, 0] else _UP
-        more = _sample_durations(system, unit, subkey(own, 1), state, start, hours - start, 1.0, outages, count)
+        share, down = uniform(own, 0), chance[unit, DOWN]
+        state = DOWN if share < down else DERATED if share < down + chance[unit, DERATED] else _UP
+        drawn = ahead.values[ahead.first[unit] : ahead.first[unit + 1]]
+        count = _sample_durations(
+            system, unit, subkey(own, _FORWARDS), drawn, state, start, hours - start, 1.0, outages, count
+        )
         if biased:
-            more = _sample_durations(system, unit, subkey(own, 2), state, start, start, -1.0, outages, more)
-        if more > len(outages):
-            outages = np.concatenate((outages, np.empty((more, 4))))
-        else:
-            count, unit = more, unit + 1
-    ratio = importance.plain_share
-    if importance.plain_share < 1:
-        exponents = np.zeros(len(importance.peak_hour))
-        for row in range(count):
-            for day in range(int(outages[row, BEGIN] / 24), min(int(outages[row, END] / 24) + 1, len(exponents))):
-                if outages[row, BEGIN] <= importance.peak_hour[day] < outages[row, END]:
-                    exponents[day] += importance.exponent[int(outages[row, UNIT]), int(outages[row, STATE])]
-        for day in range(len(exponents)):
-            ratio += (
-                (1 - importance.plain_share)
-                * importance.peak_chance[day]
-                * np.exp(min(exponents[day] - importance.log_mean, 600))
+            count = _sample_durations(
+                system, unit, subkey(own, _BACKWARDS), drawn[:0], state, start, start, -1.0, outages, count
             )
-    return outages, count, level, system.level_chance[level] / importance.level_chance[level] / ratio
+    weight = system.level_chance[level] / importance.level_chance[level]
+    if importance.plain_share < 1 and count <= len(outages):
+        weight /= _likelihood_ratio(importance, outages, count, by_day)
+    return count, level, weight

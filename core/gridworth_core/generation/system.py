@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.compiled import kernel
 from gridworth_core.curtailment.demand import demand_of, hourly_load_pu
 from gridworth_core.generation.study import GenerationStudy
 
@@ -68,15 +69,26 @@ def initial_chances(system: GeneratingSystem) -> Floats:
     return np.asarray(odds / (1 + odds.sum(axis=1, keepdims=True)))
 
 
+@kernel
+def _follow_chances(edges: Ints, failure_rates: Floats, repair_rates: Floats, initial: Floats, means: Floats) -> None:
+    for unit in range(len(means)):
+        for state in range(2):
+            now = initial[unit, state]
+            for stretch in range(len(edges) - 1):
+                failing, hours = failure_rates[unit, stretch, state], edges[stretch + 1] - edges[stretch]
+                speed = max(failing + repair_rates[unit, stretch, state], 1e-30)
+                steady, moved = failing / speed, -np.expm1(-speed * hours)
+                means[unit, stretch, state] = steady + (now - steady) * moved / (speed * hours)
+                now += (steady - now) * moved
+
+
 def mean_chances(system: GeneratingSystem) -> Floats:
     """By unit, stretch and state. Where rates change, units have the state DOWN alone."""
-    now, means = initial_chances(system), np.empty_like(system.failure_rates)
+    now = initial_chances(system)
     if len(system.edges) == 2:
         return now[:, None]
-    for stretch, hours in enumerate(np.diff(system.edges)):
-        speed = np.maximum(system.failure_rates[:, stretch] + system.repair_rates[:, stretch], 1e-30)
-        steady, moved = system.failure_rates[:, stretch] / speed, -np.expm1(-speed * hours)
-        means[:, stretch], now = steady + (now - steady) * moved / (speed * hours), now + (steady - now) * moved
+    means = np.empty_like(system.failure_rates)
+    _follow_chances(system.edges, system.failure_rates, system.repair_rates, now, means)
     return means
 
 

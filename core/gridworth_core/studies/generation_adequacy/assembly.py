@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridworth_core.generation.checks import generation_warnings
-from gridworth_core.generation.system import DAYS, HOURS, INTERRUPTIONS, MWH
+from gridworth_core.generation.system import DAYS, FIGURES, HOURS, INTERRUPTIONS, MWH
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.results import Estimate, Provenance, rows_of
 from gridworth_core.sampling.batches import Figures
@@ -45,10 +45,13 @@ def assemble_result(model: AdequacySystem, capability: CapabilitySearch, done: T
     def ratio(above: int, below: int, *, exists: bool = timed) -> Estimate | None:
         return (year[above] / year[below]).estimate(years, floor=0) if exists and year.values[below] > 0 else None
 
-    order, totals = np.argsort(-unit_ens.values, kind="stable"), year.estimates(years, floor=0)
+    # Generators that differ only by rounding keep the order in which they were given.
+    order = np.argsort(-np.round(unit_ens.values / (unit_ens.values.max() or 1.0), 12), kind="stable")
+    totals = year.estimates(years, floor=0)
     units = {"rank": range(1, len(order) + 1), "id": [study.generators[row].id for row in order]}
     shares = (unit_ens[order] / year[MWH]).estimates(years, floor=0) if year.values[MWH] else [None] * len(order)
-    monthly = {name: months[:, column].estimates(years, floor=0) for name, column in _MONTHLY.items()}
+    by_month, short_mw = months.estimates(years, floor=0), ratio(MWH, HOURS, exists=True)
+    monthly = {name: by_month[column::FIGURES] for name, column in _MONTHLY.items()}
     ranked = rows_of(
         UnitRisk, {**units, "eens_mwh_per_year": unit_ens[order].estimates(years, floor=0), "share": shares}
     )
@@ -64,11 +67,11 @@ def assemble_result(model: AdequacySystem, capability: CapabilitySearch, done: T
         lole_days_per_year=totals[DAYS] if timed else None,
         lolp=(year[HOURS] * (1 / study.year_hours())).estimate(years, floor=0),
         eens_mwh_per_year=totals[MWH],
-        xlol_mw=ratio(MWH, HOURS, exists=True),
+        xlol_mw=short_mw,
         lolf_per_year=totals[INTERRUPTIONS] if timed else None,
         hours_per_interruption=ratio(HOURS, INTERRUPTIONS),
         mwh_per_interruption=ratio(MWH, INTERRUPTIONS),
-        mw_per_interruption=ratio(MWH, HOURS),
+        mw_per_interruption=short_mw if timed else None,
         installed_mw=model.system.outage_mw[:, 1].sum(),
         demand_mwh_per_year=float(model.system.level_chance @ model.load_mw.sum(axis=1)),
         months=rows_of(MonthAdequacy, {"month": range(1, 13), **monthly}) if timed else [],

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from gridworth_core.generation.sequential import simulate, worst_work
-from gridworth_core.generation.system import HOURS
+from gridworth_core.generation.sequential import SequentialSums, Variant, simulate, worst_work
 from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.studies.generation_adequacy.assembly import assemble_result, sampling_status
 from gridworth_core.studies.generation_adequacy.capability import CapabilitySearch
@@ -27,11 +26,16 @@ class GenerationAdequacy:
 
     def run(self, chunk: Chunk, done: Tally) -> Tally:
         model, seed, years = self._model, self._study.simulation.seed, range(chunk["first"], chunk["end"])
-        own = simulate(model.system, model.importance, model.stores_of(SensitivityCase()), seed, years, by_unit=True)
-        lole, work = np.zeros((BATCHES, len(self._capability.cases))), own.work
-        for column, case in enumerate(self._capability.cases):
-            other = simulate(model.system_of(case), model.importance, model.stores_of(case), seed, years)
-            lole[:, column], work = other.figures[..., HOURS].sum(axis=1), work + other.work
+        cases = [SensitivityCase(), *self._capability.cases]
+        lole = np.zeros((BATCHES, len(cases)))
+        found: list[SequentialSums] = []
+        for columns in model.sharing_outages(cases):
+            first, *others = (cases[column] for column in columns)
+            system, stores = model.system_of(first), model.stores_of(first)
+            variants = [Variant(model.system_of(case).margin_mw, model.stores_of(case)) for case in others]
+            found.append(simulate(system, model.importance, stores, seed, years, by_unit=not found, variants=variants))
+            lole[:, columns] = found[-1].lost_hours
+        own, work, lole = found[0], sum(each.work for each in found), lole[:, 1:]
         unit_ens = np.add.reduceat(own.unit_ens_mwh, np.flatnonzero(np.diff(model.row_of_unit, prepend=-1)), axis=1)
         counts = {"samples": np.array(len(years)), "events": np.array(own.samples_with_loss), "work": np.array(work)}
         return Tally(

@@ -14,6 +14,7 @@ from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.studies.generation_adequacy.study import GenerationAdequacyStudy
 
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_MOST_MARGINS = 2**21
 
 
 class SensitivityCase(NamedTuple):
@@ -79,6 +80,13 @@ class AdequacySystem:
         return base._replace(
             outage_mw=outage_mw, margin_mw=supply_mw - self.load_mw * case.load_factor - case.more_load_mw
         )
+
+    def sharing_outages(self, cases: list[SensitivityCase]) -> list[list[int]]:
+        """The places of the cases, in groups that have the same units and fit in memory together."""
+        alone = [[place] for place, case in enumerate(cases) if case.without in self._first_unit]
+        rest = [place for place, case in enumerate(cases) if case.without not in self._first_unit]
+        size = max(_MOST_MARGINS // self.load_mw.size, 1)
+        return [rest[first : first + size] for first in range(0, len(rest), size)] + alone
 
     def stores_of(self, case: SensitivityCase) -> Floats:
         """The longest-lasting first."""

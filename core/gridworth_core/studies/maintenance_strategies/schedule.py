@@ -11,7 +11,6 @@ from gridworth_core.generation.system import (
     MWH,
     GeneratingSystem,
     load_shape,
-    mean_chances,
     merged_windows,
     scheduled_capacity_mw,
 )
@@ -31,6 +30,16 @@ def _banded(bands: Bands, values: Floats) -> Floats:
         (values == bands.thresholds[-1]) & (len(bands.thresholds) > 1)
     )
     return np.asarray(np.array([months or np.inf for months in bands.interval_months])[band])
+
+
+def _hours_away(windows: Ints, edges: Ints, units: int) -> Floats:
+    """By unit and stretch."""
+    if not len(windows):
+        return np.zeros((units, len(edges) - 1))
+    # With the units' hours laid end to end, the hours away so far rise through each window and are level between.
+    offsets, hours = np.arange(units)[:, None] * (edges[-1] + 1), windows[:, 2] - windows[:, 1]
+    so_far = np.cumsum(hours)[:, None] - np.outer(hours, [1, 0])
+    return np.diff(np.interp(offsets + edges, (offsets[windows[:, 0]] + windows[:, 1:]).ravel(), so_far.ravel()))
 
 
 class MaintenanceSchedule:
@@ -107,16 +116,19 @@ class MaintenanceSchedule:
         months = [(given.get(row.id) if isinstance(given, dict) else given) or np.inf for row in self.study.generators]
         return np.array(months)[self.row_of_unit]
 
+    @cached_property
+    def _rate_terms(self) -> Floats:
+        own = [row.yearly_rates(self.study.year_hours()) for row in self.study.generators]
+        wear = map(self._column, ("design_life_years", "wear_alpha", "repair_beta", "repair_gamma"))
+        effect = self._column("service_effect", self.study.service.effect)
+        return np.array([*np.array(own)[self.row_of_unit].T, *wear, effect])[:, :, None]
+
     def _rates(self, age: Floats, services: Floats) -> tuple[Floats, Floats]:
         """Of failure and of repair, a year, at this age and after so many services."""
-        own = [row.yearly_rates(self.study.year_hours()) for row in self.study.generators]
-        failing, repairing = np.array(own)[self.row_of_unit].T[:, :, None]
-        fields = ("design_life_years", "wear_alpha", "repair_beta", "repair_gamma")
-        life, alpha, beta, gamma = (self._column(field)[:, None] for field in fields)
+        failing, repairing, life, alpha, beta, gamma, effect = self._rate_terms
         if self.strategy.ageing:
             failing = failing + alpha * np.exp(np.minimum(alpha * (age - life), 50))
             repairing = np.maximum(repairing - beta * np.exp(np.minimum(gamma * age, 50)), 0)
-        effect = self._column("service_effect", self.study.service.effect)[:, None]
         return np.minimum(failing * (1 - effect) ** services, _MOST_FAILURES_A_YEAR), repairing * (
             1 + effect
         ) ** services
@@ -129,10 +141,8 @@ class MaintenanceSchedule:
     @cached_property
     def unit_years(self) -> Floats:
         """By unit and year: failures, hours down, and hours away for service."""
-        present_hours = np.repeat(np.diff(self._edges)[None] * 1.0, len(self.row_of_unit), axis=0)
-        for unit, begin, end in self.system.windows.tolist():
-            present_hours[unit] -= np.diff(np.clip(self._edges, begin, end))
-        down = mean_chances(self.system)[..., DOWN]
+        present_hours = np.diff(self._edges) - _hours_away(self.system.windows, self._edges, len(self.row_of_unit))
+        down = self.exact.chances[..., DOWN]
         weekly = np.array(
             [
                 (1 - down) * self._failure_rates[..., DOWN] * present_hours,

@@ -26,9 +26,10 @@ def score(study: MaintenanceStrategiesStudy, intervals: Intervals) -> Floats:
         MaintenanceSchedule(study, strategy_of(study, intervals)),
         study.search.max_lole_hours if study.search else None,
     )
-    benefit = schedule.net_benefit(Figures.exact(schedule.expected))
+    expected = schedule.exact.hours_and_mwh()
+    benefit = schedule.net_benefit(Figures.exact(expected))
     assert benefit is not None
-    return np.array([max(schedule.expected[:, HOURS].max() - (most or np.inf), 0), -benefit[1].values])
+    return np.array([max(expected[:, HOURS].max() - (most or np.inf), 0), -benefit[1].values])
 
 
 def coordinate_search(

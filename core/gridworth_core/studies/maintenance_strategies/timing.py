@@ -15,8 +15,9 @@ def shifted_scores(schedule: MaintenanceSchedule, shift: int) -> Floats:
     """LOLE and the net benefit negated, with every service earlier by so many quarters of its interval."""
     if shift and schedule.services.any():
         schedule = MaintenanceSchedule(schedule.study, schedule.strategy, shift / SHIFTS)
-    benefit = schedule.net_benefit(Figures.exact(schedule.expected))
-    return np.array([schedule.expected[:, HOURS].sum(), -benefit[1].values if benefit else 0.0])
+    expected = schedule.exact.hours_and_mwh()
+    benefit = schedule.net_benefit(Figures.exact(expected))
+    return np.array([expected[:, HOURS].sum(), -benefit[1].values if benefit else 0.0])
 
 
 def winners_by_timing(done: Tally, candidates: list[int], score: int) -> set[int]:
