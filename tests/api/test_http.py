@@ -129,7 +129,7 @@ def test_a_second_prefer_header_counts_and_the_first_wait_wins(client):
     assert client.post("/v1/studies", json=example(), headers=headers).headers["Preference-Applied"] == "wait=0"
 
 
-def test_the_list_is_newest_first_paged_and_filtered(make_client, database_url):
+def test_the_list_is_newest_first_paged_filtered_and_searched(make_client, database_url):
     client = make_client(database_url=database_url)
     locations = [submit(client, example("fleet-life" if n % 2 else "six-transformers")) for n in range(5)]
     client.post(f"{locations[0]}/cancel")
@@ -140,6 +140,17 @@ def test_the_list_is_newest_first_paged_and_filtered(make_client, database_url):
     assert listed(limit=2) == [locations[4:2:-1], locations[2:0:-1], locations[:1]]
     assert listed(kind="life_fit") == [[locations[3], locations[1]]]
     assert listed(status="cancelled") == [locations[:1]]
+
+    names = ["SUBESTACIÓN Norte", "Sur, 50% more", None, "norte: subestacion 2"]
+    for name in names:
+        submit(client, example("fleet-life") | {"name": name})
+
+    def found(name, **query):
+        return [[study["name"] for study in page] for page in pages(client, "/v1/studies", name=name, **query)]
+
+    assert found("norte subestación", limit=1) == [[names[3]], [names[0]]]
+    assert found("%") == [[names[1]]]
+    assert found("norte", status="failed") == found("norte sur") == found("\0") == [[]]
 
 
 def test_cancel_and_delete(client):

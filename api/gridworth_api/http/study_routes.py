@@ -44,6 +44,9 @@ IdempotencyKey = Annotated[
 ]
 Prefer = Annotated[str | None, Header(description="`wait=N` holds the answer up to N seconds (at most 120).")]
 ParentId = Annotated[str | None, Query(pattern=r"^[ -~]{1,36}$", description="Only those made from this study.")]
+NameWords = Annotated[
+    str | None, Query(description="Only those whose name holds each of these words, whatever the case and accents.")
+]
 
 
 async def _waited_for(row: StudyRow, studies: Studies, seconds: float, is_stopping: Callable[[], bool]) -> StudyRow:
@@ -114,9 +117,10 @@ def list_studies(
     limit: Limit = 50,
     cursor: NewestCursor = None,
     parent_id: ParentId = None,
+    name: NameWords = None,
 ) -> StudyPage:
     """Your studies, newest first."""
-    rows = studies.newest(limit + 1, page_end(cursor), kind, status, parent_id)
+    rows = studies.newest(limit + 1, page_end(cursor), kind, status, parent_id, name)
     items = [StudyResource.of(row, translator) for row in rows[:limit]]
     return StudyPage(items=items, next_cursor=next_cursor(rows, limit))
 

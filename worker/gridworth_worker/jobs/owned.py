@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import TypeVar
 
-from sqlalchemy import select, tuple_
+from sqlalchemy import Select, select, tuple_
 from sqlalchemy.orm import Session
 
 from gridworth_worker.storage.database import Database
@@ -20,11 +20,15 @@ def find_own(session: Session, table: type[Owned], owner: str, row_id: str, *, l
     return row if row and row.owner == owner else None
 
 
-def newest_own(
-    database: Database, table: type[Owned], owner: str, limit: int, before: PageEnd | None, **filters: str | None
-) -> list[Owned]:
+def newest_first(table: type[Owned], owner: str, before: PageEnd | None, **filters: str | None) -> Select[tuple[Owned]]:
     query = select(table).filter_by(owner=owner, **{name: value for name, value in filters.items() if value})
     if before:
         query = query.where(tuple_(table.created_at, table.id) < before)
+    return query.order_by(table.created_at.desc(), table.id.desc())
+
+
+def newest_own(
+    database: Database, table: type[Owned], owner: str, limit: int, before: PageEnd | None, **filters: str | None
+) -> list[Owned]:
     with database.reading() as session:
-        return list(session.scalars(query.order_by(table.created_at.desc(), table.id.desc()).limit(limit)))
+        return list(session.scalars(newest_first(table, owner, before, **filters).limit(limit)))

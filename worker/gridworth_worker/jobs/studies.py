@@ -20,7 +20,8 @@ from gridworth_core.results import Estimate, RankingEntry
 from gridworth_core.studies.registry import KINDS, definition_of
 from gridworth_worker.jobs.definitions import NewDefinitions, remove_study, split, stored_definition
 from gridworth_worker.jobs.life_cycle import await_planning, end_study
-from gridworth_worker.jobs.owned import PageEnd, find_own, newest_own
+from gridworth_worker.jobs.name_search import first_named
+from gridworth_worker.jobs.owned import PageEnd, find_own, newest_first, newest_own
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import (
     UNFINISHED,
@@ -167,8 +168,12 @@ class Studies:
         kind: str | None = None,
         status: Status | None = None,
         parent_id: str | None = None,
+        name: str | None = None,
     ) -> list[StudyRow]:
         filters: dict[str, str | None] = {"kind": kind, "status": status, "parent_id": parent_id}
+        if name:
+            with self.database.reading() as session:
+                return first_named(session, newest_first(StudyRow, self.owner, before, **filters), name, limit)
         return newest_own(self.database, StudyRow, self.owner, limit, before, **filters)
 
     def as_parent(self, study_id: str) -> Parent:
