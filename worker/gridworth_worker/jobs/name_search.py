@@ -18,7 +18,7 @@ def _plain(text: str) -> str:
     return "".join(each for each in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(each))
 
 
-def first_named(session: Session, query: Select[tuple[StudyRow]], text: str, limit: int) -> list[StudyRow]:
+def first_named(session: Session, query: Select[StudyRow], text: str, limit: int) -> list[StudyRow]:
     """The query's first rows whose names hold every word of the text."""
     words = _plain(text).split()
     with session.execute(query.with_only_columns(StudyRow.id, StudyRow.name)) as names:

@@ -20,7 +20,7 @@ def find_own(session: Session, table: type[Owned], owner: str, row_id: str, *, l
     return row if row and row.owner == owner else None
 
 
-def newest_first(table: type[Owned], owner: str, before: PageEnd | None, **filters: str | None) -> Select[tuple[Owned]]:
+def newest_first(table: type[Owned], owner: str, before: PageEnd | None, **filters: str | None) -> Select[Owned]:
     query = select(table).filter_by(owner=owner, **{name: value for name, value in filters.items() if value})
     if before:
         query = query.where(tuple_(table.created_at, table.id) < before)
