@@ -81,6 +81,22 @@ def test_a_network_in_tables_is_kept_with_all_its_files(form):
     assert (dataset.description.type, study.network.loads[0].peak_mw) == ("network", 1.5)
 
 
+@pytest.mark.parametrize("folder", ["", "grid/"])
+def test_a_zip_of_a_network_in_tables_needs_no_dataset(folder):
+    network = {"sources": [{"id": "S", "bus": "A"}], "loads": {"file": "loads.csv"}}
+    files = {f"{folder}network.json": json.dumps(network).encode(), f"{folder}loads.csv": b"id,bus,peak_mw\nP,A,2"}
+    study, beside = (
+        {"kind": "network_adequacy", "network": {"file": "./n.zip"}},
+        {"loads.csv": b"id,bus,peak_mw\nP,A,9"},
+    )
+    assert read(study, beside | {"n.zip": zipped(files)}).study.network.loads[0].peak_mw == 2
+    with pytest.raises(InvalidStudyError, match=f"n.zip/{folder}loads.csv.*row 2"):
+        read(study, {"n.zip": zipped(files | {f"{folder}loads.csv": b"id,bus,peak_mw\nP,A,much"})})
+    del files[f"{folder}loads.csv"]
+    with pytest.raises(InvalidStudyError, match=r"loads\.csv is not among the files"):
+        read(study, beside | {"n.zip": zipped(files)})
+
+
 def test_files_of_the_same_name_in_different_datasets_are_not_mixed_up():
     study = example(examples.shortest("replacement_ranking"))
     loads, sources = study["network"]["loads"], study["network"]["sources"]

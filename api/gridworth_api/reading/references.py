@@ -13,8 +13,9 @@ from gridworth_api.reading import places
 from gridworth_api.reading.bad_rows import leave_out, left_out_warnings
 from gridworth_api.reading.files import Files
 from gridworth_api.reading.kept import DatasetsNeededError, KeptDataset, datasets_named, is_reference
+from gridworth_api.reading.model_files import ModelFiles
 from gridworth_api.reading.networks.builder import NetworkBuilder
-from gridworth_api.reading.networks.formats import read_network_files
+from gridworth_api.reading.networks.formats import is_zip, read_network_files
 from gridworth_api.reading.profiles.profile import Profile
 from gridworth_api.reading.read_tables import ReadTable
 from gridworth_api.reading.study_sheet import document_of, settings_in
@@ -62,15 +63,23 @@ class _Origin:
     def __init__(self, files: Files, limits: ReadingLimits) -> None:
         self.files, self._limits = files, limits
         self.workbooks: dict[str, Workbook] = {}
+        self.zips: dict[str, ModelFiles] = {}
+        """Those that hold a network in a study's own form. Its tables are named as if the zip were a folder."""
         self.imported: dict[str, NetworkBuilder] = {}
         self.unused_sheets: dict[str, dict[str, Message | None]] = {}
         """By file and sheet, with a hint where the name may be misspelt."""
         self.named_at: dict[str, Location] = {}
         """Of each network's file."""
 
+    def _content(self, name: str) -> bytes:
+        for file, zipped in self.zips.items():
+            if name.startswith(f"{file}/"):
+                return zipped.content(zipped.find(name.removeprefix(f"{file}/")))
+        return self.files(name)
+
     def open(self, name: str) -> Workbook | bytes:
         if name not in self.workbooks:
-            if not is_workbook(content := self.files(name)):
+            if not is_workbook(content := self._content(name)):
                 return content
             self.workbooks[name] = Workbook(content, self._limits)
         return self.workbooks[name]
@@ -243,7 +252,7 @@ class References:
     def _read_network(
         self, origin: _Origin, file: str, reference: FileReference
     ) -> tuple[NetworkBuilder | dict[str, Any], FileReference]:
-        """The reference comes back with the network's own file in place of its folder."""
+        """The reference comes back with the network's own file in place of its folder or zip."""
         if isinstance(origin.files, KeptDataset) and (builder := origin.files.builder(reference)):
             return builder, reference
         files = None if file in origin.workbooks else origin.files.model(file, self.limits)
@@ -256,6 +265,9 @@ class References:
         if isinstance(found, dict) and files.is_folder(files.named):
             inner = PurePath(path).relative_to(files.named)
             reference = reference.model_copy(update={"file": (file / inner).as_posix()})
+        elif isinstance(found, dict) and is_zip(content := files.peek(files.named)):
+            origin.zips[PurePath(file).as_posix()] = ModelFiles.of_zip(content, self.limits)
+            reference = reference.model_copy(update={"file": PurePath(file, path).as_posix()})
         return found, reference
 
     def _network_in(self, origin: _Origin, workbook: Workbook, file: str) -> dict[str, Any]:

@@ -38,6 +38,10 @@ _SIGNS = {
 _OF_SEVERAL_FILES = ("cim", "cyme", "opendss")
 
 
+def is_zip(content: bytes) -> bool:
+    return content.startswith(_ZIP)
+
+
 def _format_of(content: bytes, encoding: str | None) -> str | None:
     head = content[:_HEAD_BYTES]
     try:
@@ -57,7 +61,7 @@ def may_hold_network(name: str, content: bytes, encoding: str | None) -> bool:
     ending, found = posixpath.splitext(name.lower())[1], _format_of(content, encoding)
     if ending in (".csv", ".tsv"):
         return found == "dgs"
-    by_content = content.strip() and (found or content.startswith(_ZIP))
+    by_content = content.strip() and (found or is_zip(content))
     return bool(by_content or refusal_of(name, content) or ending in (".json", ".m", ".raw", ".dss", ".dgs", ".xml"))
 
 
@@ -72,7 +76,7 @@ def _model_in_folder(files: ModelFiles, folder: str) -> tuple[str, list[str]]:
     paths = list(files.under(folder))
     for path in paths:
         content = files.peek(path)
-        if content.startswith(_ZIP) and b".xml" in content[:1000] and b"[Content_Types]" not in content:
+        if is_zip(content) and b".xml" in content[:1000] and b"[Content_Types]" not in content:
             found.setdefault("cim", []).append(path)  # CGMES profiles are often zipped one by one
         elif (name := _format_of(content, files.encoding)) and (
             name != "json" or (re.search(rb'pandapowerNet|"loads"\s*:', content) and b'"kind"' not in content[:1000])
@@ -124,7 +128,7 @@ def read_network_files(files: ModelFiles, main: str | None) -> tuple[NetworkBuil
     Also the path of its first file.
     """
     path = files.named
-    if not files.is_folder(path) and (content := files.peek(path)).startswith(_ZIP) and not refusal_of(path, content):
+    if not files.is_folder(path) and is_zip(content := files.peek(path)) and not refusal_of(path, content):
         unpacked = ModelFiles.of_zip(content, files.limits)
         unpacked.encoding, inside = files.encoding, list(unpacked.under(""))
         if not main and len(inside) == 1 and _format_of(unpacked.peek(inside[0]), files.encoding) == "cim":
