@@ -15,7 +15,7 @@ Schema = dict[str, Any]
 
 
 def type_of(schema: Schema, shared: set[str]) -> str:
-    if schema.get("title") == "FileReference":
+    if schema.get("$ref") == "#/$defs/FileReference":
         return "a [file](../files.md)"
     if "$ref" in schema:
         name = schema["$ref"].rpartition("/")[2]
@@ -60,6 +60,7 @@ def pages() -> dict[str, str]:
         for model, is_input in ((kind.study_model, True), (kind.result_model, False)):
             schema = model.model_json_schema(mode="validation" if is_input else "serialization")
             parts = {model.__name__: schema, **schema.get("$defs", {})}
+            parts.pop("FileReference", None)  # files.md has its fields
             by_kind.setdefault(name, {}).update({title: (part, is_input) for title, part in parts.items()})
     shared = {title for title, count in Counter(t for parts in by_kind.values() for t in parts).items() if count > 1}
     grouped = {name: {t: part for t, part in parts.items() if t not in shared} for name, parts in by_kind.items()}

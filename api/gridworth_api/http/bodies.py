@@ -1,4 +1,4 @@
-"""The bodies of requests other than a study. Routes read them by themselves, within the service's limits."""
+"""The bodies of requests other than a plain study. Routes read them by themselves, within the service's limits."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,6 +36,17 @@ class DatasetUpload(InputModel):
     """Such as `cp1250`. Default: UTF-8 or UTF-16, else Windows-1252."""
 
 
+class StudyUpload(InputModel):
+    """A study with the files that it names."""
+
+    model_config = ConfigDict(extra="allow")
+
+    study: _File
+    """The study, as JSON, YAML or a workbook."""
+    files: list[_File] = Field(default_factory=list)
+    """The files it names, under any part names."""
+
+
 class StudyPatch(BaseModel):
     """A JSON Merge Patch (RFC 7396) on a study's definition: objects merge, lists are replaced, null removes."""
 
@@ -60,7 +71,7 @@ class SweepRequest(InputModel):
     """Each takes the field's place in one variant; null removes the field."""
 
 
-BODIES = (DatasetUpload, StudyPatch, VariantUpload, SweepRequest)
+BODIES = (DatasetUpload, StudyUpload, StudyPatch, VariantUpload, SweepRequest)
 
 
 def body_of(models: dict[str, type[BaseModel]]) -> dict[str, Any]:

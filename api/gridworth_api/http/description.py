@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from gridworth_api import examples
-from gridworth_api.http.bodies import BODIES
+from gridworth_api.http.bodies import BODIES, StudyUpload
 from gridworth_api.http.resources import Problem
 from gridworth_api.reports.forms import MEDIA_TYPES, Form
 from gridworth_core.studies.registry import KINDS
@@ -34,20 +34,17 @@ def any_of_kinds(part: Literal["Study", "Result"]) -> dict[str, Any]:
 
 
 def file_of(form: Form) -> dict[str, Any]:
-    return {"description": f"The {form} file.", "content": {MEDIA_TYPES[form]: {"schema": _FILE}}}
+    if (media_type := MEDIA_TYPES[form]).startswith("text/"):
+        content = {media_type: {"schema": {"type": "string"}}}
+    else:
+        # Client generators drop an answer unless it has a media type that they know.
+        content = {name: {"schema": _FILE} for name in (media_type, "application/octet-stream")}
+    return {"description": f"The {form} file.", "content": content}
 
 
 def study_body() -> dict[str, Any]:
     """The routes read their bodies themselves, to take files and to list every fault; this describes what they take."""
     shown = {name: examples.document(name) for name in map(examples.shortest, KINDS)}
-    upload = {
-        "type": "object",
-        "properties": {
-            "study": {**_FILE, "description": "The study, as JSON, YAML or a workbook."},
-            "files": {"type": "array", "items": _FILE, "description": "The files it names, under any part names."},
-        },
-        "required": ["study"],
-    }
     content = {
         "application/json": {
             "schema": _one_of("Study"),
@@ -55,7 +52,7 @@ def study_body() -> dict[str, Any]:
         },
         "application/yaml": {"schema": _one_of("Study")},
         MEDIA_TYPES["xlsx"]: {"schema": _FILE},
-        "multipart/form-data": {"schema": upload},
+        "multipart/form-data": {"schema": {"$ref": _SCHEMAS + StudyUpload.__name__}},
     }
     return {"requestBody": {"required": True, "content": content}}
 
@@ -67,3 +64,6 @@ def add_schemas(description: dict[str, Any]) -> None:
         models += [(kind.study_model, "validation"), (kind.result_model, "serialization")]
     _, schemas = models_json_schema(models, ref_template=_SCHEMAS + "{model}")
     description["components"]["schemas"] |= schemas["$defs"]
+    # Client generators name a class by its title, which an input and a result of the same name would share.
+    for name, schema in description["components"]["schemas"].items():
+        schema["title"] = name

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetJsonSchemaHandler, model_validator
+from pydantic_core import core_schema
 
 from gridworth_core import docstrings
 
@@ -61,4 +62,6 @@ class FromFile:
     """Marks a field that may be given as a FileReference."""
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        return {"anyOf": [handler(schema), handler(FileReference.__pydantic_core_schema__)]}
+        # Only a model within another schema becomes a $ref. Client generators refuse many copies under one title.
+        reference = core_schema.union_schema([FileReference.__pydantic_core_schema__])
+        return {"anyOf": [handler(schema), handler(reference)]}
