@@ -3,10 +3,8 @@
 import io
 import json
 import lzma
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from importlib import import_module
 
 import pytest
@@ -117,18 +115,10 @@ def test_a_plan_on_a_dataset_is_compared_with_half_its_budget_and_another_key_se
         assert [problem.status for problem in refusals] == [404] * 6
 
 
-def store_results_with_todays_fields(file):
-    with closing(sqlite3.connect(file)) as connection, connection:
-        for study_id, body in connection.execute("SELECT study_id, body FROM results").fetchall():
-            whole = KINDS[json.loads(body)["kind"]].result_model.model_validate_json(body).model_dump_json()
-            connection.execute("UPDATE results SET body = ? WHERE study_id = ?", (whole, study_id))
-
-
 @pytest.mark.parametrize("database", sorted(FOLDER.glob("*.db.xz")), ids=lambda file: file.name)
 def test_results_and_definitions_of_each_kind_fill_their_own_models(database, generated, make_client, tmp_path):
     (tmp_path / "studies.db").write_bytes(lzma.decompress(database.read_bytes()))
     client = make_client(api_keys=f"{OWNER}:key")
-    store_results_with_todays_fields(tmp_path / "studies.db")
     client.headers["Authorization"] = "Bearer key"
     call = generated.in_process(client)
     studies = [study for study in call("studies.list_studies").items if study.status == "succeeded"]

@@ -87,3 +87,19 @@ def test_a_result_warns_of_an_impossible_saifi_and_its_cause():
 )
 def test_a_refusal_names_the_likely_unit(path, factor, words):
     assert words in next(iter(faults_of(scaled("replacement-year", path, factor)).values()))
+
+
+def test_rates_for_lines_that_pass_over_the_cables_are_warned_of():
+    cable = {"id": "C1", "from_bus": "A", "to_bus": "B", "type": "cable"}
+    network = {
+        "sources": [{"id": "S", "bus": "A"}],
+        "branches": [cable],
+        "loads": [{"id": "D", "bus": "B", "peak_mw": 1}],
+    }
+
+    def warned(*types):
+        rates = [{"type": kind, "failure_rate_per_year": 0.1, "repair_hours": 5} for kind in types]
+        result = run_study({"kind": "feeder_reliability", "network": network, "outage_data": rates})
+        return [m["values"]["ids"] for m in result["messages"] if m["code"] == "outage_data_misses_type"]
+
+    assert (warned("line"), warned("line", "cable")) == ([["C1"]], [])

@@ -39,13 +39,15 @@ CsvLanguage = Annotated[Language, Query(description="`es` means semicolons and d
 _FIELDS = "Names, separated by commas. A dot reaches into an object or the rows of a list: `summary,ranking.id`."
 
 
-async def _result(request: Request, studies: Studies, tags: Tagger, study_id: str, fields: str | None) -> Response:
+async def _result(
+    request: Request, studies: Studies, tags: Tagger, study_id: str, fields: str | None, *, whole: bool = False
+) -> Response:
     row = await run_in_threadpool(studies.get, study_id)
     require_success(row)
     choice = result_choice(KINDS[row.kind].result_model, names) if (names := names_in(fields)) else None
-    if (tag := tags.tag(row.id, "result", choice)).is_current:
+    if (tag := tags.tag(row.id, "result", choice, whole)).is_current:
         return tag.not_modified()
-    if choice is None:
+    if choice is None and not whole:
         content = await run_in_threadpool(lambda: with_messages(studies.result(row.id)).encode())
     else:
         async with writing_process(request) as process:
@@ -63,9 +65,12 @@ async def get_result(
     tags: Tags,
     # Not described here, since a generated client could not read a result that lacks required fields.
     fields: Annotated[str | None, Query(include_in_schema=False)] = None,
+    with_defaults: Annotated[
+        bool, Query(description="Add the defaults of fields that are newer than the release that stored the result.")
+    ] = False,
 ) -> Response:
     """The result, as `gridworth run --json` prints it. With the query `fields`, it answers as `result/fields` does."""
-    return await _result(request, studies, tags, study_id, fields)
+    return await _result(request, studies, tags, study_id, fields, whole=with_defaults)
 
 
 @router.get(

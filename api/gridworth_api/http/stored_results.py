@@ -26,6 +26,6 @@ def with_messages(stored: str) -> str:
 
 
 @collector_paused()
-def chosen_fields(kind: str, stored: str, choice: dict[str, Any]) -> bytes:
+def chosen_fields(kind: str, stored: str, choice: dict[str, Any] | None) -> bytes:
     """Through the model, so that a field that is newer than the result has its default."""
     return KINDS[kind].result_model.model_validate_json(stored).model_dump_json(include=choice).encode()

@@ -76,6 +76,8 @@ def _parse_json(text: str) -> Any:
 
 
 def _parse_yaml(text: str, limits: ReadingLimits) -> Any:
+    with suppress(UnreadableError):  # JSON is YAML too, and generated clients send it as such; this is far quicker
+        return _parse_json(text)
     from ruamel.yaml import YAML  # noqa: PLC0415
     from ruamel.yaml.error import YAMLError  # noqa: PLC0415
 

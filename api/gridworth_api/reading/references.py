@@ -371,6 +371,7 @@ class References:
             if fault.location[: len(at)] == at:
                 unread = fault.code == "missing" and fault.location[-1] not in table.sources and any(table.ignored)
                 message = _with_unread_columns(fault.message, table.ignored) if unread else fault.message
+                message = message.without_place("row_of_table")  # its number in the file says more
                 return replace(fault, message=message.at(table.place(fault.location[len(at) :])))
         for at, reference in self._network_files.items():
             if fault.location[: len(at)] == at:

@@ -30,7 +30,7 @@ class BindingLimit(NamedTuple):
     """About how many MW it accounts for. A limit that stays broken has an infinite one."""
 
 
-class Limit(ResultModel):
+class LimitReached(ResultModel):
     """What keeps load from being served, at the highest load level."""
 
     kind: Literal["cut_off", "capacity", "reactive_power", "rating", "voltage_drop", "low_voltage", "high_voltage"]
@@ -57,11 +57,11 @@ class Limit(ResultModel):
         }[self.kind]
 
 
-def limits_in_words(limits: list[Limit]) -> Message:
+def limits_in_words(limits: list[LimitReached]) -> Message:
     return Message.phrase("limits", "{limits:semicolons}", limits=[limit.in_words() for limit in limits])
 
 
-def named_limits(network: Network, found: Iterable[BindingLimit]) -> list[Limit]:
+def named_limits(network: Network, found: Iterable[BindingLimit]) -> list[LimitReached]:
     """By kind, the weightiest first."""
     weights = defaultdict[tuple[LimitKind, bool], dict[int, float]](lambda: defaultdict(float))
     for kind, number, weight in found:
@@ -74,7 +74,9 @@ def named_limits(network: Network, found: Iterable[BindingLimit]) -> list[Limit]
             numbers = sorted(own, key=lambda number: (-float(f"{own[number]:.3e}"), number))
             names = _names(network, kind)
             ids = [names[number] for number in numbers[:_MOST_LIMITS]]
-            limits.append(Limit.model_validate({"kind": kind.name.lower(), "ids": ids, "count": len(own), "met": met}))
+            limits.append(
+                LimitReached.model_validate({"kind": kind.name.lower(), "ids": ids, "count": len(own), "met": met})
+            )
     return limits
 
 

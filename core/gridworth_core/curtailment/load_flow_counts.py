@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from gridworth_core.arrays import Array
-from gridworth_core.curtailment.binding_limits import Limit, limits_in_words
+from gridworth_core.curtailment.binding_limits import LimitReached, limits_in_words
 from gridworth_core.messages.message import Message
 from gridworth_core.network.study import NetworkStudy
 from gridworth_core.results import ResultModel
@@ -29,7 +29,7 @@ class LoadFlowExample(ResultModel):
     outcome: Literal["not_converged", "abandoned", "limits_not_met"]
     out: list[str]
     """Empty for the intact network."""
-    limits: list[Limit]
+    limits: list[LimitReached]
     """Those that bind in it, or stay broken."""
 
     def warning(self) -> Message:

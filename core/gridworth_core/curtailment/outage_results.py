@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridworth_core.curtailment.binding_limits import Limit, limits_in_words
+from gridworth_core.curtailment.binding_limits import LimitReached, limits_in_words
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.results import ResultModel, SummaryTable
 
@@ -18,7 +18,7 @@ class WorstOutage(ResultModel):
     """The mean over the load levels, beyond what the intact network loses."""
     eens_mwh_per_year: float
     """Those two times the year. These overlap, so they do not add up to the study's figure."""
-    limits: list[Limit]
+    limits: list[LimitReached]
 
 
 def worst_outage_tables(outages: list[WorstOutage]) -> list[SummaryTable]:
@@ -33,14 +33,14 @@ def worst_outage_tables(outages: list[WorstOutage]) -> list[SummaryTable]:
     return [table] if outages else []
 
 
-def intact_limit_warnings(limits: list[Limit]) -> Iterator[Message]:
+def intact_limit_warnings(limits: list[LimitReached]) -> Iterator[Message]:
     if limits:
         yield Message.changes_decision(
             "intact_network_limits", "With nothing out, load is held back by {limits}.", limits=limits_in_words(limits)
         )
 
 
-def intact_loss_warnings(lost_mwh: float, limits: list[Limit]) -> Iterator[Message]:
+def intact_loss_warnings(lost_mwh: float, limits: list[LimitReached]) -> Iterator[Message]:
     if lost_mwh:
         yield Message.changes_decision(
             "intact_network_loses_load",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.curtailment.binding_limits import Limit, named_limits
+from gridworth_core.curtailment.binding_limits import LimitReached, named_limits
 from gridworth_core.curtailment.outage_results import WorstOutage
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.enumeration import likeliest_sets
@@ -96,7 +96,7 @@ def worst_outages(
     ]
 
 
-def intact_limits(network: ZonedNetwork, losses: Iterable[ZoneLoss]) -> list[Limit]:
+def intact_limits(network: ZonedNetwork, losses: Iterable[ZoneLoss]) -> list[LimitReached]:
     """Of these zones, which lose load with nothing out."""
     found = [limit for loss in losses for limit in loss.binding_limits(no_outages(1, len(loss.zone.components))[0])]
     return named_limits(network.study.network, found)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.curtailment.binding_limits import BindingLimit, Limit, named_limits
+from gridworth_core.curtailment.binding_limits import BindingLimit, LimitReached, named_limits
 from gridworth_core.curtailment.demand import Demand, demand_of
 from gridworth_core.curtailment.grid import build_grid
 from gridworth_core.curtailment.linear.linear import LinearShedding
@@ -124,7 +124,7 @@ class ZoneLoss:
         """At the highest load."""
         return self._shedding.binding_limits(self._switched(state[None], None)[0][0])
 
-    def limits(self, state: States) -> list[Limit]:
+    def limits(self, state: States) -> list[LimitReached]:
         return named_limits(self._network.study.network, self.binding_limits(state))
 
     def load_flow_examples(self, known: Collection[str] = ()) -> Iterator[LoadFlowExample]:

@@ -112,6 +112,14 @@ class Message(str):
         where = [_as_data(place), *self.values.get("where", ())]
         return Message(f"{place}: {self}", self.code, self.level, self.values | {"where": where})
 
+    def without_place(self, code: str) -> "Message":
+        """Less its first place, if that has this code."""
+        first, *rest = self.values.get("where") or [None]
+        if not isinstance(first, dict) or first.get("code") != code:
+            return self
+        values = {name: value for name, value in self.values.items() if name != "where"}
+        return Message(self.partition(": ")[2], self.code, self.level, values | ({"where": rest} if rest else {}))
+
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> CoreSchema:
         """In JSON, a message is its text."""

@@ -14,6 +14,7 @@ from gridworth_core.network.study import NetworkStudy
 from gridworth_core.plausibility.columns import Rows, tables_of
 from gridworth_core.plausibility.money import money_doubts
 from gridworth_core.plausibility.networks import LOAD_IN_KW, LONGEST_KM, MOST_OVERLOAD, network_doubts, rate_doubts
+from gridworth_core.plausibility.unrated_types import unrated_types
 from gridworth_core.thermal.model import ThermalStudy
 
 _FIRST_YEAR = 1850
@@ -46,7 +47,7 @@ def unlikely_values(study: Study) -> list[Message]:
     first: dict[tuple[str, str], Message] = {}
     for message in sorted(found, key=lambda message: message.level != "changes_decision"):
         first.setdefault((message.values["table"], message.values["field"]), message)
-    return list(first.values())
+    return [*first.values(), *unrated_types(study)]
 
 
 def _table_doubts(table: Rows, study: Study) -> Iterator[Message]:

@@ -6,13 +6,22 @@ from collections.abc import Iterator
 from gridworth_api.reports.comparison.figures import FigureDifference, share_a_seed
 from gridworth_api.reports.comparison.inputs import InputDifferences
 from gridworth_api.reports.comparison.moves import PlanDifference, RankingDifference
-from gridworth_api.reports.input_values import is_number, value_text
+from gridworth_api.reports.input_values import is_number
 from gridworth_api.reports.main_figures import MainFigure, PlanName, has_sampling_error
 from gridworth_api.reports.warning_order import warnings_by_level
 from gridworth_core.messages.message import Message, Word, money
 from gridworth_core.results import Estimate, Result
 
 _MOST_FIGURES_TOLD = 3
+_SETTINGS = {
+    "budget": Word("The budget"),
+    "yearly_budget": Word("The yearly budget"),
+    "ens_cost_per_mwh": Word("The cost of a MWh not supplied"),
+    "value_of_lost_load_per_mwh": Word("The cost of a MWh not supplied"),
+    "interest_rate": Word("The interest rate"),
+    "horizon_years": Word("The horizon in years"),
+    "load_growth_per_year": Word("The yearly growth of load"),
+}
 PLAN_NAMES: dict[PlanName, Word] = {
     "plan": Word("Plan"),
     "within_budget": Word("Best set in the budget"),
@@ -100,10 +109,10 @@ def _inputs_sentence(inputs: InputDifferences) -> Message:
     if inputs.count == 1 and is_number(only.first) and is_number(only.second):
         return Message.finding(
             "compared_one_input",
-            "{field} is {first} in A and {second} in B.",
-            field=only.pointer,
-            first=value_text(only.first),
-            second=value_text(only.second),
+            "{field} is {first:,.12g} in A and {second:,.12g} in B.",
+            field=_SETTINGS.get(only.pointer.rpartition("/")[2], only.pointer),
+            first=only.first,
+            second=only.second,
         )
     pointers = [each.pointer for each in inputs.items[:3]] + ["…"] * (inputs.count > 3)
     return Message.finding("compared_inputs", "The inputs differ in {fields:commas}.", fields=pointers)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from gridworth_core.arrays import Array, Floats, Ints
-from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.binding_limits import LimitReached
 from gridworth_core.curtailment.load_flow_counts import EXAMPLES, LoadFlowReport, as_note
 from gridworth_core.curtailment.outage_results import WorstOutage, intact_loss_warnings
 from gridworth_core.curtailment.worst_outages import intact_limits, worst_outages
@@ -126,11 +126,11 @@ class NetworkLoss:
         """In the first year."""
         return worst_outages(self._zoned, self._unavailability[:, 0])
 
-    def intact_limits(self, outputs: Outputs) -> list[Limit]:
+    def intact_limits(self, outputs: Outputs) -> list[LimitReached]:
         losing = [zone for number, zone in enumerate(self._zones) if outputs[f"{number}-0"]["intact_mw"]]
         return intact_limits(self._zoned, (ZoneLoss(self._zoned, zone) for zone in losing))
 
-    def warnings(self, outputs: Outputs, intact: list[Limit]) -> Iterator[Message]:
+    def warnings(self, outputs: Outputs, intact: list[LimitReached]) -> Iterator[Message]:
         def total(name: str) -> Array | None:
             return np.sum([outputs[task][name] for task in sorted(outputs)], axis=0) if outputs else None
 

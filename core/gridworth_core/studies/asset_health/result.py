@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.binding_limits import LimitReached
 from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.health.assessment import Effect
 from gridworth_core.health.calibration import Calibration
@@ -135,7 +135,7 @@ class AssetHealthResult(Result):
     calibrations: list[Calibration]
     worst_outages: list[WorstOutage] = Field(default=[])
     """The ten of `network` that lose most energy today, and the limits that bind in each."""
-    intact_limits: list[Limit] = Field(default=[])
+    intact_limits: list[LimitReached] = Field(default=[])
     """What binds where `network` loses load with nothing out."""
 
     def stored_ranking(self) -> list[RankingEntry]:

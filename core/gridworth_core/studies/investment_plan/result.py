@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.binding_limits import LimitReached
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.health.calibration import Calibration
@@ -299,7 +299,7 @@ class InvestmentPlanResult(Result):
     calibrations: list[Calibration]
     worst_outages: list[WorstOutage] = Field(default=[])
     """The ten of `network` that lose most energy in the first year with no job done, and what binds in each."""
-    intact_limits: list[Limit] = Field(default=[])
+    intact_limits: list[LimitReached] = Field(default=[])
     """What binds where the network loses load with nothing out."""
     load_flow: LoadFlowReport | None
     """Null unless the network model is `ac`."""

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.binding_limits import LimitReached
 from gridworth_core.curtailment.load_flow_counts import LoadFlowReport
 from gridworth_core.curtailment.outage_results import WorstOutage, worst_outage_tables
 from gridworth_core.health.calibration import Calibration
@@ -146,7 +146,7 @@ class ReplacementRankingResult(Result):
     lives: list[LifeUsed]
     worst_outages: list[WorstOutage] = Field(default=[])
     """The ten that lose most energy with nothing replaced, and the limits that bind in each."""
-    intact_limits: list[Limit] = Field(default=[])
+    intact_limits: list[LimitReached] = Field(default=[])
     """What binds where the network loses load with nothing out."""
     load_flow: LoadFlowReport | None
     """Null unless the network model is `ac`."""

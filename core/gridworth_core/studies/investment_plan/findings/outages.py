@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.binding_limits import LimitReached
 from gridworth_core.curtailment.demand import scaled
 from gridworth_core.curtailment.outage_results import WorstOutage
 from gridworth_core.curtailment.worst_outages import intact_limits, worst_outages
@@ -16,7 +16,7 @@ from gridworth_core.studies.tasks import Outputs
 
 def outage_findings(
     base: AssetBase, consequences: Consequences, outputs: Outputs
-) -> tuple[list[WorstOutage], list[Limit]]:
+) -> tuple[list[WorstOutage], list[LimitReached]]:
     """With no job done: the outages in the first year, and the limits in the first year that loses load."""
     register, factors = base.register, consequences.factors
     if register.network is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridworth_core.curtailment.binding_limits import Limit
+from gridworth_core.curtailment.binding_limits import LimitReached
 from gridworth_core.curtailment.outage_results import intact_limit_warnings
 from gridworth_core.messages.message import Message, money
 from gridworth_core.network.study_checks import network_study_warnings
@@ -161,7 +161,11 @@ def early_upgrade_warnings(ranking: list[RankedJob]) -> Iterator[Message]:
 
 
 def network_warnings(
-    utility: Utility, consequences: Consequences, plans: dict[str, ValuedPlan], outputs: Outputs, limits: list[Limit]
+    utility: Utility,
+    consequences: Consequences,
+    plans: dict[str, ValuedPlan],
+    outputs: Outputs,
+    limits: list[LimitReached],
 ) -> Iterator[Message]:
     register, base = utility.register, utility.base
     if register.network:
