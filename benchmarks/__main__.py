@@ -12,6 +12,7 @@ NAMES = (
     "importing",
     "scale",
     "feeders",
+    "million",
     "plans",
     "investment",
     "thermal",

@@ -75,6 +75,11 @@ def our_indices(folder: Path) -> tuple[float, float]:
     return result.indices.saifi.value, result.indices.saidi_hours.value
 
 
+def our_json(folder: Path) -> str:
+    result: Any = run(folder / "study.json")
+    return str(result.model_dump_json())
+
+
 def opendss_indices(folder: Path) -> tuple[float, float]:
     from opendssdirect import dss  # noqa: PLC0415  (not wanted in the processes whose memory is measured)
 
@@ -126,9 +131,11 @@ def rows() -> Iterator[Row]:
         if not all(map(partial(math.isclose, rel_tol=1e-6), ours, theirs)):
             raise AssertionError(f"SAIFI and SAIDI are {ours}, and by OpenDSS {theirs}")
         work = "Exact, from files to indices, 10,000 sections; SAIFI and SAIDI agree"
-        turns = [[seconds(partial(each, folder), 1) for each in (our_indices, opendss_indices)] for _ in range(15)]
-        our_seconds, their_seconds = map(min, zip(*turns, strict=True))
+        ways = (our_indices, our_json, opendss_indices)
+        turns = [[seconds(partial(each, folder), 1) for each in ways] for _ in range(15)]
+        our_seconds, with_json, their_seconds = map(min, zip(*turns, strict=True))
         yield faster(work, our_seconds, "OpenDSS", their_seconds)
+        yield faster("The same, with every load and component written as JSON", with_json, "OpenDSS", their_seconds)
 
     each_fault = []
     for sections, years in ((1000, 500_000), (10_000, 50_000)):

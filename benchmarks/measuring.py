@@ -40,10 +40,13 @@ def run(study: Study | Path) -> object:
 def _measure(make: Maker, warm_up: tuple[Any, ...], arguments: tuple[Any, ...]) -> tuple[float, float]:
     run(make(*warm_up))
     study = make(*arguments)
-    taken = seconds(lambda: run(study), 1)
-    # Unlike getrusage, this peak is not inherited from the parent process.
+    return seconds(lambda: run(study), 1), peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    """Unlike getrusage, this peak is not inherited from the parent process."""
     (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return taken, int(peak_kb) / 1024
+    return int(peak_kb) / 1024
 
 
 def seconds_and_megabytes(make: Maker, warm_up: tuple[Any, ...], *arguments: Any) -> tuple[float, float]:

@@ -1,13 +1,13 @@
 """What every result has."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import repeat
-from typing import Any, ClassVar, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, TypeAdapter, model_validator
+from pydantic import BaseModel, ConfigDict, model_validator
 
+from gridworth_core.columns import InColumns, table_of
+from gridworth_core.columns import rows_of as rows_of  # noqa: PLC0414
 from gridworth_core.messages.formatting import with_error
 from gridworth_core.messages.message import Level, Message, Word
 from gridworth_core.version import __version__
@@ -25,17 +25,11 @@ class ResultModel(BaseModel):
 
 
 Model = TypeVar("Model", bound=ResultModel)
-
-
-def rows_of(model: type[Model], columns: Mapping[str, Iterable[Any]]) -> list[Model]:
-    """A table from its columns; quicker than making each row."""
-    rows = zip(*columns.values(), strict=True)
-    return _list_adapter(model).validate_python(map(dict, map(zip, repeat(list(columns)), rows)))
-
-
-@cache
-def _list_adapter(model: type[Model]) -> TypeAdapter[list[Model]]:
-    return TypeAdapter(list[model])  # type: ignore[valid-type]
+# A table that may have a million rows; `table_of` makes it. To a type checker it is what may be done with it.
+if TYPE_CHECKING:
+    LargeTable = Sequence[Model]
+else:
+    LargeTable = Annotated[list[Model], InColumns()]
 
 
 class Estimate(ResultModel):
@@ -50,6 +44,11 @@ class Estimate(ResultModel):
     @classmethod
     def exact(cls, value: float) -> Self:
         return cls(value=value, std_error=0.0, ci95=(value, value))
+
+    @classmethod
+    def exact_column(cls, values: list[float]) -> Sequence[Self]:
+        intervals = list(zip(values, values, strict=True))
+        return table_of(cls, {"value": values, "std_error": [0.0] * len(values), "ci95": intervals})
 
     def __str__(self) -> str:
         return with_error(self.value, self.std_error)

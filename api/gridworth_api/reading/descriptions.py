@@ -9,6 +9,7 @@ from typing import Any
 from gridworth_api.reading import units
 from gridworth_api.reading.read_tables import ColumnSource, ReadTable
 from gridworth_api.reading.workbook_tables import tables_of
+from gridworth_core.columns import Columns, column
 from gridworth_core.inputs.faults import Location
 from gridworth_core.inputs.structure import fields_of
 from gridworth_core.inputs.study import Study
@@ -71,13 +72,14 @@ def _column(name: str, values: list[Any], source: ColumnSource) -> ColumnDescrip
 def _columns(rows: Sequence[Any], row_model: type, read: ReadTable | None) -> Iterator[ColumnDescription]:
     """Not the fields that are left at their default."""
     fields = fields_of(row_model)
-    further = dict.fromkeys(name for row in rows for name in getattr(row, "model_extra", None) or ())
+    with_further = () if isinstance(rows, Columns) else rows
+    further = dict.fromkeys(name for row in with_further for name in getattr(row, "model_extra", None) or ())
     for name in [*fields, *further]:
-        values = [getattr(row, name) if name in fields else row.model_extra.get(name) for row in rows]
+        values = column(rows, name) if name in fields else [row.model_extra.get(name) for row in rows]
         source = read.sources.get(name) if read else None
         is_given = source or name in further or any(value != fields[name].default for value in values)
-        if is_given and (values := [value for value in values if value not in (None, [])]):
-            yield _column(name, values, source or ColumnSource([]))
+        if is_given and (given := [value for value in values if value not in (None, [])]):
+            yield _column(name, given, source or ColumnSource([]))
 
 
 def describe_tables(study: Study, read_tables: Mapping[Location, ReadTable]) -> Iterator[TableDescription]:

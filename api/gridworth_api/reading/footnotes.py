@@ -49,6 +49,15 @@ def _end_of_data(rows: list[Row], *, is_series: bool) -> int:
     return len(rows)
 
 
+def _suspects(labels: set[Cell]) -> set[str]:
+    """Those that may begin a note or a subtotal."""
+    texts = [label for label in labels if type(label) is str]
+    joined = "".join(texts).lower()
+    if not any(sign in joined for sign in (":", " ", "total")):  # both patterns need one, and most ids have none
+        return set()
+    return {text for text in texts if text[:1] in _FIRST_LETTERS and (_NOTE.match(text) or _SUBTOTAL.match(text))}
+
+
 def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
     """The notes join the titles, since they too may name a unit."""
     end = _end_of_data(sheet.rows, is_series=is_series)
@@ -57,9 +66,7 @@ def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
     notes = {number: cells for number, cells in sheet.rows[end:] if number not in totals}
     repeated = []
     labels = {cells[0] for _, cells in rows}
-    suspect = {
-        t for t in labels if type(t) is str and t[:1] in _FIRST_LETTERS and (_NOTE.match(t) or _SUBTOTAL.match(t))
-    }
+    suspect = _suspects(labels)
     for number, cells in rows if suspect or header[0] in labels else ():
         if cells[0] == header[0] and list(cells[: len(header)]) == header:
             repeated.append(number)

@@ -103,10 +103,12 @@ def read_sheet(workbook: Workbook, name: str, headings: Headings) -> Sheet:
 
 def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Sheet:
     """The delimiter and header row are those that show the most of the expected columns."""
+    absent = [delimiter for delimiter in _DELIMITERS if delimiter not in text]  # these all show the same
     try:
         (score, header_number, width), rank = max(
             (_likeliest_header(_records(text, delimiter, strict=False), headings), -rank)
             for rank, delimiter in enumerate(_DELIMITERS)
+            if delimiter not in absent[1:]
         )
     except csv.Error as error:
         raise UnreadableError(

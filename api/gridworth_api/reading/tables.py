@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime, time
 from functools import lru_cache
 from itertools import zip_longest
@@ -178,7 +179,10 @@ class _Reader:
                     column=self._header[column.position],
                 )
             )
-        convert = lru_cache(2**16, typed=True)(converter(self._headings.measure(name), kind, notation, factor))
+        convert = converter(self._headings.measure(name), kind, notation, factor)
+        if self._sheet.delimiter:
+            return list(map({cell: convert(cell) for cell in set(cells) if cell}.get, cells))
+        convert = lru_cache(2**16, typed=True)(convert)  # typed, since True equals 1.0
         return [None if cell == "" else convert(cell) for cell in cells]  # most cells repeat
 
     def _without_marks(self, column: Column, cells: Cells) -> Cells:
@@ -207,6 +211,9 @@ def _all(pattern: re.Pattern[str], cells: Cells) -> bool:
 
 def _spelt_alike(cells: Cells) -> Cells:
     """An accent may be stored with its letter or after it. Names that look the same must be the same."""
+    with suppress(TypeError):  # a workbook's cells need not be text
+        if "".join(cells).isascii():
+            return cells
     accented = [cell for cell in cells if isinstance(cell, str) and not cell.isascii()]
     first: dict[str, str] = {}
     spelling = {text: first.setdefault(unicodedata.normalize("NFC", text), text) for text in dict.fromkeys(accented)}

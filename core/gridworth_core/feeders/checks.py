@@ -1,9 +1,11 @@
 """Faults and warnings that all studies of radial feeders share."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
+from gridworth_core.columns import column, numbers, picked, row_at, rows_with
 from gridworth_core.feeders.layout import Layout, lay_out
 from gridworth_core.feeders.rates import rates_of
 from gridworth_core.feeders.study import FeederStudy
@@ -11,7 +13,7 @@ from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.lifetime.checks import asset_faults, life_faults
 from gridworth_core.messages.message import Message, Word, element
-from gridworth_core.network.model import Network, Operated
+from gridworth_core.network.model import Network, operable_rows
 from gridworth_core.network.study_checks import loaded_network_faults, loaded_network_warnings
 
 _MOST_LOOPS = 20
@@ -26,9 +28,9 @@ def feeder_study_faults(study: FeederStudy, layout: Layout | None = None) -> Ite
         places = {fault.location for fault in found}
         yield from (fault for fault in _layout_faults(study.network, layout) if fault.location not in places)
     network = study.rated_network
-    elements: list[Operated] = [*network.sources, *network.branches]
+    ids = [*column(network.sources, "id"), *column(network.branches, "id")]
     outages_per_year = np.sum(rates_of(network.sources, network.branches)[:3], axis=0)
-    if frequent := [elements[row].id for row in np.flatnonzero(outages_per_year > HOURS_PER_YEAR)]:
+    if frequent := picked(ids, np.flatnonzero(outages_per_year > HOURS_PER_YEAR)):
         message = Message.error(
             "feeder_outages_too_frequent",
             "these go out more than once an hour; check the units of their rates: {ids}",
@@ -36,14 +38,15 @@ def feeder_study_faults(study: FeederStudy, layout: Layout | None = None) -> Ite
         )
         yield Fault(("network",), message)
     if study.assets:
-        yield from _ageing_faults(study, {each.id: each for each in elements})
+        repair_hours = [*column(network.sources, "repair_hours"), *column(network.branches, "repair_hours")]
+        yield from _ageing_faults(study, dict(zip(ids, repair_hours, strict=True)))
 
 
-def _ageing_faults(study: FeederStudy, equipment: dict[str, Operated]) -> Iterator[Fault]:
-    yield from asset_faults(study, equipment, Word("branch or source"))
+def _ageing_faults(study: FeederStudy, repair_hours: dict[str, float | None]) -> Iterator[Fault]:
+    yield from asset_faults(study, repair_hours, Word("branch or source"))
     yield from life_faults(study)
     for index, asset in enumerate(study.assets):
-        if asset.id in equipment and not (asset.replacement_hours or equipment[asset.id].repair_hours):
+        if asset.id in repair_hours and not (asset.replacement_hours or repair_hours[asset.id]):
             message = Message.error(
                 "feeder_asset_lacks_replacement_hours", "give its replacement_hours, since it has no repair_hours"
             )
@@ -51,7 +54,9 @@ def _ageing_faults(study: FeederStudy, equipment: dict[str, Operated]) -> Iterat
 
 
 def _layout_faults(network: Network, layout: Layout) -> Iterator[Fault]:
-    name_of = dict(zip(layout.element_node.values(), layout.element_node, strict=True))
+    @cache
+    def name_of() -> dict[int, str]:
+        return dict(zip(layout.element_node.values(), layout.element_node, strict=True))
 
     def between(one: int, other: int) -> list[str]:
         up, down = [], []
@@ -62,13 +67,13 @@ def _layout_faults(network: Network, layout: Layout) -> Iterator[Fault]:
             else:
                 down.append(other)
                 other = layout.parent[other]
-        return [name_of[node] for node in up + down[::-1] if node in name_of]
+        return [name_of()[node] for node in up + down[::-1] if node in name_of()]
 
     for row, one, other in layout.loops[:_MOST_LOOPS]:
         message = Message.error(
             "feeder_has_loop",
             "the closed branches {ids:list100} form a loop; make one of them normally_open",
-            ids=[network.branches[row].id, *between(one, other)],
+            ids=[row_at(network.branches, row).id, *between(one, other)],
         )
         yield Fault(("network", "branches", row, "normally_open"), message)
     seen = set()
@@ -111,7 +116,8 @@ def _second_source(first: str, path: list[str]) -> Message:
 def feeder_study_warnings(study: FeederStudy) -> Iterator[Message]:
     yield from loaded_network_warnings(study)
     network = study.rated_network
-    if study.switching_hours is None and any(b.switching_hours is None and b.operable() for b in network.branches):
+    untimed = np.isnan(numbers(network.branches, "switching_hours"))
+    if study.switching_hours is None and untimed[operable_rows(network.branches)].any():
         yield Message.note("switching_time_assumed", "No switching_hours was given, so switching takes 1 hour.")
     if not study.has_load_shape() and not study.has_average_loads():
         yield Message.caution(
@@ -127,7 +133,7 @@ def feeder_study_warnings(study: FeederStudy) -> Iterator[Message]:
         yield Message.caution(
             "feeder_repair_sd_ratio_unused", "repair_sd_ratio is used only with the repair_distribution lognormal."
         )
-    if dependent := [branch.id for branch in network.branches if branch.out_with]:
+    if dependent := picked(column(network.branches, "id"), rows_with(network.branches, "out_with")):
         yield Message.caution(
             "feeder_out_with_unused",
             "Feeder studies do not apply out_with; a branch is lost only as its place implies: {ids}.",

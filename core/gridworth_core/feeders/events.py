@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.columns import column, row_at, rows_with
 from gridworth_core.feeders.layout import Layout
 from gridworth_core.feeders.ranges import spans
 from gridworth_core.feeders.rates import rates_of
 from gridworth_core.feeders.restoration import interruptions_of, loads_downstream
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.feeders.tree import BREAKER, FUSE, RECLOSER, Switchgear, Tree, nearest
-from gridworth_core.network.model import Branch, Source
+from gridworth_core.network.model import Branch, Network, Source
 
 # A temporary fault becomes MOMENTARY where a recloser clears it.
 PERMANENT, AGEING, TEMPORARY, PLANNED, MOMENTARY = range(5)
@@ -52,19 +53,24 @@ def fault_node(layout: Layout, element: Branch | Source) -> int | None:
     return layout.bus_node.get(element.to_bus) if element.switch == "from" else None
 
 
+def element_ids(network: Network, new_ties: Sequence[Branch]) -> list[str]:
+    return [*column(network.sources, "id"), *column(network.branches, "id"), *column(new_ties, "id")]
+
+
 def events_of(
     study: FeederStudy, layout: Layout, new_ties: Sequence[Branch], deaths_per_year: dict[str, float]
 ) -> Events:
     """Elements are numbered sources first, then branches, then new ties."""
-    elements: list[Source | Branch] = [*study.network.sources, *study.network.branches, *new_ties]
-    number_of = {elements[number].id: number for number in reversed(range(len(elements) if study.assets else 0))}
-    nodes = np.array([layout.element_node.get(element.id, -1) for element in elements], dtype=np.int64)
-    nodes[len(elements) - len(new_ties) :] = -1  # a new tie may bear an old branch's id
-    for number in np.flatnonzero(nodes < 0).tolist():
-        node = fault_node(layout, elements[number])
+    sources, branches = study.rated_network.sources, study.rated_network.branches
+    ids = element_ids(study.network, new_ties)
+    number_of = {ids[number]: number for number in reversed(range(len(ids) if study.assets else 0))}
+    nodes, first_new = layout.nodes_of_elements(ids), len(ids) - len(new_ties)
+    ties = {len(sources) + row: row_at(branches, row) for row in rows_with(branches, "normally_open")}
+    for number, tie in (ties | dict(enumerate(new_ties, first_new))).items():
+        node = fault_node(layout, tie)
         nodes[number] = -1 if node is None else node
-    per_year, mean_hours = np.zeros((2, MOMENTARY, len(elements)))
-    rates = rates_of(study.rated_network.sources, [*study.rated_network.branches, *new_ties])
+    per_year, mean_hours = np.zeros((2, MOMENTARY, len(ids)))
+    rates = rates_of(sources, branches, new_ties)
     per_year[[PERMANENT, TEMPORARY, PLANNED]], mean_hours[[PERMANENT, PLANNED]] = rates[:3], rates[3:]
     for asset in study.assets:
         number = number_of[asset.id]

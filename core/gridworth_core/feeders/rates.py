@@ -1,12 +1,12 @@
 """The outage data of many elements at once."""
 
 from collections.abc import Sequence
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from gridworth_core.arrays import Floats
+from gridworth_core.columns import numbers
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.network.model import Branch, Source
 
@@ -24,10 +24,11 @@ class Rates(NamedTuple):
     planned_hours: Floats
 
 
-def rates_of(sources: Sequence[Source], branches: Sequence[Branch]) -> Rates:
-    rows = [vars(source) | dict.fromkeys(_OF_BRANCHES) for source in sources] + list(map(vars, branches))
-    values = [value or 0.0 for row in map(itemgetter(*_OF_ANY, *_OF_BRANCHES), rows) for value in row]
-    table = np.array(values, dtype=float).reshape(-1, len(_OF_ANY + _OF_BRANCHES)).T
+def rates_of(sources: Sequence[Source], *branches: Sequence[Branch]) -> Rates:
+    """Of the sources, and then of each table of branches."""
+    of_sources = [numbers(sources, field) for field in _OF_ANY] + [np.zeros(len(sources))] * len(_OF_BRANCHES)
+    table = np.hstack([of_sources, *([numbers(rows, field) for field in _OF_ANY + _OF_BRANCHES] for rows in branches)])
+    table[~(table > 0)] = 0.0
     failures, mttf_hours, repair_hours, planned, planned_hours, km, per_km, temporary, temporary_per_km = table
     failures = failures + km * per_km + HOURS_PER_YEAR / np.where(mttf_hours > 0, np.maximum(mttf_hours, 1e-6), np.inf)
     return Rates(failures, temporary + km * temporary_per_km, planned, repair_hours, planned_hours)

@@ -6,9 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.columns import column, numbers, numbers_or, picked, row_at, rows_with
 from gridworth_core.curtailment.demand import demand_of
 from gridworth_core.feeders.checks import feeder_study_warnings
-from gridworth_core.feeders.events import PLANNED, FailureEffects, events_of, failure_effects_of, fault_node
+from gridworth_core.feeders.events import (
+    PLANNED,
+    FailureEffects,
+    element_ids,
+    events_of,
+    failure_effects_of,
+    fault_node,
+)
 from gridworth_core.feeders.expectation import by_load, row_figures, weighted
 from gridworth_core.feeders.layout import lay_out
 from gridworth_core.feeders.quantities import COUNT, CUSTOMERS, HOURS, KVA, Factors
@@ -33,16 +41,21 @@ class FeederSystem:
         self.layout = lay_out(network)
         self.tree, self.load_rows, self.rating_mw = build_tree(study.network, self.layout)
         self.switchgear = add_switchgear(study, self.layout, network.branches)
-        self.elements: list[Source | Branch] = [*network.sources, *network.branches, *new_ties]
+        self.element_ids = element_ids(network, new_ties)
         self._lives, self._new_ties = Lives(study), new_ties
         deaths = self._lives.chance_of_death(study.horizon_years) / study.horizon_years
         deaths_per_year = dict(zip([asset.id for asset in study.assets], deaths, strict=True))
         self.events = events_of(study, self.layout, new_ties, deaths_per_year)
-        self.present: Bools = self.events.element < len(self.elements) - len(new_ties)
+        self.present: Bools = self.events.element < len(self.element_ids) - len(new_ties)
         mean_mw, values = np.array(study.reference_loads_mw()) * demand_of(study).mean, study.load_values_per_mwh()
-        counts = [(load.customers or 0, load.installed_kva or 0) for load in network.loads]
+        counts = [numbers_or(network.loads, field, 0.0) for field in ("customers", "installed_kva")]
         self.priced = values is not None
-        self.weights: Floats = np.vstack([np.array(counts).T, mean_mw, mean_mw * (values or 0)])[:, self.load_rows]
+        self.weights: Floats = np.vstack([*counts, mean_mw, mean_mw * (values or 0)])[:, self.load_rows]
+
+    @cached_property
+    def elements(self) -> list[Source | Branch]:
+        network = self.study.rated_network
+        return [*network.sources, *network.branches, *self._new_ties]
 
     def effects_with(self, switchgear: Switchgear, present: Bools) -> FailureEffects:
         return failure_effects_of(self.tree, switchgear, self.events, present, fuse_saving=self.study.fuse_saving)
@@ -80,8 +93,10 @@ class FeederSystem:
                 "No protective device stands before these, so their faults trip the source: {ids}.",
                 ids=[name for name, node in [*layout.element_node.items(), *layout.bus_node.items()] if node in nodes],
             )
-        protected = [b for b in network.branches if b.protection and b.id in layout.element_node]
-        if far_end_ids := [b.id for b in protected if layout.bus_node[b.from_bus] > layout.bus_node[b.to_bus]]:
+        rows = rows_with(network.branches, "protection")
+        ids, ones, others = (picked(column(network.branches, field), rows) for field in ("id", "from_bus", "to_bus"))
+        at_far_end = np.flatnonzero(layout.nodes_of_buses(ones) > layout.nodes_of_buses(others))
+        if far_end_ids := [name for name in picked(ids, at_far_end) if name in layout.element_node]:
             yield Message.caution(
                 "feeder_protection_at_far_end",
                 "Protection stands at from_bus, which for these branches is the end far from the source, so it does "
@@ -107,10 +122,14 @@ class FeederSystem:
                     "{question}",
                     index=index,
                     value=by_element.sum(),
-                    id=self.elements[int(by_element.argmax())].id,
+                    id=self.element_ids[int(by_element.argmax())],
                     question=question,
                 )
                 return
+
+    def _loads_without(self, field: str) -> list[str]:
+        loads = self.study.network.loads
+        return picked(column(loads, "id"), np.flatnonzero(np.isnan(numbers(loads, field))))
 
     def warnings(self, more_faulty_nodes: Ints | None = None) -> Iterator[Message]:
         """A caller with faults of its own gives their nodes."""
@@ -127,7 +146,8 @@ class FeederSystem:
                 "These are over their rating at peak load already, and may carry no more than that: {ids}.",
                 ids=[name for name, node in layout.element_node.items() if node in nodes],
             )
-        ties = [b for b in [*network.branches, *self._new_ties] if b.normally_open and fault_node(layout, b) is None]
+        built = [row_at(network.branches, row) for row in rows_with(network.branches, "normally_open")]
+        ties = [b for b in [*built, *self._new_ties] if b.normally_open and fault_node(layout, b) is None]
         tie_rates = zip(ties, np.transpose(rates_of([], ties)[:3]), strict=True)
         if left_out := [tie.id for tie, rates in tie_rates if rates.any()]:
             yield Message.caution(
@@ -135,13 +155,13 @@ class FeederSystem:
                 "Faults on these ties are left out; to count them, let switch name the one open end: {ids}.",
                 ids=left_out,
             )
-        if self.weights[CUSTOMERS].any() and (ids := [load.id for load in network.loads if load.customers is None]):
+        if self.weights[CUSTOMERS].any() and (ids := self._loads_without("customers")):
             yield Message.caution(
                 "feeder_loads_lack_customers",
                 "These loads have no customers, so the customer indices leave them out: {ids}.",
                 ids=ids,
             )
-        if self.weights[KVA].any() and (ids := [load.id for load in network.loads if load.installed_kva is None]):
+        if self.weights[KVA].any() and (ids := self._loads_without("installed_kva")):
             yield Message.caution(
                 "feeder_loads_lack_installed_kva",
                 "These loads have no installed_kva, so the kVA indices leave them out: {ids}.",

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
+from gridworth_core.columns import column, numbers, picked, rows_with
 from gridworth_core.compiled import interpretable_kernel
 from gridworth_core.feeders.layout import Layout
 from gridworth_core.feeders.study import FeederStudy
-from gridworth_core.network.model import Branch, Network
+from gridworth_core.network.model import Branch, Network, operable_rows
 
 UNPROTECTED, BREAKER, RECLOSER, FUSE = range(4)
 _PROTECTION = {"breaker": BREAKER, "recloser": RECLOSER, "fuse": FUSE}
@@ -82,10 +83,11 @@ def build_tree(network: Network, layout: Layout) -> tuple[Tree, Ints, Floats]:
     """The tree, the network's row for each of its loads, and each node's rating."""
     parent = np.array(layout.parent, dtype=np.int64)
     count, node_of = len(parent), layout.element_node
-    load_node = np.array([layout.bus_node[load.bus] for load in network.loads], dtype=np.int64)
+    load_node = layout.nodes_of_buses(column(network.loads, "bus"))
     load_rows = np.argsort(load_node, kind="stable")
-    peak_mw = np.bincount(load_node, [max(load.peak_mw, _LEAST_MW) for load in network.loads], count).astype(float)
-    ratings = {node_of[b.id]: b.rating_mva for b in network.branches if b.rating_mva and b.id in node_of}
+    peak_mw = np.bincount(load_node, np.maximum(numbers(network.loads, "peak_mw"), _LEAST_MW), count).astype(float)
+    ids, mva = column(network.branches, "id"), column(network.branches, "rating_mva")
+    ratings = {node_of[ids[row]]: mva[row] for row in rows_with(network.branches, "rating_mva") if ids[row] in node_of}
     ratings |= {node_of[s.id]: s.capacity_mw for s in network.sources if s.capacity_mw is not None}
     rating_mw, downstream_mw = np.full(count, np.inf), sum_downstream(parent, peak_mw)
     rating_mw[list(ratings)] = list(ratings.values())
@@ -114,22 +116,25 @@ def add_switchgear(
     open_hours = switchgear.open_hours.copy()
     protection = switchgear.protection.copy()
     reclose_hours = switchgear.reclose_hours.copy()
-    ties, openings, protections = list(zip(*switchgear[3:], strict=True)), [], []
-    for branch in filter(Branch.operable, branches):
-        hours = usual_hours if branch.switching_hours is None else branch.switching_hours
-        one, other = layout.bus_node.get(branch.from_bus), layout.bus_node.get(branch.to_bus)
+    ties, openings, protections = list(zip(*switchgear[3:], strict=True)), list[float](), list[float]()
+    rows = operable_rows(branches)
+    fields = ("from_bus", "to_bus", "normally_open", "rating_mva", "switch", "protection", "switching_hours")
+    devices = zip(*(picked(column(branches, field), rows) for field in fields), strict=True)
+    for from_bus, to_bus, is_open, rating_mva, switch, kind, own_hours in devices:
+        hours = usual_hours if own_hours is None else own_hours
+        one, other = layout.bus_node.get(from_bus), layout.bus_node.get(to_bus)
         if one is None or other is None:
             continue
-        if branch.normally_open:
-            ties += [(near, far, branch.rating_mva or np.inf, hours) for near, far in ((one, other), (other, one))]
+        if is_open:
+            ties += [(near, far, rating_mva or np.inf, hours) for near, far in ((one, other), (other, one))]
             continue
         at_from, at_to = (other - 1, other) if one < other else (one, one - 1)
-        if (kind := branch.protection) or branch.switch != "to":
-            openings.append((at_from, hours))
-        if branch.switch in ("to", "both"):
-            openings.append((at_to, hours))
+        if kind or switch != "to":
+            openings += (at_from, hours)
+        if switch in ("to", "both"):
+            openings += (at_to, hours)
         if kind:
-            protections.append((at_from, _PROTECTION[kind], hours if kind == "fuse" else branch.switching_hours or 0.0))
+            protections += (at_from, _PROTECTION[kind], hours if kind == "fuse" else own_hours or 0.0)
     nodes, times = np.array(openings).reshape(-1, 2).T
     np.minimum.at(open_hours, nodes.astype(np.int64), times)
     nodes, kinds, times = np.array(protections).reshape(-1, 3).T

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import chain
 from typing import Literal, Protocol
 
+from gridworth_core.columns import column
 from gridworth_core.messages.message import Message, Word, element
 
 Location = tuple[str | int, ...]
@@ -55,7 +57,7 @@ def in_row(noun: Word, name: object, faults: Iterable[Fault]) -> Iterator[Fault]
 
 def duplicate_ids(*tables: tuple[Location, Word, Sequence[Identified]]) -> Iterator[Fault]:
     """Faults for repeated ids across tables, each given as (location, noun for a row, rows)."""
-    ids = [row.id for _, _, rows in tables for row in rows]
+    ids = list(chain.from_iterable(column(rows, "id") for _, _, rows in tables))
     if len(set(ids)) == len(ids):
         return
     seen: dict[str, Word] = {}

@@ -1,12 +1,14 @@
 """Field types from which study models are built."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Annotated, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Annotated, TypeVar, dataclass_transform
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, WithJsonSchema
 from pydantic.dataclasses import dataclass
 from pydantic_core import PydanticCustomError
 
+from gridworth_core.columns import InColumns
 from gridworth_core.inputs.files import FromFile
 
 HOURS_PER_YEAR = 8760
@@ -62,3 +64,8 @@ Count = Annotated[int, Field(strict=True, ge=0, le=2**53), BeforeValidator(_whol
 Moment = Annotated[datetime, BeforeValidator(_dated), WithJsonSchema({"type": "string", "format": "iso-8601"})]
 Growth = Annotated[float, Field(strict=True, ge=-0.5, le=1)]
 Table = Annotated[list[Row], FromFile()]
+# One that is held as columns if it is large. To a type checker it is what may be done with it then.
+if TYPE_CHECKING:
+    LargeTable = Sequence[Row]
+else:
+    LargeTable = Annotated[list[Row], InColumns(), FromFile()]

@@ -2,16 +2,26 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain
-from operator import attrgetter
+from itertools import chain, compress
+from operator import eq, not_
 from typing import Protocol
 
+import numpy as np
+
+from gridworth_core.arrays import Ints
+from gridworth_core.columns import column, numbers, row_at, rows_with
 from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids, in_row
 from gridworth_core.messages.message import Message, Word, element
 from gridworth_core.network.model import Branch, Equipment, Generator, Load, Network, Operated, Shunt, Source
 from gridworth_core.network.outage_data import OutageData
 
 Element = Source | Generator | Branch | Load | Shunt
+_LEAST_MTTF_HOURS = 1e-6
+# The checks of a row ask whether these are given, and whether they are zero.
+_CHECKED_NUMBERS = (
+    *("failure_rate_per_year", "failure_rate_per_km_year", "mttf_hours", "repair_hours", "length_km"),
+    *("planned_outages_per_year", "planned_hours", "temporary_faults_per_year", "temporary_faults_per_km_year"),
+)
 
 
 class HasOutageData(Protocol):
@@ -39,8 +49,8 @@ def network_faults(network: Network, fed: Collection[str]) -> Iterator[Fault]:
     yield from duplicate_ids(tables[4])
     yield from duplicate_ids((("network", "buses"), Word("bus"), network.buses))
     yield from _coordinate_faults(network)
-    listed_buses = {bus.id for bus in network.buses}
-    leaders = {branch.id for branch in network.branches if branch.out_with is None}
+    listed_buses = set(column(network.buses, "id"))
+    leaders = _leaders(network.branches)
     if not fed:
         message = Message.error(
             "network_has_no_source", "the network has no source, and no generator that holds voltage"
@@ -48,9 +58,14 @@ def network_faults(network: Network, fed: Collection[str]) -> Iterator[Fault]:
         yield Fault(("network", "sources"), message, "missing")
     sound_buses = listed_buses.intersection(fed) if listed_buses else fed
     for table, noun, rows in tables:
-        sound_shapes: set[object] = set()
-        for index, row in enumerate(rows):
-            for field in ("from_bus", "to_bus") if noun == "branch" else ("bus",):
+        ends = ("from_bus", "to_bus") if noun == "branch" else ("bus",)
+        suspects = _faulty_rows(rows, leaders)
+        for field in ends:
+            if not all(map(sound_buses.__contains__, buses := column(rows, field))):
+                suspects += [index for index, bus in enumerate(buses) if bus not in sound_buses]
+        for index in sorted(set(suspects)):
+            row = row_at(rows, index)
+            for field in ends:
                 if (bus := getattr(row, field)) not in sound_buses:
                     at = (*table, index, field)
                     if listed_buses and bus not in listed_buses:
@@ -63,21 +78,40 @@ def network_faults(network: Network, fed: Collection[str]) -> Iterator[Fault]:
                             "bus_not_connected", "{field} '{bus}' is not connected to any source", field=field, bus=bus
                         )
                         yield Fault(at, message.at(element(noun, row.id)), "unconnected")
-            if (shape := _shape(row)) not in sound_shapes:
-                found = list(in_row(noun, row.id, _row_faults(row, (*table, index), leaders)))
-                yield from found
-                # A zero excuses some faults, so a row with one vouches for no other.
-                if not found and not any(type(value) is float and value == 0 for value in vars(row).values()):
-                    sound_shapes.add(shape)
+            yield from in_row(noun, row.id, _row_faults(row, (*table, index), leaders))
 
 
-def _shape(row: Element) -> object:
-    """All that `_row_faults` looks at. A large network has few shapes, and each sound one is checked once."""
-    fields = vars(row)
-    if type(row) is Load:
-        return (row.average_mw or 0) > row.peak_mw
-    ends = (row.from_bus == row.to_bus, row.out_with) if type(row) is Branch else None
-    return tuple(map(type, fields.values())), fields.get("mttf_hours"), ends
+def _leaders(branches: Sequence[Branch]) -> set[str]:
+    """The branches that `out_with` may name, if any branch has one."""
+    if not rows_with(branches, "out_with"):
+        return set()
+    return set(compress(column(branches, "id"), map(not_, column(branches, "out_with"))))
+
+
+def _faulty_rows(rows: Sequence[Element], leaders: set[str]) -> list[int]:
+    """Those with `_row_faults`. A large network has few shapes of row, and one row of each shape is checked."""
+    if not rows:
+        return []
+    _, firsts, shape = np.unique(_shapes(rows, leaders), return_index=True, return_inverse=True)
+    faulty = np.array([any(_row_faults(row_at(rows, first), (), leaders)) for first in firsts.tolist()])
+    return list(np.flatnonzero(faulty[shape]).tolist())
+
+
+def _shapes(rows: Sequence[Element], leaders: set[str]) -> Ints:
+    """For each row, all that `_row_faults` looks at, as the bits of a number."""
+    first, bits = row_at(rows, 0), [np.zeros(len(rows), dtype=bool)]
+    for values in (numbers(rows, field) for field in _CHECKED_NUMBERS if hasattr(first, field)):
+        bits += [values >= 0, values > 0]
+    if isinstance(first, Equipment):
+        bits.append(numbers(rows, "mttf_hours") < _LEAST_MTTF_HOURS)
+    if isinstance(first, Load):
+        bits.append(numbers(rows, "average_mw") > numbers(rows, "peak_mw"))
+    if isinstance(first, Branch):
+        bits.append(np.fromiter(map(eq, column(rows, "from_bus"), column(rows, "to_bus")), bool))
+        led, named = np.zeros(len(rows), dtype=bool), column(rows, "out_with")
+        led[[row for row in rows_with(rows, "out_with") if named[row] not in leaders]] = True
+        bits.append(led)
+    return np.asarray((1 << np.arange(len(bits), dtype=np.int64)) @ np.array(bits))
 
 
 def _row_faults(row: Element, at: Location, leaders: set[str]) -> Iterator[Fault]:
@@ -93,17 +127,19 @@ def _row_faults(row: Element, at: Location, leaders: set[str]) -> Iterator[Fault
 
 def _coordinate_faults(network: Network) -> Iterator[Fault]:
     first_pair: tuple[str, ...] = ()
-    for index, bus in enumerate(network.buses):
-        for pair in (("x_km", "y_km"), ("latitude", "longitude")):
-            given, at = [field for field in pair if getattr(bus, field) is not None], ("network", "buses", index)
+    pairs, buses = (("x_km", "y_km"), ("latitude", "longitude")), network.buses
+    has = {field: (~np.isnan(numbers(buses, field))).tolist() for pair in pairs for field in pair}
+    for index, name in enumerate(column(buses, "id")):
+        for pair in pairs:
+            given, at = [field for field in pair if has[field][index]], ("network", "buses", index)
             if len(given) == 1:
                 message = Message.error("bus_coordinate_missing", "give both {fields}, or neither", fields=pair)
-                yield Fault((*at, given[0]), message.at(element(Word("bus"), bus.id)))
+                yield Fault((*at, given[0]), message.at(element(Word("bus"), name)))
             elif given and (first_pair := first_pair or pair) != pair:
                 message = Message.error(
                     "bus_coordinates_mixed", "other buses have {fields}; use one kind for all", fields=first_pair
                 )
-                yield Fault((*at, pair[0]), message.at(element(Word("bus"), bus.id)))
+                yield Fault((*at, pair[0]), message.at(element(Word("bus"), name)))
                 return
 
 
@@ -121,7 +157,7 @@ def outage_data_faults(row: HasOutageData, at: Location, label: Message | None =
             fields=ways,
         )
         yield Fault((*at, ways[0]), message.at(label), "missing")
-    if (row.mttf_hours or 1) < 1e-6:
+    if (row.mttf_hours or 1) < _LEAST_MTTF_HOURS:
         yield Fault((*at, "mttf_hours"), Message.error("mttf_too_short", "mttf_hours is impossibly short").at(label))
 
 
@@ -173,14 +209,15 @@ def islands(network: Network) -> dict[str, str]:
 
 def network_warnings(network: Network) -> Iterator[Message]:
     if not network.buses:
-        uses = Counter(chain.from_iterable(map(attrgetter("from_bus", "to_bus"), network.branches)))
+        ids, ones, others = (column(network.branches, field) for field in ("id", "from_bus", "to_bus"))
+        uses = Counter(chain(ones, others))
         for rows in (network.sources, network.generators, network.loads, network.shunts):
-            uses.update(map(attrgetter("bus"), rows))
+            uses.update(column(rows, "bus"))
         if 1 in uses.values():
             ends = [
-                Message.phrase("bus_of_branch", "'{bus}' ({branch})", bus=bus, branch=branch.id)
-                for branch in network.branches
-                for bus in (branch.from_bus, branch.to_bus)
+                Message.phrase("bus_of_branch", "'{bus}' ({branch})", bus=bus, branch=name)
+                for name, one, other in zip(ids, ones, others, strict=True)
+                for bus in (one, other)
                 if uses[bus] == 1
             ]
             yield Message.caution(

@@ -1,14 +1,17 @@
 """The network's tables."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridworth_core.columns import column, rows_with
 from gridworth_core.inputs.fields import (
     HOURS_PER_YEAR,
     CalendarYear,
     Count,
     InputModel,
+    LargeTable,
     Name,
     NonNegative,
     Number,
@@ -153,6 +156,12 @@ class Branch(Operated):
         return bool(self.normally_open or self.switch or self.protection or self.type == "switch")
 
 
+def operable_rows(branches: Sequence[Branch]) -> list[int]:
+    """Those that are `operable`."""
+    switches = [row for row, kind in enumerate(column(branches, "type")) if kind == "switch"]
+    return sorted(set(switches).union(*(rows_with(branches, f) for f in ("normally_open", "switch", "protection"))))
+
+
 class Load(InputModel):
     """A load point."""
 
@@ -208,12 +217,12 @@ class Network(InputModel):
 
     base_mva: Positive = 100.0
     """The base of `x_pu` and `r_pu`."""
-    buses: Table[Bus] = Field(default=[])
+    buses: LargeTable[Bus] = Field(default=[])
     """Optional. If given, it lists every bus."""
     sources: Table[Source] = Field(default=[])
     generators: Table[Generator] = Field(default=[])
-    branches: Table[Branch] = Field(default=[])
-    loads: Table[Load] = Field(min_length=1)
+    branches: LargeTable[Branch] = Field(default=[])
+    loads: LargeTable[Load] = Field(min_length=1)
     shunts: Table[Shunt] = Field(default=[])
 
     def equipment(self) -> list[Source | Generator | Branch]:

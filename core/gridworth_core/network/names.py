@@ -6,6 +6,7 @@ other references are then made to follow the ids.
 
 import re
 from collections import defaultdict
+from itertools import repeat
 from typing import Any
 
 from gridworth_core.inputs.faults import Fault
@@ -78,7 +79,7 @@ class _Join:
 def joined_by_name(document: dict[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
     """A copy of the study, unless no element has a name or a year; and its references that fit several elements."""
     elements = [row for name in _NETWORKS for table in _EQUIPMENT for row in _rows(document.get(name), table)]
-    if not any(row.get("full_name") or row.get("built_year") for row in elements):
+    if not any(any(map(dict.get, elements, repeat(field))) for field in ("full_name", "built_year")):
         return document, []
     join, joined = _Join(elements, _rows(document, "assets")), dict(document)
     for table, rows in document.items():

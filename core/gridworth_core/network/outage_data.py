@@ -83,4 +83,4 @@ class OutageDataStudy(Study):
 def with_outage_data_by_type(study: OutageDataStudy, new: Sequence[Branch]) -> list[Branch]:
     """Branches that are not yet built take the study's rates for their type."""
     network = study.network.model_copy(update={"sources": [], "generators": [], "branches": list(new)})
-    return with_outage_data(network, [row for row in study.outage_data if row.type]).branches
+    return list(with_outage_data(network, [row for row in study.outage_data if row.type]).branches)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from gridworth_core.columns import column, numbers, numbers_or
 from gridworth_core.inputs.fields import InputModel, Positive, Table
 from gridworth_core.network.load_shape import LoadShapedStudy
 from gridworth_core.network.model import Bus, NetworkModel, Voltage
@@ -32,21 +33,24 @@ class LoadedNetworkStudy(LoadShapedStudy, OutageDataStudy):
 
     def reference_loads_mw(self) -> list[float]:
         """What each load takes at a load level of 1."""
-        shaped = self.has_load_shape()
-        return [load.peak_mw if shaped else load.mean_mw(self.load_factor) for load in self.network.loads]
+        loads = self.network.loads
+        mw = numbers(loads, "peak_mw")
+        if not self.has_load_shape():
+            mw = numbers_or(loads, "average_mw", mw * (self.load_factor or 1.0))
+        return list(mw.tolist())
 
     def general_value_per_mwh(self) -> float | None:
         return self.value_of_lost_load_per_mwh
 
     def load_values_per_mwh(self) -> list[float] | None:
         """Each load's value of lost load; None if the study puts no value on any."""
-        own = [load.value_of_lost_load_per_mwh for load in self.network.loads]
+        own = column(self.network.loads, "value_of_lost_load_per_mwh")
         if not any(own) and self.value_of_lost_load_per_mwh is None:
             return None
         return [value or self.general_value_per_mwh() or 0.0 for value in own]
 
     def has_average_loads(self) -> bool:
-        return self.load_factor is not None or any(load.average_mw is not None for load in self.network.loads)
+        return self.load_factor is not None or bool((numbers(self.network.loads, "average_mw") >= 0).any())
 
 
 class NetworkStudy(LoadedNetworkStudy):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
+from gridworth_core.columns import column
 from gridworth_core.inputs.faults import Fault, Location, duplicate_ids, in_row
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.checks import (
@@ -28,7 +29,9 @@ _WIDEST_VALUE_RATIO = 1e6
 
 
 def outage_data_table_faults(study: OutageDataStudy) -> Iterator[Fault]:
-    known, seen = {element.id for element in study.network.equipment() if study.outage_data}, set()
+    if not study.outage_data:
+        return
+    known, seen = {element.id for element in study.network.equipment()}, set()
     for index, row in enumerate(study.outage_data):
         at = ("outage_data", index)
         for fault in (
@@ -111,7 +114,9 @@ def loaded_network_faults(study: LoadedNetworkStudy, fed: Collection[str] | None
         yield Fault(("load_factor",), message)
     if values := study.load_values_per_mwh():
         at = ("value_of_lost_load_per_mwh",)
-        if lacking := [load.id for load, value in zip(study.network.loads, values, strict=True) if not value]:
+        if lacking := [
+            name for name, value in zip(column(study.network.loads, "id"), values, strict=True) if not value
+        ]:
             message = Message.error(
                 "value_of_lost_load_missing",
                 "value_of_lost_load_per_mwh is required: some loads have one, but not {ids}",

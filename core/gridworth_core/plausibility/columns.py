@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, is_dataclass
-from operator import attrgetter
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
+from gridworth_core import columns
 from gridworth_core.arrays import Bools, Floats
+from gridworth_core.columns import Columns, row_at
 from gridworth_core.inputs.structure import fields_of
 from gridworth_core.inputs.usual_ranges import Range
 from gridworth_core.inputs.validation import row_label
@@ -27,20 +29,25 @@ class Rows:
     rows: Sequence[Any]
     is_table: bool = True
 
+    @cached_property
+    def _model(self) -> type:
+        return type(row_at(self.rows, 0))
+
     def fields(self) -> list[str]:
-        return list(fields_of(type(self.rows[0]))) if self.rows else []
+        return list(fields_of(self._model)) if self.rows else []
 
     def column(self, field: str) -> Floats:
         """NaN where there is no value, so that every comparison there is false."""
         if field not in self.fields():  # a register's own further columns are text, whatever their names
             return np.full(len(self.rows), np.nan)
-        return np.array(list(map(attrgetter(field), self.rows)), dtype=float)
+        return columns.numbers(self.rows, field)
 
     def of_type(self, *types: str) -> Bools:
-        return np.array([getattr(row, "type", None) in types for row in self.rows], dtype=bool)
+        return np.fromiter(map(set(types).__contains__, columns.column(self.rows, "type")), bool)
 
     def _name(self, number: int) -> str | None:
-        names = (getattr(self.rows[number], field, None) for field in ("id", "component_id", "type"))
+        row = row_at(self.rows, number)
+        names = (getattr(row, field, None) for field in ("id", "component_id", "type"))
         return next(filter(None, names), None)
 
     def doubt(
@@ -67,7 +74,7 @@ class Rows:
             )
         values = {
             "field": field if self.is_table else ".".join((*self.path, field)),
-            "value": getattr(self.rows[first], field),
+            "value": getattr(row_at(self.rows, first), field),
             "beside": compared,
             "question": question,
             "others": others,
@@ -109,5 +116,7 @@ def tables_of(model: BaseModel, path: tuple[str, ...] = ()) -> Iterator[Rows]:
         elif isinstance(value, dict):
             for key, inner in value.items():
                 yield from tables_of(inner, (*path, name, key)) if isinstance(inner, BaseModel) else ()
-        elif isinstance(value, list) and value and (isinstance(value[0], BaseModel) or is_dataclass(value[0])):
+        elif isinstance(value, Columns) or (
+            isinstance(value, list) and value and (isinstance(value[0], BaseModel) or is_dataclass(value[0]))
+        ):
             yield Rows((*path, name), value)

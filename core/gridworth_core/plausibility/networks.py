@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, repeat
 
 import numpy as np
 
+from gridworth_core.columns import column, numbers_or, rows_with
 from gridworth_core.inputs.usual_ranges import IN_DAYS, IN_KVA, IN_KW, IN_METRES, IN_MINUTES, IN_PERCENT, Range
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.model import Network
@@ -27,7 +29,7 @@ def network_doubts(network: Network, path: tuple[str, ...], *, radial: bool, rat
     yield from rate_doubts(branches, radial=radial)
     # One stray voltage matters only where impedances are in ohms.
     buses, in_volts = Rows((*path, "buses"), network.buses), Range(Word("Is it in volts?"), 1200)
-    in_ohms = any(branch.x_ohm or branch.x_ohm_per_km for branch in network.branches)
+    in_ohms = any(rows_with(network.branches, field) for field in ("x_ohm", "x_ohm_per_km"))
     yield from (buses.outside if in_ohms else buses.mostly_outside)("base_kv", in_volts)
     ratings, total_mw = branches.column("rating_mva"), float(loads.column("peak_mw").sum())
     if total_mw >= 0.1:
@@ -46,8 +48,9 @@ def rate_doubts(table: Rows, *, radial: bool) -> Iterator[Message]:
 
 
 def _length_doubts(network: Network, branches: Rows, rates: Rows, *, radial: bool) -> Iterator[Message]:
-    base_kv = {bus.id: bus.base_kv for bus in network.buses}
-    kv, km = np.array([base_kv.get(b.from_bus) for b in network.branches], dtype=float), branches.column("length_km")
+    base_kv = dict(zip(column(network.buses, "id"), column(network.buses, "base_kv"), strict=True))
+    km = branches.column("length_km")
+    kv = np.array(list(map(base_kv.get, column(network.branches, "from_bus"))) if base_kv else np.nan, dtype=float)
     unknown_km = _LONGEST_SECTION_KM if radial else LONGEST_KM
     longest = np.where(kv > 0, np.clip(_LONGEST_KM_PER_KV * kv, _LONGEST_SECTION_KM, LONGEST_KM), unknown_km)
     if not (km > longest).any() and (km > 0).sum() >= 5 and np.median((km / longest)[km > 0]) > 1 / 4:
@@ -67,17 +70,24 @@ def _load_doubts(network: Network, loads: Rows, *, radial: bool) -> Iterator[Mes
     wrong = (kva > 0) & (1000 * peak_mw > MOST_OVERLOAD * kva)
     yield from loads.doubt("peak_mw", wrong, question, beside=("installed_kva", kva))
 
+    ratings = numbers_or(network.branches, "rating_mva", np.inf)
     branch_mva, supply_mw = defaultdict[str, float](float), defaultdict[str, float](float)
-    for branch in network.branches:
-        for bus in (branch.from_bus, branch.to_bus):
-            branch_mva[bus] += branch.rating_mva or np.inf
+    ones, others = column(network.branches, "from_bus"), column(network.branches, "to_bus")
+    if np.isfinite(ratings).any():
+        for one, other, mva in zip(ones, others, ratings.tolist(), strict=True):
+            branch_mva[one] += mva
+            branch_mva[other] += mva
+    else:
+        branch_mva.update(zip(chain(ones, others), repeat(np.inf)))
     for source in network.sources:
         supply_mw[source.bus] += np.inf if source.capacity_mw is None else source.capacity_mw
     for unit in network.generators:
         supply_mw[unit.bus] += unit.capacity_mw * unit.count
     # A load gets no more than its own bus can take in, nor than all the supplies can send out.
     sent_mw = sum(min(mw, branch_mva[bus]) for bus, mw in supply_mw.items())
-    most_mw = np.array([supply_mw[load.bus] + min(branch_mva[load.bus], sent_mw) for load in network.loads])
+    at = column(network.loads, "bus")
+    most_mw = np.array(list(map(supply_mw.get, at, repeat(0.0))))
+    most_mw += np.minimum(list(map(branch_mva.get, at, repeat(0.0))), sent_mw)
     wrong = (most_mw > 0) & (peak_mw > MOST_OVERLOAD * most_mw)
     yield from loads.doubt("peak_mw", wrong, LOAD_IN_KW, beside=(Word("the most that can reach it"), most_mw))
     if radial:

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from gridworth_core.columns import row_at, values_by_row
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.study import Study
 from gridworth_core.inputs.usual_ranges import IN_KVA, IN_METRES, IN_MINUTES, IN_PERCENT, USUAL_RANGES, Range
@@ -32,11 +33,12 @@ def unlikely_values(study: Study) -> list[Message]:
     radial = isinstance(study, FeederStudy) or not isinstance(study, NetworkStudy)
     transformer_mva = {unit.id: unit.rating_mva for unit in getattr(study, "transformers", ())}
     for table in tables:
-        if isinstance(network := table.rows[0], Network):
+        if isinstance(network := row_at(table.rows, 0), Network):
             found += network_doubts(
                 network, table.path, radial=radial or table.path == ("feeder_network",), rates=rates
             )
-            transformer_mva |= {b.id: b.rating_mva or 1.0 for b in network.branches if b.type == "transformer"}
+            branches = values_by_row(network.branches, "id", "rating_mva", "type")
+            transformer_mva |= {name: mva or 1.0 for name, mva, kind in branches if kind == "transformer"}
     found += chain(rate_doubts(rates, radial=radial), *(_table_doubts(table, study) for table in tables))
     found += money_doubts(tables, transformer_mva)
     if isinstance(study, ThermalStudy):

@@ -1,9 +1,8 @@
 """Put the result of `feeder_reliability` together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
+from gridworth_core.columns import column, picked, row_at
 from gridworth_core.feeders.indices import Indices, index_figures, indices_of
 from gridworth_core.feeders.quantities import CUSTOMERS, HOURS, INDICES, KVA, SUMS, group_sums
 from gridworth_core.feeders.simulation import overlap_warnings, sampling_of
@@ -24,7 +23,6 @@ from gridworth_core.studies.feeder_reliability.result import (
     FeederIndices,
     FeederReliabilityResult,
     LimitCheck,
-    LoadPoint,
     SensitivityPoint,
     Spread,
 )
@@ -67,7 +65,7 @@ def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
                 if sampling
                 else overlap_warnings(model.expected[HOURS])
             ),
-            *_warnings(model, groups, loads, years),
+            *_warnings(model, groups, years),
             *limit_warnings,
             *life_warnings,
             *system.warnings(),
@@ -81,7 +79,7 @@ def assemble_result(model: FeederModel, done: Tally) -> FeederReliabilityResult:
             FeederIndices(id=name, category=category, customers=round(customers), indices=indices, percentiles=spread)
             for name, category, customers, indices, spread in feeders
         ],
-        load_points=[loads[number] for number in np.argsort(system.load_rows).tolist()],
+        load_points=loads,
         ranked_by=ranked_by,
         components=components,
         limits=checks,
@@ -133,7 +131,7 @@ def _sensitivity(model: FeederModel, done: Tally, usual: Figures) -> Iterator[Se
         )
 
 
-def _summary(system: Indices, ranked_by: str, components: list[Contribution], checks: list[LimitCheck]) -> Message:
+def _summary(system: Indices, ranked_by: str, components: Sequence[Contribution], checks: list[LimitCheck]) -> Message:
     ens, largest = system.ens_mwh_per_year, None
     if system.saifi:
         indices = Message.finding(
@@ -146,12 +144,12 @@ def _summary(system: Indices, ranked_by: str, components: list[Contribution], ch
         )
     else:
         indices = Message.finding("feeder_ens", "{ens_mwh_per_year} MWh a year go unsupplied.", ens_mwh_per_year=ens)
-    if components and components[0].share:
+    if components and (first := row_at(components, 0)).share:
         largest = Message.finding(
             "feeder_largest_contribution",
             "{id} causes the most, {share:.0%} of {index}.",
-            id=components[0].id,
-            share=components[0].share,
+            id=first.id,
+            share=first.share,
             index=ranked_by.upper(),
         )
     return Message.sentences(indices, largest, _means_finding(checks), _limits_finding(checks))
@@ -190,7 +188,7 @@ def _means_finding(checks: list[LimitCheck]) -> Message | None:
     return None
 
 
-def _warnings(model: FeederModel, groups: list[Indices], loads: list[LoadPoint], years: int) -> Iterator[Message]:
+def _warnings(model: FeederModel, groups: list[Indices], years: int) -> Iterator[Message]:
     system, names = groups[0], model.feeder_ids
     if model.study.limits_preset == "ecuador_004_01":
         yield Message.caution(
@@ -222,7 +220,9 @@ def _warnings(model: FeederModel, groups: list[Indices], loads: list[LoadPoint],
             most_loads=MOST_LOADS_WITH_PERCENTILES,
         )
     expected = model.expected[0] * years
-    if rough := [load.id for load, count in zip(loads, expected, strict=True) if 0 < count < 25]:
+    if rough := picked(
+        column(model.study.network.loads, "id"), model.system.load_rows[(expected > 0) & (expected < 25)]
+    ):
         yield Message.caution(
             "load_points_rarely_interrupted",
             "Few simulated years or none interrupted these loads, so their figures are rough: {ids}.",

@@ -1,7 +1,10 @@
 """Faults of a `feeder_reliability` study."""
 
 from collections.abc import Iterator
+from itertools import compress
+from operator import not_
 
+from gridworth_core.columns import column
 from gridworth_core.feeders.checks import feeder_study_faults
 from gridworth_core.inputs.faults import Fault, duplicate_ids
 from gridworth_core.messages.message import Message, Word, element
@@ -16,7 +19,8 @@ _LEVELS = {"system": Word("system"), "feeder": Word("feeder"), "load": Word("loa
 def study_faults(study: FeederReliabilityStudy) -> Iterator[Fault]:
     yield from _faults_with_log(study) if study.events else feeder_study_faults(study)
     yield from duplicate_ids((("feeders",), Word("feeder"), study.feeders))
-    closed, heads = {branch.id for branch in study.network.closed_branches()}, set()
+    branches, heads = study.network.branches if study.feeders else [], set()
+    closed = set(compress(column(branches, "id"), map(not_, column(branches, "normally_open"))))
     for index, feeder in enumerate(study.feeders):
         at, head = ("feeders", index, "branch"), feeder.branch or feeder.id
         if head not in closed:

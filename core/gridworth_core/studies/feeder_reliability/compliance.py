@@ -1,9 +1,10 @@
 """The indices against their regulatory limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gridworth_core import columns
 from gridworth_core.feeders.indices import Indices
 from gridworth_core.messages.message import Message
 from gridworth_core.sampling.spread import chance_of
@@ -20,18 +21,18 @@ def _applies(limit: Limit, level: str, category: str | None) -> bool:
 
 
 def check_limits(
-    model: FeederModel, done: Tally, groups: list[Indices], loads: list[LoadPoint]
+    model: FeederModel, done: Tally, groups: list[Indices], loads: Sequence[LoadPoint]
 ) -> tuple[list[LimitCheck], list[Message]]:
-    """The checks, and warnings. `loads` are in the tree's order."""
+    """The checks, and warnings."""
     study, years = model.study, done.count("samples")
 
     def subjects() -> Iterator[tuple[str, str | None, str | None, Indices | LoadPoint, int]]:
         yield "system", None, None, groups[0], 0
         for group, (name, category) in enumerate(zip(model.feeder_ids, model.feeder_categories, strict=True), 1):
             yield "feeder", name, category, groups[group], group
-        for number, load in enumerate(loads if model.load_limits else ()):
-            category = study.network.loads[model.system.load_rows[number]].category or study.load_category
-            yield "load", load.id, category, load, number
+        categories = columns.column(study.network.loads, "category")
+        for number, row in enumerate(model.system.load_rows.tolist() if model.load_limits else ()):
+            yield "load", loads[row].id, categories[row] or study.load_category, loads[row], number
 
     load_breaches = np.cumsum(done.sums["load_breach_steps"], axis=0) if years else None
     checks, unchecked, lacking = [], dict[str, list[str | None]](), dict[str, None]()

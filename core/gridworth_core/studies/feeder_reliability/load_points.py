@@ -1,11 +1,12 @@
-"""The figures of each load point, in the tree's order."""
+"""The figures of each load point, in the order of the network's rows."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from gridworth_core.arrays import Floats
+from gridworth_core.columns import column, picked, table_of
 from gridworth_core.feeders.annual_statistics import (
     LOAD_COUNT,
     LOAD_DAIC,
@@ -23,7 +24,7 @@ from gridworth_core.feeders.quantities import (
     PLANNED_WEIGHT,
     UNSUPPLIED_HOURS,
 )
-from gridworth_core.results import rows_of
+from gridworth_core.results import Estimate
 from gridworth_core.sampling.moments import Moments
 from gridworth_core.sampling.spread import percentiles_of
 from gridworth_core.studies.feeder_reliability.model import LOAD_FIGURE, FeederModel
@@ -51,21 +52,31 @@ def _spreads(model: FeederModel, done: Tally) -> list[Spread | None]:
     ]
 
 
-def load_points(model: FeederModel, done: Tally) -> list[LoadPoint]:
-    sums, years, loads = _sums(model, done), done.count("samples"), model.study.network.loads
+def load_points(model: FeederModel, done: Tally) -> Sequence[LoadPoint]:
+    order, years = np.argsort(model.system.load_rows), done.count("samples")
+    sums = _sums(model, done)[:, order]
     own = [Moments(sums[[number, LOAD_FIGURES + number, -1]], years) for number in range(LOAD_FIGURES)]
-    counts, hours, interrupted = own[LOAD_COUNT].estimates(), own[LOAD_HOURS].estimates(), sums[LOAD_COUNT] > 0
-    lengths = own[LOAD_HOURS].shares(np.where(interrupted, own[LOAD_COUNT].sums, 1.0))
-    columns: dict[str, Iterable[Any]] = {
-        "id": [loads[row].id for row in model.system.load_rows.tolist()],
-        "feeder": [model.feeder_ids[group - 1] for group in model.feeder.tolist()],
+
+    def estimates(figure: int, factor: float | Floats = 1.0) -> Sequence[Estimate]:
+        return own[figure].estimates(factor) if years else Estimate.exact_column((sums[figure] * factor).tolist())
+
+    counts, hours, interrupted = estimates(LOAD_COUNT), estimates(LOAD_HOURS), sums[LOAD_COUNT] > 0
+    divisors = np.where(interrupted, own[LOAD_COUNT].sums, 1.0)
+    lengths: Sequence[Estimate | None] = (
+        own[LOAD_HOURS].shares(divisors) if years else Estimate.exact_column((sums[LOAD_HOURS] / divisors[0]).tolist())
+    )
+    if not interrupted.all():
+        lengths = [length if ok else None for length, ok in zip(lengths, interrupted.tolist(), strict=True)]
+    columns: dict[str, Sequence[Any]] = {
+        "id": column(model.study.network.loads, "id"),
+        "feeder": picked(model.feeder_ids, (model.feeder[order] - 1).tolist()),
         "interruptions_per_year": counts,
         "outage_hours_per_year": hours,
-        "hours_per_interruption": [length if ok else None for length, ok in zip(lengths, interrupted, strict=True)],
-        "ens_mwh_per_year": own[LOAD_UNSUPPLIED_HOURS].estimates(model.system.weights[MEAN_MW]),
-        "momentary_interruptions_per_year": own[LOAD_MOMENTARIES].estimates(),
+        "hours_per_interruption": lengths,
+        "ens_mwh_per_year": estimates(LOAD_UNSUPPLIED_HOURS, model.system.weights[MEAN_MW, order]),
+        "momentary_interruptions_per_year": estimates(LOAD_MOMENTARIES),
         "faic": counts,
-        "daic_hours": hours if (sums[LOAD_DAIC] == sums[LOAD_HOURS]).all() else own[LOAD_DAIC].estimates(),
-        "percentiles": _spreads(model, done),
+        "daic_hours": hours if (sums[LOAD_DAIC] == sums[LOAD_HOURS]).all() else estimates(LOAD_DAIC),
+        "percentiles": picked(_spreads(model, done), order.tolist()),
     }
-    return rows_of(LoadPoint, columns)
+    return table_of(LoadPoint, columns)

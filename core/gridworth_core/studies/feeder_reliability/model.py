@@ -1,11 +1,13 @@
 """What follows from the study alone: its feeders, its limits, and its exact figures."""
 
 from functools import cached_property
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.columns import column, rows_with
 from gridworth_core.feeders.annual_statistics import LOAD_COUNT, LOAD_DAIC, LOAD_HOURS, StatisticsSpec
 from gridworth_core.feeders.indices import index_figures, totals_of
 from gridworth_core.feeders.quantities import INDICES, Factors, group_sums
@@ -43,16 +45,19 @@ class FeederModel:
         """Their ids, each load's group, their heads, and each node's head. Loads before any go by their source's id."""
         study, tree, node_of = self.study, self.system.tree, self.system.layout.element_node
         named = {node_of.get(feeder.branch or feeder.id): feeder.id for feeder in study.feeders}
-        named = named or {node_of.get(b.id): b.starts_feeder for b in study.network.branches if b.starts_feeder}
+        ids, types, starts = (column(study.network.branches, field) for field in ("id", "type", "starts_feeder"))
+        starting = rows_with(study.network.branches, "starts_feeder")
+        named = named or {node_of.get(ids[row]): starts[row] for row in starting}
         lines, given = np.zeros((2, len(tree.parent)), dtype=bool)
-        lines[[node_of[b.id] for b in study.network.branches if b.type in ("line", "cable") and b.id in node_of]] = True
+        nodes = self.system.layout.nodes_of_elements(compress(ids, map({"line", "cable"}.__contains__, types)))
+        lines[nodes[nodes >= 0]] = True
         given[[node for node in named if node is not None]] = True
         # A named feeder takes in the lines beyond it, even if it starts at a transformer or a switch.
         heads = given | (topmost(tree.parent, lines | given) == np.arange(len(lines))) | (tree.parent < 0)
         head_of_node = nearest(tree.parent, heads)
         found, group = np.unique(np.repeat(head_of_node, np.diff(tree.first_load)), return_inverse=True)
-        names = {node: name for name, node in node_of.items()} | named
-        return [names[node] for node in found.tolist()], group + 1, found, head_of_node
+        names = dict(zip(node_of.values(), node_of, strict=True))
+        return [named.get(node) or names[node] for node in found.tolist()], group + 1, found, head_of_node
 
     def feeder_of_element(self) -> dict[str, str]:
         """Without those that stand before every feeder."""

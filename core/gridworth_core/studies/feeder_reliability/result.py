@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from gridworth_core.columns import values_by_row
 from gridworth_core.feeders.indices import Indices
 from gridworth_core.lifetime.fit_results import LifeUsed
 from gridworth_core.messages.message import Word
@@ -12,6 +13,7 @@ from gridworth_core.results import (
     Cell,
     ConvergencePoint,
     Estimate,
+    LargeTable,
     Percentile,
     RankingEntry,
     Result,
@@ -148,9 +150,9 @@ class FeederReliabilityResult(Result):
     years with an interruption."""
     customers: int
     feeders: list[FeederIndices]
-    load_points: list[LoadPoint]
+    load_points: LargeTable[LoadPoint]
     ranked_by: Literal["saidi", "ens"]
-    components: list[Contribution]
+    components: LargeTable[Contribution]
     """Those that have outages, by falling contribution."""
     limits: list[LimitCheck]
     """The likeliest to be broken first."""
@@ -175,7 +177,9 @@ class FeederReliabilityResult(Result):
             return [of.saifi, of.saidi_hours, of.caidi_hours, of.ens_mwh_per_year]
 
         groups = [(Word("System"), self.indices), *((feeder.id, feeder.indices) for feeder in self.feeders)]
-        loads = sorted(self.load_points, key=lambda load: -load.outage_hours_per_year.value)
+        components = values_by_row(self.components, "rank", "id", "saidi_hours", "ens_mwh_per_year", "share")
+        figures = ("interruptions_per_year", "outage_hours_per_year", "ens_mwh_per_year")
+        loads = sorted(values_by_row(self.load_points, "id", "feeder", *figures), key=lambda load: -load[3].value)
         return [
             SummaryTable(
                 "Indices",
@@ -194,15 +198,12 @@ class FeederReliabilityResult(Result):
             SummaryTable(
                 "Components, by contribution",
                 ["Rank", "Component", "SAIDI (h)", "ENS (MWh/year)", "Share (%)"],
-                [[c.rank, c.id, c.saidi_hours, c.ens_mwh_per_year, percent(c.share)] for c in self.components],
+                [[*cells, percent(share)] for *cells, share in components],
             ),
             SummaryTable(
                 "Load points, worst first",
                 ["Load", "Feeder", "Interruptions a year", "Hours a year", "ENS (MWh/year)"],
-                [
-                    [p.id, p.feeder, p.interruptions_per_year, p.outage_hours_per_year, p.ens_mwh_per_year]
-                    for p in loads
-                ],
+                list(map(list, loads)),
             ),
             SummaryTable(
                 "Sensitivity",
