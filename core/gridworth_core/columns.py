@@ -149,6 +149,16 @@ def picked(values: Sequence[Item], places: Iterable[int]) -> list[Item]:
     return list(map(values.__getitem__, places))
 
 
+def with_changes(rows: Sequence[Row], changes: Sequence[dict[str, Any]]) -> Sequence[Row]:
+    """A copy of the table. `changes` has the new values of each row, which may be none."""
+    if not isinstance(rows, Columns):
+        return [row.model_copy(update=new) if new else row for row, new in zip(rows, changes, strict=True)]
+    changed = {
+        name: list(map(dict.get, changes, repeat(name), column(rows, name))) for name in set[str]().union(*changes)
+    }
+    return Columns(rows.model, rows.given | changed)
+
+
 def row_at(rows: Sequence[Item], number: int) -> Item:
     """For a look at a few rows."""
     if not isinstance(rows, Columns):

@@ -10,6 +10,7 @@ from gridworth_core.columns import Columns
 from gridworth_core.inputs.faults import InvalidStudyError
 from gridworth_core.network.checks import _faulty_rows, _row_faults
 from gridworth_core.network.model import Branch, operable_rows
+from gridworth_core.network.outage_data import NewRates
 from gridworth_core.results import Estimate
 from gridworth_core.studies.registry import definition_of, parse_study, prepare
 from gridworth_core.studies.runner import run_rounds
@@ -57,10 +58,22 @@ def test_columns_and_rows_give_the_same(monkeypatch, branch, load):
     assert outcome(feeder(branch, load)) == as_rows
 
 
+@pytest.mark.parametrize("branch", [{}, {"has_default_rates": True}, {"type": "cable"}, {"out_with": "L0"}])
+def test_outage_data_change_columns_as_they_change_each_branch(monkeypatch, branch):
+    monkeypatch.setattr(columns, "FEWEST_ROWS", 1)
+    by_type = {"type": "line", "failure_rate_per_year": 3, "repair_hours": 5, "temporary_faults_per_km_year": 1}
+    study = parse_study(feeder(branch) | {"outage_data": [by_type, {"id": "L1", "mttf_hours": 9e3, "repair_hours": 7}]})
+    new = NewRates(study.outage_data)
+    expected = [vars(each) | new.of(each) for each in study.network.branches]
+    assert list(map(vars, study.rated_network.branches)) == expected
+    assert [each["repair_hours"] for each in expected] == [4, 7, 4, 5 if "has_default_rates" in branch else 4]
+
+
 def test_an_exact_feeder_study_makes_no_rows_from_its_input_to_its_json(monkeypatch):
     monkeypatch.setattr(columns, "FEWEST_ROWS", 1)
     monkeypatch.setattr(Columns, "_rows", property(lambda table: pytest.fail(f"{table.model} was made")))
-    study = parse_study(feeder())
+    by_type = {"type": "cable", "failure_rate_per_km_year": 1, "repair_hours": 5}
+    study = parse_study(feeder() | {"outage_data": [by_type]})
     result = run_rounds(prepare(study))
     assert isinstance(study.network.branches, Columns)
     assert '"L3"' in definition_of(study)

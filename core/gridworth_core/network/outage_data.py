@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Literal
+from itertools import count
+from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, Field
 
+from gridworth_core.columns import column, numbers, row_at, with_changes
 from gridworth_core.inputs.fields import InputModel, Name, NonNegative, Positive, Table, split_names
 from gridworth_core.inputs.files import FromFile
 from gridworth_core.inputs.study import Study
@@ -45,25 +48,49 @@ def element_type(element: Source | Generator | Branch) -> str:
     return element.type if isinstance(element, Branch) else type(element).__name__.lower()
 
 
+class NewRates:
+    """What rows of outage data change in each element."""
+
+    def __init__(self, rows: Sequence[OutageData]) -> None:
+        self._by_id, self._by_type = {row.id: row for row in rows}, {str(row.type): row for row in rows}
+
+    def of(self, element: Source | Generator | Branch) -> dict[str, Any]:
+        # The second and third windings of a transformer fail with the first, not again by themselves.
+        bare = element.repair_hours is None or (isinstance(element, Branch) and element.has_default_rates)
+        bare = bare and not (isinstance(element, Branch) and element.out_with)
+        row = self._by_id.get(element.id) or (self._by_type.get(element_type(element)) if bare else None)
+        rates = {field: getattr(row, field) for field in _RATES if hasattr(element, field)} if row else {}
+        if row := row or self._by_type.get(element_type(element)):
+            for own, fields in _FEEDER_RATES:
+                if all(getattr(element, field, 0) is None for field in own) and getattr(row, fields[0]) is not None:
+                    rates |= {field: getattr(row, field) for field in fields}
+        return rates
+
+    def of_branches(self, branches: Sequence[Branch]) -> list[dict[str, Any]]:
+        """Branches that are alike in all that `of` looks at are worked out once."""
+        stated = ("repair_hours", *(field for own, _ in _FEEDER_RATES for field in own))
+        shapes = list(
+            zip(
+                [name if name in self._by_id else None for name in column(branches, "id")],
+                *(column(branches, field) for field in ("type", "has_default_rates", "out_with")),
+                *(np.isnan(numbers(branches, field)).tolist() for field in stated),
+                strict=True,
+            )
+        )
+        rates = {shape: self.of(row_at(branches, row)) for shape, row in dict(zip(shapes, count())).items()}
+        return [rates[shape] for shape in shapes]
+
+
 def with_outage_data(network: Network, rows: Sequence[OutageData]) -> Network:
     """A copy of the network with the rows applied."""
     if not rows:
         return network
-    by_id, by_type = {row.id: row for row in rows}, {str(row.type): row for row in rows}
-
-    def filled(element: Source | Generator | Branch) -> Source | Generator | Branch:
-        # The second and third windings of a transformer fail with the first, not again by themselves.
-        bare = element.repair_hours is None or (isinstance(element, Branch) and element.has_default_rates)
-        bare = bare and not (isinstance(element, Branch) and element.out_with)
-        row = by_id.get(element.id) or (by_type.get(element_type(element)) if bare else None)
-        rates = {field: getattr(row, field) for field in _RATES if hasattr(element, field)} if row else None
-        if row := row or by_type.get(element_type(element)):
-            for own, fields in _FEEDER_RATES:
-                if all(getattr(element, field, 0) is None for field in own) and getattr(row, fields[0]) is not None:
-                    rates = (rates or {}) | {field: getattr(row, field) for field in fields}
-        return element.model_copy(update=rates) if rates else element
-
-    tables = {name: list(map(filled, getattr(network, name))) for name in ("sources", "generators", "branches")}
+    new = NewRates(rows)
+    tables = {
+        "sources": with_changes(network.sources, list(map(new.of, network.sources))),
+        "generators": with_changes(network.generators, list(map(new.of, network.generators))),
+        "branches": with_changes(network.branches, new.of_branches(network.branches)),
+    }
     return network.model_copy(update=tables)
 
 

@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from gridworth_core.columns import column
+import numpy as np
+
+from gridworth_core.columns import column, numbers, row_at, values_by_row
 from gridworth_core.inputs.faults import Fault, Location, duplicate_ids, in_row
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.checks import (
@@ -14,13 +16,14 @@ from gridworth_core.network.checks import (
     planned_outage_faults,
 )
 from gridworth_core.network.load_shape_checks import load_shape_faults, load_shape_warnings
+from gridworth_core.network.model import Generator, Network, Source
 from gridworth_core.network.network_model_checks import network_model_faults, network_model_warnings
 from gridworth_core.network.outage_data import (
     CommonModeOutage,
+    NewRates,
     OutageData,
     OutageDataStudy,
     element_type,
-    with_outage_data,
 )
 from gridworth_core.network.study import LoadedNetworkStudy, NetworkStudy
 
@@ -31,7 +34,8 @@ _WIDEST_VALUE_RATIO = 1e6
 def outage_data_table_faults(study: OutageDataStudy) -> Iterator[Fault]:
     if not study.outage_data:
         return
-    known, seen = {element.id for element in study.network.equipment()}, set()
+    network, seen = study.network, set()
+    known = {name for rows in (network.sources, network.generators, network.branches) for name in column(rows, "id")}
     for index, row in enumerate(study.outage_data):
         at = ("outage_data", index)
         for fault in (
@@ -69,27 +73,33 @@ def _reference_faults(
 
 
 def _without_length(study: OutageDataStudy, row: OutageData) -> list[str]:
-    rated = with_outage_data(study.network, [row]).equipment()
+    network, new = study.network, NewRates([row])
     named = {other.id for other in study.outage_data if other is not row}
-    pairs = zip(study.network.equipment(), rated, strict=True)
-    return [e.id for e, new in pairs if new is not e and e.id not in named and getattr(e, "length_km", None) is None]
+    lacking = np.flatnonzero(np.isnan(numbers(network.branches, "length_km"))).tolist()
+    if row.id:
+        ids = column(network.branches, "id")
+        lacking = [number for number in lacking if ids[number] == row.id]
+    elements = [*_supplies(network), *(row_at(network.branches, number) for number in lacking)]
+    return [element.id for element in elements if element.id not in named and new.of(element)]
+
+
+def _supplies(network: Network) -> list[Source | Generator]:
+    return [*network.sources, *network.generators]
 
 
 def outage_data_warnings(study: OutageDataStudy) -> Iterator[Message]:
     if not any(row.type for row in study.outage_data):
         return
-    types = {element_type(element) for element in study.network.equipment()}
+    types = {*map(element_type, _supplies(study.network)), *column(study.network.branches, "type")}
     if unused := [Word(row.type) for row in study.outage_data if row.type and row.type not in types]:
         yield Message.caution(
             "outage_data_type_unused",
             "outage_data has rates for {types}, but the network has no element of that type.",
             types=unused,
         )
-    left = Counter(
-        element_type(element)
-        for element in study.rated_network.equipment()
-        if element.repair_hours is None and not getattr(element, "out_with", None)
-    )
+    left = Counter(element_type(supply) for supply in _supplies(study.rated_network) if supply.repair_hours is None)
+    branches = values_by_row(study.rated_network.branches, "type", "repair_hours", "out_with")
+    left.update(kind for kind, repair_hours, out_with in branches if repair_hours is None and not out_with)
     if left:
         yield Message.caution(
             "elements_without_outage_data",
