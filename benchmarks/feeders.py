@@ -118,7 +118,7 @@ def search_seconds(branches: list[dict[str, Any]], faults: list[dict[str, Any]])
 
 
 def rows() -> Iterator[Row]:
-    measure = partial(seconds_and_megabytes, feeders, (30, 15))
+    measure = partial(seconds_and_megabytes, feeders, (3000, 3000))  # large enough to load the kernels
     yield growth("Exact, 100,000 sections in 200 feeders", measure(100_000, 500), "10,000", measure(10_000, 500))
     deep, shallow = measure(30_000, 30_000), measure(3000, 3000)
     yield growth("Exact, one feeder 20,000 sections deep", deep, "2,000 deep", shallow)
@@ -132,7 +132,7 @@ def rows() -> Iterator[Row]:
             raise AssertionError(f"SAIFI and SAIDI are {ours}, and by OpenDSS {theirs}")
         work = "Exact, from files to indices, 10,000 sections; SAIFI and SAIDI agree"
         ways = (our_indices, our_json, opendss_indices)
-        turns = [[seconds(partial(each, folder), 1) for each in ways] for _ in range(15)]
+        turns = [[seconds(partial(each, folder), 1) for each in ways] for _ in range(12)]
         our_seconds, with_json, their_seconds = map(min, zip(*turns, strict=True))
         yield faster(work, our_seconds, "OpenDSS", their_seconds)
         yield faster("The same, with every load and component written as JSON", with_json, "OpenDSS", their_seconds)
