@@ -125,10 +125,11 @@ def test_results_and_definitions_of_each_kind_fill_their_own_models(database, ge
     assert len({study.kind for study in studies}) >= 11
     for study in studies:
         kind = KINDS[study.kind]
-        result, definition = call("results.get_result", study.id), call("studies.get_definition", study.id)
+        result = call("results.get_result", study.id, with_defaults=True)
+        definition = call("studies.get_definition", study.id)
         assert type(result).__name__ == kind.result_model.__name__
         assert type(definition).__name__ == kind.study_model.__name__
-        assert result.to_dict() == client.get(study.links.result).json()
+        assert result.to_dict() == client.get(study.links.result, params={"with_defaults": True}).json()
         assert definition.to_dict() == client.get(study.links.definition).json()
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gridworth_core.inputs.fields import HOURS_PER_YEAR, Fraction, InputModel, Table
+from gridworth_core.inputs.fields import HOURS_PER_YEAR, Fraction, InputModel, LargeTable, Table
 from gridworth_core.inputs.study import Study
 
 LoadPu = Annotated[float, Field(strict=True, ge=0, le=10)]
@@ -38,7 +38,7 @@ class LoadShapedStudy(Study):
     load_levels: Table[LoadLevel] | None = None
     """Probabilities add up to 1. Give at most one of this, `load_duration_curve` and `load_profile`."""
     load_duration_curve: StraightDurationCurve | None = None
-    load_profile: Table[LoadHour] | None = None
+    load_profile: LargeTable[LoadHour] | None = None
     """Hourly, in order. A profile shorter than a year repeats."""
 
     def has_load_shape(self) -> bool:
