@@ -73,7 +73,7 @@ class Columns(Sequence[Row]):
         return self._rows[index]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, list | Columns) and self._rows == list(other)
+        return isinstance(other, list | Columns) and len(self) == len(other) and self._rows == list(other)
 
     __hash__ = None  # type: ignore[assignment]
 

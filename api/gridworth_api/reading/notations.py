@@ -1,5 +1,6 @@
 """How a table writes its numbers and dates, as its cells show it."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -16,6 +17,8 @@ from gridworth_core.inputs.files import FileReference
 from gridworth_core.messages.message import Message
 
 Cells = Sequence[Any]
+PLAIN_NUMBERS = re.compile(r"(?:-?\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
+_SURE_POINT = re.compile(r"\.(?!\d{3}(?!\d))")
 
 
 @dataclass
@@ -83,8 +86,16 @@ def _texts(columns: dict[int, Cells]) -> list[str]:
     return [cell for cell in dict.fromkeys(chain(*columns.values())) if isinstance(cell, str)]
 
 
+def _only_points_show(numbers: dict[int, Cells]) -> bool:
+    """A quick look, enough for a program's export: digits and single points, one of which cannot mark thousands."""
+    text = "\0".join(chain(*numbers.values()))  # type: ignore[arg-type]
+    return bool(PLAIN_NUMBERS.fullmatch(text) and _SURE_POINT.search(text))
+
+
 def decimal_mark(sheet: Sheet, numbers: dict[int, Cells], table: CellPlaces) -> DecimalMark:
     if sheet.delimiter == "," and not any("," in "".join(cells) for cells in numbers.values()):
+        return "."
+    if sheet.delimiter and _only_points_show(numbers):
         return "."
     texts = _texts(numbers)
     shown = decimal_marks_shown(texts)

@@ -15,7 +15,14 @@ from gridworth_api.reading.column_units import ColumnUnits
 from gridworth_api.reading.dates import DAYS_1900_TO_1904, Order, is_serial, parse_moment, time_of_day
 from gridworth_api.reading.headings import Column, Columns, Headings
 from gridworth_api.reading.misreading import could_be_decimals
-from gridworth_api.reading.notations import CellPlaces, Cells, check_conversions, date_order, decimal_mark
+from gridworth_api.reading.notations import (
+    PLAIN_NUMBERS,
+    CellPlaces,
+    Cells,
+    check_conversions,
+    date_order,
+    decimal_mark,
+)
 from gridworth_api.reading.read_tables import ColumnSource, ReadTable
 from gridworth_api.reading.retirements import read_retirements
 from gridworth_api.reading.sheets import Sheet
@@ -25,7 +32,6 @@ from gridworth_api.reading.vocabulary import currency_in
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.messages.message import Message
 
-_PLAIN_NUMBERS = re.compile(r"(?:-?\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
 _ISO_DATES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d[-+:.\dZ]*+)?+(?:\0|\Z)|\0)*+", re.ASCII)
 
 
@@ -156,7 +162,7 @@ class _Reader:
         kind = self._headings.kind(name)
         if self._sheet.delimiter and clock is None:
             is_plain = kind in (int, float) and notation.decimal == "." and factor == 1
-            if is_plain and _all(_PLAIN_NUMBERS, cells):
+            if is_plain and _all(PLAIN_NUMBERS, cells):
                 numbers = [float(cell) if cell else None for cell in cells]
                 if not (is_year(name) and any(map(is_serial, set(numbers)))):
                     return numbers

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats
+from gridworth_core.columns import numbers
 from gridworth_core.compiled import kernel_step
 from gridworth_core.network.load_shape import LoadShapedStudy
 
@@ -36,7 +37,7 @@ def stepped_demand(levels: Floats, weights: Floats) -> Demand:
 
 def hourly_load_pu(study: LoadShapedStudy) -> Floats:
     """The study's profile, repeated to fill a year."""
-    rows = np.array([hour.load_pu for hour in study.load_profile or ()], dtype=float)
+    rows = numbers(study.load_profile or (), "load_pu")
     return np.resize(rows, max(study.year_hours(), len(rows)))
 
 
