@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
-from gridworth_core.compiled import kernel
+from gridworth_core.compiled import kernel, kernel_step
 from gridworth_core.curtailment.grid import connected_groups
 from gridworth_core.economics.variable_elimination import Link, LinkedDecisions, elimination_order
 from gridworth_core.studies.investment_plan.assets.asset_base import CURVES
@@ -25,6 +25,35 @@ _ALL_ENTRIES, _ENTRIES_FOR_EACH_DECISION, _MOST_PRODUCTS = 1_000_000, 150, 4e9
 _SLICE_FIGURES, _SLICE_OPTIONS = 2**23, 2**15
 _FEW_ENTRIES, _SLIGHT_SHARE = 10_000, 1e-4
 _ONE_MORE_DEATH = 1e-3
+_ONE, _TWO, _THREE = np.uint64(1), np.uint64(2), np.uint64(3)
+
+
+@kernel_step
+def _multiply(curves: Floats, layout: Ints, entry: int, product: Floats, quickest: bool) -> None:
+    """By the curves of the decision that changes from each entry to the next, or by all the others."""
+    for column in range(len(layout)):
+        stride, count = layout[column, 1], layout[column, 2]
+        if count and quickest == (stride == 1 and count > 1):
+            row = layout[column, 0] + entry // stride % count
+            for step in range(len(product)):
+                product[step] *= curves[row, step]
+
+
+@kernel_step
+def _weighted_sums(own: Floats, count: int, weights: Floats, first: int, end: int, sums: Floats) -> None:
+    """Of each of the first rows, over a range of steps; in four chains, so that no addition waits for the last."""
+    for option in range(count):
+        row, a, b, c, d = own[option], 0.0, 0.0, 0.0, 0.0
+        whole = end - (end - first) % 4
+        for at in range(first, whole, 4):
+            step = np.uint64(at)  # which needs no test for a negative index
+            a += row[step] * weights[step]
+            b += row[step + _ONE] * weights[step + _ONE]
+            c += row[step + _TWO] * weights[step + _TWO]
+            d += row[step + _THREE] * weights[step + _THREE]
+        for at in range(whole, end):
+            a += row[at] * weights[at]
+        sums[option] = (a + b) + (c + d)
 
 
 @kernel
@@ -34,28 +63,41 @@ def _add_terms(
     """Add each term to its table, entry by entry: the product of its curves under that entry's options, over time.
 
     For each of a term's curves `layout` has its first row, and the stride and count of its decision in the table.
+    The entries in a run differ in one decision alone, so the other curves are multiplied once for the run.
     """
-    years, product = coefficients.shape[1], np.empty(len(discount))
-    per_year = len(discount) // years
+    years, steps, most = coefficients.shape[1], len(discount), 1
     for term in range(len(layout)):
-        for entry in range(starts[term, 1]):
-            product[:] = 1 / per_year
-            for column in range(layout.shape[1]):
-                row, stride, count = layout[term, column]
-                if count:
-                    curve = curves[row + entry // stride % count]
-                    for step in range(len(product)):
-                        product[step] *= curve[step]
-            for year in range(years):
-                plain = present = 0.0
-                for step in range(year * per_year, (year + 1) * per_year):
-                    plain += product[step]
-                    present += product[step] * discount[step]
-                tables[starts[term, 0] + entry, 0] += coefficients[term, year, ENS_COST] * present
+        for column in range(layout.shape[1]):
+            most = max(most, layout[term, column, 2])
+    own, sums, per_year = np.empty((most, steps)), np.empty(most), steps // years
+    others, priced, price = np.empty(steps), np.empty(steps), np.empty(steps)
+    for term in range(len(layout)):
+        count = 1
+        for column in range(layout.shape[1]):
+            count = max(count, layout[term, column, 2] if layout[term, column, 1] == 1 else 1)
+        for option in range(count):
+            for step in range(steps):
+                own[option, step] = 1 / per_year
+            _multiply(curves, layout[term], option, own[option], True)
+        for step in range(steps):
+            price[step] = coefficients[term, step // per_year, ENS_COST] * discount[step]
+        for entry in range(0, starts[term, 1], count):
+            first = starts[term, 0] + entry
+            for step in range(steps):
+                others[step] = 1.0
+            _multiply(curves, layout[term], entry, others, False)
+            for step in range(steps):
+                priced[step] = others[step] * price[step]
+            _weighted_sums(own, count, priced, 0, steps, sums)
+            for option in range(count):
+                tables[first + option, 0] += sums[option]
+            for year in range(years if len(measures) else 0):
+                _weighted_sums(own, count, others, year * per_year, (year + 1) * per_year, sums)
                 for place, measure in enumerate(measures):
-                    tables[starts[term, 0] + entry, 1 + place * years + year] += (
-                        coefficients[term, year, measure] * plain
-                    )
+                    for option in range(count):
+                        tables[first + option, 1 + place * years + year] += (
+                            coefficients[term, year, measure] * sums[option]
+                        )
 
 
 class CostTables:
