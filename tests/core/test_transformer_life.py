@@ -1,5 +1,6 @@
 """`transformer_life`, against scripted outages, Markov chains, the age-replacement formula and relife."""
 
+import json
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.stats import poisson
 from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
 from gridworth_core.sampling import schedule
+from gridworth_core.studies.registry import definition_of, parse_study
 from tests.support.messages import assert_translated
 from tests.support.studies import assert_within_error, by_id, example, faults_of
 
@@ -64,6 +66,64 @@ def test_lost_supply_is_that_of_independent_units_however_rare(count, rate):
     assert_within_error(lost["ens_mwh_per_year"], 8760 * down**count * 4)
     assert_within_error(result["transformers"][0]["outages"], 10 * rate * (1 - down))
     assert lost["probability"]["std_error"] < 0.25 * down**count
+
+
+def test_load_is_shed_for_as_long_as_two_of_three_units_are_out():
+    """One unit alone passes the limit at once, and two never do."""
+    own, down = {"failure_rate_per_year": 0.05, "repair_hours": 10}, 0.5 / 8760.5
+    (lost,) = run_study(life([own] * 3, load_mva=20, samples=1500, shed_at={"hot_spot_c": 140}))["substations"]
+    assert_within_error(lost["probability"], 3 * down**2 * (1 - down) + down**3)
+    assert 0 < lost["probability"]["std_error"] < 0.2 * lost["probability"]["value"]
+
+
+def test_hours_with_no_load_lose_no_supply():
+    profile = [{"load_mva": 6}, {"load_mva": 0}, {"load_mva": 0}]
+    study = life([{"failure_rate_per_year": 0.1, "repair_hours": 6}], samples=1000, profile=profile)
+    (lost,), down = run_study(study)["substations"], 0.6 / 8760.6
+    assert_within_error(lost["hours_per_year"], 8760 * down / 3)
+    assert_within_error(lost["ens_mwh_per_year"], 8760 * down * 2)
+    assert_within_error(lost["losses_per_year"], 0.1 * (1 - down) / 3 + 8760 * down / 3)
+
+
+def heat_wave(**options):
+    """Five heavy days just after the new year hold nearly all the cost of outages. Oil follows load in minutes."""
+    quick = {"oil_time_constant_hours": 0.01}
+    profile = [{"load_mva": 12 if 3 <= day < 8 else 4} for day in range(365)]
+    units = [quick, quick | {"failure_rate_per_year": 0.02, "repair_hours": 100}]
+    return life(units, horizon_years=2, profile=profile, step_minutes=1440, load_growth_per_year=0.05, **options)
+
+
+@pytest.mark.parametrize("repairs", ["exponential", "fixed"])
+def test_a_heat_wave_costs_its_ageing_with_a_unit_out_times_the_chance_of_that(repairs):
+    def rate(load_mva):
+        study = heat_wave() | {"transformers": [UNIT | {"id": "T0"}], "horizon_years": 1}
+        study["profile"] = [{"load_mva": load_mva}]
+        return units_of(study)["T0"]["loss_of_life_without_outages_hours"] / 8760
+
+    expected = 0.0
+    for growth in (1, 1.05):
+        heavy, light = (rate(growth * load) - rate(growth * load / 2) for load in (12, 4))
+        expected += 2 / 8762 * 24 * (5 * heavy + 360 * light)
+    found = units_of(heat_wave(samples=1000, repair_distribution=repairs))["T0"]["extra_loss_of_life_hours"]
+    assert found["value"] == pytest.approx(expected, rel=0.01)
+    assert found["std_error"] < 0.005 * expected
+
+
+def test_sampling_stops_on_the_advice_only_if_nothing_else_is_asked():
+    def stop(study):
+        result = run_study(study)
+        said = any(message["code"] == "sampling_stopped_on_advice" for message in result["messages"])
+        return result["provenance"]["samples"], said, result["provenance"]["converged"]
+
+    study = example("twin-transformers")
+    assert stop(study) == stop(json.loads(definition_of(parse_study(study)))) == (1024, True, True)
+    assert stop(study | {"simulation": {"samples": 1500}})[:2] == (1500, False)
+    result = run_study(study | {"simulation": {"target_relative_error": 0.02}})
+    last = result["convergence"][-1]
+    assert last["samples"] >= 2000 and last["std_error"] <= 0.02 * last["value"]
+    # Rare overlaps decide the ageing of three units, so its error falls slowly.
+    three = life([{"failure_rate_per_year": 0.05, "repair_hours": 8}] * 3, load_mva=22, simulation={})
+    assert stop(three)[0] > 1024
 
 
 def test_shedding_holds_the_limit_with_and_without_outages():

@@ -3,6 +3,7 @@
 import math
 from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
@@ -173,3 +174,33 @@ def test_typical_iec_rises_with_upgraded_paper_get_a_warning(paper, factor):
     assert result["transformers"][0]["ageing_factor"] == pytest.approx(factor, abs=0.005)
     assert ("iec_rises_with_upgraded_paper" in [each["code"] for each in result["messages"]]) == (not paper)
     assert result["summary"].startswith("No unit passes the limits")
+
+
+def _season(standard, noise, **options):
+    rng, hours = np.random.default_rng(2), np.arange(2400)
+    loads = 8 + 2 * np.sin(hours * np.pi / 12) + noise * rng.random(2400)
+    airs = 15 + 15 * np.sin(hours / 400) + 5 * rng.random(2400)
+    profile = [{"load_mva": load, "ambient_c": air} for load, air in zip(loads.tolist(), airs.tolist(), strict=True)]
+    study = {"kind": "transformer_thermal", "standard": standard, "profile": profile}
+    return study | {"transformers": [{"id": "T", "rating_mva": 10}]} | options
+
+
+@pytest.mark.parametrize("standard", ["ieee_c57_91", "iec_60076_7"])
+@pytest.mark.parametrize(("limit", "limit_c"), [("hot_spot_c", 75), ("hot_spot_c", 170), ("top_oil_c", 60)])
+def test_a_long_profile_at_its_greatest_overload_just_reaches_the_limit(standard, limit, limit_c):
+    study = _season(standard, 4, limits={"hot_spot_c": 300, "top_oil_c": 300, limit: limit_c})
+    overload = run_study(study)["greatest_overload"]
+    scaled = [row | {"load_mva": row["load_mva"] * overload["load_factor"]} for row in study["profile"]]
+    (unit,) = run_study(study | {"profile": scaled})["transformers"]
+    assert (overload["limit"], unit[f"peak_{limit}"]) == (limit, pytest.approx(limit_c, abs=1e-5))
+
+
+def test_a_long_profile_is_called_too_coarse_just_when_finer_steps_differ():
+    warned = []
+    for noise in (0, 1, 2, 4, 8):
+        study = _season("iec_60076_7", noise)
+        coarse, fine = run_study(study), run_study(study | {"integration_minutes": 5})
+        ratio = coarse["transformers"][0]["ageing_hours"] / fine["transformers"][0]["ageing_hours"]
+        warned.append(any(message["code"] == "thermal_steps_too_coarse" for message in coarse["messages"]))
+        assert warned[-1] == (abs(ratio - 1) > 0.05)
+    assert any(warned) and not all(warned)

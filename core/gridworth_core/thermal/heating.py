@@ -15,6 +15,8 @@ OIL_HOURS, WINDING_HOURS, FLOW_HOURS, AMBIENT_LAGS, CORRECTED, PLAIN_PAPER, LIFE
 # A unit's state: the three lagging terms and the temperatures; then what the last step worked out, for reuse.
 OIL, WINDING, FLOW, TOP_OIL_C, HOT_SPOT_C = range(5)
 LOAD, _OIL_TARGET, _GRADIENT_TARGET, _STEP, _OIL_KEPT, _WINDING_KEPT, _FLOW_KEPT, STATE_SIZE = range(5, 13)
+# A run gives the first five for each step, and then this.
+AGEING_RATE = 5
 
 
 def unit_table(study: ThermalStudy, units: Sequence[Transformer]) -> Floats:
@@ -41,21 +43,19 @@ def settling_hours(units: Floats) -> float:
     return float(7 * (units[:, OIL_HOURS : FLOW_HOURS + 1].max(axis=1) * (1 + units[:, CORRECTED])).max())
 
 
-def steady_c(unit: Floats, load_pu: Floats, ambient_c: Floats | float) -> tuple[Floats, Floats]:
-    """Top oil and hot spot."""
-    top_oil_c = (
-        ambient_c
-        + unit[OIL_RISE] * ((load_pu**2 * unit[LOSS_RATIO] + 1) / (unit[LOSS_RATIO] + 1)) ** unit[OIL_EXPONENT]
-    )
-    return top_oil_c, top_oil_c + unit[GRADIENT] * load_pu ** unit[WINDING_EXPONENT]
+def memory_hours(units: Floats) -> float:
+    """What came before this has no bearing on a temperature, to twelve digits."""
+    return 4 * settling_hours(units)
 
 
-def steady_limit_pu(unit: Floats, ambient_c: Floats, top_oil_c: float, hot_spot_c: float) -> Floats:
+def steady_limit_pu(unit: Floats, ambient_c: float, top_oil_c: float, hot_spot_c: float) -> float:
     """The load that could be carried for ever within both temperatures."""
-    load_pu, step = np.zeros_like(ambient_c), 32.0
+    data, load_pu, step = unit.tolist(), 0.0, 32.0
     while (step := step / 2) > 1e-7:
-        oil_c, spot_c = steady_c(unit, load_pu + step, ambient_c)
-        load_pu = load_pu + step * ((oil_c <= top_oil_c) & (spot_c <= hot_spot_c))
+        losses = ((load_pu + step) ** 2 * data[LOSS_RATIO] + 1) / (data[LOSS_RATIO] + 1)
+        oil_c = ambient_c + data[OIL_RISE] * losses ** data[OIL_EXPONENT]
+        if oil_c <= top_oil_c and oil_c + data[GRADIENT] * (load_pu + step) ** data[WINDING_EXPONENT] <= hot_spot_c:
+            load_pu += step
     return load_pu
 
 
@@ -63,14 +63,6 @@ def steady_limit_pu(unit: Floats, ambient_c: Floats, top_oil_c: float, hot_spot_
 def ageing_rate(hot_spot_c: float, plain_paper: float) -> float:
     exponent = (hot_spot_c - 98) * (np.log(2) / 6) if plain_paper else 15000 / 383 - 15000 / (hot_spot_c + 273)
     return float(np.exp(min(exponent, 60.0)))  # far past any meaning; the cap only keeps sums finite
-
-
-@interpretable_kernel
-def ageing_rates(hot_spot_c: Floats, plain_paper: float) -> Floats:
-    rates = np.empty(len(hot_spot_c))
-    for step in range(len(rates)):
-        rates[step] = ageing_rate(hot_spot_c[step], plain_paper)
-    return rates
 
 
 @kernel_leaf
@@ -121,32 +113,52 @@ def advance(units: Floats, unit: int, states: Floats, row: int, load_pu: float, 
 
 
 @interpretable_kernel
-def run_steps(units: Floats, unit: int, start: Floats, load_pu: Floats, ambient_c: Floats, hours: Floats) -> Floats:
-    """Top oil and hot spot at each step's end. `start` holds the three lagging terms, and is left with their last."""
-    states, found = np.empty((1, STATE_SIZE)), np.empty((2, len(hours)))
+def run_steps(
+    units: Floats, unit: int, starts: Floats, load_pu: Floats, ambient_c: Floats, hours: Floats, parts: int
+) -> Floats:
+    """For each step: the three lagging terms at its beginning, top oil and hot spot at its end, and the mean rate of
+    ageing at the ends of so many equal parts of it.
+
+    The steps are shared evenly among the rows of `starts`, which hold those terms and are left with their last.
+    """
+    states, found, each = np.empty((1, STATE_SIZE)), np.empty((AGEING_RATE + 1, len(hours))), len(hours) // len(starts)
     reset(states, 0)
-    for term in range(3):
-        states[0, term] = start[term]
-    for step in range(len(hours)):
-        advance(units, unit, states, 0, load_pu[step], ambient_c[step], hours[step])
-        found[0, step], found[1, step] = states[0, TOP_OIL_C], states[0, HOT_SPOT_C]
-    for term in range(3):
-        start[term] = states[0, term]
+    for run in range(len(starts)):
+        for term in range(3):
+            states[0, term] = starts[run, term]
+        for step in range(run * each, (run + 1) * each):
+            for term in range(3):
+                found[term, step] = states[0, term]
+            rates, part_hours = 0.0, hours[step] / parts
+            for _ in range(parts):
+                advance(units, unit, states, 0, load_pu[step], ambient_c[step], part_hours)
+                rates += ageing_rate(states[0, HOT_SPOT_C], units[unit, PLAIN_PAPER])
+            found[AGEING_RATE, step] = rates / parts
+            found[TOP_OIL_C, step], found[HOT_SPOT_C, step] = states[0, TOP_OIL_C], states[0, HOT_SPOT_C]
+        for term in range(3):
+            starts[run, term] = states[0, term]
     return found
 
 
 def temperatures_c(
     units: Floats, unit: int, load_pu: Floats, ambient_c: Floats, hours: Floats, initial: str | float = "periodic"
 ) -> Floats:
-    """`initial` is `periodic`, `steady`, or a top-oil rise with no gradient yet."""
+    """Top oil and hot spot at each step's end."""
+    return run_profile(units, unit, load_pu, ambient_c, hours, initial)[TOP_OIL_C:AGEING_RATE]
+
+
+def run_profile(
+    units: Floats, unit: int, load_pu: Floats, ambient_c: Floats, hours: Floats, initial: str | float, parts: int = 1
+) -> Floats:
+    """As `run_steps`. `initial` is `periodic`, `steady`, or a top-oil rise with no gradient yet."""
     start = np.zeros(3)
     if not isinstance(initial, str):
         start[OIL] = initial + ambient_c[0] * units[unit, AMBIENT_LAGS]
     else:
-        run_steps(units, unit, start, load_pu[:1], ambient_c[:1], np.full(1, np.inf))
+        run_steps(units, unit, start[None], load_pu[:1], ambient_c[:1], np.full(1, np.inf), 1)
     if initial == "periodic":
         # Only the cycle's last days bear on its start. A cycle shorter than that is solved for its fixed point.
-        count = 1 + int(np.searchsorted(np.cumsum(hours[::-1]), 4 * settling_hours(units)))
+        count = 1 + int(np.searchsorted(np.cumsum(hours[::-1]), memory_hours(units)))
         tail, whole = (load_pu[-count:], ambient_c[-count:], hours[-count:]), count >= len(hours)
         faded = (
             -np.expm1(-hours.sum() / np.maximum(units[unit, OIL_HOURS : FLOW_HOURS + 1], 1e-9)) if whole else np.ones(3)
@@ -154,11 +166,11 @@ def temperatures_c(
         before = 0.0
         for _ in range(400 if whole else 1):
             end = start.copy()
-            run_steps(units, unit, end, *tail)
+            run_steps(units, unit, end[None], *tail, parts)
             # A corrected time constant may be far shorter than the one in `faded`, and the steps then overshoot.
             faded = faded * (1 + ((end - start)[OIL] * before < -0.25 * before**2) * (np.arange(3) == OIL))
             before = (end - start)[OIL]
             start += (change := (end - start) / faded)
             if np.abs(change).max() < 1e-10:
                 break
-    return run_steps(units, unit, start, load_pu, ambient_c, hours)
+    return run_steps(units, unit, start[None], load_pu, ambient_c, hours, parts)

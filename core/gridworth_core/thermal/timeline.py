@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridworth_core.arrays import Floats
+from gridworth_core.arrays import Floats, Ints
 from gridworth_core.inputs.clock import Clock
 from gridworth_core.inputs.fields import Moment
 from gridworth_core.messages.message import Message
@@ -15,6 +15,16 @@ from gridworth_core.thermal.model import LoadStep, ThermalStudy
 
 _MOST_LISTED = 100
 _MONTHS_OF_CLOCK_CHANGES = (3, 4, 9, 10, 11)
+
+
+def hottest_of_stretches(hot_spot_c: Floats, most: int) -> Ints:
+    """The steps that a trace keeps: the hottest of each of so many stretches, the longer ones first."""
+    if len(hot_spot_c) <= most:
+        return np.arange(len(hot_spot_c))
+    length, longer = divmod(len(hot_spot_c), most)
+    first, rest, numbers = hot_spot_c[: longer * (length + 1)], hot_spot_c[longer * (length + 1) :], np.arange(most)
+    within = np.append(first.reshape(-1, length + 1).argmax(axis=1), rest.reshape(-1, length).argmax(axis=1))
+    return np.asarray(numbers * length + np.minimum(numbers, longer) + within)
 
 
 class TimeBreak(ResultModel):
@@ -35,9 +45,10 @@ class Timeline:
     def __init__(
         self, study: ThermalStudy, steps: Sequence[LoadStep], rows: Sequence[int], ambient_c: float | None
     ) -> None:
-        self.load_mva: Floats = np.array([step.load_mva for step in steps], dtype=float)
-        self.ambient_c: Floats = np.array(
-            [ambient_c if s.ambient_c is None else s.ambient_c for s in steps], dtype=float
+        self.load_mva: Floats = np.fromiter([step.load_mva for step in steps], float, len(steps))
+        fallback_c = np.nan if ambient_c is None else ambient_c
+        self.ambient_c: Floats = np.fromiter(
+            [fallback_c if step.ambient_c is None else step.ambient_c for step in steps], float, len(steps)
         )
         self.hours: Floats = np.full(len(steps), (study.step_minutes or 60) / 60)
         self.breaks: list[TimeBreak] = []

@@ -3,25 +3,21 @@
 import numpy as np
 
 from gridworth_core.inputs.fields import HOURS_PER_YEAR
-from gridworth_core.sampling.batches import BATCHES
-from gridworth_core.sampling.streams import stream_key
 from gridworth_core.studies.sample_rounds import plan_samples
 from gridworth_core.studies.steps import Chunk, Round, Tally
-from gridworth_core.studies.transformer_life.assembly import assemble_result, sampling_status
-from gridworth_core.studies.transformer_life.bank import AGEING
-from gridworth_core.studies.transformer_life.outage_events import sample_weighted_events, simulate_lives
+from gridworth_core.studies.transformer_life.assembly import assemble_result
+from gridworth_core.studies.transformer_life.replacement import Replacements
 from gridworth_core.studies.transformer_life.result import TransformerLifeResult
+from gridworth_core.studies.transformer_life.samples import draw_samples
+from gridworth_core.studies.transformer_life.stopping import Stopping
 from gridworth_core.studies.transformer_life.study import TransformerLifeStudy
 from gridworth_core.studies.transformer_life.substation import SubstationModel
 from gridworth_core.studies.transformer_life.timelines import timelines_of
-from gridworth_core.studies.transformer_life.unit_lives import lives_key
-
-_BIN_BUDGET, _FEWEST_BINS, _MOST_BINS = 200_000, 128, 2048
 
 
 def _step_work(substation: SubstationModel) -> float:
     sheds = min(substation.bank.top_oil_limit_c, substation.bank.hot_spot_limit_c) < np.inf
-    return len(substation.units) * (4e-7 if sheds else 6e-8)
+    return len(substation.units) * (1.5e-7 if sheds else 6e-8)
 
 
 def _worst_work(substation: SubstationModel) -> float:
@@ -40,6 +36,8 @@ class TransformerLife:
             SubstationModel(study, number, name, units, timelines[name])
             for number, (name, units) in enumerate(study.units_by_substation().items())
         ]
+        self._replacements = Replacements()
+        self._stopping = Stopping(self._substations, self._replacements)
 
     def plan(self, done: Tally) -> Round | None:
         if not self._study.has_outages():
@@ -47,31 +45,19 @@ class TransformerLife:
         substations = self._substations
         return plan_samples(
             done,
-            self._study.simulation,
-            lambda: sampling_status(substations, done),
+            self._study.simulation.limits(),
+            lambda: self._stopping.status(done),
             lambda: sum(map(_worst_work, substations)),
         )
 
     def run(self, chunk: Chunk, done: Tally) -> Tally:
-        first, end, years = chunk["first"], chunk["end"], self._study.horizon_years
+        first, end = chunk["first"], chunk["end"]
         partial = Tally({"samples": np.array(end - first)})
-        bins = min(max(_BIN_BUDGET // len(self._study.transformers), _FEWEST_BINS), _MOST_BINS)
         for substation in self._substations:
-            count, number = len(substation.units), substation.number
-            batches, by_year = np.zeros((BATCHES, AGEING + 3 * count + 1)), np.zeros((count, years))
-            histograms, spent, worst = np.zeros((count, bins, 2)), np.zeros((count, years + 1)), np.zeros((count, 5))
-            key = stream_key(self._study.simulation.seed, 2 * number + 1)
-            steps = sample_weighted_events(substation.bank, key, first, end, batches, by_year)
-            steps += simulate_lives(
-                substation.bank, lives_key(substation), first, end, substation.life_left_hours, histograms, spent, worst
-            )
-            for name, sums in (
-                ("batches", batches),
-                ("by_year", by_year),
-                ("histograms", histograms),
-                ("spent", spent),
-            ):
-                partial.add(f"{name}/{number}", sums)
+            sums, steps = draw_samples(substation, first, end)
+            number, worst = substation.number, sums.worst
+            for name in ("batches", "by_year", "guessed", "guessed_by_year", "histograms", "spent"):
+                partial.add(f"{name}/{number}", getattr(sums, name))
             partial.add("work", np.array(steps * _step_work(substation) + 1e-6 * (end - first)))
             # Only a new record is noted, so that the tally hardly grows.
             records = [rows[:, 0] for name, rows in done.notes.items() if name.startswith(f"worst/{number}/")]
@@ -80,4 +66,5 @@ class TransformerLife:
         return partial
 
     def finish(self, done: Tally) -> TransformerLifeResult:
-        return assemble_result(self._substations, done)
+        sampling = self._stopping.status(done) if done.count("samples") else None
+        return assemble_result(self._substations, self._replacements, sampling, done)

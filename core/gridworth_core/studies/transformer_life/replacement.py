@@ -11,7 +11,7 @@ from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.lifetime.survival import LifeCurve
 from gridworth_core.results import Estimate
 from gridworth_core.sampling.batches import estimates_from
-from gridworth_core.studies.transformer_life.bank import AGEING, LOST_MVAH, Bank
+from gridworth_core.studies.transformer_life.bank import AGEING, LOST_MVAH
 from gridworth_core.studies.transformer_life.result import CostOfYear, ReplacementTiming
 from gridworth_core.studies.transformer_life.study import LifeEconomics
 from gridworth_core.studies.transformer_life.substation import SubstationModel, yearly_sums
@@ -36,11 +36,16 @@ class _YearlyLoading:
     """A first-order measure of what those outages add."""
 
 
-def _yearly_loading(substation: SubstationModel, bank: Bank, unit: int) -> _YearlyLoading:
-    intact, numbers = yearly_sums(bank, substation.all_up)[0], np.arange(len(bank.units))
+def _yearly_loading(substation: SubstationModel, unit: int, size: float) -> _YearlyLoading:
+    """`size` is the rating over that of the present unit."""
+    table, numbers = substation.bank.units.copy(), np.arange(len(substation.units))
+    table[unit, [RATING, SHARE]] *= size
+    bank = substation.bank._replace(units=table)
+    intact = substation.intact[0] if size == 1 else yearly_sums(bank, substation.all_up)[0]
     down, added = (bank.rates * bank.repair_hours).sum(axis=1), np.zeros_like(intact)
     for other in np.flatnonzero((down > 0) & (numbers != unit)):
-        added += down[other] / (1 + down[other]) * (yearly_sums(bank, numbers != other)[0] - intact)
+        without = substation.sums_without(int(other)) if size == 1 else yearly_sums(bank, numbers != other)[0]
+        added += down[other] / (1 + down[other]) * (without - intact)
     load_pu = bank.load_mva * bank.units[unit, SHARE] / bank.units[:, SHARE].sum() / bank.units[unit, RATING]
     mean_square = load_pu**2 @ np.diff(bank.ends, prepend=0.0) / bank.ends[-1] * bank.growth**2
     return _YearlyLoading(
@@ -64,11 +69,17 @@ class Replacement:
         self._curve = LifeCurve.stated(study.life) if study.life else None
         self._mvah_price, self._present = (
             (economics.ens_cost_per_mwh or 0.0) * study.power_factor,
-            _yearly_loading(substation, bank, unit),
+            _yearly_loading(substation, unit, 1.0),
         )
-        if min(bank.top_oil_limit_c, bank.hot_spot_limit_c) == np.inf:
+        self._size = (self._unit.larger_rating_mva or self._unit.rating_mva) / self._unit.rating_mva
+        self._larger = _yearly_loading(substation, unit, self._size) if self._unit.larger_rating_mva else self._present
+        if not economics.lead_time_years * self._mvah_price:
+            lost_mvah = np.zeros(study.horizon_years)
+        elif min(bank.top_oil_limit_c, bank.hot_spot_limit_c) < np.inf:
+            lost_mvah = substation.sums_without(unit)[:, LOST_MVAH]
+        else:
             bank = bank._replace(hot_spot_limit_c=EMERGENCY_HOT_SPOT_C)
-        lost_mvah = yearly_sums(bank, np.arange(len(bank.units)) != unit)[0][:, LOST_MVAH]
+            lost_mvah = yearly_sums(bank, np.arange(len(bank.units)) != unit)[0][:, LOST_MVAH]
         self._failure_costs = self._unit.failure_cost + economics.lead_time_years * lost_mvah * self._mvah_price
 
     def _service(
@@ -105,13 +116,13 @@ class Replacement:
 
         return Service(hazard, running_cost, lambda times: _in_year(self._failure_costs, times), unit.salvage_value)
 
-    def timing(self, extra_hours: Floats, relative_error: float, samples: int, *, larger: bool) -> ReplacementTiming:
-        """`extra_hours` is each year's expected ageing from outages, with the error of its sum."""
-        substation, unit, economics, loading, ratio = self._substation, self._unit, self._economics, self._present, 1.0
-        if larger and unit.larger_rating_mva:
-            table, ratio = substation.bank.units.copy(), unit.larger_rating_mva / unit.rating_mva
-            table[self._number, [RATING, SHARE]] *= ratio
-            loading = _yearly_loading(substation, substation.bank._replace(units=table), self._number)
+    def _price(self, *, larger: bool) -> float:
+        return (self._unit.larger_unit_cost if larger else self._unit.new_unit_cost) or 0.0
+
+    def _costs(self, extra_hours: Floats, *, larger: bool) -> tuple[Floats, float | None]:
+        """Of keeping it for each number of years, and the best age at which to replace its successors."""
+        unit, economics = self._unit, self._economics
+        loading, ratio = (self._larger, self._size) if larger else (self._present, 1.0)
         backup_ratio = np.divide(
             loading.backup_ageing,
             self._present.backup_ageing,
@@ -123,18 +134,24 @@ class Replacement:
             np.array([unit.new_no_load_loss_kw or old_kw[0], unit.new_load_loss_kw or old_kw[1]])
             * ratio**_LOSS_EXPONENT
         )
-        price, rate = (unit.larger_unit_cost if larger else unit.new_unit_cost) or 0.0, economics.interest_rate
+        new = self._service(loading, extra_hours * backup_ratio, new_kw, 0.0, 0.0)
+        used = self._substation.life_used[self._number]
+        old = self._service(self._present, extra_hours, old_kw, unit.age_years or 0.0, used)
+        values, age = renewal_values(new, self._price(larger=larger), economics.interest_rate, len(extra_hours))
+        return keeping_costs(old, values, economics.interest_rate, economics.lead_time_years), age
 
-        def curve(factor: float) -> tuple[Floats, float | None]:
-            new = self._service(loading, factor * extra_hours * backup_ratio, new_kw, 0.0, 0.0)
-            old = self._service(
-                self._present, factor * extra_hours, old_kw, unit.age_years or 0.0, substation.life_used[self._number]
-            )
-            values, age = renewal_values(new, price, rate, len(extra_hours))
-            return keeping_costs(old, values, rate, economics.lead_time_years), age
+    def costs_of_choices(self, extra_hours: Floats) -> Floats:
+        """The present cost of each year with each successor, end to end."""
+        successors = (False, True) if self._unit.larger_rating_mva else (False,)
+        return np.concatenate([self._costs(extra_hours, larger=larger)[0] for larger in successors])
 
-        all_costs, successor_age = curve(1.0)
-        errors = np.abs(curve(1 + relative_error)[0] - all_costs) if relative_error else 0 * all_costs
+    def timing(self, extra_hours: Floats, relative_error: float, samples: int, *, larger: bool) -> ReplacementTiming:
+        """`extra_hours` is each year's expected ageing from outages, with the error of its sum."""
+        economics, rate = self._economics, self._economics.interest_rate
+        all_costs, successor_age = self._costs(extra_hours, larger=larger)
+        errors = 0 * all_costs
+        if relative_error:
+            errors = np.abs(self._costs((1 + relative_error) * extra_hours, larger=larger)[0] - all_costs)
         offered, earliest = slice(len(extra_hours) + 1), math.ceil(economics.lead_time_years)
         costs, until_failure = all_costs[offered], estimates_from(all_costs[-1:], errors[-1:], samples, -np.inf)[0]
         present: list[Estimate] = estimates_from(costs, errors[offered], samples, -np.inf)
@@ -154,7 +171,7 @@ class Replacement:
             annual_cost=annual[cheapest],
             run_to_failure_present_cost=until_failure,
             runs_to_failure=best is None and bool(all_costs[-1] - all_costs.min() <= _SAME * abs(all_costs.min())),
-            successor_cost=price,
+            successor_cost=self._price(larger=larger),
             chance_of_failing_first=-math.expm1(-hazards[-1]),
             even_odds_year=next((year for year, hazard in enumerate(hazards[:-1]) if hazard > math.log(2)), None),
             successor_life_years=successor_age,
@@ -173,3 +190,16 @@ class Replacement:
             self._substation.life_used[self._number],
         )
         return old.hazard(0.0, np.array(years, dtype=float))
+
+
+class Replacements:
+    """Each unit's, made when first needed and then kept: the stopping rule and the result both use them."""
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[int, int], Replacement] = {}
+
+    def of(self, substation: SubstationModel, unit: int) -> Replacement | None:
+        """None without `economics`."""
+        if (key := (substation.number, unit)) not in self._made and (economics := substation.study.economics):
+            self._made[key] = Replacement(substation, unit, economics)
+        return self._made.get(key)

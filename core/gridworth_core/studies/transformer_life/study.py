@@ -1,9 +1,9 @@
 """Input of `transformer_life`."""
 
 from collections import defaultdict
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gridworth_core.economics.model import Prices
 from gridworth_core.inputs.fields import (
@@ -19,7 +19,7 @@ from gridworth_core.inputs.fields import (
 )
 from gridworth_core.lifetime.insulation import INSULATION_SHAPE, polymerisation_from_furan
 from gridworth_core.lifetime.model import Life
-from gridworth_core.sampling.settings import Percents, SampledStudy
+from gridworth_core.sampling.settings import Percents, SampledStudy, Simulation
 from gridworth_core.thermal.model import Ambient, LoadStep, Rating, Temperature, ThermalStudy, Transformer
 
 Rate = Annotated[float, Field(strict=True, ge=0, le=100)]
@@ -109,10 +109,30 @@ class LifeEconomics(Prices):
     """If false, only the study's `life` brings failure."""
 
 
+class LifeSimulation(Simulation):
+    """With neither `samples` nor a target, sampling stops once more would hardly change the advice; and at the latest
+    at 1 % error or 100,000 samples."""
+
+    @model_validator(mode="after")
+    def _fill_in(self) -> Self:
+        # With neither, both stay out of the stored definition, so that it stops by the same rule when it is run again.
+        if self.target_relative_error is not None:
+            self.samples = self.samples or Simulation(target_relative_error=self.target_relative_error).samples
+        return self
+
+    def stops_on_advice(self) -> bool:
+        return self.samples is None
+
+    def limits(self) -> Simulation:
+        """With the defaults that every study has."""
+        return Simulation(seed=self.seed, samples=self.samples, target_relative_error=self.target_relative_error)
+
+
 class TransformerLifeStudy(SampledStudy, ThermalStudy):
     """The life that parallel transformers lose over decades with each other's outages, and when to replace them."""
 
     kind: Literal["transformer_life"]
+    simulation: LifeSimulation = Field(default_factory=LifeSimulation)
     horizon_years: Annotated[Count, Field(ge=1, le=100)]
     transformers: Table[ServingTransformer] = Field(min_length=1, max_length=10_000)
     profile: Table[SubstationLoadStep] = Field(min_length=1)

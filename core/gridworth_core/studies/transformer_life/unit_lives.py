@@ -8,29 +8,26 @@ from gridworth_core.inputs.fields import HOURS_PER_YEAR
 from gridworth_core.results import Estimate, Percentile
 from gridworth_core.sampling.batches import BATCHES, Figures
 from gridworth_core.sampling.spread import chance_of, percentiles_of
-from gridworth_core.sampling.streams import stream_key
 from gridworth_core.studies.steps import Tally
 from gridworth_core.studies.transformer_life.bank import AGEING
-from gridworth_core.studies.transformer_life.outage_events import BEGIN, END, UNIT, replay_event
-from gridworth_core.studies.transformer_life.replacement import Replacement
+from gridworth_core.studies.transformer_life.outage_events import BEGIN, END, UNIT
+from gridworth_core.studies.transformer_life.replacement import Replacements
 from gridworth_core.studies.transformer_life.result import UnitLife, UnitOutage, WorstEvent
+from gridworth_core.studies.transformer_life.samples import replay_event
 from gridworth_core.studies.transformer_life.substation import SubstationModel
 from gridworth_core.thermal.defaults import defaults_for
+from gridworth_core.thermal.timeline import hottest_of_stretches
 
 _TRACE_POINTS = 100
-
-
-def lives_key(substation: SubstationModel) -> np.uint64:
-    return stream_key(substation.study.simulation.seed, 2 * substation.number)
 
 
 def _worst_event(substation: SubstationModel, unit: int, done: Tally) -> WorstEvent | None:
     noted = [rows[unit] for key, rows in done.notes.items() if key.startswith(f"worst/{substation.number}/")]
     if not noted or (worst := max(noted, key=lambda row: (row[0], -row[1])))[0] <= 0:
         return None
-    outages, trace = replay_event(substation.bank, lives_key(substation), worst)
-    stretches, start = np.array_split(trace[:, unit], min(len(trace), _TRACE_POINTS)), outages[0, BEGIN]
-    times, demand, oil, spot = np.array([stretch[stretch[:, -1].argmax()] for stretch in stretches]).T
+    outages, trace = replay_event(substation, int(worst[1]), int(worst[2]))
+    times, demand, oil, spot = trace[hottest_of_stretches(trace[:, unit, -1], _TRACE_POINTS), unit].T
+    start = outages[0, BEGIN]
     return WorstEvent(
         year=int(start / HOURS_PER_YEAR) + 1,
         extra_loss_of_life_hours=worst[0],
@@ -48,7 +45,7 @@ def _worst_event(substation: SubstationModel, unit: int, done: Tally) -> WorstEv
     )
 
 
-def unit_lives(substation: SubstationModel, done: Tally) -> Iterator[UnitLife]:
+def unit_lives(substation: SubstationModel, replacements: Replacements, done: Tally) -> Iterator[UnitLife]:
     study, samples, count = substation.study, done.count("samples"), len(substation.units)
     added, by_year = substation.added_by_outages(done), substation.extra_by_year(done)
     for number, unit in enumerate(substation.units):
@@ -57,7 +54,7 @@ def unit_lives(substation: SubstationModel, done: Tally) -> Iterator[UnitLife]:
             substation.intact[0][:, AGEING + number].sum(),
             substation.life_left_hours[number],
         )
-        spent = np.flatnonzero(np.cumsum(by_year[number]) >= spare)
+        end_year = substation.life_end_year(number, by_year[number])
         ends, percentiles = (
             [Estimate.exact(x <= 0) for x in spare],
             [Percentile(percent=p, value=Estimate.exact(0)) for p in study.percentiles],
@@ -70,13 +67,10 @@ def unit_lives(substation: SubstationModel, done: Tally) -> Iterator[UnitLife]:
                 done.sums[f"histograms/{substation.number}"][number], samples, study.percentiles
             )
         like = larger = None
-        years_left = int(spent[0]) if len(spent) else None
-        if study.economics:
+        years_left = end_year - 1 if end_year else None
+        if replacement := replacements.of(substation, number):
             error = float(extra.std_errors(samples) / abs(extra.values)) if extra.values else 0.0
-            replacement, outage_ageing = (
-                Replacement(substation, number, study.economics),
-                (by_year[number], error, min(samples, BATCHES)),
-            )
+            outage_ageing = by_year[number], error, min(samples, BATCHES)
             like = replacement.timing(*outage_ageing, larger=False)
             larger = replacement.timing(*outage_ageing, larger=True) if unit.larger_rating_mva else None
         best = larger if larger and like and larger.present_cost.value < like.present_cost.value else like
@@ -94,7 +88,7 @@ def unit_lives(substation: SubstationModel, done: Tally) -> Iterator[UnitLife]:
             extra_loss_of_life_hours=extra.estimate(samples),
             extra_loss_of_life_percentiles=percentiles,
             life_ends_by_year=ends,
-            expected_life_end_year=int(spent[0]) + 1 if len(spent) else None,
+            expected_life_end_year=end_year,
             worst_event=_worst_event(substation, number, done),
             replacement=like,
             larger_replacement=larger,
