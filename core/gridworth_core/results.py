@@ -72,7 +72,8 @@ class Provenance(ResultModel):
     """Null when nothing was sampled."""
     samples: int = 0
     converged: bool = True
-    """Whether the main figure met `target_relative_error` (5 % if there was none)."""
+    """Whether the main figure met `target_relative_error` (5 % if there was none); or, in a `transformer_life` with
+    default settings, whether its advice is settled."""
     parent_id: str | None = None
     """Of a variant: the study on the service that it was made from."""
 

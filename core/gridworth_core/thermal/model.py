@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from gridworth_core.inputs.fields import InputModel, Moment, Name, NonNegative, Positive, compact_row
+from gridworth_core.inputs.fields import InputModel, Moment, Name, NonNegative, Positive
 from gridworth_core.inputs.study import Study
 
 Standard = Literal["ieee_c57_91", "iec_60076_7"]
@@ -62,8 +62,7 @@ class Transformer(InputModel):
     oil_litres: Positive | None = None
 
 
-@compact_row
-class LoadStep:
+class LoadStep(InputModel):
     """The load on all the parallel units together, from this row until the next."""
 
     load_mva: NonNegative

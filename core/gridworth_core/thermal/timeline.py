@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
+from gridworth_core.columns import column, numbers, numbers_or, picked, rows_with
 from gridworth_core.inputs.clock import Clock
 from gridworth_core.inputs.fields import Moment
 from gridworth_core.messages.message import Message
@@ -39,26 +40,25 @@ class TimeBreak(ResultModel):
 
 
 class Timeline:
-    """`rows` are the steps' places in the study's profile. The first row with each kind of fault is kept for the
+    """Of the `rows` of the study's profile. The first row with each kind of fault is kept for the
     checks."""
 
     def __init__(
-        self, study: ThermalStudy, steps: Sequence[LoadStep], rows: Sequence[int], ambient_c: float | None
+        self, study: ThermalStudy, profile: Sequence[LoadStep], rows: Sequence[int], ambient_c: float | None
     ) -> None:
-        self.load_mva: Floats = np.fromiter([step.load_mva for step in steps], float, len(steps))
-        fallback_c = np.nan if ambient_c is None else ambient_c
-        self.ambient_c: Floats = np.fromiter(
-            [fallback_c if step.ambient_c is None else step.ambient_c for step in steps], float, len(steps)
-        )
-        self.hours: Floats = np.full(len(steps), (study.step_minutes or 60) / 60)
+        own = slice(None) if len(rows) == len(profile) else np.array(rows)
+        self.load_mva: Floats = numbers(profile, "load_mva")[own].copy()
+        self.ambient_c: Floats = numbers_or(profile, "ambient_c", np.nan if ambient_c is None else ambient_c)[own]
+        self.hours: Floats = np.full(len(rows), (study.step_minutes or 60) / 60)
         self.breaks: list[TimeBreak] = []
         self.warnings: list[Message] = []
         self.row_without_ambient = rows[int(lacking.argmax())] if (lacking := np.isnan(self.ambient_c)).any() else None
         self.row_without_time: int | None = None
         self.row_out_of_order: int | None = None
-        times = [step.time for step in steps if step.time is not None]
-        if 0 < len(times) < len(steps):
-            self.row_without_time = next(row for row, step in zip(rows, steps, strict=True) if step.time is None)
+        given = picked(column(profile, "time"), rows) if rows_with(profile, "time") else []
+        times = [time for time in given if time is not None]
+        if 0 < len(times) < len(rows):
+            self.row_without_time = rows[given.index(None)]
         elif len(times) > 1:
             self._take_steps_from(times, rows, study.step_minutes)
 

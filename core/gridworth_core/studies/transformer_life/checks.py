@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gridworth_core.columns import column, rows_with
 from gridworth_core.inputs.faults import Fault, Location, at_most_one, duplicate_ids, in_row
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.studies.transformer_life.study import ServingTransformer, TransformerLifeStudy
@@ -86,7 +87,8 @@ def _substation_faults(study: TransformerLifeStudy) -> Iterator[Fault]:
             peak_mva = study.substation(name).peak_mva or timelines[name].load_mva.max()
             yield from peak_load_faults(peak_mva, sum(unit.rating_mva for unit in units), name)
     named = {("substations", n, "id"): row.id for n, row in enumerate(study.substations)}
-    first_rows = {step.substation: row for row, step in reversed(list(enumerate(study.profile))) if step.substation}
+    names = column(study.profile, "substation")
+    first_rows = {names[row]: row for row in reversed(rows_with(study.profile, "substation"))}
     for at, name in (named | {("profile", row, "substation"): name for name, row in first_rows.items()}).items():
         if name not in members:
             message = Message.error(

@@ -10,12 +10,12 @@ from gridworth_core.inputs.fields import (
     Count,
     Growth,
     InputModel,
+    LargeTable,
     Name,
     NonNegative,
     Positive,
     Table,
     Years,
-    compact_row,
 )
 from gridworth_core.lifetime.insulation import INSULATION_SHAPE, polymerisation_from_furan
 from gridworth_core.lifetime.model import Life
@@ -69,7 +69,6 @@ class ServingTransformer(Transformer):
         return (self.breakers or 0) * (self.breaker_failure_rate_per_year or 0.0)
 
 
-@compact_row
 class SubstationLoadStep(LoadStep):
     """The load of a substation, from this row until its next."""
 
@@ -135,7 +134,7 @@ class TransformerLifeStudy(SampledStudy, ThermalStudy):
     simulation: LifeSimulation = Field(default_factory=LifeSimulation)
     horizon_years: Annotated[Count, Field(ge=1, le=100)]
     transformers: Table[ServingTransformer] = Field(min_length=1, max_length=10_000)
-    profile: Table[SubstationLoadStep] = Field(min_length=1)
+    profile: LargeTable[SubstationLoadStep] = Field(min_length=1)
     """It repeats for ever."""
     substations: Table[Substation] = Field(default=[])
     load_growth_per_year: Growth = 0.0

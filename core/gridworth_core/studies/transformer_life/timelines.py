@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from gridworth_core.columns import column
 from gridworth_core.studies.transformer_life.study import TransformerLifeStudy
 from gridworth_core.thermal.timeline import Timeline
 
@@ -9,14 +10,13 @@ from gridworth_core.thermal.timeline import Timeline
 def timelines_of(study: TransformerLifeStudy) -> dict[str, Timeline]:
     """Of the substations that have a profile. Those that share one share the object."""
     rows, made, found = defaultdict(list), dict[object, Timeline](), {}
-    for row, step in enumerate(study.profile):
-        rows[step.substation].append(row)
+    for row, substation in enumerate(column(study.profile, "substation")):
+        rows[substation].append(row)
     for name in study.units_by_substation():
         own, ambient_c = name if name in rows else None, study.substation(name).ambient_c
         if own in rows and (own, ambient_c) not in made:
-            steps = [study.profile[row] for row in rows[own]]
             made[own, ambient_c] = Timeline(
-                study, steps, rows[own], study.ambient_c if ambient_c is None else ambient_c
+                study, study.profile, rows[own], study.ambient_c if ambient_c is None else ambient_c
             )
         if own in rows:
             found[name] = made[own, ambient_c]

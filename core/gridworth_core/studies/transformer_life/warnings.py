@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gridworth_core.columns import column
 from gridworth_core.messages.message import Message
 from gridworth_core.studies.transformer_life.result import UnitLife
 from gridworth_core.studies.transformer_life.study import TransformerLifeStudy
@@ -35,7 +36,7 @@ def warnings_of(substations: list[SubstationModel], units: list[UnitLife]) -> It
     yield from _history_warnings(study)
     yield from _economics_warnings(study, units)
     own_air = [row.id for row in study.substations if row.ambient_c is not None]
-    if own_air and any(step.ambient_c is not None for step in study.profile):
+    if own_air and any(each is not None for each in column(study.profile, "ambient_c")):
         yield Message.caution(
             "profile_ambient_overrides_substation",
             "Profile rows that have an ambient_c keep it, whatever that of these substations: {ids}.",

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from gridworth_core.inputs.fields import Count, InputModel, Name, NonNegative, Positive, Table
+from gridworth_core.inputs.fields import Count, InputModel, LargeTable, Name, NonNegative, Positive, Table
 from gridworth_core.thermal.model import LoadStep, Temperature, ThermalStudy, Transformer
 
 
@@ -36,7 +36,7 @@ class TransformerThermalStudy(ThermalStudy):
 
     kind: Literal["transformer_thermal"]
     transformers: Table[Transformer] = Field(min_length=1, max_length=100)
-    profile: Table[LoadStep] = Field(min_length=1)
+    profile: LargeTable[LoadStep] = Field(min_length=1)
     outages: Table[ScriptedOutage] = Field(default=[])
     initial: Literal["periodic", "steady"] | InitialRise = "periodic"
     """As if the profile, outages included, had always repeated; steady at its first row; or given."""
