@@ -40,7 +40,6 @@ services:
     environment:
       <<: *environment
       GRIDWORTH_HEARTBEAT_FILE: /tmp/heartbeat
-    volumes: ["compiled:/cache"]
     healthcheck:
       test: [CMD-SHELL, "find /tmp/heartbeat -mmin -1 | grep -q ."]
       interval: 15s
@@ -69,4 +68,3 @@ services:
 
 volumes:
   database:
-  compiled:

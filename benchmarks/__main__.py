@@ -7,6 +7,7 @@ import warnings
 from importlib import import_module
 
 NAMES = (
+    "start",
     "networks",
     "sweep",
     "importing",

@@ -27,12 +27,13 @@ def command_seconds(study: Study, workers: int) -> float:
 
 def rows() -> Iterator[Row]:
     for model, ring in (("dc", False), ("ac", False), ("dc", True)):
-        measure = partial(seconds_and_megabytes, large, (model, ring, 10, 100, 4), model, ring, 250, 10_000)
-        work = f"Ranking, `{model}`, 500 assets, 10,000 buses, {'meshed' if ring else 'radial'}"
-        yield growth(work, measure(500), "125 assets", measure(125))
+        measure = partial(seconds_and_megabytes, large, (model, ring, 10, 100, 4), model, ring, 100, 4000)
+        work = f"Ranking, `{model}`, 200 assets, 4,000 buses, {'meshed' if ring else 'radial'}"
+        yield growth(work, measure(200), "50 assets", measure(50))
     if (os.cpu_count() or 1) > 1:
-        study = examples.document("rts79-network") | {"simulation": {"samples": 5_000_000}}
-        work = "`gridworth run`, 5 million states of RTS-79, two workers"
+        study = examples.document("rts79-network") | {"simulation": {"samples": 1_300_000}}
+        work = "`gridworth run`, 1.3 million states of RTS-79, two workers"
+        command_seconds(study | {"simulation": {"samples": 20_000}}, 1)  # so that compiling does not count
         alone = command_seconds(study, 1)
         yield faster(work, command_seconds(study, 2), "one worker", alone)
         with ThreadPoolExecutor(2) as pool:

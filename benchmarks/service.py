@@ -1,5 +1,6 @@
 """The service under load, embedded on SQLite and with Celery on PostgreSQL. It needs the servers that the tests do."""
 
+import gzip
 import json
 import random
 import subprocess
@@ -8,7 +9,8 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cache, partial
+from http.client import HTTPConnection, HTTPMessage
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +31,7 @@ from tests.support.processes import GRIDWORTH, result_at, serving, started, subm
 from tests.support.servers import Redis, new_postgres
 from tests.support.studies import example
 
-_STUDIES, _CLIENTS, _POLLS, _CHUNKS = 1000, 50, 1500, 1000
+_STUDIES, _CLIENTS, _POLLS, _CHUNKS = 1000, 50, 500, 200
 
 
 @contextmanager
@@ -57,27 +59,59 @@ def _succeeded(client: httpx.Client) -> int:
     return round(float(next(n for n in lines if 'studies_ended_total{status="succeeded"}' in n).split()[-1]))
 
 
-def _pulled(client: httpx.Client, location: str) -> Any:
-    """Polling as `Retry-After` asks."""
-    while pause := client.get(location).raise_for_status().headers.get("Retry-After"):
-        time.sleep(int(pause))
-    return client.get(f"{location}/result").raise_for_status().json()
+class _Caller:
+    """On the standard library's client. httpx would take a quarter as long as the service, from the same cores."""
+
+    def __init__(self, client: httpx.Client) -> None:
+        self._connection = HTTPConnection(client.base_url.host, client.base_url.port, timeout=120)
+
+    def _ask(self, method: str, path: str, body: bytes | None = None, **headers: str) -> tuple[HTTPMessage, Any]:
+        try:
+            self._connection.request(method, path, body, headers | {"Accept-Encoding": "gzip"})
+            answer = self._connection.getresponse()
+        except ConnectionError:
+            if method != "GET":
+                raise
+            self._connection.close()  # the service has closed an idle connection
+            self._connection.request(method, path, body, headers | {"Accept-Encoding": "gzip"})
+            answer = self._connection.getresponse()
+        content = answer.read()
+        if answer.status >= 300:
+            raise SystemExit(f"{method} {path} was answered with {answer.status}.")
+        return answer.headers, json.loads(gzip.decompress(content) if answer.headers["Content-Encoding"] else content)
+
+    def submit(self, study: Study, **headers: str) -> str:
+        headers["Content-Type"] = "application/json"
+        return self._ask("POST", "/v1/studies", json.dumps(study).encode(), **headers)[0]["Location"]
+
+    def pull(self, location: str) -> Any:
+        """Polling as `Retry-After` asks."""
+        while pause := self._ask("GET", location)[0]["Retry-After"]:
+            time.sleep(int(pause))
+        return self._ask("GET", f"{location}/result")[1]
+
+
+@cache
+def _plain_loop() -> tuple[list[list[Study]], list[list[Any]], float]:
+    """Each client's studies, their results, and the time that those took."""
+    study = example()
+    studies = [study | {"horizon_years": 1 + number / _STUDIES} for number in range(_STUDIES)]
+    shares, began = [studies[number::_CLIENTS] for number in range(_CLIENTS)], time.perf_counter()
+    return shares, [[run_study(each) for each in own] for own in shares], time.perf_counter() - began
 
 
 def _crowd(way: str, client: httpx.Client) -> Row:
-    study = example()
-    studies = [study | {"horizon_years": 1 + number / _STUDIES} for number in range(_STUDIES)]
+    shares, expected, alone = _plain_loop()
 
-    def call(number: int) -> list[Any]:
-        with httpx.Client(base_url=client.base_url, trust_env=False, timeout=120, verify=False) as own:
-            return [_pulled(own, at) for at in [submit(own, each) for each in studies[number::_CLIENTS]]]
+    def call(own: list[Study]) -> list[Any]:
+        caller = _Caller(client)
+        return [caller.pull(location) for location in [caller.submit(each) for each in own]]
 
-    before, began = _succeeded(client), time.perf_counter()
     with ThreadPoolExecutor(_CLIENTS) as pool:
-        results = list(pool.map(call, range(_CLIENTS)))
-    taken, began = time.perf_counter() - began, time.perf_counter()
-    expected = [[run_study(each) for each in studies[number::_CLIENTS]] for number in range(_CLIENTS)]
-    alone = time.perf_counter() - began
+        list(pool.map(call, [[example()]] * 10))  # so that each process has its imports, as the loop's has
+        before, began = _succeeded(client), time.perf_counter()
+        results = list(pool.map(call, shares))
+    taken = time.perf_counter() - began
     if results != expected or _succeeded(client) - before != _STUDIES:
         raise SystemExit("A study was lost, ended twice, or got another's result.")
     work = f"{way}: {_STUDIES:,} studies from {_CLIENTS} clients"
@@ -87,34 +121,34 @@ def _crowd(way: str, client: httpx.Client) -> Row:
 def _p99_of_polls(client: httpx.Client, location: str) -> float:
     times, rng = [], random.Random(1)
     for _ in range(_POLLS):
-        time.sleep(rng.uniform(0, 0.02))
+        time.sleep(rng.uniform(0, 0.004))
         times.append(seconds(lambda: client.get(location).raise_for_status(), 1))
     return float(np.percentile(times, 99))
 
 
 def _polls(way: str, client: httpx.Client) -> Row:
-    result_at(client, finished := submit(client, _long(50_000)))
+    result_at(client, finished := submit(client, _long(5000)))
     idle, running = _p99_of_polls(client, finished), submit(client, _long(10**9))
     wait_for(lambda: 'chunks{status="running"} 2' in client.get("/metrics").text)
     busy = _p99_of_polls(client, running)
     client.post(f"{running}/cancel")
-    time.sleep(2 * schedule.CHUNK_WORK)
     return f"{way}: p99 of a poll, both cores busy", duration(busy), f"Idle: {duration(idle)}", f"{busy / idle:.1f}x"
 
 
 def _overhead(way: str, client: httpx.Client) -> Row:
-    """Less the time of a short study on each side, since the command's start would flatter the service."""
+    """Less the time of a tiny study on each side, since the command's start would flatter the service."""
 
     def served(study: Study) -> None:
-        _pulled(client, client.post("/v1/studies", json=study, headers={"Prefer": "wait=120"}).headers["Location"])
+        caller = _Caller(client)
+        caller.pull(caller.submit(study, Prefer="wait=120"))
 
     def alone(study: Study) -> None:
         subprocess.check_output([GRIDWORTH, "run", "-", "--json", "--workers", "2"], input=json.dumps(study).encode())
 
-    short, long = _long(200_000), _long(3_000_000)
-    # In turn, since the machine's speed drifts.
-    times = [[[seconds(partial(run, s), 1) for s in (short, long)] for run in (served, alone)] for _ in range(3)]
-    ours, theirs = np.diff(np.min(times, axis=0)).ravel()
+    tiny, long = _long(2000), _long(500_000)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(served, [_long(20_000)] * 2))  # so that both workers have loaded the kernels
+    ours, theirs = (seconds(partial(run, long), 1) - seconds(partial(run, tiny), 1) for run in (served, alone))
     return f"{way}: a long study", duration(ours), f"`gridworth run`: {duration(theirs)}", f"{ours / theirs - 1:+.1%}"
 
 
@@ -140,8 +174,9 @@ def _chunk_cost() -> Row:
 
 def rows() -> Iterator[Row]:
     run_study(_long(1000))  # so that compiling does not count
-    run_study(example())
+    for _ in range(50):  # until its kernels run as machine code
+        run_study(example())
     for way in ("Embedded", "Celery"):
         with _service(way) as client:
-            yield from (measure(way, client) for measure in (_polls, _crowd, _overhead))
+            yield from (measure(way, client) for measure in (_crowd, _overhead, _polls))
     yield _chunk_cost()

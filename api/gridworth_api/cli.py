@@ -234,12 +234,27 @@ def worker(
     concurrency: Annotated[int | None, typer.Option(min=1, help=f"Chunks to run at once. {_CORES}")] = None,
 ) -> None:
     """Run studies as a Celery worker. Needs GRIDWORTH_BROKER_URL and the API's GRIDWORTH_DATABASE_URL."""
+    from gridworth_api.compiling.ahead import compiling_in_background
     from gridworth_api.settings import load
     from gridworth_worker.executors.celery_worker import run_celery_worker
     from gridworth_worker.settings import WorkerSettings
 
     with _service_errors():
-        raise typer.Exit(run_celery_worker(load(WorkerSettings), concurrency or usable_cores()))
+        settings = load(WorkerSettings)
+        raise typer.Exit(run_celery_worker(settings, concurrency or usable_cores(), compiling_in_background(settings)))
+
+
+@app.command("compile")
+def compile_engine() -> None:
+    """Compile the whole engine for this machine now, so that no study waits for that."""
+    from gridworth_api.compiling.ahead import compile_kernels
+    from gridworth_api.compiling.record import cache_root, is_complete
+
+    with _errors():
+        if not is_complete():
+            typer.echo("Compiling the engine for this machine.", err=True)
+            compile_kernels()
+        typer.echo(f"The compiled engine is in {cache_root()}")
 
 
 @app.command()
@@ -263,8 +278,9 @@ def main() -> None:
         # Into a file or a pipe Windows would write its local code page, in which JSON is not valid.
         encoding = None if stream.isatty() else "utf-8"
         stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
-    if sys.argv[1:2] in (["run"], ["check"], ["convert"], ["compare"]):
+    if sys.argv[1:2] in (["run"], ["check"], ["convert"], ["compare"], ["compile"], ["worker"]):
         docstrings.are_read = False
+    if sys.argv[1:2] in (["run"], ["check"], ["convert"], ["compare"], ["compile"], ["worker"], ["serve"]):
         # Imports make many objects and no garbage; nor need any be looked at on the way out.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)

@@ -18,6 +18,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def environment(**settings):
+    settings = {"compile_at_start": False, **settings}
     return os.environ | {f"GRIDWORTH_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -22,11 +22,13 @@ only_celery = pytest.mark.parametrize("service", ["celery"], indirect=True)
 @pytest.fixture(scope="module")
 def deployments(tmp_path_factory):
     """Shared, since starting one takes seconds; each test leaves its own running."""
+    expected = {}
 
     @cache
     def start(way):
         deployment = stack.enter_context(deployed(way, tmp_path_factory.mktemp(way), lease_seconds=5))
-        deployment.expected = deployment.undisturbed(STUDY)
+        expected.update(expected or deployment.undisturbed(STUDY))
+        deployment.expected = expected
         return deployment
 
     with ExitStack() as stack:

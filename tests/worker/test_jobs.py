@@ -5,10 +5,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from sqlalchemy import func, select, text, update
+from sqlalchemy import event, func, select, text, update
 
 from gridworth_core import run_study
 from gridworth_core.messages.message import Message
@@ -18,6 +19,7 @@ from gridworth_core.studies.life_fit.calculation import LifeFit
 from gridworth_core.studies.registry import KINDS, parse_study
 from gridworth_core.studies.replacement_ranking.stages import tables
 from gridworth_core.studies.steps import Tally
+from gridworth_worker.jobs import working
 from gridworth_worker.jobs.definitions import split
 from gridworth_worker.jobs.leases import worker_name
 from gridworth_worker.jobs.studies import KeyReusedError, Studies, Submission, UnknownStudyError
@@ -300,3 +302,32 @@ def test_workers_are_shared_by_owner_first(database):
     # While a's chunk goes on, the one free worker stays with b, though a has waited longer.
     Studies(database, "b").cancel(held[1].study_id)
     assert [owners[claim.study_id] for claim in iter(worker.leases.claim, None)] == list("babaaa")
+
+
+def test_a_study_of_a_few_quick_steps_takes_one_claim_and_one_commit(database, monkeypatch):
+    monkeypatch.setattr(working, "_TURN_SECONDS", 600)
+    study_id, commits = submit(database, example()), []
+    event.listen(database.engine, "commit", commits.append)
+    assert worker_on(database).take_turn()
+    assert len(commits) == 2
+    assert result_of(database, study_id) == run_study(example())
+
+
+def test_a_first_claim_saves_its_rounds_when_its_turn_is_over_and_each_step_has_the_whole_time_limit(database):
+    study, restarts = sampled(samples=5000), []
+    study_id, worker = submit(database, study), worker_on(database)
+    turn = SimpleNamespace(is_over=lambda: bool(restarts), restart_time_limit=lambda: restarts.append(1))
+    assert (worker.work_on(worker.leases.claim(), turn), restarts) == (1, [1])
+    assert (row_counts(database)["tallies"], Studies(database).get(study_id).status) == (1, "running")
+    claim = worker.leases.claim()
+    assert claim.task is None
+    worker_on(database).work_on(claim)
+    drain(worker)
+    assert result_of(database, study_id) == run_study(study)
+
+
+def test_a_study_that_is_cancelled_during_its_only_claim_gets_no_result(database):
+    study_id, worker = submit(database, example()), worker_on(database)
+    turn = SimpleNamespace(is_over=lambda: False, restart_time_limit=lambda: Studies(database).cancel(study_id))
+    assert worker.work_on(worker.leases.claim(), turn) == 0
+    assert (Studies(database).get(study_id).status, row_counts(database)["results"]) == ("cancelled", 0)

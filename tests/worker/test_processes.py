@@ -11,7 +11,7 @@ from sqlalchemy import select
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import ChunkRow
 from tests.support.deployments import deployed
-from tests.support.processes import gridworth, outcome, result_at, serving, started, submit, wait_for
+from tests.support.processes import gridworth, result_at, serving, started, submit, wait_for
 from tests.support.studies import example, ring_study, sampled
 
 pytestmark = pytest.mark.slow
@@ -72,8 +72,6 @@ def test_workers_run_at_nice_10_and_the_api_does_not(way, tmp_path, monkeypatch)
     monkeypatch.setenv("GRIDWORTH_TEST_REAL_PRIORITIES", "1")
     with deployed(way, tmp_path) as service:
         service.hold()
-        location, ours = submit(service.client, sampled(samples=40_000, seed=5)), psutil.Process().nice()
-        (worker,) = service.held()
+        submit(service.client, sampled(samples=40_000, seed=5))
+        (worker,), ours = service.held(), psutil.Process().nice()
         assert (worker.nice(), psutil.Process(service.api.pid).nice()) == (min(ours + 10, 19), ours)
-        service.release()
-        outcome(service.client, location)

@@ -36,4 +36,5 @@ class WorkerSettings(LogSettings):
     max_memory_mb: Amount = 4096.0
     reconcile_seconds: float = Field(default=5.0, ge=0.1, le=3600)
     retention_days: float | None = Field(default=None, gt=0, le=36_500)
+    compile_at_start: bool = True
     heartbeat_file: Path | None = None

@@ -7,10 +7,12 @@ import sys
 
 import uvicorn
 
+from gridworth_api.compiling.ahead import compiling_in_background
 from gridworth_api.http.app import create_app
 from gridworth_api.http.origins import is_loopback
 from gridworth_api.settings import ApiSettings, load
 from gridworth_worker.limits import SetupError
+from gridworth_worker.processes import end_of_start
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +41,8 @@ def serve_api(host: str, port: int, worker_count: int) -> int:
     server: uvicorn.Server = uvicorn.Server(
         uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5)
     )
-    server.run([listener])
+    end_of_start()
+    with compiling_in_background(settings, runs_studies=worker_count > 0 and not settings.broker_url):
+        server.run([listener])
     log.info("stopped")
     return 0 if server.started else 1

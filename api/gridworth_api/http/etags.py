@@ -61,7 +61,7 @@ class Tagger:
         return Tag(headers, bool(self.offered & {opaque, "*"}))
 
 
-def _tagger(
+async def _tagger(
     request: Request,
     if_none_match: Annotated[str | None, Header(description="The `ETag` of a copy that you have.")] = None,
 ) -> Tagger:

@@ -1,6 +1,7 @@
 """`gridworth worker`: run chunks as Celery announces them."""
 
 import logging
+from contextlib import AbstractContextManager
 from typing import Any
 
 from celery import bootsteps, signals
@@ -11,6 +12,7 @@ from gridworth_worker.executors.broker_tls import explained, is_untrusted
 from gridworth_worker.executors.celery_task import add_task, tolerating_database_errors
 from gridworth_worker.executors.watchdog import WATCH_SECONDS, Watchdog
 from gridworth_worker.jobs.leases import Leases
+from gridworth_worker.processes import end_of_start
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.schema import make_ready
@@ -38,8 +40,8 @@ def _warn_of_database(database: Database, concurrency: int) -> None:
         )
 
 
-def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
-    """Until it is told to stop; returns the exit status."""
+def run_celery_worker(settings: WorkerSettings, concurrency: int, meanwhile: AbstractContextManager[None]) -> int:
+    """Until it is told to stop; returns the exit status. `meanwhile` is entered once the setup has proved sound."""
     broker, database, concurrency = Broker(settings), Database.of(settings), pool_size(concurrency)
     broker.check_certificate()
     make_ready(database)
@@ -87,7 +89,9 @@ def run_celery_worker(settings: WorkerSettings, concurrency: int) -> int:
         concurrency=concurrency, quiet=True, without_gossip=True, without_mingle=True, without_heartbeat=True
     )
     log.info("worker with %d processes on %s", concurrency, database.label)
-    node.start()
+    end_of_start()
+    with meanwhile:
+        node.start()
     with tolerating_database_errors():
         watchdog.release_chunks()
     return 0 if ways_of_stopping == ["Warm"] else int(node.exitcode or 0)  # Celery counts Ctrl-C as a failure

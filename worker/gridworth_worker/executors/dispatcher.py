@@ -15,6 +15,8 @@ from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 
 log = logging.getLogger(__name__)
+# In a rush, submissions then share a connection to the broker, which costs more than their messages.
+_BETWEEN_ANNOUNCEMENTS_SECONDS = 0.05
 
 
 class Dispatcher:
@@ -69,6 +71,7 @@ class Dispatcher:
             try:
                 if (submitted := self._take_submitted()) and self.broker:
                     self.broker.announce(submitted)
+                    time.sleep(_BETWEEN_ANNOUNCEMENTS_SECONDS)
                 if not self._stopping:
                     workers.supervise()
                 if time.monotonic() >= reconcile_at:

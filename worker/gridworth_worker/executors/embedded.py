@@ -8,11 +8,12 @@ from contextlib import suppress
 from multiprocessing.process import BaseProcess
 from types import FrameType
 
+from gridworth_core import docstrings
 from gridworth_worker.executors.watchdog import Watchdog
 from gridworth_worker.jobs.leases import Leases
 from gridworth_worker.jobs.working import Worker
 from gridworth_worker.logs import start_logging
-from gridworth_worker.processes import lower_priority
+from gridworth_worker.processes import end_of_start, lower_priority
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseUnavailableError
 
@@ -30,6 +31,8 @@ def _work_until_stopped(settings: WorkerSettings) -> None:
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
+    docstrings.are_read = False
+    end_of_start()
     start_logging(settings)
     lower_priority()
     worker = Worker(Database.of(settings), settings)

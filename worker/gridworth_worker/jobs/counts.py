@@ -23,7 +23,7 @@ _ADD = text(
 
 
 def count(session: Session, event: Event, kind: str, label: str, seconds: float = 0.0) -> None:
-    session.execute(
+    session.connection().execute(
         _ADD, {"event": event, "kind": kind, "label": label, "shard": os.getpid() % _SHARDS, "seconds": seconds}
     )
 

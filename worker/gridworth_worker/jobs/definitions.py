@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import delete, exists, insert, select
+from sqlalchemy import bindparam, delete, exists, insert, select
 from sqlalchemy.orm import Session
 
 from gridworth_worker.storage.database import Database
@@ -15,6 +15,8 @@ _BETWEEN_ROWS = "},{"
 # In characters. A definition that is shorter than the least part is stored as plain text.
 _LEAST_PART, _MEAN_PART = 2**15, 2**17
 _MOST_PARAMETERS = 500
+_ADD = insert(DefinitionRow)
+_STORED = select(DefinitionRow.body, DefinitionRow.reading_warnings).where(DefinitionRow.study_id == bindparam("study"))
 
 
 def split(definition: str) -> list[str]:
@@ -76,7 +78,7 @@ class NewDefinitions:
     def store(self, session: Session, study_id: str, parts: Sequence[str], warnings: list[dict[str, Any]]) -> None:
         """After `store_parts`, in the same transaction."""
         body = "".join(parts) if _is_short(parts) else ""
-        session.add(DefinitionRow(study_id=study_id, body=body, reading_warnings=warnings))
+        session.connection().execute(_ADD, {"study_id": study_id, "body": body, "reading_warnings": warnings})
         if not body:
             rows = [{"study_id": study_id, "position": n, "digest": self._digests[p]} for n, p in enumerate(parts)]
             session.execute(insert(DefinitionPartRow), rows)
@@ -84,11 +86,13 @@ class NewDefinitions:
 
 def stored_definition(session: Session, study_id: str) -> tuple[str, list[dict[str, Any] | str]] | None:
     """With its reading warnings. None if the study has been deleted."""
-    if (row := session.get(DefinitionRow, study_id)) is None:
+    if (row := session.connection().execute(_STORED, {"study": study_id}).first()) is None:
         return None
+    if row.body:
+        return row.body, row.reading_warnings
     parts = select(PartRow.body).join(DefinitionPartRow).filter_by(study_id=study_id)
     # One statement sees all the parts or none.
-    text = row.body or "".join(
+    text = "".join(
         zlib.decompress(body).decode() for body in session.scalars(parts.order_by(DefinitionPartRow.position))
     )
     return (text, row.reading_warnings) if text else None

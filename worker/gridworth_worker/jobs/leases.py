@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
-from sqlalchemy import ColumnElement, func, or_, select, update
+from sqlalchemy import ColumnElement, bindparam, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from gridworth_core.messages.message import Message
@@ -20,7 +20,7 @@ from gridworth_core.studies.steps import Chunk
 from gridworth_core.version import engine_fingerprint
 from gridworth_worker.jobs.counts import count
 from gridworth_worker.jobs.life_cycle import end_study, start_afresh
-from gridworth_worker.jobs.turns import next_study
+from gridworth_worker.jobs.turns import Turns
 from gridworth_worker.logs import logging_about
 from gridworth_worker.settings import WorkerSettings
 from gridworth_worker.storage.database import Database, DatabaseUnavailableError
@@ -52,6 +52,23 @@ def _has_chunk(status: str) -> ColumnElement[bool]:
     return one.limit(1).scalar_subquery().is_not(None)
 
 
+# Building a statement costs more than running it, so those of every claim are built once.
+_OF_STUDY = ChunkRow.study_id == bindparam("study")
+_LOCKED_STUDY = select(StudyRow).where(StudyRow.id == bindparam("study")).with_for_update()
+_LEASED_CHUNK = select(ChunkRow).where(_OF_STUDY, ChunkRow.lease == bindparam("lease"))
+_FIRST_WAITING = (
+    select(ChunkRow.position, ChunkRow.task)
+    .where(_OF_STUDY, ChunkRow.status == "waiting")
+    .order_by(ChunkRow.position)
+    .limit(1)
+)
+_LEASE = (
+    update(ChunkRow)
+    .where(_OF_STUDY, ChunkRow.position == bindparam("place"))
+    .values(status="running", attempts=ChunkRow.attempts + 1)
+)
+
+
 def _is_being_run(session: Session, study: StudyRow) -> bool:
     return bool(session.scalar(select(StudyRow.id).where(StudyRow.id == study.id, _has_chunk("running"))))
 
@@ -72,19 +89,19 @@ class Leases:
         self._database, self._settings = database, settings
         self._length = timedelta(seconds=settings.lease_seconds)
         self._engine = engine_fingerprint()
-
-    def _claimable(self, now: datetime) -> ColumnElement[bool]:
         # A study begun by another release is left to that release's workers for as long as they keep coming.
-        abandoned = (StudyRow.served_at < now - self._length) & ~_has_chunk("running")
-        ours = or_(StudyRow.engine.is_(None), StudyRow.engine == self._engine, abandoned)
-        return _has_chunk("waiting") & ours
+        abandoned = (StudyRow.served_at < bindparam("a_lease_ago")) & ~_has_chunk("running")
+        claimable = _has_chunk("waiting") & or_(StudyRow.engine.is_(None), StudyRow.engine == self._engine, abandoned)
+        self._turns = Turns(claimable)
+        self._if_claimable = select(StudyRow.id).where(StudyRow.id == bindparam("study"), claimable)
 
     def claim(self, study_id: str | None = None) -> Claim | None:
         """Take a chunk of this study, or of the one whose turn it is, so that no owner or study starves the others."""
         while candidate := study_id or self._next_in_turn():
             with self._database.writing() as session:
-                study, now = session.get(StudyRow, candidate, with_for_update=True), self._database.now(session)
-                if study and session.scalar(select(StudyRow.id).where(StudyRow.id == candidate, self._claimable(now))):
+                study, now = session.scalar(_LOCKED_STUDY, {"study": candidate}), self._database.now(session)
+                parameters = {"study": candidate, "a_lease_ago": now - self._length}
+                if study and session.connection().scalar(self._if_claimable, parameters):
                     return self._take(session, study, now)
             if study_id:
                 break
@@ -92,7 +109,7 @@ class Leases:
 
     def _next_in_turn(self) -> str | None:
         with self._database.reading() as session:
-            return next_study(session, self._claimable(self._database.now(session)))
+            return self._turns.next_study(session, {"a_lease_ago": self._database.now(session) - self._length})
 
     def _take(self, session: Session, study: StudyRow, now: datetime) -> Claim:
         if study.engine not in (None, self._engine):
@@ -101,18 +118,18 @@ class Leases:
             start_afresh(session, study, now)
         elif study.pace and now - study.served_at > self._length and not _is_being_run(session, study):
             study.pace = [[now.timestamp(), study.progress]]  # an outage says nothing about the time left
-        waiting = select(ChunkRow).filter_by(study_id=study.id, status="waiting").order_by(ChunkRow.position)
-        chunk, lease = session.scalars(waiting.limit(1)).one(), uuid.uuid4().hex
-        chunk.status, chunk.since, chunk.attempts, chunk.worker = "running", now, chunk.attempts + 1, worker_name()
-        chunk.lease, chunk.lease_expires_at = lease, now + self._length
+        connection, lease = session.connection(), uuid.uuid4().hex
+        chunk = connection.execute(_FIRST_WAITING, {"study": study.id}).one()
+        terms = {"since": now, "worker": worker_name(), "lease": lease, "lease_expires_at": now + self._length}
+        connection.execute(_LEASE, {"study": study.id, "place": chunk.position, **terms})
         study.status, study.engine, study.served_at = "running", self._engine, now
         study.started_at = study.started_at or now
         return Claim(study.id, study.kind, study.round, chunk.position, chunk.task, lease, study.parent_id)
 
     def held(self, session: Session, claim: Claim) -> tuple[StudyRow, ChunkRow] | None:
         """Lock the study, and return it with the chunk if the claim still stands."""
-        study = session.get(StudyRow, claim.study_id, with_for_update=True)
-        chunk = session.scalar(select(ChunkRow).filter_by(study_id=claim.study_id, lease=claim.lease))
+        study = session.scalar(_LOCKED_STUDY, {"study": claim.study_id})
+        chunk = session.scalar(_LEASED_CHUNK, {"study": claim.study_id, "lease": claim.lease})
         return (study, chunk) if study and chunk else None
 
     @contextmanager

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Self
 
-from sqlalchemy import delete, exists, insert, select, update
+from sqlalchemy import BindParameter, bindparam, delete, exists, insert, select, update
 from sqlalchemy.orm import Session
 
 from gridworth_core.messages.message import Message
@@ -17,6 +17,12 @@ from gridworth_worker.storage.tables import ChunkRow, DeliveryRow, RankingRow, R
 # The position of the step that merges a round and plans the next. It is leased and retried like any chunk.
 PLANNING = -1
 _ALMOST_DONE = 0.99
+# Building a statement, or taking it through the ORM, costs more than running it. Every study needs these.
+_STUDY_ID: BindParameter[str] = bindparam("study")
+_DELETE_CHUNKS = delete(ChunkRow).where(ChunkRow.study_id == _STUDY_ID)
+_DELETE_TALLY = delete(TallyRow).where(TallyRow.study_id == _STUDY_ID)
+_NOTICES_FALL_DUE = update(DeliveryRow).where(DeliveryRow.study_id == _STUDY_ID).values(due_at=bindparam("now"))
+_ADD_CHUNK, _ADD_RESULT, _ADD_RANKING = insert(ChunkRow), insert(ResultRow), insert(RankingRow)
 
 
 @dataclass(frozen=True)
@@ -45,26 +51,45 @@ class Finished:
         return cls(result.model_dump_json(), ranking)
 
 
+@dataclass(frozen=True)
+class RoundsDone:
+    """Rounds that a study's first claim ran by itself, until its turn was over."""
+
+    last: Round
+    tally: bytes
+
+
 def _clear_work(session: Session, study: StudyRow) -> None:
-    for table in (ChunkRow, TallyRow):
-        session.execute(delete(table).filter_by(study_id=study.id))
+    session.connection().execute(_DELETE_CHUNKS, {"study": study.id})
+    if study.round:
+        session.connection().execute(_DELETE_TALLY, {"study": study.id})
 
 
 def await_planning(session: Session, study: StudyRow, now: datetime) -> None:
-    session.add(ChunkRow(study_id=study.id, position=PLANNING, since=now))
+    session.connection().execute(_ADD_CHUNK, {"study_id": study.id, "position": PLANNING, "since": now})
 
 
-def begin_round(session: Session, study: StudyRow, planned: Round, tally: bytes, now: datetime) -> None:
+def _store_tally(session: Session, study: StudyRow, planned: Round, tally: bytes) -> None:
     _clear_work(session, study)
     session.add(TallyRow(study_id=study.id, body=tally))
-    rows = [{"study_id": study.id, "position": n, "task": task, "since": now} for n, task in enumerate(planned.chunks)]
-    session.execute(insert(ChunkRow), rows)
     study.round += 1
-    study.progress_per_chunk = max(planned.progress - study.progress, 0.0) / len(rows)
-    study.pace = [*(study.pace or [])[-1:], [now.timestamp(), study.progress]]
     if planned.running_estimate:
         (samples, main), figure = planned.running_estimate, KINDS[study.kind].result_model.main_figure
         study.estimate = RunningEstimate(figure=figure, samples=samples, **dict(main)).model_dump()
+
+
+def begin_round(session: Session, study: StudyRow, planned: Round, tally: bytes, now: datetime) -> None:
+    _store_tally(session, study, planned, tally)
+    rows = [{"study_id": study.id, "position": n, "task": task, "since": now} for n, task in enumerate(planned.chunks)]
+    session.connection().execute(_ADD_CHUNK, rows)
+    study.progress_per_chunk = max(planned.progress - study.progress, 0.0) / len(rows)
+    study.pace = [*(study.pace or [])[-1:], [now.timestamp(), study.progress]]
+
+
+def record_rounds(session: Session, study: StudyRow, rounds: RoundsDone, now: datetime) -> None:
+    _store_tally(session, study, rounds.last, rounds.tally)
+    study.progress = min(rounds.last.progress, _ALMOST_DONE)
+    await_planning(session, study, now)
 
 
 def record_partial(session: Session, study: StudyRow, chunk: ChunkRow, partial: bytes, now: datetime) -> bool:
@@ -93,13 +118,13 @@ def end_study(session: Session, study: StudyRow, status: Status, now: datetime, 
         study.error, study.error_message = str(error), error.record()
     study.pace = study.seconds_left = study.estimate = None
     _clear_work(session, study)
-    session.execute(update(DeliveryRow).filter_by(study_id=study.id).values(due_at=now))
+    session.connection().execute(_NOTICES_FALL_DUE, {"study": study.id, "now": now})
     count(session, "ended", study.kind, status)
 
 
 def record_result(session: Session, study: StudyRow, finished: Finished, now: datetime) -> None:
-    session.add(ResultRow(study_id=study.id, body=finished.body))
+    session.connection().execute(_ADD_RESULT, {"study_id": study.id, "body": finished.body})
     if finished.ranking:
-        session.execute(insert(RankingRow), finished.ranking)
+        session.connection().execute(_ADD_RANKING, finished.ranking)
     study.progress = 1.0
     end_study(session, study, "succeeded", now)

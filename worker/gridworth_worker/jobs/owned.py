@@ -1,9 +1,9 @@
 """Looking up what belongs to one owner: studies, datasets and sweeps."""
 
 from datetime import datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from sqlalchemy import select, tuple_
+from sqlalchemy import bindparam, select, tuple_
 from sqlalchemy.orm import Session
 
 from gridworth_worker.storage.database import Database
@@ -12,11 +12,14 @@ from gridworth_worker.storage.tables import DatasetRow, StudyRow, SweepRow
 Owned = TypeVar("Owned", StudyRow, DatasetRow, SweepRow)
 # When the last row of a page was created, and its id.
 PageEnd = tuple[datetime, str]
+# Built once, since every poll needs one.
+_BY_ID = {table: select(table).where(table.id == bindparam("id")) for table in (StudyRow, DatasetRow, SweepRow)}
 
 
 def find_own(session: Session, table: type[Owned], owner: str, row_id: str, *, lock: bool = False) -> Owned | None:
+    query = _BY_ID[table].with_for_update() if lock else _BY_ID[table]
     # PostgreSQL refuses a NUL in a query.
-    row = session.get(table, row_id, with_for_update=lock or None) if row_id.isprintable() else None
+    row: Any = session.scalar(query, {"id": row_id}) if row_id.isprintable() else None
     return row if row and row.owner == owner else None
 
 

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from typing import Self
 
 from pydantic import ValidationError
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -32,6 +32,9 @@ from gridworth_worker.storage.tables import (
 )
 
 _NEVER_SERVED = datetime(2000, 1, 1, tzinfo=UTC)
+_IS_OWN = StudyRow.owner == bindparam("owner")
+_UNFINISHED_COUNT = select(func.count()).where(_IS_OWN, StudyRow.finished_at.is_(None))
+_OWN_RESULT = select(ResultRow.body).join(StudyRow).where(_IS_OWN, StudyRow.id == bindparam("study"))
 
 
 class UnknownStudyError(LookupError):
@@ -147,8 +150,10 @@ class Studies:
     def _keep_within_limit(self, session: Session) -> None:
         if self._most_unfinished is not None:
             self.database.take_lock(session, f"queue of {self.owner}")
-            unfinished = select(func.count()).where(StudyRow.owner == self.owner, StudyRow.status.in_(UNFINISHED))
-            if session.execute(unfinished).scalar_one() > self._most_unfinished:
+            if (
+                session.connection().execute(_UNFINISHED_COUNT, {"owner": self.owner}).scalar_one()
+                > self._most_unfinished
+            ):
                 raise QueueFullError
 
     def _find(self, session: Session, study_id: str, *, lock: bool = False) -> StudyRow:
@@ -186,7 +191,7 @@ class Studies:
     def result(self, study_id: str) -> str:
         """Of a study that has succeeded."""
         with self.database.reading() as session:
-            body = session.scalar(select(ResultRow.body).filter_by(study_id=self._find(session, study_id).id))
+            body: str | None = session.connection().scalar(_OWN_RESULT, {"owner": self.owner, "study": study_id})
         if body is None:
             raise UnknownStudyError(study_id)
         return body

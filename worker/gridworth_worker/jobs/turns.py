@@ -1,21 +1,28 @@
 """Whose turn it is. Each query reads the end of an index, so a long queue costs no more than a short one."""
 
-from sqlalchemy import ColumnElement, func, select
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import ColumnElement, bindparam, func, select
 from sqlalchemy.orm import Session
 
 from gridworth_worker.storage.tables import ChunkRow, StudyRow
 
 # As the index of unfinished studies has it.
 _UNFINISHED = StudyRow.finished_at.is_(None)
+_FIRST_OWNER = (
+    select(StudyRow.owner).where(_UNFINISHED).order_by(StudyRow.owner, StudyRow.served_at, StudyRow.created_at).limit(1)
+)
+_NEXT_OWNER = _FIRST_OWNER.where(StudyRow.owner > bindparam("after"))
 
 
 def _owners_with_work(session: Session) -> list[str]:
     """One step for each owner, where DISTINCT would read every study."""
-    first = select(StudyRow.owner).where(_UNFINISHED)
-    first = first.order_by(StudyRow.owner, StudyRow.served_at, StudyRow.created_at).limit(1)
     owners: list[str] = []
-    while (owner := session.scalar(first.where(StudyRow.owner > owners[-1]) if owners else first)) is not None:
+    owner = session.connection().scalar(_FIRST_OWNER)
+    while owner is not None:
         owners.append(owner)
+        owner = session.connection().scalar(_NEXT_OWNER, {"after": owner})
     return owners
 
 
@@ -30,10 +37,17 @@ def _in_turn(session: Session, owners: list[str]) -> list[str]:
     return sorted(filter(served.get, owners), key=lambda owner: (running.count(owner), served[owner]))
 
 
-def next_study(session: Session, claimable: ColumnElement[bool]) -> str | None:
-    """The longest unserved study of the first owner in turn who has one that can be claimed."""
-    for owner in _in_turn(session, _owners_with_work(session)):
-        query = select(StudyRow.id).where(StudyRow.owner == owner, _UNFINISHED, claimable)
-        if found := session.scalar(query.order_by(StudyRow.served_at, StudyRow.created_at).limit(1)):
-            return found
-    return None
+class Turns:
+    def __init__(self, claimable: ColumnElement[bool]) -> None:
+        own = select(StudyRow.id).where(StudyRow.owner == bindparam("owner"), _UNFINISHED, claimable)
+        self._longest_unserved = own.order_by(StudyRow.served_at, StudyRow.created_at).limit(1)
+
+    def next_study(self, session: Session, parameters: Mapping[str, Any]) -> str | None:
+        """The longest unserved study of the first owner in turn who has one that can be claimed.
+
+        `parameters` are those of `claimable`.
+        """
+        for owner in _in_turn(session, _owners_with_work(session)):
+            if found := session.connection().scalar(self._longest_unserved, {**parameters, "owner": owner}):
+                return str(found)
+        return None

@@ -15,7 +15,15 @@ from gridworth_core.studies.steps import Calculation, Round, Tally
 from gridworth_worker.jobs.counts import count_chunk
 from gridworth_worker.jobs.definitions import stored_definition
 from gridworth_worker.jobs.leases import Claim, Leases
-from gridworth_worker.jobs.life_cycle import Finished, begin_round, end_study, record_partial, record_result
+from gridworth_worker.jobs.life_cycle import (
+    Finished,
+    RoundsDone,
+    begin_round,
+    end_study,
+    record_partial,
+    record_result,
+    record_rounds,
+)
 from gridworth_worker.logs import logging_about
 from gridworth_worker.processes import killed_after
 from gridworth_worker.settings import WorkerSettings
@@ -27,7 +35,7 @@ log = logging.getLogger(__name__)
 _STUDIES_KEPT = 4
 # So long a worker stays with a study whose steps are quick. A small one is then done at one go, and prepared once.
 _TURN_SECONDS = 0.25
-Outcome = bytes | tuple[Round, bytes] | Finished | Exception
+Outcome = bytes | tuple[Round, bytes] | RoundsDone | Finished | Exception
 Answer = TypeVar("Answer")
 
 
@@ -35,8 +43,17 @@ Answer = TypeVar("Answer")
 class _Prepared:
     calculation: Calculation
     reading_warnings: list[Message]
-    round: int = -1
+    round: int = 0
     tally: Tally = field(default_factory=Tally)
+
+
+@dataclass(frozen=True)
+class _Turn:
+    ends_at: float
+    restart_time_limit: Callable[[], object]
+
+    def is_over(self) -> bool:
+        return time.monotonic() >= self.ends_at
 
 
 class Worker:
@@ -49,22 +66,22 @@ class Worker:
 
         A chunk that runs past its time ends this process.
         """
-        claim, began = self.leases.claim(), time.monotonic()
+        claim, ends_at = self.leases.claim(), time.monotonic() + _TURN_SECONDS
         found = claim is not None
         while claim:
-            with killed_after(self._settings.max_chunk_seconds):
-                ready = self.work_on(claim)
-            claim = self.leases.claim(claim.study_id) if ready and time.monotonic() - began < _TURN_SECONDS else None
+            with killed_after(self._settings.max_chunk_seconds) as restart_time_limit:
+                ready = self.work_on(claim, turn := _Turn(ends_at, restart_time_limit))
+            claim = self.leases.claim(claim.study_id) if ready and not turn.is_over() else None
             if others := ready - (claim is not None):
                 announce(others)
         return found
 
-    def work_on(self, claim: Claim) -> int:
-        """Returns how many chunks this made ready."""
+    def work_on(self, claim: Claim, turn: _Turn | None = None) -> int:
+        """Returns how many chunks this made ready. Without a turn it takes one step only."""
         with logging_about(study_id=claim.study_id), self.leases.renewing(claim):
             began = time.monotonic()
             try:
-                outcome = self._retrying(lambda: self._work(claim))
+                outcome = self._retrying(lambda: self._work(claim, turn))
                 taken = time.monotonic() - began
                 return self._retrying(lambda: self._commit(claim, outcome, taken))
             except DatabaseUnavailableError:
@@ -87,10 +104,10 @@ class Worker:
                 log.warning("the database does not answer; trying again: %s", error)
                 time.sleep(pause := min(2 * pause, 2))
 
-    def _work(self, claim: Claim) -> Outcome:
+    def _work(self, claim: Claim, turn: _Turn | None) -> Outcome:
         prepared = self._prepare(claim)
         if claim.task is None:
-            return self._plan(claim, prepared)
+            return self._plan(claim, prepared, turn)
         return to_bytes(prepared.calculation.run(claim.task, prepared.tally))
 
     def _prepare(self, claim: Claim) -> _Prepared:
@@ -101,22 +118,34 @@ class Worker:
                 raise LookupError("the study has been deleted")
             definition, warnings = found
             prepared = _Prepared(prepare_definition(claim.kind, definition), list(map(Message.of, warnings)))
-        if prepared.round != claim.round:
+        if claim.round and prepared.round != claim.round:
             with self._database.reading() as session:
                 stored = session.scalar(select(TallyRow.body).filter_by(study_id=claim.study_id))
             prepared.round, prepared.tally = claim.round, from_bytes(stored)
         self._prepared = dict([*self._prepared.items(), (claim.study_id, prepared)][-_STUDIES_KEPT:])
         return prepared
 
-    def _plan(self, claim: Claim, prepared: _Prepared) -> tuple[Round, bytes] | Finished:
+    def _merged(self, claim: Claim, prepared: _Prepared) -> Tally:
         done = Tally(dict(prepared.tally.sums), dict(prepared.tally.notes))
-        partials = select(ChunkRow.partial).filter_by(study_id=claim.study_id, status="done")
-        with self._database.reading() as session:
-            for partial in session.scalars(partials.order_by(ChunkRow.position).execution_options(yield_per=4)):
-                done.merge(from_bytes(partial))
-        if (planned := prepared.calculation.plan(done)) is not None:
-            done.notes.update(planned.notes)
-            return planned, to_bytes(done)
+        if claim.round:
+            partials = select(ChunkRow.partial).filter_by(study_id=claim.study_id, status="done")
+            with self._database.reading() as session:
+                for partial in session.scalars(partials.order_by(ChunkRow.position).execution_options(yield_per=4)):
+                    done.merge(from_bytes(partial))
+        return done
+
+    def _plan(self, claim: Claim, prepared: _Prepared, turn: _Turn | None) -> Outcome:
+        """A study's first claim also runs its rounds of one chunk, which no other worker could share."""
+        done = self._merged(claim, prepared)
+        while (planned := prepared.calculation.plan(done)) is not None:
+            done.merge(Tally(notes=planned.notes))
+            if claim.round or len(planned.chunks) > 1 or turn is None or turn.is_over():
+                return planned, to_bytes(done)
+            turn.restart_time_limit()
+            done.merge(prepared.calculation.run(planned.chunks[0], Tally(dict(done.sums), dict(done.notes))))
+            if turn.is_over():
+                return RoundsDone(planned, to_bytes(done))
+            turn.restart_time_limit()
         del self._prepared[claim.study_id]
         result = prepared.calculation.finish(done)
         result.add_warnings(prepared.reading_warnings)
@@ -136,6 +165,9 @@ class Worker:
             if isinstance(outcome, tuple):
                 begin_round(session, study, *outcome, now)
                 return len(outcome[0].chunks)
+            if isinstance(outcome, RoundsDone):
+                record_rounds(session, study, outcome, now)
+                return 1
             if isinstance(outcome, Finished):
                 record_result(session, study, outcome, now)
             else:

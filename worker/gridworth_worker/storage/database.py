@@ -8,13 +8,16 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import URL, Connection, create_engine, event, func, make_url, select, text
+from sqlalchemy import URL, BigInteger, Connection, bindparam, create_engine, event, func, make_url, select, text
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
 from gridworth_worker.limits import SetupError
 from gridworth_worker.settings import DATABASE_TIMEOUT_SECONDS, WorkerSettings
+
+_NOW = select(func.clock_timestamp())
+_LOCK = select(func.pg_advisory_xact_lock(bindparam("key", type_=BigInteger)))
 
 
 class DatabaseUnavailableError(Exception):
@@ -127,10 +130,10 @@ class Database:
         """The database's time, so that leases do not depend on the clocks of the workers' machines."""
         if self.is_sqlite:
             return datetime.now(UTC)
-        moment: datetime = session.execute(select(func.clock_timestamp())).scalar_one()
+        moment: datetime = session.connection().execute(_NOW).scalar_one()
         return moment.astimezone(UTC)
 
     def take_lock(self, session: Session, name: str) -> None:
         """Until the transaction ends. SQLite has only one writer anyway."""
         if not self.is_sqlite:
-            session.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"gridworth {name}".encode()))))
+            session.connection().execute(_LOCK, {"key": zlib.crc32(f"gridworth {name}".encode())})
