@@ -108,7 +108,7 @@ def _crowd(way: str, client: httpx.Client) -> Row:
         return [caller.pull(location) for location in [caller.submit(each) for each in own]]
 
     with ThreadPoolExecutor(_CLIENTS) as pool:
-        list(pool.map(call, [[example()]] * 10))  # so that each process has its imports, as the loop's has
+        list(pool.map(call, [[example()] * 2] * _CLIENTS))  # so that each process has its kernels, as the loop has
         before, began = _succeeded(client), time.perf_counter()
         results = list(pool.map(call, shares))
     taken = time.perf_counter() - began

@@ -12,10 +12,11 @@ from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import ChunkRow
 from tests.support.deployments import deployed
 from tests.support.processes import gridworth, result_at, serving, started, submit, wait_for
-from tests.support.studies import example, ring_study, sampled
+from tests.support.studies import example, sampled
 
 pytestmark = pytest.mark.slow
-LONG = ring_study(10, samples=6000)
+# Its last round has two chunks.
+LONG = example("rts79-network", simulation={"seed": 1, "samples": 260_000})
 
 
 def on_the_command_line(study, workers):
