@@ -75,7 +75,7 @@ with killed_after(0.05):
 
 def test_redirected_output_is_utf_8_whatever_the_code_page(monkeypatch):
     streams = {name: io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True) for name in ("stdout", "stderr")}
-    monkeypatch.setattr(cli, "sys", SimpleNamespace(**streams))
+    monkeypatch.setattr(cli, "sys", SimpleNamespace(argv=["gridworth"], **streams))
     monkeypatch.setattr(cli, "app", lambda **_: [stream.write("Łódź, año") for stream in streams.values()])
     cli.main()
     assert [stream.buffer.getvalue().decode() for stream in streams.values()] == ["Łódź, año"] * 2
