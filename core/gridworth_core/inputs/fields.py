@@ -35,7 +35,8 @@ Row = TypeVar("Row")
 @dataclass_transform(kw_only_default=True)
 def compact_row(row: type[Row]) -> type[Row]:
     """For tables of a million rows: the same checks as an InputModel, in a fifth of the memory."""
-    return dataclass(row, config=InputModel.model_config, slots=True, kw_only=True)  # type: ignore[return-value]
+    config = InputModel.model_config | {"defer_build": False}  # or its fields would lack their descriptions till then
+    return dataclass(row, config=config, slots=True, kw_only=True)  # type: ignore[return-value]
 
 
 def _dated(value: object) -> object:
