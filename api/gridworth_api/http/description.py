@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, Literal
 
+from fastapi.encoders import jsonable_encoder
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from gridworth_api import examples
@@ -21,8 +22,8 @@ else:
 
 
 def _one_of(part: Literal["Study", "Result"]) -> dict[str, Any]:
-    models = {name: kind.study_model if part == "Study" else kind.result_model for name, kind in KINDS.items()}
-    mapping = {name: _SCHEMAS + model.__name__ for name, model in models.items()}
+    # By name, since building every kind's models would take a third of the service's start.
+    mapping = {name: _SCHEMAS + name.title().replace("_", "") + part for name in KINDS}
     return {
         "oneOf": [{"$ref": reference} for reference in mapping.values()],
         "discriminator": {"propertyName": "kind", "mapping": mapping},
@@ -44,12 +45,8 @@ def file_of(form: Form) -> dict[str, Any]:
 
 def study_body() -> dict[str, Any]:
     """The routes read their bodies themselves, to take files and to list every fault; this describes what they take."""
-    shown = {name: examples.document(name) for name in map(examples.shortest, KINDS)}
     content = {
-        "application/json": {
-            "schema": _one_of("Study"),
-            "examples": {name: {"summary": f"{s['kind']}: {s['name']}", "value": s} for name, s in shown.items()},
-        },
+        "application/json": {"schema": _one_of("Study")},
         "application/yaml": {"schema": _one_of("Study")},
         MEDIA_TYPES["xlsx"]: {"schema": _FILE},
         "multipart/form-data": {"schema": {"$ref": _SCHEMAS + StudyUpload.__name__}},
@@ -57,7 +54,17 @@ def study_body() -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": content}}
 
 
+def _add_examples(description: dict[str, Any]) -> None:
+    studies = {name: examples.document(name) for name in map(examples.shortest, KINDS)}
+    shown = {name: {"summary": f"{s['kind']}: {s['name']}", "value": s} for name, s in studies.items()}
+    for operation in (each for path in description["paths"].values() for each in path.values()):
+        body = operation.get("requestBody", {}).get("content", {}).get("application/json", {})
+        if body.get("schema") == _one_of("Study"):
+            body["examples"] = jsonable_encoder(shown, exclude_none=True)
+
+
 def add_schemas(description: dict[str, Any]) -> None:
+    _add_examples(description)
     models: list[tuple[Any, JsonSchemaMode]] = [(Problem, "serialization")]
     models += [(body, "validation") for body in BODIES]
     for kind in KINDS.values():

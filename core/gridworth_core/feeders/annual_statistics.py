@@ -10,7 +10,7 @@ import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
 from gridworth_core.compiled import kernel, kernel_step
-from gridworth_core.feeders.chronology import EventSampler, simulate_year
+from gridworth_core.feeders.chronology import EventSampler, add_alone, add_outages, draw_year
 from gridworth_core.feeders.overlaps import HIGH, LOW, Configuration
 from gridworth_core.feeders.quantities import (
     AFFECTED,
@@ -24,7 +24,7 @@ from gridworth_core.feeders.quantities import (
     SUMS,
     UNSUPPLIED_HOURS,
 )
-from gridworth_core.kernel_arrays import order_of, taken
+from gridworth_core.kernel_arrays import order_of, taken, with_room
 from gridworth_core.sampling.batches import BATCHES
 from gridworth_core.sampling.spread import bin_of
 
@@ -125,7 +125,7 @@ def accumulate_years(
 ) -> None:
     """Sweep each year's records in the order of the loads. Between two ends the running figures are those of every
     load there, so a group's sums are those figures times a difference of cumulative weights."""
-    drawn, records, figures = np.empty((64, 3)), np.empty((64, HIGH + 1)), np.empty(AFFECTED + 1)
+    drawn, records, figures = np.empty((64, 3)), np.empty((len(config.effects.loads), HIGH + 1)), np.empty(AFFECTED + 1)
     sums, before = np.empty((len(spec.totals), len(_SUMS) + spec.totals.shape[1])), spec.weight_before
     touched, touched_in = np.empty(len(sums), np.int64), np.empty(len(sums), np.int64)
     for group in range(len(sums)):
@@ -133,7 +133,14 @@ def accumulate_years(
         for column in range(sums.shape[1]):
             sums[group, column] = 0.0 if column < len(_SUMS) else spec.totals[group, column - len(_SUMS)]
     for year in range(first, end):
-        drawn, records, count, overlapped = simulate_year(sampler, config, year, drawn, records)
+        total, count, overlapped = draw_year(sampler, config, year, drawn), 0, 0
+        if total > len(drawn):
+            drawn = with_room(drawn, total)
+            draw_year(sampler, config, year, drawn)
+        if total == 1:
+            count = add_alone(config, int(drawn[0, 2]), drawn[0, 1], records, 0)
+        elif total:
+            records, count, overlapped = add_outages(sampler, config, drawn, total, records)
         if not count:
             continue
         # Each end of a record as one number that sorts by its load.

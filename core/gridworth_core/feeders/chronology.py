@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Floats, Ints
-from gridworth_core.compiled import kernel_part
+from gridworth_core.compiled import kernel_part, kernel_step
 from gridworth_core.curtailment.islands import join
 from gridworth_core.feeders.events import AGEING, MOMENTARY, PLANNED, TEMPORARY, Events
 from gridworth_core.feeders.expectation import log_sd_of
-from gridworth_core.feeders.overlaps import Configuration, add_overlap, interact, is_sustained, with_record
+from gridworth_core.feeders.overlaps import Configuration, add_overlap, interact, is_sustained, start_record
 from gridworth_core.feeders.quantities import (
     COUNT,
     HOURS,
@@ -50,9 +50,11 @@ def sampler_of(study: FeederStudy, seed: int, events: Events, factors: Factors) 
     )
 
 
-@kernel_part
-def _draw(sampler: EventSampler, config: Configuration, year: int, drawn: Floats) -> tuple[Floats, int]:
-    """Rows of a beginning, a length and an event. A greater rate factor adds events and changes no others.
+@kernel_step
+def draw_year(sampler: EventSampler, config: Configuration, year: int, drawn: Floats) -> int:
+    """Rows of a beginning, a length and an event, as far as they fit. Returns how many there are in all.
+
+    A greater rate factor adds events and changes no others.
 
     All events together are one Poisson process: exponential gaps use up the year's total rate, and each arrival picks
     its event in proportion to the rates. Each takes a fixed count of random numbers, so later ones never shift.
@@ -73,16 +75,16 @@ def _draw(sampler: EventSampler, config: Configuration, year: int, drawn: Floats
                 elif sampler.log_sd:
                     hours *= np.exp(sampler.log_sd * (normal(key, number + 2) - sampler.log_sd / 2))
             if effects.first[event] < effects.first[event + 1] or config.uses_ties[event]:
-                drawn = with_room(drawn, count + 1)
-                drawn[count, 0], drawn[count, 1], drawn[count, 2] = begin, hours, event
+                if count < len(drawn):
+                    drawn[count, 0], drawn[count, 1], drawn[count, 2] = begin, hours, event
                 count += 1
             left, number = left + np.log(uniform(key, number + 4)), number + _NUMBERS_PER_EVENT
-    return drawn, count
+    return count
 
 
-@kernel_part
-def _add_alone(config: Configuration, event: int, hours: float, records: Floats, count: int) -> tuple[Floats, int]:
-    """As `row_figures` does, for one outage of a known length."""
+@kernel_step
+def add_alone(config: Configuration, event: int, hours: float, records: Floats, count: int) -> int:
+    """As `row_figures` does, for one outage of a known length. `records` has room for all its rows."""
     effects = config.effects
     for row in range(effects.first[event], effects.first[event + 1]):
         until = (
@@ -94,7 +96,7 @@ def _add_alone(config: Configuration, event: int, hours: float, records: Floats,
         outage_hours = max(until - since, 0.0)
         outlasts = sustained and (effects.interrupts[row] or since <= config.momentary_hours)
         if outage_hours or outlasts or effects.interrupts[row]:
-            records = with_record(records, count, effects.loads[row, 0], effects.loads[row, 1])
+            start_record(records, count, effects.loads[row, 0], effects.loads[row, 1])
             records[count, COUNT] = outlasts
             records[count, MOMENTARIES] = 1.0 * effects.interrupts[row] - 1.0 * outlasts
             records[count, HOURS] = until if outlasts else outage_hours * sustained
@@ -102,24 +104,20 @@ def _add_alone(config: Configuration, event: int, hours: float, records: Floats,
             if effects.kind[event] == PLANNED:
                 records[count, PLANNED_COUNT], records[count, PLANNED_HOURS] = 1.0, outage_hours
             count += 1
-    return records, count
+    return count
 
 
 @kernel_part
-def simulate_year(
-    sampler: EventSampler, config: Configuration, year: int, drawn: Floats, records: Floats
-) -> tuple[Floats, Floats, int, int]:
-    """Returns both tables, which may have grown; the number of interruption records; and how many outages overlapped.
+def add_outages(
+    sampler: EventSampler, config: Configuration, drawn: Floats, total: int, records: Floats
+) -> tuple[Floats, int, int]:
+    """Of a year. Returns the records, which may have grown; their number; and how many outages overlapped.
 
     A sweep in order of time joins outages that are under way together and interact. Only those groups need load
     transfers worked out afresh; any other outage takes its effects from the table.
 
     A year starts with everything in service, and an outage counts whole in the year in which it begins.
     """
-    drawn, total = _draw(sampler, config, year, drawn)
-    if total < 2:
-        records, count = _add_alone(config, int(drawn[0, 2]), drawn[0, 1], records, 0) if total else (records, 0)
-        return drawn, records, count, 0
     begin, hours, end = np.empty(total), np.empty(total), np.empty(total)
     events, group, active = np.empty(total, np.int64), np.empty(total, np.int64), np.empty(total, np.int64)
     happens, overlaps, active_count = np.empty(total, np.bool_), np.empty(total, np.bool_), 0
@@ -142,10 +140,13 @@ def simulate_year(
                     overlaps[old] = overlaps[new] = True
             active[kept], active_count = new, kept + 1
     count = 0
+    for event in events:
+        count += config.effects.first[event + 1] - config.effects.first[event]
+    records, count = with_room(records, count), 0
     for new in range(total):
         group[new] = group[group[new]]
         if happens[new] and not overlaps[new]:
-            records, count = _add_alone(config, events[new], hours[new], records, count)
+            count = add_alone(config, events[new], hours[new], records, count)
     together = places_of(overlaps)
     for first_outage in together:
         if group[first_outage] == first_outage:
@@ -153,4 +154,4 @@ def simulate_year(
                 overlaps[place] = group[outage] == first_outage
             own = taken(together, places_of(overlaps[: len(together)]))
             records, count = add_overlap(config, taken(events, own), taken(begin, own), taken(end, own), records, count)
-    return drawn, records, count, len(together)
+    return records, count, len(together)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints
-from gridworth_core.compiled import kernel_part, kernel_step
+from gridworth_core.compiled import kernel_leaf, kernel_part, kernel_step
 from gridworth_core.feeders.events import MOMENTARY, PLANNED, TEMPORARY, FailureEffects
 from gridworth_core.feeders.quantities import COUNT, HOURS, MOMENTARIES, PLANNED_COUNT, UNSUPPLIED_HOURS
 from gridworth_core.feeders.ranges import appended, difference, union
@@ -85,17 +85,14 @@ def interact(config: Configuration, one: int, other: int) -> bool:
     return False
 
 
-@kernel_part
-def with_record(records: Floats, count: int, low: int, high: int) -> Floats:
-    """Start row `count` of a table, which grows if it must."""
-    records = with_room(records, count + 1)
+@kernel_leaf
+def start_record(records: Floats, count: int, low: int, high: int) -> None:
     for column in range(LOW):
         records[count, column] = 0.0
     records[count, LOW], records[count, HIGH] = low, high
-    return records
 
 
-@kernel_step
+@kernel_leaf
 def is_sustained(config: Configuration, event: int, row: int) -> bool:
     """Whether switching leaves the loads of an event's row without supply for longer than the momentary time."""
     effects = config.effects
@@ -207,8 +204,9 @@ def _sweep_overlap(
             (difference(unsupplied, in_momentary), HOURS, lengths[step]),
             (unsupplied, UNSUPPLIED_HOURS, lengths[step]),
         ):
+            records = with_room(records, count + len(ranges))
             for row in range(len(ranges)):
-                records = with_record(records, count, ranges[row, 0], ranges[row, 1])
+                start_record(records, count, ranges[row, 0], ranges[row, 1])
                 records[count, column] = own * amount
                 if column <= HOURS:
                     records[count, PLANNED_COUNT + column] = planned * amount

@@ -1,8 +1,8 @@
 """Rates by type that pass over part of the network, since lines and cables are different types."""
 
-from gridworth_core.columns import values_by_row
 from collections.abc import Iterator
 
+from gridworth_core.columns import values_by_row
 from gridworth_core.inputs.study import Study
 from gridworth_core.messages.message import Message
 from gridworth_core.network.outage_data import OutageDataStudy

@@ -26,7 +26,7 @@ def split_evenly(first: int, end: int, work_each: float) -> list[tuple[int, int]
     longest = max(int(CHUNK_WORK / max(work_each, 1e-9)), 1)
     end = min(end, first + longest * MOST_CHUNKS_PER_ROUND)
     count = math.ceil((end - first) / longest)
-    if 1 < count < end - first:
+    if end - first > max(count, longest // 4):
         count += count % 2  # an odd chunk would leave one of two workers idle
     return list(pairwise(first + (end - first) * step // count for step in range(count + 1)))
 
