@@ -28,7 +28,10 @@ from gridworth_api.reports.sweep_table import sweep_table
 from gridworth_core import run_study
 from gridworth_core.results import Estimate, RankingEntry
 from gridworth_core.studies.registry import KINDS
-from tests.compatibility.freeze import FOLDER
+from gridworth_worker.jobs.studies import Studies
+from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.schema import migrate
+from tests.compatibility.freeze import FOLDER, OWNER
 from tests.support.answers import problem
 from tests.support.commands import invoke
 from tests.support.processes import submit
@@ -193,10 +196,11 @@ def test_rows_without_ids_are_matched_by_position_or_content():
 @pytest.mark.parametrize("file", sorted(FOLDER.glob("*.db.xz")), ids=lambda file: file.name)
 def test_every_released_result_has_main_figures_in_both_languages(file, tmp_path):
     (tmp_path / "db").write_bytes(lzma.decompress(file.read_bytes()))
-    query = "select id, kind, r.body, d.body from results r join definitions d using (study_id)"
-    query += " join studies on id = r.study_id"
+    migrate(database := Database(f"sqlite:///{tmp_path}/db"))
+    studies = Studies(database, OWNER)
     with closing(sqlite3.connect(tmp_path / "db")) as connection:
-        stored = connection.execute(query).fetchall()
+        rows = connection.execute("select id, kind, body from results join studies on id = study_id").fetchall()
+    stored = [(*row, studies.definition(row[0])) for row in rows]
     assert len(stored) >= 11
     for row in stored:
         study = FinishedStudy.stored(*row)

@@ -88,7 +88,7 @@ def _texts(columns: dict[int, Cells]) -> list[str]:
 
 def _only_points_show(numbers: dict[int, Cells]) -> bool:
     """A quick look, enough for a program's export: digits and single points, one of which cannot mark thousands."""
-    text = "\0".join(chain(*numbers.values()))  # type: ignore[arg-type]
+    text = "\0".join(chain(*numbers.values()))
     return bool(PLAIN_NUMBERS.fullmatch(text) and _SURE_POINT.search(text))
 
 
