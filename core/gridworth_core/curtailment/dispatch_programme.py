@@ -35,7 +35,9 @@ class DispatchProgramme(NamedTuple):
     variables: Array
     limits: Array
     effects: Floats
-    """A row for each variable, a column for each limit."""
+    """A row for each limit, a column for each variable."""
+    pulls: Floats
+    """Of a step, on each variable; and the sum of its parts' sizes."""
     matrix: Floats
     factors: Floats
     vectors: Floats
@@ -51,7 +53,8 @@ def dispatch_programme(variable_count: int, limit_count: int) -> DispatchProgram
     return DispatchProgramme(
         np.zeros(variable_count, VARIABLE),
         np.zeros(limit_count, LIMIT),
-        np.empty((variable_count, limit_count)),
+        np.empty((limit_count, variable_count)),
+        np.zeros((2, variable_count)),
         np.empty((limit_count, limit_count)),
         np.empty((limit_count, limit_count)),
         np.zeros((3, limit_count)),
@@ -76,7 +79,7 @@ def _newton_direction(programme: DispatchProgramme, variable_count: int, count: 
             least_give = min(least_give, variable.give)
             if variable.low <= variable.position <= variable.high:
                 for row in range(count):
-                    scratch[row] = programme.effects[number, active[row]]
+                    scratch[row] = programme.effects[active[row], number]
                     weighted = scratch[row] * variable.give
                     for column in range(row + 1):
                         matrix[row, column] += weighted * scratch[column]
@@ -139,6 +142,7 @@ def solve_dispatch(programme: DispatchProgramme, variable_count: int, limit_coun
     """From the present prices and positions, so limits can be added and it goes on. Returns how it ended."""
     variables, limits, effects, ramps = programme.variables, programme.limits, programme.effects, programme.ramps
     excess, direction = programme.vectors[_EXCESS], programme.vectors[_DIRECTION]
+    pulls, sizes = programme.pulls[0], programme.pulls[1]
     for _ in range(_MOST_STEPS_PER_LIMIT * (limit_count + 1)):
         for row in range(limit_count):
             excess[row], direction[row] = -limits[row].room, 0.0
@@ -147,7 +151,7 @@ def solve_dispatch(programme: DispatchProgramme, variable_count: int, limit_coun
             value = variable.value = min(max(variable.position, variable.low), variable.high)
             if value != 0:
                 for row in range(limit_count):
-                    excess[row] += effects[number, row] * value
+                    excess[row] += effects[row, number] * value
         # Broken limits join only once those with a price hold, or they might come and go without end.
         count, settled = 0, True
         for joining in (False, True):
@@ -167,14 +171,17 @@ def solve_dispatch(programme: DispatchProgramme, variable_count: int, limit_coun
             if direction[row] < 0 and not limits[row].is_balance and limits[row].price < -direction[row] * longest:
                 longest, blocking = -limits[row].price / direction[row], row
         for number in range(variable_count):
-            variable, pull, size = variables[number], 0.0, 0.0
-            for row in range(limit_count):
-                pull, size = (
-                    pull + effects[number, row] * direction[row],
-                    size + abs(effects[number, row] * direction[row]),
-                )
+            pulls[number] = sizes[number] = 0.0
+        for row in range(limit_count):
+            own, change = effects[row], direction[row]
+            for number in range(variable_count if change else 0):
+                pulls[number] += own[number] * change
+                sizes[number] += abs(own[number] * change)
+        for number in range(variable_count):
+            variable, pull, size = variables[number], pulls[number], sizes[number]
             move = variable.move = -pull * variable.give if abs(pull) > 1e-14 * size else 0.0
-            if move != 0:
+            # Most stand at a bound and are pushed against it.
+            if (move > 0 and variable.position < variable.high) or (move < 0 and variable.position > variable.low):
                 one, other = (variable.low - variable.position) / move, (variable.high - variable.position) / move
                 begin, end = max(min(one, other), 0.0), max(one, other)
                 if begin < min(end, longest):

@@ -1,10 +1,10 @@
 """Finding islands inside kernels."""
 
 from gridworth_core.arrays import Ints
-from gridworth_core.compiled import kernel_part
+from gridworth_core.compiled import kernel_leaf
 
 
-@kernel_part
+@kernel_leaf
 def join(island: Ints, one: int, other: int) -> None:
     """Rem's union. Start from island[b] = b; afterwards one ascending pass of island[b] = island[island[b]] gives
     each bus the lowest-numbered bus of its island."""

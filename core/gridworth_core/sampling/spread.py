@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridworth_core.arrays import Floats
-from gridworth_core.compiled import kernel_part
+from gridworth_core.compiled import kernel_leaf
 from gridworth_core.results import Estimate, Percentile
 
 # Bins are evenly spaced in the logarithm, this many powers of ten to either side of a typical value.
@@ -13,7 +13,7 @@ _DECADES = 4.0
 _Z95 = 1.959963984540054
 
 
-@kernel_part
+@kernel_leaf
 def bin_of(value: float, typical: float, bin_count: int) -> int:
     """For a positive value. A histogram has, for each bin, the count and the sum of its values; zeros are left out."""
     return int(min(max((np.log10(value / typical) / _DECADES + 1) / 2 * bin_count, 0), bin_count - 1))

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from gridworth_core.arrays import Bools, Floats, Ints, States
-from gridworth_core.compiled import kernel_part
+from gridworth_core.compiled import kernel_leaf
 
 
 def no_outages(count: int, component_count: int) -> States:
@@ -21,13 +21,13 @@ def pack(out: Bools, component_count: int) -> States:
     return states
 
 
-@kernel_part
+@kernel_leaf
 def is_out(state: States, bit: int) -> bool:
     """A negative bit stands for something that is never out."""
     return bit >= 0 and bool((state[bit >> 6] >> np.uint64(bit & 63)) & np.uint64(1))
 
 
-@kernel_part
+@kernel_leaf
 def set_out(state: States, bit: int) -> None:
     state[bit >> 6] |= np.uint64(1) << np.uint64(bit & 63)
 

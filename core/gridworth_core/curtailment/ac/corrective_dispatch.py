@@ -182,11 +182,11 @@ def _correct(circuit: Circuit, work: Workspace, programme: DispatchProgramme, re
         for number in range(count):
             slope, regulated = work.step[variables[number].bus], buses[variables[number].bus].kind == PV
             if number < len(plants):
-                programme.effects[number, row] = slope.real + (
+                programme.effects[row, number] = slope.real + (
                     0.0 if regulated else slope.imag * plants[number].mvar_per_mw
                 )
             else:
-                programme.effects[number, row] = slope.imag
+                programme.effects[row, number] = slope.imag
     if solve_dispatch(programme, count, limit_count) != SOLVED:
         return False
     for number in range(count):

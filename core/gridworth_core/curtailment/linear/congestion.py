@@ -102,7 +102,7 @@ def _add_balances(mesh: Mesh, table: Floats, programme: DispatchProgramme, count
             for bus in range(island, len(mesh.island)):
                 limit.room -= table[INJECTED, bus] if mesh.island[bus] == island else 0.0
             for number in range(count):
-                programme.effects[number, limit_count] = mesh.island[programme.variables[number].bus] == island
+                programme.effects[limit_count, number] = mesh.island[programme.variables[number].bus] == island
             limit_count += 1
     return limit_count
 
@@ -130,7 +130,7 @@ def _add_rating(
     mesh.flow_mw[branch], case.load_flows = 0.0, case.load_flows + 1
     for variable in range(count):
         factor = factors[programme.variables[variable].bus]
-        programme.effects[variable, row] = factor = factor if abs(factor) > 1e-11 else 0.0
+        programme.effects[row, variable] = factor = factor if abs(factor) > 1e-11 else 0.0
         limit.room += factor * programme.variables[variable].value
 
 
@@ -168,7 +168,7 @@ def _take_prices(
     for number in range(count):
         variable, price = programme.variables[number], 0.0
         for row in range(limit_count):
-            price += programme.effects[number, row] * limits[row].price
+            price += programme.effects[row, number] * limits[row].price
         variable.position = variable.free_position - variable.give * price
     return limit_count
 

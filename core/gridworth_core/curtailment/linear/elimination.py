@@ -51,8 +51,9 @@ def factorise(matrix: Elimination) -> None:
 def solve(matrix: Elimination, values: Floats) -> None:
     """Turn injections into angles, in place, by forward and back substitution."""
     for step, bus in enumerate(matrix.order):
-        for entry in range(matrix.start[step], matrix.start[step + 1]):
-            values[matrix.other[entry]] += matrix.coupling[entry] * values[bus]
+        value = values[bus]  # for a shift factor, nearly all are zero
+        for entry in range(matrix.start[step], matrix.start[step + 1] if value else 0):
+            values[matrix.other[entry]] += matrix.coupling[entry] * value
     for step in range(len(matrix.order) - 1, -1, -1):
         bus = matrix.order[step]
         angle = values[bus] / matrix.pivot[bus]
