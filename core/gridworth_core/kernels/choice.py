@@ -15,7 +15,7 @@ from gridworth_core.kernels.interpreter import NotInterpretedError, interpret
 from gridworth_core.kernels.sources import code_bytes
 
 _MACHINE_CODE = "gridworth_core.kernels.machine_code"
-_LOADING_SECONDS, _COMPILING_SECONDS_PER_BYTE = 0.2, 1.5e-4
+_LOADING_SECONDS, _COMPILING_SECONDS_PER_BYTE, _LONG_SECONDS = 0.2, 1e-4, 1.0
 
 
 def _machine_code() -> Any:
@@ -27,6 +27,8 @@ class Kernel:
     on_compiling: ClassVar[Callable[[], None] | None] = None
     """Called before a kernel that is not in the cache is compiled."""
     _seconds_in_process = 0.0
+    _study_is_large = False
+    """One kernel has used up a long allowance in vain, so the others need not try."""
 
     def __init__(self, function: FunctionType, *, interpretable: bool) -> None:
         update_wrapper(self, function)
@@ -46,7 +48,7 @@ class Kernel:
 
     @cached_property
     def _allowed_seconds(self) -> float:
-        if _machine_code().is_cached(self.py_func):
+        if Kernel._study_is_large or _machine_code().is_cached(self.py_func):
             return 0.0
         spent = 0.0
         with suppress(OSError):
@@ -76,6 +78,7 @@ class Kernel:
                 return interpret(self.py_func, arguments, may_go_on)
             except NotInterpretedError:
                 self._interpreting = False
+                Kernel._study_is_large |= self._seconds + time.perf_counter() - start > _LONG_SECONDS
             finally:
                 self._note(time.perf_counter() - start)
         return self.compiled(*arguments)
