@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from gridworth_api.reading import units
 from gridworth_api.reading.cells import Cell, Labelled, is_empty_mark
+from gridworth_api.reading.header_rows import AdjacentUnit
 from gridworth_api.reading.headings import Column, Headings
 from gridworth_api.reading.numbers import split_unit
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.text import UnreadableError
-from gridworth_api.reading.vocabulary import is_called, words
+from gridworth_api.reading.vocabulary import currency_in, is_called, words
 from gridworth_core.inputs.faults import suggestion
 from gridworth_core.messages.message import Message
 
@@ -24,9 +25,15 @@ class ColumnUnits:
         self._sheet, self._columns, self._headings, self._given = sheet, columns, headings, given
         self.warnings: list[Message] = []
         self._titles = list(sheet.titles)
+        self._currencies: list[str] = []
         for heading, cells in zip(sheet.header, columns, strict=False):
-            if is_called(heading, "settings", "unit"):
-                self._titles += [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and units.is_unit(cell)]
+            is_currency = is_called(heading, "settings", "currency")
+            if is_currency or is_called(heading, "settings", "unit"):
+                named = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and units.is_unit(cell)]
+                self._currencies += named
+                # A currency alone does not undo the "thousands" of a heading or title.
+                if not (is_currency and all(map(units.is_currency, named))):
+                    self._titles += named
         for name in given:
             if name not in headings.fields and name not in headings.further_names:
                 raise UnreadableError(
@@ -68,6 +75,14 @@ class ColumnUnits:
             )
         return stated
 
+    def currencies(self, column: Column) -> set[str]:
+        """Those named by a column's cells and, unless the study states its unit, by their formats or their rows."""
+        cells = self._columns[column.position]
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        if not self._given_for(column):
+            texts |= {cell.format.label for cell in cells if isinstance(cell, Labelled)} | set(self._currencies)
+        return set(filter(None, map(currency_in, texts)))
+
     def _given_for(self, column: Column) -> str | None:
         kin = () if column.unit and not column.is_mapped else self._headings.kin(column)
         return next((self._given[name] for name in (column.field, *kin) if name in self._given), None)
@@ -91,12 +106,16 @@ class ColumnUnits:
 
     def _own_statements(self, column: Column, heading: str) -> Iterator[Statement]:
         for text in self._sheet.beside.get(column.position, ()):
+            if isinstance(text, AdjacentUnit):
+                continue
             if text != heading and units.is_unit(text):
                 yield from self._statement(column, heading, text)
             elif text != heading:
                 yield from self._mentions(column, text)
         cells = () if self._sheet.delimiter else self._columns[column.position]
         for shown in dict.fromkeys(cell.format for cell in cells if isinstance(cell, Labelled)):
+            if units.is_currency(shown.label):
+                continue
             # Money shown in thousands is held in full.
             if units.is_unit(shown.label) and not (shown.divisor > 1 and units.is_money(column.field)):
                 for text, stated in self._statement(column, heading, shown.label):
@@ -105,6 +124,8 @@ class ColumnUnits:
     def _statement(self, column: Column, heading: str, unit: str) -> Iterator[Statement]:
         if stated := self._in(column, unit):
             yield unit, stated
+        elif units.is_money(column.field) and words(unit) <= words("falla failure"):
+            return  # half of the heading, as "Falla" is under "Costo"
         elif units.could_mislead(unit, self._headings.measure(column.field)):
             self._refuse_unit(heading, unit, column)
 
@@ -119,7 +140,8 @@ class ColumnUnits:
                 yield text, stated
 
     def _title_statements(self, column: Column) -> Iterator[Statement]:
-        for title in self._titles:
+        beside = () if column.unit else self._sheet.beside.get(column.position, ())
+        for title in [*(str(text) for text in beside if isinstance(text, AdjacentUnit)), *self._titles]:
             for text, stated in self._mentions(column, title):
                 named = words(stated.unit)
                 # A title may be about another column, whose heading then names the same unit.

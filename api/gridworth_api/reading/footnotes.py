@@ -1,10 +1,11 @@
 """Rows that are no data: totals, notes, and the header repeated on each page."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gridworth_api.reading.cells import Cell, as_text
+from gridworth_api.reading.dates import looks_like_date
 from gridworth_api.reading.misreading import is_summary
 from gridworth_api.reading.sheets import Row, Sheet
 from gridworth_core.messages.message import Message
@@ -16,7 +17,8 @@ _NOTE = re.compile(
 )
 _SUBTOTAL = re.compile(r"sub-? ?total\b|total(?:$|:| )", re.IGNORECASE)
 _FIRST_LETTERS = frozenset("FSNOEPRLTfsnoeprlt*(#†¹²³")
-_WORDS_OF_A_SENTENCE = 4
+_WORDS_OF_A_SENTENCE, _CELLS_OF_A_RECORD = 4, 4
+_NUMBER = re.compile(r"[-+$€£ ]*\d[\d.,' ]*")
 
 
 def _filled(cells: Sequence[Cell]) -> list[Cell]:
@@ -32,12 +34,41 @@ def _is_marked(cells: Sequence[Cell]) -> bool:
     return bool(_NOTE.match(as_text(_filled(cells)[0])))
 
 
-def _end_of_data(rows: list[Row], *, is_series: bool) -> int:
+def _kind(cell: Cell) -> str:
+    text = as_text(cell)
+    if not text or (_NUMBER.fullmatch(text) and not (text.count(".") == 2 and looks_like_date(cell))):
+        return text and "number"
+    return "date" if sum(map(str.isdigit, text)) >= 4 and not text[:4].isalpha() and looks_like_date(cell) else "text"
+
+
+def _record_test(rows: list[Row]) -> Callable[[Sequence[Cell]], bool]:
+    """Tells a record that only begins like a total or a note: "Total" is also a kind of outage.
+
+    It fills the columns as the other rows do. A total may do that too, but has no date.
+    """
+    ordinary = [
+        list(map(_kind, cells))
+        for _, cells in rows[:20]
+        if _filled(cells)[1:] and not _is_marked(cells) and not is_summary(cells, of_series=False)
+    ]
+    usual = {at: set(kinds) for at, kinds in enumerate(zip(*ordinary, strict=False)) if all(kinds)}
+
+    def is_record(cells: Sequence[Cell]) -> bool:
+        kinds = dict(enumerate(map(_kind, cells)))
+        is_long_note = _is_marked(cells) and len(_filled(cells)) >= _CELLS_OF_A_RECORD and {"number"} in usual.values()
+        return ("date" in kinds.values() or is_long_note) and all(kinds.get(at) in usual[at] for at in usual)
+
+    return is_record
+
+
+def _end_of_data(rows: list[Row], is_record: Callable[[Sequence[Cell]], bool], *, is_series: bool) -> int:
     """A lone text may be a row that has only its id, so a note must be marked, set apart or worded as one."""
     end = len(rows)
     while end > 1 and (
         _is_lone_text(cells := rows[end - 1][1]) or _is_marked(cells) or is_summary(cells, of_series=is_series)
     ):
+        if not is_series and is_record(cells):
+            break
         end -= 1
     most_words = max((len(as_text(_filled(cells)[0]).split()) for _, cells in rows[max(end - 50, 0) : end]), default=0)
     for index in range(end, len(rows)):
@@ -60,7 +91,8 @@ def _suspects(labels: set[Cell]) -> set[str]:
 
 def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
     """The notes join the titles, since they too may name a unit."""
-    end = _end_of_data(sheet.rows, is_series=is_series)
+    is_record = _record_test(sheet.rows)
+    end = _end_of_data(sheet.rows, is_record, is_series=is_series)
     rows, header = sheet.rows[:end], sheet.header
     totals = [number for number, cells in sheet.rows[end:] if is_summary(cells, of_series=is_series)]
     notes = {number: cells for number, cells in sheet.rows[end:] if number not in totals}
@@ -70,6 +102,8 @@ def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
     for number, cells in rows if suspect or header[0] in labels else ():
         if cells[0] == header[0] and list(cells[: len(header)]) == header:
             repeated.append(number)
+        elif cells[0] in suspect and not (is_series and _SUBTOTAL.match(as_text(cells[0]))) and is_record(cells):
+            continue
         elif cells[0] in suspect and _is_marked(cells):
             notes[number] = cells
         elif cells[0] in suspect and (is_summary(cells, of_series=False) or as_text(cells[0]).lower()[:3] == "sub"):

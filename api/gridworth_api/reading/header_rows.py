@@ -15,6 +15,12 @@ _BRACKETED = re.compile(r"\(.+\)|\[.+\]")
 _UNIT_WITH_DIGITS = re.compile(r"1 ?/ ?\D|000")
 
 
+class AdjacentUnit(str):
+    """The unit to the left of an empty cell, which may be merged over it."""
+
+    __slots__ = ()
+
+
 @dataclass
 class Header:
     headings: list[str]
@@ -98,6 +104,9 @@ def header_at(number: int, rows: Sequence[Sequence[Cell]], headings: Headings) -
         for position, (own, above, below) in enumerate(zip(upper, _spread(upper, lower), lower, strict=True)):
             header.headings.append(_joined(above, below, above, headings) if below.strip("-=") else own)
             header.beside.setdefault(position, []).extend(text for text in (above, below) if text and below)
+        for position, (own, left) in enumerate(zip(lower, _spread(lower, upper), strict=True)):
+            if not own and units.is_unit(left):
+                header.beside[position].append(AdjacentUnit(left))
     while header.headings and not header.headings[-1]:
         header.headings.pop()
     return header

@@ -21,7 +21,7 @@ _CLEANERS = {
 
 
 _WITH_UNIT = re.compile(
-    r"(?P<before>[A-Z]{3}|US\$)?[\s$€]*+(?P<number>[-+\u2212]?[\d.,][\d.,\s'\u2019]*+)(?P<after>[^\d]{1,30})?"
+    r"(?P<before>[A-Z]{3}|US\$)?[\s$€£]*+(?P<number>[-+\u2212]?[\d.,][\d.,\s'\u2019]*+)(?P<after>[^\d]{1,30})?"
 )
 
 
@@ -34,7 +34,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def without_symbols(text: str) -> str:
     """Without a unit, or a sign of money or per cent."""
-    return split_unit(text)[0].removesuffix("%").strip(" \u00a0$€")
+    return split_unit(text)[0].removesuffix("%").strip(" \u00a0$€£")
 
 
 def parse_number(text: str, decimal: DecimalMark) -> float | None:

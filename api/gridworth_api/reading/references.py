@@ -16,6 +16,7 @@ from gridworth_api.reading.kept import DatasetsNeededError, KeptDataset, dataset
 from gridworth_api.reading.model_files import ModelFiles
 from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.formats import is_zip, read_network_files
+from gridworth_api.reading.profiles.pairing import pair_with_load
 from gridworth_api.reading.profiles.profile import Profile
 from gridworth_api.reading.read_tables import ReadTable
 from gridworth_api.reading.study_sheet import document_of, settings_in
@@ -124,7 +125,21 @@ class References:
                 filled[name] = self.fill(value, inner, (*at, name))
         for place, profile in self._profiles.items() if not at else ():
             profile.compare_with_study(self.tables[place], filled, model)
+        if not at and filled.get("renewable_profile") and filled.get("load_profile"):
+            self._pair_profiles(filled)
         return filled
+
+    def _pair_profiles(self, study: dict[str, Any]) -> None:
+        at, load_at = ("renewable_profile",), ("load_profile",)
+        own, load = (self._profiles[each].hours if each in self._profiles else [] for each in (at, load_at))
+        if not (own or load):
+            return
+        table = self.tables[at if own else load_at]
+        try:
+            if pair_with_load(table, own, load):
+                study["renewable_profile"] = table.rows()
+        except UnreadableError as error:
+            self._refuse(table.source, at, error)
 
     def leave_out_rows(self, document: dict[str, Any], faults: list[Fault]) -> bool:
         """Those that have a fault of their own, from the tables that allow it. Whether any was."""

@@ -55,5 +55,6 @@ def _format_of(code: str) -> NumberFormat | None:
     if "%" in bare:  # a quoted % is only a label
         return NumberFormat(is_percent=True)
     label = "".join(map("".join, _LITERAL.findall(positive))).strip(" \u00a0-()")
+    label = "".join(re.findall("[€£]", bare)) + label  # these need no quotes
     thousands = re.search(r"[0#](,{1,4})(?![0#,])", bare)
-    return NumberFormat(False, label, 1000 ** len(thousands[1]) if thousands else 1) if label.strip("$€") else None
+    return NumberFormat(False, label, 1000 ** len(thousands[1]) if thousands else 1) if label.strip("$") else None

@@ -68,7 +68,9 @@ class _Reader:
             earlier = table.values.get(column.field)
             table.values[column.field] = values if earlier is None else list(map(_sum, earlier, values))
         for name in matched.by_field:
-            table.sources[name] = self._source([c for c in columns if c.field == name], matched.times_of_day.get(name))
+            table.sources[name] = self._source(
+                [c for c in columns if c.field == name], matched.times_of_day.get(name), stated
+            )
         table.unread = {self._header[p]: self._cells[p] for p in matched.ignored if self._header[p]}
         table.warnings += [warning.at(table.source) for warning in self._warnings]
         read_retirements(table, list(headings.fields))
@@ -77,13 +79,12 @@ class _Reader:
             table.warn(warning)
         return table
 
-    def _source(self, columns: list[Column], clock: int | None) -> ColumnSource:
+    def _source(self, columns: list[Column], clock: int | None, stated: ColumnUnits) -> ColumnSource:
         positions = [column.position for column in columns] + ([] if clock is None else [clock])
         unit = ", ".join(dict.fromkeys(column.unit for column in columns if column.unit))
         if units.is_money(columns[0].field):
-            texts = {cell for column in columns for cell in self._cells[column.position] if isinstance(cell, str)}
-            named = {currency for text in texts if (currency := currency_in(text))} - {currency_in(unit)}
-            unit = ", ".join(filter(None, [unit, *sorted(map(str, named))]))
+            named = {currency for column in columns for currency in stated.currencies(column)} - {currency_in(unit)}
+            unit = ", ".join(filter(None, [unit, *sorted(named)]))
         return ColumnSource([self._header[position] for position in positions], unit)
 
     def _find_long_rows(self) -> None:
@@ -164,7 +165,7 @@ class _Reader:
             is_plain = kind in (int, float) and notation.decimal == "." and factor == 1
             if is_plain and _all(PLAIN_NUMBERS, cells):
                 numbers = [float(cell) if cell else None for cell in cells]
-                if not (is_year(name) and any(map(is_serial, set(numbers)))):
+                if not (is_year(name) and any(n is not None and not 0 < n < 9999 for n in set(numbers))):
                     return numbers
             elif kind is datetime and _all(_ISO_DATES, cells):
                 return [cell or None for cell in cells]

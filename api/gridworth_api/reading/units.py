@@ -1,10 +1,12 @@
 """The units that a heading may name, and what each is in the field's own unit."""
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
+from itertools import zip_longest
 
-from gridworth_api.reading.vocabulary import Words, currency_in, words, words_in_order
+from gridworth_api.reading.vocabulary import CURRENCIES, Words, currency_in, words, words_in_order
 
 Spellings = dict[str, Fraction]
 ONE, PERCENT = Fraction(1), Fraction(1, 100)
@@ -70,18 +72,34 @@ OUTPUT = "output"
 """Stands for a renewable's column, which may be a power or a share."""
 _PER_PIECE = "unit unidad dólares dollars usd pesos euros"
 _MONEY = re.compile(r"cost|investment|budget|upkeep|price|value_of_lost_load")
-_CURRENCY = r"(?:us\$|[$€]|(?:usd|eur|cop|pen|mxn|clp|ars|d[oó]lar(?:es)?|dollars?|euros?|pesos|soles)\b)"
+_CURRENCY = (
+    rf"(?:us\$|[$€£]|(?:{'|'.join(CURRENCIES)}|d[oó]lar(?:es)?|dollars?|euros?|pesos|soles"
+    r"|(?:pounds )?sterling|libras esterlinas)\b)"
+)
 # The longer first. M$ is thousands in some countries and millions in others, so it has no factor.
 _MONEY_MULTIPLES = [
     (re.compile(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", re.IGNORECASE), factor)
     for pattern, factor in (
-        (r"mil(?:es de)? millones|billions?|bn", 10**9),
-        (rf"mill[oó]n(?:es)?|millions?|mill\.|mio|mm ?{_CURRENCY}|{_CURRENCY} ?mm|m ?(?:usd|eur|€)|^mm$", 10**6),
+        (r"mil(?:es de)? millones|billions?|bn|mmd[pd]", 10**9),
+        (rf"mill[oó]n(?:es)?|millions?|mill\.|mio|mm ?{_CURRENCY}|{_CURRENCY} ?mm|^mm$", 10**6),
+        (r"m ?(?:usd|eur|gbp|[€£])|(?:eur|gbp|[€£]) ?m|md[pd]|10\^6", 10**6),
+        (r"10\^3", 10**3),
         (rf"mil|miles|thousands?|k ?{_CURRENCY}|{_CURRENCY} ?k|^k$|x ?1[.,]?000|(?<![\d.,])(?<!\d )1?'?000s?", 10**3),
         (rf"m ?{_CURRENCY}|{_CURRENCY} ?m|^m$|bill[oó]n(?:es)?|cientos|hundreds?", None),
     )
 ]
-_ABOUT_MONEY = re.compile(rf"{_CURRENCY}|\b(?:cost|valor|value|cifra|figure|monto|amount|importe|pre[cs]|price)", re.I)
+_MONEY_WORD = re.compile(
+    r"\b(?:cost|valor|value|cifra|figure|monto|amount|importe|pre[cs]|price|budget|invest|inversi|capex)", re.I
+)
+_ABOUT_MONEY = re.compile(rf"(?<![a-z]){_CURRENCY}|[$€£]|{_MONEY_WORD.pattern}", re.I)
+_ABOUT_OTHERS = re.compile(
+    r"\b(?:length|longitud|distan|customer|client|consum|usuario|abonado|popula|poblaci|habitant|energ|demand"
+    r"|weight|peso\b|volum|operations|operaciones|maniobras|[kmg](?:wh?|va)\b)",
+    re.I,
+)
+_DISTANCE = re.compile(r"\b(?:in|per|of|circuit|line|route)[ -]miles\b(?! de\b)", re.I)
+_CLAUSE_END = re.compile(r"(;|\n|(?<!mill)\. |, | (?:y|and|with|con) )", re.I)
+_YEAR = re.compile(r"(?<![\d.,$€£])(?:19|20)(?![05]0)\d\d\b")  # a round one is more likely an amount
 _QUANTITY = re.compile(r"(?<![\w.,])(?!(?:19|20)\d\d\b)\d[\d.,]*+[ -]?(?:[^\W\d]+|%)")
 _MENTION = re.compile(
     r"\b([kmg](?:wh?|varh?|va|v))\b|(?:\b(?:en|in)\s+|[(\[:]\s*)([^\s()\[\],;:.]++)(?! +(?!(?:y|and) )\w)",
@@ -162,17 +180,40 @@ def split_multiple(text: str) -> tuple[str, str, Fraction | None]:
     return text, "", ONE
 
 
-def _is_currency(text: str) -> bool:
+def is_currency(text: str) -> bool:
     return not words(re.sub(_CURRENCY, " ", text, flags=re.IGNORECASE))
+
+
+def _clauses(text: str) -> Iterator[str]:
+    """Each ends once it has named a unit, so that "costs and customers in thousands" stays whole."""
+    clause = ""
+    for piece, end in zip_longest(*(_CLAUSE_END.split(text)[first::2] for first in (0, 1)), fillvalue=";"):
+        clause += piece
+        if end in (";", "\n", ". ") or split_multiple(clause)[1] or re.search(_CURRENCY, clause, re.I):
+            yield clause.strip()
+            clause = ""
+        else:
+            clause += end
 
 
 def money_mentioned(text: str) -> str:
     """The multiple and currency that a title gives to all money."""
-    _, multiple, _ = split_multiple(text)
-    is_about_money = _ABOUT_MONEY.search(text) or re.search(rf"(?i)(?:\b(?:en|in) |\(|^){re.escape(multiple)}", text)
-    if not is_about_money or (re.search(rf"\d ?{re.escape(multiple)}", text) and multiple):
-        return ""
-    return " ".join(filter(None, [multiple, None if currency_in(multiple) else currency_in(text)]))
+    multiples, currencies = [], []
+    for clause in _clauses(_DISTANCE.sub(" ", _YEAR.sub("", text))):
+        multiple = split_multiple(clause)[1]
+        if multiple and re.search(rf"\d ?{re.escape(multiple)}", clause):  # an amount
+            continue
+        stands_as_unit = multiple and re.search(rf"(?i)(?:\b(?:en|in) |\(|^){re.escape(multiple)}", clause)
+        if (
+            _ABOUT_MONEY.search(clause)
+            or currency_in(multiple)
+            or (stands_as_unit and not _ABOUT_OTHERS.search(clause))
+        ):
+            multiples.append(multiple)
+            currency = None if currency_in(multiple) else currency_in(clause)
+            is_drawing = currency == "CAD" and not (multiple or is_unit(clause) or _MONEY_WORD.search(clause))
+            currencies.append("" if is_drawing else currency or "")
+    return " ".join(filter(None, dict.fromkeys([*multiples, *currencies])))
 
 
 def mentioned(text: str) -> list[str]:
@@ -196,7 +237,7 @@ def factor_of(unit: str, field: str, *, exactly: bool = False) -> Fraction | Non
     """Unless `exactly`, other words may stand with the unit, as in "faults/km year"."""
     if is_money(field):
         rest, _, multiple = split_multiple(unit)
-        if multiple is None or _is_currency(rest):
+        if multiple is None or is_currency(rest):
             return multiple
         each = factor_in(rest, field) or (ONE if words(rest) - words(symbol(field)) <= words(_PER_PIECE) else None)
         return each and each * multiple

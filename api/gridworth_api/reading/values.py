@@ -18,6 +18,7 @@ _TIME_UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
 _LABORATORY_FIELDS = ("_ppm", "_mg_koh_per_g", "breakdown_kv")
 _YEAR_IN_DATE = re.compile(r"(\d{4})[-/](?:0?[1-9]|1[0-2])(?:-\d\dT.+)?|(?:0?[1-9]|1[0-2])[-/](\d{4})")
 _NEVER = 9999  # how asset systems date what has not happened
+_NO_DATE = re.compile(r"9999(?:1231)?(?:[.,]0+)?|0{8}")
 _NOT_DETECTED = re.compile(r"[<≤]\s*[\d.,]+|n\.?d\.?|not detected|no detectado", re.IGNORECASE)
 
 
@@ -31,7 +32,7 @@ class Notation:
 
 def _number(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any:
     if isinstance(cell, str) and (number := parse_number(without_symbols(cell), decimal)) is not None:
-        if (label := split_unit(cell)[1]) not in ("", "%", "$", "€"):
+        if (label := split_unit(cell)[1]) not in ("", "%", "$", "€", "£"):
             own = factor_of(label, field, exactly=True)
             # A currency alone does not undo the "thousands" of its heading.
             return cell if own is None else scaled(number, factor if is_money(field) and own == 1 else own)
@@ -62,6 +63,8 @@ def is_year(field: str) -> bool:
 
 def year_of(cell: Cell) -> int | None:
     """Of a date, whichever of its day and month comes first."""
+    if isinstance(cell, float) and cell >= 1e7:  # 19600315
+        cell = as_text(cell)
     if isinstance(cell, str) and (parts := _YEAR_IN_DATE.fullmatch(cell)):
         return int(parts[1] or parts[2])
     moment = parse_moment(cell, "day_first") or parse_moment(cell, "month_first")
@@ -69,6 +72,8 @@ def year_of(cell: Cell) -> int | None:
 
 
 def _year(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any:
+    if _NO_DATE.fullmatch(as_text(cell)):
+        return None
     if year := year_of(cell):
         return None if year == _NEVER else float(year)
     return _number(cell, field, factor, decimal)

@@ -7,8 +7,15 @@ from functools import cache, lru_cache
 from importlib.resources import files
 
 Words = frozenset[str]
-_CURRENCIES = ("usd", "eur", "cop", "pen", "mxn", "clp", "ars")
-_FILLERS = frozenset("al de del el en la las los por para y and in of per the us".split()) | set(_CURRENCIES)  # noqa: SIM905
+CURRENCIES = tuple("usd eur gbp cop pen mxn clp ars brl cad aud nzd chf jpy cny inr zar".split())  # noqa: SIM905
+# Signs and names of one currency only, which $ and pesos are not; and codes that are joined to a multiple.
+_CURRENCY_NAMES = {
+    "usd": r"us\$|\b(?:k|mm?)usd\b|\bmm?dd\b",
+    "eur": r"€|\beuros?\b|\b[km]eur\b",
+    "gbp": r"£|\bsterling\b|\besterlinas\b|\b[km]gbp\b",
+    "mxn": r"\bmm?dp\b",
+}
+_FILLERS = frozenset("al de del el en la las los por para y and in of per the us".split()) | set(CURRENCIES)  # noqa: SIM905
 
 
 def _singular(word: str) -> str:
@@ -28,7 +35,10 @@ def words(text: str) -> Words:
 
 
 def currency_in(text: str) -> str | None:
-    found = re.search(rf"(?<![a-z])({'|'.join(_CURRENCIES)})(?![a-z])", text.lower().replace("us$", "usd "))
+    text = text.lower().replace("_", " ")
+    for code, names in _CURRENCY_NAMES.items():
+        text = re.sub(names, f" {code} ", text)
+    found = re.search(rf"(?<![a-z])({'|'.join(CURRENCIES)})(?![a-z])", text)
     return found[1].upper() if found else None
 
 

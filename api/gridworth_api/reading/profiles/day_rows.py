@@ -11,7 +11,7 @@ from gridworth_api.reading.sheets import Row, Sheet
 # With and without room for the long day on which clocks go back.
 _PERIODS_OF_A_DAY = {24: 24, 25: 24, 48: 48, 50: 48, 96: 96, 100: 96, 144: 144, 288: 288}
 _LABEL = re.compile(
-    r"(?:(?P<clock>\d\d?:\d\d(?::00)?(?: ?[ap]m)?)(?: ?[-a] ?\d\d?:\d\d)?"
+    r"(?:(?P<clock>\d\d?:\d\d(?::00)?(?: ?[ap]\.? ?m\.?)?|\d\d? ?[ap]\.? ?m\.?)(?: ?[-a] ?\d\d?:\d\d)?"
     r"|(?:values? |[^\W\d]{1,9}[ _.]*)?(?P<count>\d{1,3})(?: ?- ?\d\d?)?(?: ?h)?)"
     r"(?P<unit> ?[(\[].{1,12}[)\]]|[ _][kmg]?(?:wh?|va))?",
     re.IGNORECASE,
@@ -27,7 +27,7 @@ def period_label(heading: str) -> float | None:
         return None
     if parts["count"]:
         return float(parts["count"])
-    clock = time_of_day(parts["clock"])
+    clock = time_of_day(re.sub(r"^\d+(?![\d:])", r"\g<0>:00", parts["clock"]))
     return None if clock is None else clock.total_seconds() / 60
 
 

@@ -1,7 +1,7 @@
 """One row for each hour, from readings at any shorter step."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import accumulate
 from statistics import fmean
 from typing import Any
@@ -57,8 +57,11 @@ def _steps(table: ReadTable, times: Sequence[datetime]) -> tuple[list[float], fl
     )
 
 
-def make_hourly(table: ReadTable, times: Sequence[datetime] | None) -> None:
-    """Hours count from the first row, so a time may mark the beginning of its step or the end."""
+def make_hourly(table: ReadTable, times: Sequence[datetime] | None) -> list[datetime]:
+    """Hours count from the first row, so a time may mark the beginning of its step or the end.
+
+    Returns the time of each hour by the first row's clock, if the rows have dates.
+    """
     if times:
         (steps, usual), heading = _steps(table, times), table.heading("time")
     else:
@@ -66,12 +69,13 @@ def make_hourly(table: ReadTable, times: Sequence[datetime] | None) -> None:
         steps = [usual] * (len(table.row_numbers) - 1)
     table.step_minutes = {heading: usual} if usual > 60.5 else {}
     if table.step_minutes or all(step == 60 for step in steps):
-        return
+        return _times_of(range(0 if table.step_minutes else len(table.row_numbers)), times)
     rows_of_hours: dict[int, list[int]] = {}
     for index, minutes in enumerate(accumulate(steps, initial=0.0)):
         rows_of_hours.setdefault(int((minutes + usual / 2) // 60), []).append(index)
     values: dict[str, list[Any]] = {name: [] for name in table.values}
     places, filled, closed, last = [], [], [], -1
+    hours: list[int] = []
     for hour, indexes in rows_of_hours.items():
         missing, last = hour - last - 1, hour
         if missing > _LONGEST_FILLED_HOURS:
@@ -81,10 +85,16 @@ def make_hourly(table: ReadTable, times: Sequence[datetime] | None) -> None:
             mean = _mean([table.values[name][index] for index in indexes])
             hourly += [*(_between(hourly[-1], mean, (n + 1) / (missing + 1)) for n in range(missing)), mean]
         places += [indexes[0]] * (missing + 1)
+        hours += range(hour - missing, hour + 1)
         filled += [indexes[0]] * missing
     _say(table, usual, filled, closed, len(places))
     table.values = values
     table.take_places(places)
+    return _times_of(hours, times)
+
+
+def _times_of(hours: Sequence[int], times: Sequence[datetime] | None) -> list[datetime]:
+    return [times[0] + timedelta(hours=hour) for hour in hours] if times else []
 
 
 def _say(table: ReadTable, usual: float, filled: list[int], closed: list[int], hours: int) -> None:

@@ -19,6 +19,7 @@ from gridworth_core.inputs.structure import column_key
 LOADS = ("load_pu", "load_mva", "load_mw", "load_mwh")
 COUNTERS = ("year", "month", "day", "hour", "minute", "period")
 _REACTIVE, _TEMPERATURES = ("load_mvar", "load_mvarh"), ("ambient_c", "air_f")
+NAMED_REGION = r"(?:regi[oó]n|zon[ae]|[aá]rea)[ _]*\w{1,20}"
 _COUNT = re.compile(r"\d{1,4}(?:[.,]0+)?")
 _BRACKETED_UNIT = re.compile(r"[\s_]*(?:[(\[][^()\[\]]*[)\]]|(?<=[\s_])(?:[kmg]wh?|pu|%))$", re.IGNORECASE)
 
@@ -108,7 +109,9 @@ class MeterHeadings(Headings):
 
     def score(self, row: Sequence[Cell]) -> int:
         numbered = sum(as_text(cell) in self.further_names for cell in row if not as_text(cell)[:1].isalpha())
-        return super().score(row) + numbered + 2 * bool(period_columns(list(map(as_text, row))))
+        # So that the header of regions beats a title such as "Load in MW".
+        regions = sum(bool(re.match(NAMED_REGION, as_text(cell), re.IGNORECASE)) for cell in row)
+        return super().score(row) * (1 + (regions > 1)) + numbered + 2 * bool(period_columns(list(map(as_text, row))))
 
     def column_at(self, position: int, header: list[str], sample: Cell) -> Column | None:
         """Under "Hour" may stand clock times or a count, and under "Day" dates, a count or the days of the week."""

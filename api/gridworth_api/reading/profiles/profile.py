@@ -20,7 +20,7 @@ from gridworth_api.reading.profiles.meter_headings import (
     SystemMeter,
     TransformerMeter,
 )
-from gridworth_api.reading.profiles.regions import region_columns, regions_summed, sum_region_rows
+from gridworth_api.reading.profiles.regions import check_summed_columns, region_columns, sum_region_rows
 from gridworth_api.reading.profiles.times import minutes_between, moment_of, take_times
 from gridworth_api.reading.read_tables import ReadTable
 from gridworth_api.reading.sheets import Sheet
@@ -59,6 +59,8 @@ class Profile:
         self._own = next((name for name in LOADS if name in fields), None)
         self.headings = self._headings(reference.columns or {})
         self.peak_mw: float | None = None
+        self.hours: list[datetime] = []
+        """The time of each row of an hourly profile that has dates."""
 
     def _headings(self, mapped: dict[str, Any]) -> MeterHeadings:
         return MeterHeadings(self._meter, mapped, list(self._capacities_mw))
@@ -84,9 +86,10 @@ class Profile:
                 )
             )
             headings = self._headings(mapped | {name: span})
-        elif self._meter is SystemMeter and not values and (regions := region_columns(sheet.header, headings)):
-            sheet.warnings.append(regions_summed(regions))
+        elif self._meter is SystemMeter and not values and (regions := region_columns(sheet, headings)):
             headings = self._headings(mapped | {"load_pu": regions})
+        for listed in (own for field, own in values.items() if field in LOADS and isinstance(own, list)):
+            check_summed_columns(sheet, listed)
         table = read_table(source, sheet, headings, self._reference)
         if self._own and not table.values.keys() & set(LOADS):
             raise missing_columns([self._own], sheet.header, self._own)
@@ -147,10 +150,10 @@ class Profile:
             given = [name for name in ("load_pu", "load_mw", "load_mva") if name in table.values]
             name = min(given, key=lambda each: not table.sources[each].unit)
             quantities.keep_only(table, name, *given)
-            make_hourly(table, times)
+            self.hours = make_hourly(table, times)
             self.peak_mw = quantities.share_of_peak(table, name)
         else:
-            make_hourly(table, times)
+            self.hours = make_hourly(table, times)
             quantities.shares_of_capacity(table, self._capacities_mw)
         # From here on a row that was left out would move all that follow it, unless each has its time.
         table.may_leave_out &= "time" in table.values
