@@ -11,7 +11,7 @@ from gridworth_core.studies.registry import KINDS
 from tests.support.processes import GRIDWORTH, environment, outcome, serving, submit
 from tests.support.studies import example
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.early]
 # Not `positive_data_acceptance`: no schema can say that a load's bus must be fed.
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance,ignored_auth"
 

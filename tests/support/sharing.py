@@ -30,6 +30,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
+    from gridworth_core.kernels import choice  # noqa: PLC0415  (it loads numpy)
+
+    choice._COMPILING_SECONDS_PER_BYTE = 0  # every kernel is needed in the end, so putting it off gains nothing
     gc.freeze()
 
 
