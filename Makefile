@@ -18,11 +18,11 @@ demo: .venv/installed
 
 # More processes than cores, since many tests wait for a server, a lease or a kernel.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 6
+	$(BIN)/pytest -n 4
 
 # Before a release, and after a change to an engine: the same tests, on more random inputs.
 thorough: .venv/installed-dev
-	GRIDWORTH_TEST_THOROUGH=1 $(BIN)/pytest -n 6
+	GRIDWORTH_TEST_THOROUGH=1 $(BIN)/pytest -n 4
 
 # For use between commits.
 quick: .venv/installed-dev
