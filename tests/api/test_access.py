@@ -18,6 +18,7 @@ def operations(client):
     return [(method, path) for path, methods in paths.items() for method in methods]
 
 
+@pytest.mark.slow
 def test_with_keys_only_the_probes_answer_without_one(make_client):
     client = make_client(api_keys=KEYS)
     for header in ({}, {"Authorization": "Bearer n-ke"}, {"Authorization": "Basic n-key"}):
@@ -29,6 +30,7 @@ def test_with_keys_only_the_probes_answer_without_one(make_client):
         assert open_paths == {"/healthz", "/readyz"}
 
 
+@pytest.mark.slow
 def test_each_name_sees_only_its_own_studies_and_idempotency_keys(make_client):
     client = make_client(api_keys=KEYS)
     client.headers.update({"Authorization": "Bearer n-key", "Idempotency-Key": "order-17"})
@@ -70,6 +72,7 @@ def test_each_name_sees_only_its_own_studies_and_idempotency_keys(make_client):
         ({"api_keys": KEYS}, {"Host": "grid.example", "Authorization": "Bearer s-key"}, True),
     ],
 )
+@pytest.mark.slow
 def test_without_keys_foreign_pages_and_host_names_are_turned_away(make_client, settings, headers, allowed):
     client = make_client(**settings)
     if allowed:

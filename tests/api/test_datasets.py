@@ -120,6 +120,7 @@ def test_a_table_says_its_columns_and_rows(content, columns, rows):
     assert ([column.split()[0] for column in table.columns], table.rows) == (columns, rows)
 
 
+@pytest.mark.slow
 def test_a_dataset_is_its_owners_and_no_study_needs_it_afterwards(make_client, database_url):
     client = make_client(database_url=database_url, api_keys="a:one,b:two", max_datasets_mb=2.5 * len(REGISTER) / 2**20)
     client.headers["Authorization"], other = "Bearer one", {"Authorization": "Bearer two"}

@@ -72,6 +72,7 @@ def test_a_faulty_study_gets_every_fault_and_nothing_is_stored(client, path):
         (b'{"kind": "life_fit", "assets": [{"id": "\\ud800", "age_years": NaN}]}', "finite"),
     ],
 )
+@pytest.mark.slow
 def test_a_body_that_is_no_study_is_explained(client, body, words):
     response = client.post("/v1/studies", content=body, headers={"Content-Type": "application/json"})
     assert any(words in error["detail"] for error in problem(response, 422)["errors"])

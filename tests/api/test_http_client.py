@@ -77,6 +77,7 @@ def test_this_machine_is_known_by_all_its_names():
 
 
 @pytest.mark.parametrize("place", ["system", "SSL_CERT_FILE"])
+@pytest.mark.slow
 def test_a_private_authority_is_trusted_once_it_is_installed(place, make_client, tmp_path, monkeypatch):
     certificate, key = new_certificate(tmp_path)
     with listening((certificate, key)) as service:

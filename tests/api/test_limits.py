@@ -97,6 +97,7 @@ def test_limits_do_not_apply_to_the_bundled_examples(client, monkeypatch):
     assert len(client.get("/v1/examples/outage-log").json()["events"]) > 10
 
 
+@pytest.mark.slow
 def test_a_full_queue_refuses_only_new_studies_of_its_own_key(make_client, database_url):
     client, study = make_client(database_url=database_url, api_keys="a:a,b:b", max_queued_studies=2), example()
 

@@ -318,6 +318,7 @@ def test_approximations_are_listed_and_dc_links_refused(net):
     assert "impedance_0: its impedance differs" in one_way and "dcline_0: DC links" in link
 
 
+@pytest.mark.slow
 def test_warnings_are_grouped():
     read = imported(shipped.mv_oberrhein())
     assert len(read.warnings) == 1 and read.warnings[0].endswith("sgen_7 and 145 more.")

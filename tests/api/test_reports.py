@@ -156,6 +156,7 @@ def test_labels_that_no_example_shows_have_their_spanish_too():
     assert labels - catalogue("es").by_english.keys() == {"NSGA-II", "HI4", "HI5"}
 
 
+@pytest.mark.slow
 def test_each_label_is_used_and_keeps_its_slots():
     nodes = nodes_in("api/**/*.py", "core/**/*.py", "worker/**/*.py")
     names = literals_in(nodes) | {node.id for node in nodes if isinstance(node, ast.Name)}

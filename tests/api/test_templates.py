@@ -70,6 +70,7 @@ def test_every_input_field_has_its_meaning_in_spanish_and_no_other_is_kept():
         assert set(re.findall("`.*?`", spanish[meaning])) == set(re.findall("`.*?`", meaning))
 
 
+@pytest.mark.slow
 def test_refreshing_the_catalogues_adds_new_fields_and_drops_old_ones(monkeypatch):
     meanings = {"A label of your own.": {"name"}, "Something new.": {"novelty"}}
     monkeypatch.setattr(message_catalogues, "field_meanings", lambda: meanings)

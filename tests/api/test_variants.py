@@ -110,6 +110,7 @@ def test_a_variant_knows_its_parent_and_outlives_it(make_client):
     assert ["Windows-1252" in " ".join(each["warnings"]) for each in results] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_sweep_queues_all_its_values_or_none(make_client, database_url):
     client, study = make_client(database_url=database_url, max_queued_studies=5), example()
     path, field = client.post("/v1/studies", json=study).json()["links"]["sweeps"], "assets.T5.age_years"

@@ -54,6 +54,7 @@ def settled(client):
         return not session.scalar(select(func.count()).select_from(DeliveryRow))
 
 
+@pytest.mark.slow
 def test_a_signed_notice_is_sent_again_until_it_is_taken(make_client, database_url, receiver, caplog):
     client = make_client(database_url=database_url, webhooks=[receiver.hook("/t0ken")], webhook_retry_seconds=0.01)
     receiver.answers += [0, 500, 307]
@@ -73,6 +74,7 @@ def test_a_signed_notice_is_sent_again_until_it_is_taken(make_client, database_u
 
 
 @pytest.mark.parametrize(("answers", "calls"), [([410], 1), ([503] * 9, 3)])
+@pytest.mark.slow
 def test_a_receiver_that_is_gone_or_never_recovers_is_given_up(make_client, receiver, monkeypatch, answers, calls):
     monkeypatch.setattr(deliveries, "MOST_ATTEMPTS", 3)
     client = make_client(webhooks=[receiver.hook("/")], webhook_retry_seconds=0.01)

@@ -64,6 +64,7 @@ def test_a_power_law_gives_the_failures_of_the_replacement_plan():
 
 
 @pytest.mark.parametrize(("seed", "pooled"), [(0, False), (1, False), (2, True), (3, True)])
+@pytest.mark.slow
 def test_a_plan_with_every_kind_of_job_costs_what_a_plain_simulation_says(seed, pooled):
     jobs = MIXED + [{"id": "depot", "year": 2}] * pooled
     study = random_utility(seed, pooled=pooled, every_job=True, years=4) | {"compare": [{"id": "own", "jobs": jobs}]}
@@ -82,6 +83,7 @@ def test_a_plan_with_every_kind_of_job_costs_what_a_plain_simulation_says(seed, 
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_exact_route_matches_the_chronological_one_year_by_year(seed):
     study = random_utility(seed, (2, 3), every_job=True) | {
         "compare": [{"id": "own", "jobs": MIXED}],

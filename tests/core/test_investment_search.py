@@ -342,6 +342,7 @@ def test_a_refusal_is_in_spanish_too():
     assert Translator("es").text(refusal.value.faults[0].message).startswith("activo A: indique su replacement_hours")
 
 
+@pytest.mark.slow
 def test_no_job_of_the_bundled_utility_loses_money():
     result = example_result("regional-utility")
     assert {job["action"] for job in result["ranking"]} >= {"replace", "refurbish", "build", "buy_spare"}

@@ -270,6 +270,7 @@ def long_study(changed_row=None):
     return Submission("life_fit", None, split(json.dumps({"assets": rows}, separators=(",", ":"))), [], [])
 
 
+@pytest.mark.slow
 def test_definitions_share_their_parts_until_the_last_user_goes(database):
     studies, submitted = Studies(database), [long_study(), long_study(5), long_study(20_000)]
     ids = [studies.submit(study).id for study in submitted]

@@ -18,6 +18,7 @@ from tests.support.studies import example
 
 
 @pytest.mark.parametrize("encoding", ["SQL_ASCII", "WIN1252"])
+@pytest.mark.slow
 def test_any_name_is_kept_in_any_encoding_beside_what_was_there(make_client, encoding):
     study = example("parallel-pair", name="Łódź, Cañón ⚡")
     study["assets"][0]["id"] = study["network"]["branches"][0]["id"] = "Ł1"
