@@ -11,6 +11,7 @@ from scipy.stats import binom
 from gridworth_core import run_study
 from gridworth_core.curtailment.linear import linear
 from gridworth_core.curtailment.linear.fair_programme import FairProgramme
+from gridworth_core.curtailment.zone_loss import ZoneLoss
 from tests.support.brute_force import (
     equipment,
     fair_shed_mw,
@@ -296,3 +297,36 @@ def test_values_of_lost_load_order_and_price_the_ranking(model, method):
     for cost in (result["ens_cost"], result["scenarios"][0]["unreliability_cost"]):
         assert_within_error(cost, sum(load["ens_cost_per_year"]["value"] for load in same["loads"]))
     assert_within_error(result["ens_mwh"], same["eens_mwh_per_year"]["value"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rating_mva", [25, 1000])
+def test_returns_that_a_large_mesh_passes_over_would_have_saved_nothing(rating_mva, monkeypatch):
+    """A ladder of 104 buses, short of capacity in its lines or in its units."""
+    rng, count = random.Random(1), 104
+    pairs = [(n, n + step) for n in range(count) for step in (1, 2) if n + step < count and (step == 2 or n % 2 == 0)]
+    line = {"rating_mva": rating_mva, "mttf_hours": 2000, "repair_hours": 10}
+    network = radial(
+        *((f"L{a}-{b}", f"B{a}", f"B{b}", line | {"x_pu": rng.uniform(0.05, 0.2)}) for a, b in pairs),
+        loads={f"B{n}": rng.uniform(4, 9) for n in range(count)},
+        sources=[],
+        generators=[{"id": f"G{n}", "bus": f"B{n}", "capacity_mw": 38, **TENTH} for n in range(0, count, 5)],
+    )
+    study = adequacy(network, "dc", load_duration_curve={"min_pu": 0.6}, simulation={"samples": 60})
+    passed_over, matters = [], ZoneLoss.return_matters
+
+    def watched(loss, states, loss_mw, rows, components):
+        found = matters(loss, states, loss_mw, rows, components)
+        passed_over.extend(components[~found & (loss_mw[rows] > 0)])
+        return found
+
+    monkeypatch.setattr(ZoneLoss, "return_matters", watched)
+    quick = run_study(study)
+    assert len(passed_over) > 5
+    monkeypatch.setattr(ZoneLoss, "return_matters", lambda *given: np.ones(len(given[-1]), dtype=bool))
+    found, expected = (
+        {row["id"]: row["eens_saved_mwh_per_year"]["value"] for row in result["components"]}
+        for result in (quick, run_study(study))
+    )
+    close = 1e-3 * quick["eens_mwh_per_year"]["value"]
+    assert [found.get(name, 0) for name in expected] == pytest.approx(list(expected.values()), abs=close)

@@ -13,15 +13,16 @@ from gridworth_core.curtailment.grid import build_grid
 from gridworth_core.curtailment.linear.linear import LinearShedding
 from gridworth_core.curtailment.load_flow_counts import LoadFlowExample, LoadFlowOutcome
 from gridworth_core.curtailment.over_levels import LossByLoad
+from gridworth_core.curtailment.returns import Returns
 from gridworth_core.curtailment.switching import ALL_TIES, NO_TIE, RADIAL, plan_ties, take_out, topology_of
 from gridworth_core.curtailment.zones import Zone, split_into_zones
 from gridworth_core.network.study import NetworkStudy
-from gridworth_core.sampling.states import bits_of, no_outages, states_of_sets
+from gridworth_core.sampling.states import bits_of, no_outages, put_back, states_of_sets
 
 if TYPE_CHECKING:
     from gridworth_core.curtailment.ac.electrical_data import ElectricalData
 
-_MOST_TAKEN_AWAY, _SAME_LOSS = 20, 2e-3
+_MOST_TAKEN_AWAY = 20
 
 
 class Shedding(Protocol):
@@ -36,6 +37,7 @@ class Shedding(Protocol):
     def restart(self) -> None: ...
     def losses(self, states: States) -> Floats: ...
     def rough_loss_mw(self, states: States) -> Floats: ...
+    def return_matters(self, returns: Returns) -> Bools: ...
     def least_losses(self, states: States) -> tuple[Floats, Bools]: ...
     def split(self, states: States) -> LossByLoad: ...
     def binding_limits(self, state: States) -> list[BindingLimit]: ...
@@ -104,12 +106,31 @@ class ZoneLoss:
                 self._troubled[outcome] = troubled[np.argmin(np.bitwise_count(troubled).sum(axis=1))]
         return self._shedding.losses(switched) if losses is None else losses
 
-    def differ(self, states: States, others: States, rows: Ints) -> Bools:
-        """False where `others` are seen, at the highest load level alone, to lose what those `rows` of `states` do."""
-        if not self._shedding.is_large or self._topology or len(self._network.demand.levels) == 1:
-            return np.ones(len(others), dtype=bool)
-        own_mw = self.rough_loss_mw(states)[rows, 0]
-        return np.asarray(np.abs(self.rough_loss_mw(others)[:, 0] - own_mw) > _SAME_LOSS * own_mw)
+    def return_matters(self, states: States, loss_mw: Floats, rows: Ints, components: Ints) -> Bools:
+        """False where that row of `states` would lose the same with that component back."""
+        if self._topology:
+            return np.ones(len(rows), dtype=bool)
+        supplies, losing = self._supply_of_component[components], loss_mw[rows] > 0
+        matters = losing | (supplies < 0)  # more supply never hurts, as a branch may
+        if self._shedding.is_large and len(self._network.demand.levels) > 1:
+            distinct, own = np.unique(rows[losing], return_inverse=True)
+            restored = put_back(states[rows[losing]], components[losing])
+            before, after = (self._plans(each, None)[0][0] for each in (states[distinct], restored))
+            returns = Returns(before, loss_mw[distinct], own, after, supplies[losing])
+            matters[losing] = self._shedding.return_matters(returns)
+        return matters
+
+    @cached_property
+    def _supply_of_component(self) -> Ints:
+        """Of those whose outage takes away one supply's MW and nothing else; -1 for the others."""
+        zone, bits = self.zone, self.zone.grid.supply_bit
+        supply = np.full(zone.bit_count, -1)
+        if not self._ac:
+            used = np.concatenate([bits, zone.grid.branch_bit, zone.takes_out[:, 0]])
+            used, counts = np.unique(used[used >= 0], return_counts=True)
+            alone = np.flatnonzero(np.isin(bits, used[counts == 1]))
+            supply[bits[alone]] = alone
+        return supply
 
     def rough_loss_mw(self, states: States) -> Floats:
         """One column. From the highest load level alone, and with all ties closed: good enough to choose samples by."""

@@ -56,3 +56,9 @@ def states_of_sets(sets: Sequence[Sequence[int]], component_count: int) -> State
 
 def bits_of(state: States) -> Ints:
     return np.flatnonzero(np.unpackbits(state.view(np.uint8), bitorder="little"))
+
+
+def put_back(states: States, bits: Ints) -> States:
+    """Clears a bit of each row, in place."""
+    states[np.arange(len(bits)), bits >> 6] &= ~(np.uint64(1) << (bits & 63).astype(np.uint64))
+    return states

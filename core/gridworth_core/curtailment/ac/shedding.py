@@ -13,6 +13,7 @@ from gridworth_core.curtailment.binding_limits import BindingLimit
 from gridworth_core.curtailment.demand import Demand
 from gridworth_core.curtailment.load_flow_counts import LoadFlowOutcome
 from gridworth_core.curtailment.over_levels import LARGE_MESH_BUSES, LevelAverager, LossByLoad
+from gridworth_core.curtailment.returns import SAME_LOSS, Returns
 from gridworth_core.curtailment.zones import Zone
 
 _MOST_KEPT_FIGURES, _SLICE_FIGURES = 4_000_000, 2**18
@@ -62,6 +63,11 @@ class AcShedding:
         return self._sums(states, self._rough if len(self._averager.levels) > 2 else self._solve, self._worth.shape[1])[
             :, 0
         ]
+
+    def return_matters(self, returns: Returns) -> Bools:
+        """A loss is at least what its tangent at the highest load shows, so that bounds what a return saves."""
+        loss_mw = returns.loss_mw[returns.rows]
+        return np.asarray(np.abs(self.rough_loss_mw(returns.restored) - loss_mw) > SAME_LOSS * loss_mw)
 
     def least_losses(self, states: States) -> tuple[Floats, Bools]:
         """What load flows and ratings show that each state loses at least; and whether that is all."""

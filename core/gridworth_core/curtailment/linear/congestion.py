@@ -183,15 +183,15 @@ def _dispatch(
     last: Array,
     case: Record,
     shift_share: float,
-) -> tuple[int, int]:
-    """How the programme ended, and its number of variables. `last` has the limits of the last congested case."""
+) -> tuple[int, int, int]:
+    """How the programme ended, and its numbers of variables and limits. `last` has the last congested case's limits."""
     total_mw, limits, first = plain_dispatch(mesh, table), programme.limits, True
     count = _list_variables(mesh, loads, table, programme.variables, case, total_mw)
     limit_count = _add_balances(mesh, table, programme, count, 1e-2 * TOLERANCE * total_mw)
     while limit_count >= 0:
         ending = solve_dispatch(programme, count, limit_count)
         if ending != SOLVED:
-            return ending, count
+            return ending, count, limit_count
         for bus in range(len(mesh.island)):
             live = mesh.island_supply_mw[mesh.island[bus]] > 0
             table[INJECTED, bus] = table[SUPPLIED, bus] - table[SERVED, bus] - mesh.shunt_mw[bus] if live else 0.0
@@ -211,7 +211,7 @@ def _dispatch(
             case.congested = dearest > 1e-7
             for row in range(len(last) if dearest > _COSTS_LOAD else 0):
                 last[row].number, last[row].price = limits[row].number, limits[row].price if row < limit_count else 0.0
-            return SOLVED if balanced else STALLED, count
+            return SOLVED if balanced else STALLED, count, limit_count
         alike = False
         for old in last:
             alike |= first and old.number == worst and old.price * case.output_cost * case.fairness > _COSTS_LOAD
@@ -228,7 +228,27 @@ def _dispatch(
                     _worst_overload(mesh, case.rating_share, 0.1 * TOLERANCE * total_mw),
                     limit_count + 1,
                 )
-    return STALLED, count
+    return STALLED, count, limit_count
+
+
+@kernel_step
+def _bus_prices(mesh: Mesh, matrix: Elimination, limits: Array, case: Record, prices: Floats) -> None:
+    """The cost of shedding that one more MW at each bus would save: the limits' prices, through their shift factors."""
+    scale = -case.output_cost * case.fairness
+    for bus in range(len(prices)):
+        prices[bus] = 0.0
+    for limit in limits:
+        if not limit.is_balance:
+            branch = limit.number // 2
+            push = scale * limit.price * (1.0 - 2 * (limit.number % 2)) * mesh.live_susceptance[branch]
+            prices[mesh.from_bus[branch]] += push
+            prices[mesh.to_bus[branch]] -= push
+    solve(matrix, prices)
+    for bus in range(len(prices)):
+        if mesh.island_supply_mw[mesh.island[bus]] == 0:
+            prices[bus] = np.inf
+        for limit in limits:
+            prices[bus] += scale * limit.price if limit.number == -1 - mesh.island[bus] else 0.0
 
 
 @interpretable_kernel
@@ -245,10 +265,12 @@ def shed_for_congestion(
     states: States,
     cases: Array,
     shed_mw: Floats,
+    bus_prices: Floats,
 ) -> None:
     """For each state at its level, what each load loses. The dispatch table is left with the last one's outputs.
 
-    `last` is working space, like the programme's limits.
+    `last` is working space, like the programme's limits. `bus_prices` has a row for each case, or none; a case with
+    no sure prices leaves its row alone.
     """
     table = workspace.dispatch
     for old in last:
@@ -267,10 +289,9 @@ def shed_for_congestion(
                 table[SERVED, bus] += loads.mw[load] * loads.served[load]
                 shed_mw[row, load] = loads.mw[load] * (case.level - loads.served[load])
                 case.cost_slope += loads.mw[load] if loads.served[load] < case.level else 0.0
-        ending, count = STALLED, 0
-        shift_share = 1.0
+        ending, count, limit_count, shift_share = STALLED, 0, 0, 1.0
         for _ in range(3):
-            ending, count = _dispatch(mesh, matrix, loads, table, programme, last, case, shift_share)
+            ending, count, limit_count = _dispatch(mesh, matrix, loads, table, programme, last, case, shift_share)
             if ending == SOLVED or (last[0].number == _FORGOTTEN and (ending == STALLED or not shift_share)):
                 break
             if last[0].number == _FORGOTTEN:  # if no shedding will do, the phase shifters are set to neutral
@@ -278,6 +299,8 @@ def shed_for_congestion(
             for old in last:
                 old.number, old.price = _FORGOTTEN, 0.0
         case.solved = ending == SOLVED
+        if len(bus_prices) and case.solved and shift_share:
+            _bus_prices(mesh, matrix, programme.limits[:limit_count], case, bus_prices[row])
         for variable in programme.variables[:count]:
             if variable.number == _SUPPLY:
                 table[SUPPLIED, variable.bus] += variable.value

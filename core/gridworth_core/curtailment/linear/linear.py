@@ -20,6 +20,7 @@ from gridworth_core.curtailment.linear.screening import STALE, Workspace, screen
 from gridworth_core.curtailment.linear.sharing import Loads, order_loads, share_shedding
 from gridworth_core.curtailment.linear.spur_loads import LoadBlocks, build_tree
 from gridworth_core.curtailment.over_levels import LARGE_MESH_BUSES, LevelAverager, LossByLoad
+from gridworth_core.curtailment.returns import SAME_LOSS, Returns
 from gridworth_core.curtailment.spurs import IN_MESH, find_spurs
 from gridworth_core.sampling.states import no_outages, pack
 
@@ -38,8 +39,8 @@ _MOST_LIMITS = 200
 _EXACT, _APPROXIMATE = _Accuracy(1e-8, 0.0, 1e-6, 1e-3), _Accuracy(3e-3, 0.05, 3e-3, 3e-2)
 # The intact dispatch keeps flows within the first of these shares of the ratings at which the programme is solved.
 _RATING_SHARES = (0.8, 0.95, 1.0)
-_NOTHING = np.arange(0)
-_SLICE_FIGURES = 2**17
+_NOTHING, _NO_PRICES = np.arange(0), np.zeros((0, 0))
+_SLICE_FIGURES, _MOST_KEPT_BYTES = 2**17, 2**22
 
 
 def _solve_work(branch_count: int) -> float:
@@ -110,6 +111,7 @@ class LinearShedding:
     def restart(self) -> None:
         """Forget the solver's basis, so that a chunk's last digits do not depend on which chunk ran before it."""
         self._fair: FairProgramme | None = None
+        self._shed_at_top: dict[bytes, list[float]] = {}
         self.work_done, self._states_on_mesh[0] = 0.0, STALE
 
     def losses(self, states: States) -> Floats:
@@ -133,10 +135,39 @@ class LinearShedding:
         loss_mw = self._screened(states)
         left, step = np.flatnonzero(np.isnan(loss_mw)), max(_SLICE_FIGURES // len(self._values), 1)
         for rows in (left[first : first + step] for first in range(0, len(left), step)):
-            levels = np.full(len(rows), self._averager.levels[-1])
-            shed_mw, slope = self._shed_at(states[rows], levels, by_load=False, fairly=False)
-            loss_mw[rows] = self._averager.mean_of_tangent(shed_mw.sum(axis=1), slope)
+            loss_mw[rows] = self._averager.mean_of_tangent(*self._at_top(states[rows]).T)
         return loss_mw
+
+    def return_matters(self, returns: Returns) -> Bools:
+        """Judged at the highest load; and where other limits bind below it, also where its tangent reaches zero."""
+        (states, loss_mw, rows, restored, supplies), levels = returns, self._averager.levels
+        top_mw, slope = self._at_top(states).T
+        bends = loss_mw > (1 + SAME_LOSS) * self._averager.mean_of_tangent(top_mw, slope)
+        lower = np.maximum(levels[-1] - top_mw / np.maximum(slope, 1e-100), levels[1])
+        # Over the levels that lose, the mean loss is about half the greatest.
+        matters, close_mw = np.zeros(len(rows), dtype=bool), SAME_LOSS / 2 * top_mw[rows]
+        for level, asked in ((np.full(len(states), levels[-1]), top_mw > 0), (lower, bends)):
+            tried = np.flatnonzero(asked[rows] & ~matters)
+            distinct, own = np.unique(rows[tried], return_inverse=True)
+            shed_mw, prices = self._shed_and_prices(states[distinct], level[distinct])
+            # The least shedding is convex in the supplies, so one saves at most its capacity times its bus's price.
+            units = np.flatnonzero(supplies[tried] >= 0)
+            bus, mw = (column[supplies[tried[units]]] for column in (self._mesh.supply_bus, self._mesh.supply_mw))
+            idle = units[prices[own[units], bus] <= close_mw[tried[units]] / np.maximum(mw, 1e-100)]
+            tried, own = np.delete(tried, idle), np.delete(own, idle)
+            restored_mw = self._total_at(restored[tried], level[rows[tried]])[:, 0]
+            matters[tried] = np.abs(restored_mw - shed_mw[own]) > close_mw[tried]
+        return matters | (top_mw[rows] == 0)
+
+    def _shed_and_prices(self, states: States, levels: Floats) -> tuple[Floats, Floats]:
+        """For each state: the MW shed, and what one more MW at each bus would save; infinite where it is not known."""
+        prices = np.full((len(states), len(self._mesh.island)), np.inf)
+        if self._ranked or not self._grid.obeys_impedance:
+            return self._total_at(states, levels)[:, 0], prices
+        shed_mw, cases = self._by_factors(states, levels, bus_prices=prices)
+        total_mw, left = shed_mw.sum(axis=1), ~cases["solved"]
+        total_mw[left] = self._total_at(states[left], levels[left])[:, 0]
+        return total_mw, prices
 
     def least_losses(self, states: States) -> tuple[Floats, Bools]:
         return self.losses(states), np.ones(len(states), dtype=bool)
@@ -225,14 +256,15 @@ class LinearShedding:
         self.work_done += (programme.solves - solves) * _solve_work(len(self._grid.from_bus))
         return shed_mw, programme.cost_slope()
 
-    def _by_factors(self, states: States, levels: Floats, rating_share: float = 1.0) -> tuple[Floats, Array]:
+    def _by_factors(
+        self, states: States, levels: Floats, rating_share: float = 1.0, bus_prices: Floats = _NO_PRICES
+    ) -> tuple[Floats, Array]:
         cases, shed_mw = np.zeros(len(states), CASE), np.empty((len(states), len(self._values)))
         cases["level"], cases["rating_share"], self._dispatch.work[0] = levels, rating_share, 0
         cases["fairness"], cases["output_cost"] = self._accuracy.fairness, self._accuracy.output_cost
         if self._by_shift_factors:
-            shed_for_congestion(
-                *self._kernel_data, self._loads, self._dispatch, self._dispatch.limits.copy(), states, cases, shed_mw
-            )
+            programme = self._dispatch, self._dispatch.limits.copy()
+            shed_for_congestion(*self._kernel_data, self._loads, *programme, states, cases, shed_mw, bus_prices)
         self.work_done += len(cases) * self._share_work + cases["load_flows"].sum() * self._screen_work / 5
         self.work_done += 4e-10 * self._dispatch.work[0]
         return shed_mw, cases
@@ -257,9 +289,32 @@ class LinearShedding:
             shed_mw[left] = np.where(found_mw > 1e-9 * grid.load_mw.sum(), found_mw, 0.0)
         return shed_mw, slope
 
+    def _total_at(self, states: States, levels: Floats) -> Floats:
+        """For each state, the MW shed and their slope. A large mesh is asked for the highest load again and again."""
+
+        def solved(rows: list[int] | slice) -> Floats:
+            shed_mw, slope = self._shed_at(states[rows], levels[rows], by_load=False, fairly=False)
+            return np.column_stack([shed_mw.sum(axis=1), slope])
+
+        if not self.is_large or (levels < self._averager.levels[-1]).any():
+            return solved(slice(None))
+        if len(self._shed_at_top) * states[:1].nbytes > _MOST_KEPT_BYTES:
+            self._shed_at_top = {}
+        known, keys = self._shed_at_top, [state.tobytes() for state in states]
+        if new := {key: row for row, key in enumerate(keys) if key not in known}:
+            known.update(zip(new, solved(list(new.values())).tolist(), strict=True))
+        return np.array([known[key] for key in keys]).reshape(-1, 2)
+
+    def _at_top(self, states: States) -> Floats:
+        return self._total_at(states, np.full(len(states), self._averager.levels[-1]))
+
     def _average(self, states: States, *, by_load: bool, fairly: bool) -> LossByLoad:
         def shed_at(cases: Ints, levels: Floats) -> Floats:
-            shed_mw, slope = self._shed_at(states[cases], levels, by_load=by_load, fairly=fairly)
+            if by_load:
+                shed_mw, slope = self._shed_at(states[cases], levels, by_load=True, fairly=fairly)
+            else:
+                found = self._total_at(states[cases], levels)
+                shed_mw, slope = found[:, :1], found[:, 1]
             total_mw = shed_mw.sum(axis=1)
             # The slopes are those of the MW, which are convex only if all loads are worth the same.
             slope = np.full(len(cases), np.nan) if self._ranked else slope * (total_mw > 0)

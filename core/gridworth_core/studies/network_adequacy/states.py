@@ -8,7 +8,7 @@ from gridworth_core.arrays import Array, Bools, Floats
 from gridworth_core.curtailment.outage_causes import OutageCauses
 from gridworth_core.curtailment.zone_loss import ZonedNetwork, ZoneLoss
 from gridworth_core.sampling.state_memo import StateMemo
-from gridworth_core.sampling.states import no_outages, pack
+from gridworth_core.sampling.states import no_outages, pack, put_back
 from gridworth_core.studies.network_adequacy.study import NetworkAdequacyStudy
 from gridworth_core.studies.steps import Tally
 
@@ -103,12 +103,10 @@ class AdequacyModel(OutageCauses):
     def _attribute(self, number: int, rows: Array, out: Bools, states: Array, loss_mw: Floats) -> Floats:
         """For each component out in a state: the state, the column, the MW attributed to it and its return's gain."""
         state, bit = np.nonzero(out)
-        restored = states[state]
-        restored[np.arange(len(bit)), bit >> 6] ^= np.uint64(1) << (bit & 63).astype(np.uint64)
-        gain_mw, losing, solved = np.zeros(len(state)), loss_mw > 0, np.ones(len(state), dtype=bool)
-        own = (np.cumsum(losing) - 1)[state[losing[state]]]
-        solved[losing[state]] = self.losses[number].differ(states[losing], restored[losing[state]], own)
-        gain_mw[solved] = loss_mw[state[solved]] - self._memos[number](restored[solved])[:, 0]
+        gain_mw = np.zeros(len(state))
+        solved = self.losses[number].return_matters(states, loss_mw, state, bit)
+        restored = put_back(states[state[solved]], bit[solved])
+        gain_mw[solved] = loss_mw[state[solved]] - self._memos[number](restored)[:, 0]
         gain_mw[np.abs(gain_mw) <= 1e-9 * loss_mw[state]] = 0.0
         # Where no single return helps, as with two faults in series, all that are out share equally.
         claim = np.where(np.bincount(state, gain_mw > 0)[state] > 0, np.maximum(gain_mw, 0.0), 1.0)
