@@ -3,10 +3,12 @@
 `column`, `numbers`, `rows_with`, `row_at` and the like read any table, a plain list too, and leave its rows unmade.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import compress, repeat
 from operator import attrgetter
+from types import NoneType
 from typing import Any, TypeVar, get_args, overload
 
 import numpy as np
@@ -192,14 +194,31 @@ class InColumns:
         return core_schema.no_info_wrap_validator_function(validated, as_list, serialization=written)
 
 
+def _may_be_columns(model: type[BaseModel], names: Set[str]) -> bool:
+    fields = model.model_fields
+    return bool(names) and {name for name in fields if fields[name].is_required()} <= names <= fields.keys()
+
+
 def _sound_columns(model: type[Row], rows: Any) -> Columns[Row] | None:
     """None at any fault: the check row by row then names it."""
     if type(rows) is not list or len(rows) < FEWEST_ROWS or set(map(type, rows)) != {dict}:
         return None
     names, fields = set[str]().union(*rows), model.model_fields
-    if not names or not {name for name in fields if fields[name].is_required()} <= names <= fields.keys():
+    with suppress(ValidationError):
+        if _may_be_columns(model, names):
+            return Columns(model, {n: list(map(dict.get, rows, repeat(n), repeat(fields[n].default))) for n in names})
+    return None
+
+
+def checked_columns(model: type[Row], cells: Mapping[str, list[Any]]) -> Columns[Row] | None:
+    """Of a table that was read by columns, with None in its empty cells. None for a small one, or at any fault."""
+    if len(next(iter(cells.values()), ())) < FEWEST_ROWS or not _may_be_columns(model, cells.keys()):
         return None
+    filled = dict(cells)
+    for name, values in cells.items():
+        if (default := model.model_fields[name].default) is not None and NoneType in set(map(type, values)):
+            filled[name] = [default if value is None else value for value in values]
     try:
-        return Columns(model, {n: list(map(dict.get, rows, repeat(n), repeat(fields[n].default))) for n in names})
+        return Columns(model, filled)
     except ValidationError:
         return None

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 from gridworth_api.reading.cells import Cell, as_text
 from gridworth_api.reading.dates import looks_like_date
 from gridworth_api.reading.misreading import is_summary
-from gridworth_api.reading.sheets import Row, Sheet
+from gridworth_api.reading.sheet_rows import Row, first_cells
+from gridworth_api.reading.sheets import Sheet
 from gridworth_core.messages.message import Message
 
 _NOTE = re.compile(
@@ -41,7 +44,7 @@ def _kind(cell: Cell) -> str:
     return "date" if sum(map(str.isdigit, text)) >= 4 and not text[:4].isalpha() and looks_like_date(cell) else "text"
 
 
-def _record_test(rows: list[Row]) -> Callable[[Sequence[Cell]], bool]:
+def _record_test(rows: Sequence[Row]) -> Callable[[Sequence[Cell]], bool]:
     """Tells a record that only begins like a total or a note: "Total" is also a kind of outage.
 
     It fills the columns as the other rows do. A total may do that too, but has no date.
@@ -61,7 +64,7 @@ def _record_test(rows: list[Row]) -> Callable[[Sequence[Cell]], bool]:
     return is_record
 
 
-def _end_of_data(rows: list[Row], is_record: Callable[[Sequence[Cell]], bool], *, is_series: bool) -> int:
+def _end_of_data(rows: Sequence[Row], is_record: Callable[[Sequence[Cell]], bool], *, is_series: bool) -> int:
     """A lone text may be a row that has only its id, so a note must be marked, set apart or worded as one."""
     end = len(rows)
     while end > 1 and (
@@ -70,6 +73,8 @@ def _end_of_data(rows: list[Row], is_record: Callable[[Sequence[Cell]], bool], *
         if not is_series and is_record(cells):
             break
         end -= 1
+    if end == len(rows):
+        return end
     most_words = max((len(as_text(_filled(cells)[0]).split()) for _, cells in rows[max(end - 50, 0) : end]), default=0)
     for index in range(end, len(rows)):
         (number, cells), (before, _) = rows[index], rows[index - 1]
@@ -80,13 +85,14 @@ def _end_of_data(rows: list[Row], is_record: Callable[[Sequence[Cell]], bool], *
     return len(rows)
 
 
-def _suspects(labels: set[Cell]) -> set[str]:
+def _suspects(labels: Sequence[Cell]) -> set[str]:
     """Those that may begin a note or a subtotal."""
-    texts = [label for label in labels if type(label) is str]
-    joined = "".join(texts).lower()
-    if not any(sign in joined for sign in (":", " ", "total")):  # both patterns need one, and most ids have none
-        return set()
-    return {text for text in texts if text[:1] in _FIRST_LETTERS and (_NOTE.match(text) or _SUBTOTAL.match(text))}
+    with suppress(TypeError):  # a workbook's cells need not be text
+        joined = "".join(cast(Sequence[str], labels)).lower()
+        if not any(sign in joined for sign in (":", " ", "total")):  # both patterns need one, and most ids have none
+            return set()
+    texts = {label for label in labels if type(label) is str and label[:1] in _FIRST_LETTERS}
+    return {text for text in texts if _NOTE.match(text) or _SUBTOTAL.match(text)}
 
 
 def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
@@ -97,7 +103,7 @@ def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
     totals = [number for number, cells in sheet.rows[end:] if is_summary(cells, of_series=is_series)]
     notes = {number: cells for number, cells in sheet.rows[end:] if number not in totals}
     repeated = []
-    labels = {cells[0] for _, cells in rows}
+    labels = first_cells(rows)
     suspect = _suspects(labels)
     for number, cells in rows if suspect or header[0] in labels else ():
         if cells[0] == header[0] and list(cells[: len(header)]) == header:

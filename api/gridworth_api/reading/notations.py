@@ -10,15 +10,14 @@ from typing import Any
 from gridworth_api.reading import places
 from gridworth_api.reading.dates import Order, orders_shown, parse_moment
 from gridworth_api.reading.misreading import dates_partly_converted, numbers_partly_converted
-from gridworth_api.reading.numbers import DecimalMark, decimal_marks_shown, is_ambiguous
+from gridworth_api.reading.numbers import DecimalMark, decimal_marks_shown, has_only_digits, is_ambiguous
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.messages.message import Message
 
 Cells = Sequence[Any]
-PLAIN_NUMBERS = re.compile(r"(?:-?\d++(?:\.\d++)?+(?:\0|\Z)|\0)*+", re.ASCII)
-_SURE_POINT = re.compile(r"\.(?!\d{3}(?!\d))")
+_SURE_POINT, _TWO_POINTS = re.compile(r"\d\.(?!\d{3}(?!\d))\d++(?![^\0])"), re.compile(r"\.[^.\0]*+\.")
 
 
 @dataclass
@@ -89,7 +88,7 @@ def _texts(columns: dict[int, Cells]) -> list[str]:
 def _only_points_show(numbers: dict[int, Cells]) -> bool:
     """A quick look, enough for a program's export: digits and single points, one of which cannot mark thousands."""
     text = "\0".join(chain(*numbers.values()))
-    return bool(PLAIN_NUMBERS.fullmatch(text) and _SURE_POINT.search(text))
+    return has_only_digits(text, b"\0") and bool(_SURE_POINT.search(text)) and not _TWO_POINTS.search(text)
 
 
 def decimal_mark(sheet: Sheet, numbers: dict[int, Cells], table: CellPlaces) -> DecimalMark:

@@ -1,10 +1,14 @@
 """Numbers as people type them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
 
 import re
-from collections.abc import Iterable
-from typing import Literal
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Literal, cast
+
+from pydantic_core import SchemaValidator, ValidationError, core_schema
 
 DecimalMark = Literal[".", ","]
+_FLOATS = SchemaValidator(core_schema.list_schema(core_schema.float_schema()))
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 
 
@@ -41,6 +45,24 @@ def parse_number(text: str, decimal: DecimalMark) -> float | None:
     if text.isascii() and (text if decimal == "," else text.replace(".", "", 1)).isdigit():
         return float(text)
     return float(text.translate(_CLEANERS[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
+
+
+def has_only_digits(text: str, also: bytes = b"") -> bool:
+    """And points, and minus signs."""
+    return text.isascii() and not text.encode().translate(None, b"0123456789.-" + also)
+
+
+def plain_numbers(cells: Sequence[str]) -> list[float | None] | None:
+    """A whole column at once, if it is as a program writes it: with decimal points, and no more than a minus sign."""
+    if not has_only_digits(text := ",".join(cells), b","):
+        return None
+    with suppress(ValidationError):  # four times as quick as `float`, for numbers that are JSON too
+        if len(numbers := _FLOATS.validate_json(f"[{text}]")) == len(cells):
+            return cast(list[float | None], numbers)
+    try:
+        return [float(cell) if cell else None for cell in cells]
+    except ValueError:
+        return None
 
 
 def is_ambiguous(text: str) -> bool:

@@ -25,10 +25,11 @@ from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.vocabulary import currency_in
 from gridworth_api.reading.workbook_tables import refer_to_sheets, sheet_called
 from gridworth_api.reading.workbooks import Workbook, is_workbook
+from gridworth_core.columns import checked_columns
 from gridworth_core.feeders.study import FeederStudy
 from gridworth_core.inputs.faults import Fault, Location
 from gridworth_core.inputs.files import FileReference
-from gridworth_core.inputs.structure import fields_of, models_in, takes_file
+from gridworth_core.inputs.structure import fields_of, models_in, takes_columns, takes_file
 from gridworth_core.messages.formatting import ENGLISH
 from gridworth_core.messages.message import Message, Word
 from gridworth_core.network.model import Network
@@ -99,6 +100,8 @@ class References:
         """Of single values."""
         self.file_warnings: list[tuple[Location, Message]] = []
         self.faults: list[Fault] = []
+        self.keeps_columns = True
+        """Whether `fill` may give a large, sound table as `Columns`, which are no JSON."""
 
     def afresh(self) -> "References":
         """For another study with the same files."""
@@ -120,7 +123,9 @@ class References:
                 of_feeders = name == "feeder_network" or issubclass(model, FeederStudy)
                 filled[name] = self._network(value, (*at, name), node, of_feeders=of_feeders)
             elif inner is not Network and takes_file(field):
-                filled[name] = self._rows(value, inner, (*at, name), filled)
+                table = self._table(value, inner, (*at, name), filled)
+                columns = table and self.keeps_columns and takes_columns(field) and checked_columns(inner, table.values)
+                filled[name] = columns or (table.rows() if table else [])
             else:
                 filled[name] = self.fill(value, inner, (*at, name))
         for place, profile in self._profiles.items() if not at else ():
@@ -215,22 +220,20 @@ class References:
             Fault(at, message, "unreadable") for message in error.at("" if source == "." else source).messages
         ]
 
-    def _rows(
-        self, value: dict[str, Any], row_model: type, at: Location, study: dict[str, Any]
-    ) -> list[dict[str, Any]]:
+    def _table(self, value: dict[str, Any], row_model: type, at: Location, study: dict[str, Any]) -> ReadTable | None:
         forms = Word("a list of rows or {form}", form='{"file": "name.csv"}')
         if not (reference := self._reference(value, at, forms)):
-            return []
+            return None
         name, files = str(at[-1]), TableFiles(self._origins[reference.dataset].open, self.limits, reference)
         try:
             profile = Profile(row_model, reference, study, self.limits) if name.endswith("profile") else None
             self.tables[at] = files.read(name, row_model, profile)
         except UnreadableError as error:
             self._refuse(files.source, at, error)
-            return []
+            return None
         self._profiles |= {at: profile} if profile else {}
         self.file_warnings += [(at, warning) for warning in files.warnings]
-        return self.tables[at].rows()
+        return self.tables[at]
 
     def _network(
         self, value: dict[str, Any], at: Location, study: dict[str, Any], *, of_feeders: bool

@@ -9,8 +9,9 @@ from itertools import chain, islice
 
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.cells import Cell
-from gridworth_api.reading.header_rows import header_at
+from gridworth_api.reading.header_rows import Header, header_at
 from gridworth_api.reading.headings import Headings
+from gridworth_api.reading.sheet_rows import Row, even_rows
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.workbooks import MOST_TITLE_ROWS, Grid, Workbook, too_many_rows
 from gridworth_core.messages.message import Message
@@ -18,14 +19,13 @@ from gridworth_core.messages.message import Message
 _DELIMITERS = (",", ";", "\t", "|")
 _MOST_COLUMNS = 2000
 _LINE_END = re.compile(r"\r\n?|\n")
-Row = tuple[int, Sequence[Cell]]
 
 
 @dataclass(frozen=True)
 class Sheet:
     header: list[str]
-    rows: list[Row]
-    """Each with its row number as a spreadsheet shows it. Empty rows are left out."""
+    rows: Sequence[Row]
+    """Empty ones are left out."""
     delimiter: str | None
     """Null in a workbook."""
     beside: dict[int, list[str]] = field(default_factory=dict)
@@ -42,7 +42,7 @@ def _blocks(text: str) -> Iterator[io.StringIO]:
     """Of whole lines. One for all the text would take four bytes a character."""
     start = 0
     while start < len(text):
-        end = line_end.end() if (line_end := _LINE_END.search(text, start + 2**16)) else len(text)
+        end = line_end.end() if (line_end := _LINE_END.search(text, start + 2**12)) else len(text)
         yield io.StringIO(text[start:end], newline="")
         start = end
 
@@ -74,13 +74,36 @@ def _no_header(headings: Headings, *, empty: bool) -> UnreadableError:
     )
 
 
-def _below(number: int, rows: Sequence[Sequence[Cell]], delimiter: str | None, headings: Headings) -> Sheet:
+def _header(number: int, rows: Sequence[Sequence[Cell]], headings: Headings) -> Header:
     found = header_at(number, rows, headings)
-    header = found.headings
-    if len(header) > _MOST_COLUMNS:
+    if len(found.headings) > _MOST_COLUMNS:
         raise UnreadableError(
             Message.error("table_too_many_columns", "it has more than {most:,} columns", most=_MOST_COLUMNS)
         )
+    return found
+
+
+def _is_padded(text: str, delimiter: str) -> bool:
+    """Trimming is a good part of the work, and a program's export has nothing to trim."""
+    blanks = ('"', " ", "\v", "\f", *"\t".replace(delimiter, ""))
+    return not text.isascii() or any(each in text for each in blanks)
+
+
+def _even_sheet(number: int, text: str, delimiter: str, headings: Headings) -> Sheet | None:
+    """Several times quicker than row by row, where nothing is quoted and all rows are as long as each other."""
+    text = text.replace("\r\n", "\n").rstrip("\n") + "\n"
+    *top, rest = text.split("\n", number + 2)
+    if "\r" in text or not rest:
+        return None
+    found = _header(number, [list(map(str.strip, line.split(delimiter))) for line in top], headings)
+    lines = text.split("\n", found.last_row)[-1]
+    rows = even_rows(lines, delimiter, found.last_row + 1, padded=_is_padded(lines, delimiter))
+    return Sheet(found.headings, rows, delimiter, found.beside, found.titles) if rows else None
+
+
+def _below(number: int, rows: Sequence[Sequence[Cell]], delimiter: str | None, headings: Headings) -> Sheet:
+    found = _header(number, rows, headings)
+    header = found.headings
     # A workbook may have notes beside the table, which make no row.
     width, numbered = None if delimiter else len(header), islice(enumerate(rows, 1), found.last_row, None)
     filled = [(n, row) for n, row in numbered if row and (row[0] != "" or any(cell != "" for cell in row[:width]))]
@@ -127,14 +150,10 @@ def read_delimited(text: str, headings: Headings, limits: ReadingLimits) -> Shee
         may_be_over = text.count("\n") + text.count("\r") >= most
         if may_be_over and next(islice(_records(text, delimiter, strict=False), most, None), None) is not None:
             raise too_many_rows(limits)
+        if '"' not in text and (even := _even_sheet(-header_number, text, delimiter, headings)):
+            return even
         records = _records(text, delimiter, strict=True)
-        # Trimming is a good part of the work, and a program's export has nothing to trim.
-        is_padded = (
-            not text.isascii()
-            or any(each in text for each in ('"', " ", "\v", "\f"))
-            or (delimiter != "\t" and "\t" in text)
-        )
-        rows.extend((list(map(str.strip, row)) for row in records) if is_padded else records)
+        rows.extend((list(map(str.strip, row)) for row in records) if _is_padded(text, delimiter) else records)
     except csv.Error as error:
         raise UnreadableError(
             Message.error(

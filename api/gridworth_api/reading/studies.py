@@ -164,6 +164,7 @@ def read_study(
 def inline_tables(document: dict[str, Any], files: Files) -> dict[str, Any]:
     """A bundled study with rows in place of its file references. The operator's limits are not meant for these."""
     references = References(files, ReadingLimits.model_construct())
+    references.keeps_columns = False
     filled = references.fill(document, kind_of(document).study_model)
     if references.faults:
         raise InvalidStudyError(references.faults)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time
 from functools import lru_cache
-from itertools import zip_longest
 from typing import Any
 
 from gridworth_api.reading import places, units
@@ -16,15 +15,16 @@ from gridworth_api.reading.dates import DAYS_1900_TO_1904, Order, is_serial, par
 from gridworth_api.reading.headings import Column, Columns, Headings
 from gridworth_api.reading.misreading import could_be_decimals
 from gridworth_api.reading.notations import (
-    PLAIN_NUMBERS,
     CellPlaces,
     Cells,
     check_conversions,
     date_order,
     decimal_mark,
 )
+from gridworth_api.reading.numbers import plain_numbers
 from gridworth_api.reading.read_tables import ColumnSource, ReadTable
 from gridworth_api.reading.retirements import read_retirements
+from gridworth_api.reading.sheet_rows import columns_of, numbers_of
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.values import Notation, converter, is_year, year_of
@@ -42,11 +42,10 @@ def read_table(source: str, sheet: Sheet, headings: Headings, reference: FileRef
 class _Reader:
     def __init__(self, source: str, sheet: Sheet, headings: Headings, reference: FileReference) -> None:
         self._sheet, self._headings, self._reference = sheet, headings, reference
-        self._table = ReadTable([source], [number for number, _ in sheet.rows])
+        self._table = ReadTable([source], numbers_of(sheet.rows))
         self._table.may_leave_out = reference.bad_rows == "leave_out"
         self._table.other_rows = [places.within(source, places.row(number)) for number in sheet.rows_left_out]
-        rows = (row for _, row in sheet.rows)
-        self._cells: list[Cells] = [cells[1:] for cells in zip_longest(sheet.header, *rows, fillvalue="")]
+        self._cells: list[Cells] = columns_of(sheet.rows, len(sheet.header))
         self._header = sheet.header + [""] * (len(self._cells) - len(sheet.header))
         self._places = CellPlaces(self._header, self._table.row_numbers, list(sheet.warnings))
         self._warnings = self._places.warnings
@@ -163,17 +162,16 @@ class _Reader:
         kind = self._headings.kind(name)
         if self._sheet.delimiter and clock is None:
             is_plain = kind in (int, float) and notation.decimal == "." and factor == 1
-            if is_plain and _all(PLAIN_NUMBERS, cells):
-                numbers = [float(cell) if cell else None for cell in cells]
+            if is_plain and (numbers := plain_numbers(cells)) is not None:
                 if not (is_year(name) and any(n is not None and not 0 < n < 9999 for n in set(numbers))):
                     return numbers
             elif kind is datetime and _all(_ISO_DATES, cells):
-                return [cell or None for cell in cells]
+                return _none_if_empty(cells)
         cells = self._without_marks(column, cells)
         if kind is str:
             cells = _spelt_alike(cells)
         if self._sheet.delimiter and kind is str:
-            return [cell or None for cell in cells]
+            return _none_if_empty(cells)
         if self._sheet.counts_from_1904 and (kind is datetime or is_year(name)):
             cells = [cell + DAYS_1900_TO_1904 if is_serial(cell) else cell for cell in cells]
         if clock is not None:
@@ -210,6 +208,10 @@ class _Reader:
             )
         )
         return ["" if cell in marks else cell for cell in cells]
+
+
+def _none_if_empty(cells: Cells) -> list[Any]:
+    return list(cells) if all(cells) else [cell or None for cell in cells]
 
 
 def _all(pattern: re.Pattern[str], cells: Cells) -> bool:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from gridworth_core.columns import InColumns
 from gridworth_core.inputs.files import FromFile
 
 
@@ -54,6 +55,14 @@ def field_names(model: type[BaseModel], location: tuple[str | int, ...]) -> set[
     return {name for each in models for name in fields_of(each)}
 
 
-def takes_file(field: FieldInfo) -> bool:
+def _is_marked(field: FieldInfo, kind: type) -> bool:
     optional = [mark for member in get_args(field.annotation) for mark in getattr(member, "__metadata__", ())]
-    return any(isinstance(mark, FromFile) for mark in [*field.metadata, *optional])
+    return any(isinstance(mark, kind) for mark in [*field.metadata, *optional])
+
+
+def takes_file(field: FieldInfo) -> bool:
+    return _is_marked(field, FromFile)
+
+
+def takes_columns(field: FieldInfo) -> bool:
+    return _is_marked(field, InColumns)

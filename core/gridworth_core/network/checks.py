@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, compress
-from operator import eq, not_
+from operator import eq, not_, or_
 from typing import Protocol
 
 import numpy as np
@@ -213,12 +213,13 @@ def network_warnings(network: Network) -> Iterator[Message]:
         uses = Counter(chain(ones, others))
         for rows in (network.sources, network.generators, network.loads, network.shunts):
             uses.update(column(rows, "bus"))
-        if 1 in uses.values():
+        if lone := {bus for bus, used in uses.items() if used == 1}:
+            at_lone = map(or_, map(lone.__contains__, ones), map(lone.__contains__, others))
             ends = [
-                Message.phrase("bus_of_branch", "'{bus}' ({branch})", bus=bus, branch=name)
-                for name, one, other in zip(ids, ones, others, strict=True)
-                for bus in (one, other)
-                if uses[bus] == 1
+                Message.phrase("bus_of_branch", "'{bus}' ({branch})", bus=bus, branch=ids[row])
+                for row in compress(range(len(ids)), at_lone)
+                for bus in (ones[row], others[row])
+                if bus in lone
             ]
             yield Message.caution(
                 "dead_end_buses",

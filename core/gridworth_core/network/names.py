@@ -9,6 +9,7 @@ from collections import defaultdict
 from itertools import repeat
 from typing import Any
 
+from gridworth_core.columns import Columns
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.messages.message import Message
 
@@ -30,6 +31,20 @@ _CLASS = re.compile(r"\.(?:Elm|Rel)\w+$")
 def _rows(holder: Any, table: str) -> list[Row]:
     rows = holder.get(table) if isinstance(holder, dict) else None
     return [row for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
+
+
+def _has_names(network: Any, table: str) -> bool:
+    fields = ("full_name", "built_year")
+    if isinstance(network, dict) and isinstance(columns := network.get(table), Columns):
+        return any(any(columns.given.get(field, ())) for field in fields)
+    rows = _rows(network, table)
+    return any(any(map(dict.get, rows, repeat(field))) for field in fields)
+
+
+def _in_rows(network: Any) -> Any:
+    if isinstance(network, dict) and isinstance(branches := network.get("branches"), Columns):
+        return network | {"branches": branches.dumped("python", exclude_none=True)}
+    return network
 
 
 def _key(name: object) -> str:
@@ -78,9 +93,10 @@ class _Join:
 
 def joined_by_name(document: dict[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
     """A copy of the study, unless no element has a name or a year; and its references that fit several elements."""
-    elements = [row for name in _NETWORKS for table in _EQUIPMENT for row in _rows(document.get(name), table)]
-    if not any(any(map(dict.get, elements, repeat(field))) for field in ("full_name", "built_year")):
+    if not any(_has_names(document.get(name), table) for name in _NETWORKS for table in _EQUIPMENT):
         return document, []
+    document = document | {name: _in_rows(document[name]) for name in _NETWORKS if name in document}
+    elements = [row for name in _NETWORKS for table in _EQUIPMENT for row in _rows(document.get(name), table)]
     join, joined = _Join(elements, _rows(document, "assets")), dict(document)
     for table, rows in document.items():
         if table in _NETWORKS and isinstance(rows, dict):

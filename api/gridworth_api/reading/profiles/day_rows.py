@@ -33,6 +33,8 @@ def period_label(heading: str) -> float | None:
 
 def period_columns(header: Sequence[str]) -> list[int]:
     """Their positions, if the header has a whole day of them."""
+    if len(header) < min(_PERIODS_OF_A_DAY):
+        return []
     labels = {at: label for at, heading in enumerate(header) if (label := period_label(heading)) is not None}
     steps = {(after - before) % 1440 for before, after in pairwise(labels.values())}
     if len(labels) not in _PERIODS_OF_A_DAY or steps not in ({1}, {1440 / _PERIODS_OF_A_DAY[len(labels)]}):

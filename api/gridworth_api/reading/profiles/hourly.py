@@ -68,7 +68,7 @@ def make_hourly(table: ReadTable, times: Sequence[datetime] | None) -> list[date
         heading, usual = next(iter(table.step_minutes.items()), ("", 60.0))
         steps = [usual] * (len(table.row_numbers) - 1)
     table.step_minutes = {heading: usual} if usual > 60.5 else {}
-    if table.step_minutes or all(step == 60 for step in steps):
+    if table.step_minutes or steps.count(60.0) == len(steps):
         return _times_of(range(0 if table.step_minutes else len(table.row_numbers)), times)
     rows_of_hours: dict[int, list[int]] = {}
     for index, minutes in enumerate(accumulate(steps, initial=0.0)):

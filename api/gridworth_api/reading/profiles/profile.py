@@ -23,10 +23,12 @@ from gridworth_api.reading.profiles.meter_headings import (
 from gridworth_api.reading.profiles.regions import check_summed_columns, region_columns, sum_region_rows
 from gridworth_api.reading.profiles.times import minutes_between, moment_of, take_times
 from gridworth_api.reading.read_tables import ReadTable
+from gridworth_api.reading.sheet_rows import EvenRows
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.tables import read_table
 from gridworth_api.reading.text import UnreadableError
 from gridworth_api.reading.workbooks import too_many_rows
+from gridworth_core.columns import Columns, column
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.inputs.structure import fields_of
 from gridworth_core.messages.message import Message
@@ -101,7 +103,7 @@ class Profile:
     def _rows_are_days(self, sheet: Sheet, positions: list[int], mapped: list[str | list[str]]) -> bool:
         """Numbered columns may also be regions or buses, but then the hours go down the rows."""
         periods = [sheet.header[at] for at in positions]
-        fields = [column.field for column in map(self.headings.meaning, sheet.header) if column]
+        fields = [found.field for found in map(self.headings.meaning, sheet.header) if found]
         if {"hour", "period"}.intersection(fields) or any(own not in periods for own in mapped):
             return False
         others = [cell for _, cells in sheet.rows[:3] for at, cell in enumerate(cells) if at not in positions]
@@ -116,6 +118,8 @@ class Profile:
 
     @staticmethod
     def _warn_of_empty_rows(table: ReadTable, sheet: Sheet) -> None:
+        if isinstance(sheet.rows, EvenRows):
+            return
         numbers = sorted([*table.row_numbers, *sheet.rows_left_out])
         gap = next((before + 1 for before, number in pairwise(numbers) if number > before + 1), None)
         if gap and gap < table.row_numbers[-1]:
@@ -217,8 +221,8 @@ class Profile:
             or table.values.keys() & {*COUNTERS, "region", "load_mwh", "load_mvarh"}
         ):
             return False
-        column = table.values["time"]
-        first, second, last = (moment_of(value) for value in (column[0], column[min(1, len(column) - 1)], column[-1]))
+        times = table.values["time"]
+        first, second, last = (moment_of(value) for value in (times[0], times[min(1, len(times) - 1)], times[-1]))
         if not (first and second and last):
             return True
         return first != second and first.replace(tzinfo=None) < last.replace(tzinfo=None)
@@ -231,7 +235,8 @@ class Profile:
             peak_mw = _number(study.setdefault("peak_mw", self.peak_mw))
         else:
             network = study.get("network")
-            loads = _rows(network.get("loads") if isinstance(network, dict) else None)
-            peak_mw = sum(_number(row.get("peak_mw")) or 0 for row in loads)
+            loads = network.get("loads") if isinstance(network, dict) else None
+            peaks = column(loads, "peak_mw") if isinstance(loads, Columns) else [r.get("peak_mw") for r in _rows(loads)]
+            peak_mw = sum(_number(peak) or 0 for peak in peaks)
         if peak_mw:
             quantities.compare_peaks(table, self.peak_mw, peak_mw)

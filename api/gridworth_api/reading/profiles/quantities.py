@@ -14,8 +14,14 @@ _MOST_PU, _PEAK_TOLERANCE, _OVER_CAPACITY = 2.0, 0.02, 1.05
 _LEAST_RISING = 12
 
 
+def _all_numbers(values: list[Any]) -> bool:
+    return set(map(type, values)) == {float}
+
+
 def _each(formula: Callable[..., float], *columns: list[Any]) -> list[Any]:
     """Where a cell is no number it stays, for validation to name."""
+    if all(map(_all_numbers, columns)):
+        return list(map(formula, *columns))
     return [
         next((cell for cell in cells if not isinstance(cell, float)), None)
         if any(not isinstance(cell, float) for cell in cells)
@@ -25,7 +31,7 @@ def _each(formula: Callable[..., float], *columns: list[Any]) -> list[Any]:
 
 
 def _numbers(values: list[Any]) -> list[float]:
-    return [value for value in values if type(value) is float]
+    return values if _all_numbers(values) else [value for value in values if type(value) is float]
 
 
 def _make(table: ReadTable, name: str, formula: Callable[..., float], *of: str) -> None:
