@@ -129,7 +129,7 @@ class Worker:
         done = Tally(dict(prepared.tally.sums), dict(prepared.tally.notes))
         if claim.round:
             partials = select(ChunkRow.partial).filter_by(study_id=claim.study_id, status="done")
-            with self._database.reading() as session:
+            with self._database.reading(streaming=True) as session:
                 for partial in session.scalars(partials.order_by(ChunkRow.position).execution_options(yield_per=4)):
                     done.merge(from_bytes(partial))
         return done

@@ -87,14 +87,19 @@ class Database:
 
             self.engine = postgres_engine(url, stall_seconds, timeout_seconds)
         self._writer = self.engine.execution_options(writes=True)
+        # In PostgreSQL each statement has its own view of the data anyway. A transaction would cost two more round
+        # trips, and its rollback would make psycopg forget its prepared statements.
+        self._reader = self.engine if self.is_sqlite else self.engine.execution_options(isolation_level="AUTOCOMMIT")
 
     @classmethod
     def of(cls, settings: WorkerSettings) -> Self:
         return cls(settings.database_url, settings.lease_seconds, settings.database_timeout_seconds)
 
     @contextmanager
-    def reading(self) -> Iterator[Session]:
-        with _detecting_unavailability(), Session(self.engine, expire_on_commit=False) as session:
+    def reading(self, *, streaming: bool = False) -> Iterator[Session]:
+        """`streaming` is for `yield_per`, which needs a transaction."""
+        engine = self.engine if streaming else self._reader
+        with _detecting_unavailability(), Session(engine, expire_on_commit=False) as session:
             yield session
 
     @contextmanager
