@@ -133,6 +133,8 @@ def test_a_feeder_study_runs_on_the_files_own_failure_data():
         ("ABC,1", False, "closed_against_normal"),
         ("A,0", False, "partly_closed"),
         (",1", True, "balanced"),
+        ("0,0", True, "open_against_normal"),
+        ("7,0", False, "balanced"),
     ],
 )
 def test_closed_phases_go_before_the_normal_status(state, is_open, warning):
@@ -204,6 +206,21 @@ def test_phases_in_sections_of_their_own_are_no_loop():
     lines = tuple(f"{phase},L{phase},OH,1000" for phase in "ABC")
     found = branches(export({"SECTION": tuple(f"{p},A,B,{p}" for p in "ABC"), "OVERHEADLINE SETTING": lines}))
     assert (list(found), ohms(found["LA"])) == (["L1", "LA"], pytest.approx(0.3 + 0.7j))
+
+
+def test_phases_may_be_numbers():
+    def loads(*rows):
+        return export(loads={"CUSTOMER LOADS": [CUSTOMERS, *(f"1,Town,SPOT,1,{row},0,1" for row in rows)]})
+
+    (load,) = read(loads("0,3,100,0", "0,4,200,0", "3,7,10,100")).network.loads
+    assert load.peak_mw == pytest.approx(0.3 + 0.1 * ROOT_3)
+    # 3 may be C or AB, which changes the power of a current.
+    assert "LoadPhase" in messages_of(read, loads("3,3,10,100"))[0]
+
+
+def test_a_capacitor_that_may_be_off_is_named():
+    banks = ["SectionID,DeviceNumber,KVAR,SwitchedCapacitorStatus", "1,Plain,100,0", "1,Other,100,1"]
+    assert warned(read(export({"SHUNT CAPACITOR SETTING": banks})), "capacitors_taken_as_on").endswith(": Other.")
 
 
 def test_series_and_shunt_reactances():

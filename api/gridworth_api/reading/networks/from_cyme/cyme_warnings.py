@@ -398,6 +398,14 @@ def power_factor_missing(ids: Ids) -> Message:
     )
 
 
+def capacitors_taken_as_on(ids: Ids) -> Message:
+    return Message.caution(
+        "import_cyme_capacitors_taken_as_on",
+        "Capacitors taken as switched in, though their SwitchedCapacitorStatus may mean that they are off: {ids}.",
+        ids=ids,
+    )
+
+
 def shunts_idle(ids: Ids) -> Message:
     return Message.note(
         "import_cyme_shunts_idle", "Capacitors and reactors with no kvar switched in, so dropped: {ids}.", ids=ids

@@ -48,6 +48,8 @@ def _add_shunt(layout: Layout, table: str, row: Row) -> None:
         export.warn(cyme_warnings.shunt_voltage_differs, name)
     if row.key("Control") not in ("", "0"):
         export.warn(import_warnings.controllers_not_run, name)
+    if row.key("SwitchedCapacitorStatus") not in ("", "0"):  # which code means off is not known
+        export.warn(cyme_warnings.capacitors_taken_as_on, name)
     consumed = (kva.conjugate() if table == "SHUNTCAPACITOR" else kva) * (across / rated) ** 2 / 1000
     before = export.builder.counts()
     export.builder.add_shunt(export.new_id(name), bus, consumed)

@@ -98,7 +98,11 @@ class Loads:
         if key not in self._demands:
             at_from_end = settings.get(is_distributed, row).choice("Location", _AT_FROM_END, False)
             self._demands[key] = Demand(name, section, is_distributed, at_from_end)
-        phases = row.phases("LoadPhase" if row.text("LoadPhase") else "Phase", section.phases)
+        column = "LoadPhase" if row.text("LoadPhase") else "Phase"
+        # Only a current needs the phases themselves, so a code that may mean one phase or two does no harm.
+        is_current = _VALUE_TYPES.get(row.key("ValueType").partition(".")[0]) == "AMP_PF"
+        code = row.key(column)
+        phases = code if code in ("3", "4") and not is_current else row.phases(column, section.phases)
         path, place = self._seen.setdefault((key, row.key("CustomerNumber"), phases), (row.path, row.id))
         if path != row.path:
             raise repeated(place)

@@ -26,6 +26,8 @@ _UNITS = {"SI": SI, "IMPERIAL": IMPERIAL}
 _HEADING = re.compile(r'"?\[([^\[\],]{1,80})\][",\s]*')
 _FREE_TEXT = ("comments", "description", "tagtext")
 _SAME_COLUMN = {"equipmentid": "eqid", "eqnumber": "devicenumber", "kvln": "kv"}
+# Databases count A, B, C, AB, AC, BC, ABC from 1, and some programs add up 1, 2 and 4. They differ in 3 and 4.
+_PHASE_CODES = {"0": "NONE", "1": "A", "2": "B", "5": "AC", "6": "BC", "7": "ABC"}
 _LARGEST = 1e15
 T = TypeVar("T")
 
@@ -123,6 +125,7 @@ class Row(Record):
     def phases(self, column: str, default: str) -> str:
         if not (key := self.key(column)):
             return default
+        key = _PHASE_CODES.get(key, key)
         if key != "NONE" and not (len(key) <= 4 and set(key) <= set("ABCN")):
             raise self.refusal(column, Word("phases, such as ABC, or NONE"))
         return "".join(phase for phase in "ABC" if phase in key)
