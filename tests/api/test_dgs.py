@@ -18,6 +18,7 @@ SHARED = Path(__file__).parents[3] / "shared/networks/dgs"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public networks are not here")
 BASE_OHM = 20**2 / 100
 MVA_A_KA = math.sqrt(3) * 20
+NO_MVAR = {f"qlini{phase}": 0 for phase in ("", "r", "s", "t")}
 
 
 def with_switchgear():
@@ -76,6 +77,22 @@ def test_a_tower_gives_only_what_powerfactory_worked_out():
 
 
 @pytest.mark.parametrize(
+    ("phases", "tower", "ohm_per_km"),
+    [
+        (1, {}, 3 * 0.8),
+        (1, {"nphas:1": 1, "R_c1:0:1": 0, "X_c1:0:1": 0.4, "R_c1:1:1": 0, "X_c1:1:1": 0.8}, 3 * 0.6),
+        (2, {"R_c0:0:0": 0, "X_c0:0:0": 1.6}, 1.5 * (1.2 - 0.4 / 2)),
+    ],
+)
+def test_towers_of_fewer_phases(phases, tower, ohm_per_km):
+    cells = {"nphas:0": phases, "R_c1:0:0": 0, "X_c1:0:0": 0.8, "pcond_c:0": "wire"} | tower
+    model = feeder().add("TypCon", "wire", sline=0.3).add("TypTow", "tower", **cells)
+    line = row_of(read := model.change("L1", typ_id="tower").read(), "L1")
+    assert (line.x_pu * BASE_OHM, line.rating_mva) == pytest.approx((2 * ohm_per_km, 0.1 * phases * MVA_A_KA))
+    assert "L1" in warned(read, "lines_with_fewer_phases")
+
+
+@pytest.mark.parametrize(
     ("nameplate", "ratio", "degrees", "scale"),
     [
         ({"tap_side": 0}, 1.05, 150, 1),
@@ -114,6 +131,68 @@ def test_a_measurement_report_is_read_from_columns_or_from_the_matrix_table():
         assert (unit.tap_ratio, unit.shift_degrees, unit.r_pu, unit.x_pu) == pytest.approx((1.1, 152, 0.3, 0.4))
 
 
+def test_measurement_reports_with_only_their_first_column():
+    def report(*values):
+        return {"iTaps": 1, "mTaps:SIZEROW": len(values), "mTaps:SIZECOL": 5, "mTaps": list(values)}
+
+    model = feeder().change("plate", ntpmn=1, ntpmx=3).change("T1", nntap=3, **report(99, 110, 121))
+    model.add("ElmShnt", "Coil", "B", shtype=1, ushnm=20, qrean=3, ncapa=2, **report(0, 2, 3))
+    read = read_dgs(model.json())
+    unit = row_of(read, "T1")
+    assert (unit.tap_ratio, unit.r_pu, unit.x_pu) == pytest.approx((1.1, 0.6, 0.8))
+    assert row_of(read, "Coil").consumed_mvar == pytest.approx(3)
+    assert not warned(read, "tap_tables_incomplete")
+
+
+def with_single_phase_units(*conductors, high=20 / 3**0.5, low=0.4 / 3**0.5):
+    """Of 0.1 MVA and 2 % each, from C to a terminal of 0.4 kV."""
+    model = feeder().add("ElmTerm", "LV", uknom=0.4).add("ElmLod", "House", "LV", plini=0.05, qlini=0)
+    model.add("TypTr2", "can", nt2ph=2, strn=0.1, utrn_h=high, utrn_l=low, uktr=2, pcutr=0, pStoch="burns")
+    model.add("StoTyptrf", "burns", DnFr=0.01, RepMu=8)
+    for number, (one, other) in enumerate(conductors):
+        model.add("ElmTr2", f"U{number}", "C", "LV", typ_id="can")
+        for side in range(2):
+            model.change(f"U{number}.{side}", it2p1=one, it2p2=other)
+        model.add("StaSwitch", f"Q{number}", fold_id=f"U{number}.1", on_off=1, aUsage="cbk")
+    return model
+
+
+@pytest.mark.parametrize("high", [20, 20 / math.sqrt(3)])
+@pytest.mark.parametrize("low", [0.4, 0.4 / math.sqrt(3)])
+def test_a_single_phase_winding_may_be_rated_to_neutral(high, low):
+    unit = row_of(with_single_phase_units((0, 3), high=high, low=low).read(), "U0")
+    assert (unit.tap_ratio, unit.x_pu, unit.rating_mva) == pytest.approx((1, 20, 0.1))
+
+
+@pytest.mark.parametrize(
+    ("conductors", "low", "x_pu", "mva"),
+    [([(0, 3), (1, 3), (2, 3)], 0.4 / math.sqrt(3), 20 / 3, 0.3), ([(0, 1), (1, 2)], 0.4, 40 / 3, 0.1 * math.sqrt(3))],
+)
+def test_single_phase_units_make_a_bank_and_no_loop(conductors, low, x_pu, mva):
+    model = with_single_phase_units(*conductors, low=low)
+    bank = row_of(read := model.read(), "U0")
+    assert (bank.x_pu, bank.rating_mva, bank.repair_hours) == pytest.approx((x_pu, mva, 8))
+    assert bank.failure_rate_per_year == pytest.approx(0.01 * len(conductors))
+    assert "U0 + U1" in warned(read, "banks_joined")
+    assert run({"kind": "feeder_reliability"}, model.ascii())["feeders"]
+
+
+def test_units_that_are_open_or_on_the_same_phase_stay_apart():
+    read = with_single_phase_units((0, 3), (0, 3), (1, 3)).change("Q2", on_off=0).read()
+    assert [row_of(read, f"U{number}").rating_mva for number in range(3)] == [0.1] * 3
+    assert row_of(read, "U2").normally_open
+
+
+def test_a_load_that_exports_keeps_its_customers():
+    loads = feeder().change("Farm", plini=-1, NrCust=40).change("Town", NrCust=60).read().network.loads
+    assert [(load.bus, load.peak_mw, load.customers) for load in loads] == [("B", 2.5, 60), ("C", 0, 40)]
+
+
+def test_a_loads_type_may_give_its_phases():
+    model = feeder().add("TypLod", "one", phtech=8).change("Farm", typ_id="one", i_sym=1, plinir=9, qlinir=0)
+    assert row_of(model.read(), "Farm").peak_mw == 1
+
+
 def test_three_windings_meet_at_a_star():
     read = with_three_windings(du3tp_m=2, n3tmn_m=-2, n3tmx_m=2).change("T3", n3tap_m=1).read()
     high, middle, low = (row_of(read, name) for name in ("T3", "T3 mv", "T3 lv"))
@@ -133,6 +212,8 @@ def test_three_windings_meet_at_a_star():
         ("ElmLod", {"plini": 0, "qlini": 0, "slini": 5, "coslini": 0.6}, 3 + 4j),
         ("ElmLod", {"i_sym": 1, "plini": 9, "qlini": 9, "plinir": 1, "qlinir": 1, "plinis": 2, "qlinis": 0}, 3 + 1j),
         ("ElmLod", {"i_sym": 0, "plini": 2, "qlini": 0, "plinir": 1, "qlinir": 1}, 2),
+        ("ElmLod", {"phtech": "1PH PH-E", "i_sym": 1, "plini": 2, "qlini": 1, "plinir": 5, "qlinir": 5}, 2 + 1j),
+        ("ElmLod", {"phtech": "2PH-'YN'", "i_sym": 1, "plini": 7, "plinir": 1, "plinis": 2, "plinit": 4} | NO_MVAR, 3),
         ("ElmLodmv", {"slini": 5, "plini": 4}, 4 + 3j),
         ("ElmLodLV", {"slini": 50, "plini": 40, "cSav": 10, "ccosphi": 1}, 0.05 + 0.03j),
         ("ElmAsm", {"i_mot": 1, "bustp": "PQ", "pgini": 1, "qgini": 0.5, "ngnum": 2}, 2 + 1j),

@@ -227,6 +227,15 @@ def circuits_joined(ids: Ids) -> Message:
     )
 
 
+def banks_joined(ids: Ids) -> Message:
+    return Message.caution(
+        "import_dgs_banks_joined",
+        "Single-phase transformers on different phases between the same terminals, joined under the first one's "
+        "name, so that they fail together: {ids}.",
+        ids=ids,
+    )
+
+
 def series_elements_as_lines(ids: Ids) -> Message:
     return Message.note(
         "import_dgs_series_elements_as_lines",

@@ -28,13 +28,19 @@ def failures_of(model: Model, element: DgsObject, *holders: DgsObject | None) ->
     return Failures(found.not_negative("DnFr"), found.not_negative("RepMu"), found.not_negative("trans_ff", 0))
 
 
-def transformer_outage_data(model: Model, element: DgsObject, nameplate: DgsObject) -> dict[str, float | None]:
-    if (failures := failures_of(model, element, element, nameplate)) is None:
+def transformer_outage_data(model: Model, *units: tuple[DgsObject, DgsObject]) -> dict[str, float | None]:
+    """Each is an element and its type. A fault in any unit takes the whole bank out."""
+    known = [own for element, nameplate in units if (own := failures_of(model, element, element, nameplate))]
+    if len(known) < len(units):
+        if known:
+            model.warn(dgs_warnings.failure_models_incomplete, units[0][0])
         return {}
+    rate = sum(own.permanent for own in known)
+    hours = sum(own.permanent / rate * own.repair_hours for own in known) if rate else known[0].repair_hours
     return {
-        "failure_rate_per_year": failures.permanent,
-        "repair_hours": failures.repair_hours,
-        "temporary_faults_per_year": failures.temporary or None,
+        "failure_rate_per_year": rate,
+        "repair_hours": hours,
+        "temporary_faults_per_year": sum(own.temporary for own in known) or None,
     }
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gridworth_api.reading.networks.from_dgs import dgs_warnings
+from gridworth_api.reading.networks.from_dgs import dgs_warnings, towers
 from gridworth_api.reading.networks.from_dgs.failures import failures_of, line_outage_data
 from gridworth_api.reading.networks.from_dgs.model import Connection, Model
 from gridworth_api.reading.networks.from_dgs.objects import DgsObject
@@ -22,6 +22,13 @@ class Section(NamedTuple):
     microsiemens: complex
     kiloamperes: float
     is_cable: bool
+    phases: int
+
+    def balanced(self) -> "Section":
+        """The three-phase line that has the same losses and current with the same power."""
+        share = self.phases / 3
+        ohm = None if self.ohm is None else self.ohm / share
+        return self._replace(ohm=ohm, microsiemens=self.microsiemens * share, kiloamperes=self.kiloamperes * share)
 
 
 class Lines:
@@ -52,11 +59,8 @@ class Lines:
         is_cable = kind.word("aohl_") == "cab" if kind.has("aohl_") else not kind.flag("cohl_", default=True)
         in_air = is_cable and part.flag("inAir", default=line.flag("inAir"))
         rated = (in_air and kind.not_negative("InomAir", 0)) or kind.not_negative("sline", 0)
-        # As a balanced line that has the same losses and current with the same power.
-        if (share := min(max(kind.whole("nlnph", 3), 1), 3) / 3) < 1:
-            self._model.warn(dgs_warnings.lines_with_fewer_phases, line)
-        ohm = complex(kind.number("rline"), x) * km / share
-        return Section(km, ohm, complex(g, b) * km * share, rated * share, is_cable)
+        phases = min(max(kind.whole("nlnph", 3), 1), 3)
+        return Section(km, complex(kind.number("rline"), x) * km, complex(g, b) * km, rated, is_cable, phases)
 
     def _from_geometry(self, line: DgsObject, part: DgsObject, kind: DgsObject | None, km: float) -> Section:
         """Only what PowerFactory has worked out from it: the line's own results, or else its tower's matrices."""
@@ -70,16 +74,15 @@ class Lines:
         if conductor and not rated:
             rated = conductor.not_negative("sline", 0) * conductor.positive("ncsub", 1)
         is_cable = kind is not None and kind.kind.startswith("typcab")
+        phases = towers.phases_of(export, kind, circuit) if kind else 3
         if part.has("R1", "X1"):  # of all its circuits together
             b = part.number("B1", 0) or part.number("C1", 0) * 2 * math.pi * (self._hertz(line) or 50)
             ohm, shunt = complex(part.number("R1"), part.number("X1")), complex(part.number("G1", 0), b)
-            return Section(km, ohm * line.units("nlnum"), shunt / line.units("nlnum"), rated, is_cable)
-        if kind:
-            cell = f"{circuit}:{circuit}"
-            r, x, g, c = (export.array(kind, f"{each}_c1").optional(cell) for each in "RXGB")
-            if r is not None and x is not None:
-                return Section(km, complex(r, x) * km, complex(g or 0, c or 0) * km, rated, is_cable)
-        return Section(km, None, 0, rated, is_cable)
+            return Section(km, ohm * line.units("nlnum"), shunt / line.units("nlnum"), rated, is_cable, phases)
+        per_km = towers.ohm_per_km(export, kind, circuit, is_coupled=line.id in self._couplings) if kind else None
+        if kind is None or per_km is None:
+            return Section(km, None, 0, rated, is_cable, phases)
+        return Section(km, per_km * km, towers.microsiemens_per_km(export, kind, circuit) * km, rated, is_cable, phases)
 
     def _section(self, line: DgsObject, part: DgsObject) -> Section:
         km = part.not_negative("dline")
@@ -92,7 +95,7 @@ class Lines:
         else:
             found = self._from_geometry(line, part, kind, km)
         rated = found.kiloamperes if found.kiloamperes < _UNLIMITED_KA else 0
-        return found._replace(kiloamperes=rated * part.positive("fline", 1))
+        return found._replace(kiloamperes=rated * part.positive("fline", 1)).balanced()
 
     def _outage_data(self, line: DgsObject, parts: list[DgsObject], km: float) -> dict[str, float | None]:
         model = self._model
@@ -109,6 +112,7 @@ class Lines:
         km, cable_km = sum(own.km for own in sections), sum(own.km for own in sections if own.is_cable)
         ratings = [own.kiloamperes for own in sections if own.kiloamperes]
         for kind, applies in (
+            (dgs_warnings.lines_with_fewer_phases, any(own.phases < 3 for own in sections)),
             (dgs_warnings.lines_without_impedance, any(own.ohm is None for own in sections)),
             (dgs_warnings.lines_without_rating, len(ratings) < len(sections)),
             (dgs_warnings.sections_joined, len(sections) > 1),

@@ -11,6 +11,9 @@ from gridworth_api.reading.networks.from_dgs.powers import given_power
 from gridworth_api.reading.networks.from_dgs.switchgear import Switchgear
 
 _LOW_VOLTAGE = ("elmlodlv", "elmlodlvp")
+# By the start of a general load's phtech, or else by the code in its type.
+_PHASES = {"1ph": 1, "2ph": 2, "3ph": 3}
+_PHASES_OF_TYPE = {"4": 2, "5": 2, "7": 1, "8": 1, "9": 1}
 
 
 def _at_power_factor(size: float, factor: float) -> complex:
@@ -29,6 +32,8 @@ def _depends_on_voltage(kind: DgsObject) -> bool:
 def add_demand(model: Model, row: DgsObject, bus: str, power: complex, **fields: float | None) -> None:
     before = model.builder.counts()
     model.builder.add_demand(row.id, bus, power)
+    if power.real < 0 and any(fields.values()):  # its customers are still interrupted
+        model.builder.add_demand(f"{row.id} customers", bus, 0j)
     model.builder.describe_added(before, full_name=model.name(row), **fields)
 
 
@@ -36,16 +41,24 @@ class Loads:
     def __init__(self, model: Model, switchgear: Switchgear) -> None:
         self._model, self._switchgear = model, switchgear
 
+    def _phase_count(self, row: DgsObject) -> int:
+        kind = self._model.export.target(row, "typ_id")
+        of_type = _PHASES_OF_TYPE.get(kind.text("phtech"), 3) if kind and kind.kind == "typlod" else 3
+        return _PHASES.get(row.word("phtech")[:3], of_type)
+
     def _power(self, row: DgsObject, role: str, terminal: DgsObject) -> complex | None:
         kv = row.number("ulini", 0) or terminal.number("uknom", 0) * row.number("u0", 1)
         total, phases = given_power(row, role, kv=kv), [given_power(row, role, phase, kv) or 0j for phase in "rst"]
         summed = sum(phases, 0j)
         # Without the flag, the phases' columns may be left over from before the load was made balanced.
         agree = not total or cmath.isclose(total, summed, rel_tol=1e-3)
-        if any(phases) and row.flag("i_sym", default=row.flag("ci_sym", default=agree)):
+        # The flag and the columns of phases that a load no longer has also stay, and PowerFactory passes them by.
+        count = self._phase_count(row)
+        by_phase = (count > 1 or total is None) and row.flag("i_sym", default=row.flag("ci_sym", default=agree))
+        if any(phases) and by_phase:
             if len(set(phases)) > 1:
                 self._model.warn(import_warnings.unbalanced_elements, row)
-            return summed
+            return summed - phases[2] if count == 2 else summed
         if total is None and row.has(active := f"p{role}ini"):
             if row.number(active):
                 self._model.warn(dgs_warnings.reactive_power_missing, row)

@@ -110,6 +110,7 @@ def _add_branches(model: Model, elements: _Elements) -> None:
     transformers = Transformers(model, switchgear)
     elements.between_terminals(Lines(model, switchgear).add_line, "ElmLne")
     elements.between_terminals(transformers.add_two_winding, "ElmTr2")
+    transformers.add_single_phase_units()
     elements.with_sides(transformers.add_three_winding, 3, "ElmTr3")
     elements.between_terminals(partial(add_series_element, model, switchgear), *_SERIES)
     elements.between_terminals(switchgear.add_switch, "ElmCoup", "RelFuse")

@@ -155,6 +155,9 @@ class Export:
                 for column, cell in row.cells.items()
                 if (place := column.removeprefix(f"{name}:")) != column and place[:1].isdigit()
             }
+            # Some programs write only a matrix's first column, with one index.
+            if row.has(f"{name}:SIZECOL") and len(cells) <= row.number(f"{name}:SIZEROW", 0):
+                cells = {place if ":" in place else f"{place}:0": cell for place, cell in cells.items()}
             self._arrays[row.id, name] = DgsObject(row.id, cells)
         return self._arrays[row.id, name]
 

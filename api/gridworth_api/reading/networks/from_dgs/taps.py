@@ -66,15 +66,15 @@ class TapChanger:
     def factor(self) -> complex:
         return self._factor_at(self._position)
 
-    def measured(self, count: int) -> list[float] | None:
-        """The first values in this position's row of the measurement report, if that is in use."""
+    def measured(self, rated: list[float]) -> list[float] | None:
+        """This position's row of the measurement report, if that is in use: kV, degrees, then its own for `rated`."""
         table = self._model.export.array(self._element, "mTaps")
-        cells = [f"{self._position - self._least}:{column}" for column in range(count)]
+        cells = [f"{self._position - self._least}:{column}" for column in range(2 + len(rated))]
         if not self._element.flag("iTaps", default=True):
             return None
-        if table.has(*cells) and table.number(cells[0]) > 0:
+        if table.number(cells[0], 0) > 0:
             self._model.warn(import_warnings.taps_held, self._element)
-            return list(map(table.number, cells))
+            return list(map(table.number, cells, (0, 0, *rated)))
         if self._element.flag("iTaps") or any(map(table.optional, table.cells)):
             self._model.warn(dgs_warnings.tap_tables_incomplete, self._element)
         return None

@@ -10,6 +10,7 @@ from gridworth_api.reading.networks.from_dgs import dgs_warnings
 from gridworth_api.reading.networks.from_dgs.failures import transformer_outage_data
 from gridworth_api.reading.networks.from_dgs.model import Connection, Model
 from gridworth_api.reading.networks.from_dgs.objects import DgsObject
+from gridworth_api.reading.networks.from_dgs.single_phase import Unit, in_banks, joined_windings, rate_between_phases
 from gridworth_api.reading.networks.from_dgs.switchgear import Switchgear
 from gridworth_api.reading.networks.from_dgs.taps import TapChanger, three_winding_columns, two_winding_columns
 from gridworth_api.reading.networks.windings import Windings, star_impedances
@@ -56,6 +57,7 @@ def _side(row: DgsObject, column: str, count: int) -> int:
 class Transformers:
     def __init__(self, model: Model, switchgear: Switchgear) -> None:
         self._model, self._switchgear = model, switchgear
+        self._single_phase: list[Unit] = []
 
     def _by_winding(self, row: DgsObject, sides: dict[int, Connection], kv: Sequence[float]) -> dict[int, Connection]:
         """Files written by other programs may have the cubicles in another order than the windings."""
@@ -80,13 +82,13 @@ class Transformers:
             if applies:
                 self._model.warn(kind, row)
 
-    def _set_taps(self, row: DgsObject, nameplate: DgsObject, unit: Windings) -> None:
+    def _set_taps(self, row: DgsObject, nameplate: DgsObject, unit: Windings, short_circuit: list[float]) -> None:
         for number in ("", "2"):
             if not nameplate.flag(f"itapch{number}", default=not number):
                 continue
             tap = TapChanger(self._model, row, nameplate, two_winding_columns(number))
             side = _side(nameplate, f"tap_side{number}", 2)
-            if not number and (measured := tap.measured(4)):
+            if not number and (measured := tap.measured(short_circuit)):
                 kv, degrees, percent, loss_kw = measured
                 side = 1 - side if row.flag("iMeasLoc") else side
                 unit.rated_kv[side] = cmath.rect(kv, math.radians(degrees))
@@ -97,7 +99,7 @@ class Transformers:
                 unit.set_tap_range(side, tap.reach())
 
     def add_two_winding(self, row: DgsObject, ends: list[Connection]) -> None:
-        model, nameplate = self._model, self._model.export.required(row, "typ_id", "TypTr2")
+        nameplate = self._model.export.required(row, "typ_id", "TypTr2")
         rated, kv = nameplate.positive("strn"), [nameplate.positive("utrn_h"), nameplate.positive("utrn_l")]
         sides = self._by_winding(row, dict(enumerate(ends)), kv)
         loss_kw = nameplate.number("pcutr", nameplate.number("uktrr", 0) * 10 * rated)
@@ -109,14 +111,35 @@ class Transformers:
             _no_load_mva(nameplate, "curmg", rated),
             nameplate.number("nt2ag", 0) * _CLOCK_DEGREES,
         )
-        self._set_taps(row, nameplate, unit)
+        self._set_taps(row, nameplate, unit, [nameplate.number("uktr"), loss_kw])
         self._warn_of_approximations(row, nameplate)
-        fields = {"rating_mva": rated * row.positive("ratfac", 1), "built_year": model.built_year(row)}
-        fields |= transformer_outage_data(model, row, nameplate)
-        for key, name in model.units(row, "ntnum"):
-            branch = model.builder.add_transformer(key, unit, full_name=name, **fields)
-            for end, connection in sides.items():
-                self._switchgear.equip(row, branch, end, connection)
+        found = Unit(row, nameplate, sides, unit, row.units("ntnum"), all(map(self._switchgear.is_closed, ends)))
+        if nameplate.whole("nt2ph", 3) == 3:
+            self._add_as_one([found])
+        else:
+            rate_between_phases(found)
+            self._single_phase.append(found)
+
+    def add_single_phase_units(self) -> None:
+        """Once all are known, since several may make a bank."""
+        banks = {units[0].row.id: units for units in in_banks(self._single_phase)}
+        self._model.each([units[0].row for units in banks.values()], lambda row: self._add_as_one(banks[row.id]))
+
+    def _add_as_one(self, units: list[Unit]) -> None:
+        model, first = self._model, units[0]
+        whole = joined_windings(units) if len(units) > 1 else first.windings
+        if len(units) > 1:
+            model.builder.warn(dgs_warnings.banks_joined, " + ".join(model.name(unit.row) for unit in units))
+        fields = {
+            "rating_mva": whole.rated_mva * min(unit.row.positive("ratfac", 1) for unit in units),
+            "built_year": min(filter(None, (model.built_year(unit.row) for unit in units)), default=None),
+            **transformer_outage_data(model, *((unit.row, unit.nameplate) for unit in units)),
+        }
+        for key, name in model.units(first.row, "ntnum"):
+            branch = model.builder.add_transformer(key, whole, full_name=name, **fields)
+            for unit in units:
+                for end, connection in unit.sides.items():
+                    self._switchgear.equip(unit.row, branch, end, connection)
 
     def _legs(self, row: DgsObject, nameplate: DgsObject, kv: list[float]) -> list[Windings]:
         """Still without their ends. The first leads to the star point, the others from it."""
@@ -125,7 +148,7 @@ class Transformers:
         losses = [nameplate.number(f"pcut3_{side}", 0) for side in _SIDES]
         taps = [TapChanger(self._model, row, nameplate, three_winding_columns(side)) for side in _SIDES]
         factors, tabled = [tap.factor() for tap in taps], _side(row, "iMeasTap", 3)
-        if measured := taps[tabled].measured(8):
+        if measured := taps[tabled].measured([*percents, *losses]):
             factors[tabled] = cmath.rect(measured[0] / kv[tabled], math.radians(measured[1]))
             percents, losses = measured[2:5], measured[5:8]
         # Each pair's values are on the smaller of its two ratings.
@@ -152,7 +175,7 @@ class Transformers:
         no_load, place = _no_load_mva(nameplate, "curm3", legs[0].rated_mva), nameplate.whole("i3loc", 0) - 1
         _magnetise([legs[place]] if place in sides else [legs[n] for n in sides], no_load)
         self._warn_of_approximations(row, nameplate)
-        own = {"built_year": model.built_year(row), **transformer_outage_data(model, row, nameplate)}
+        own = {"built_year": model.built_year(row), **transformer_outage_data(model, (row, nameplate))}
         for key, name in model.units(row, "nt3nm"):
             builder.add_bus(star := f"{key} star", kv[0], name=f"{name} star")
             for n, connection in sides.items():
