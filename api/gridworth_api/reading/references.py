@@ -1,12 +1,13 @@
 """Put rows and networks in the place of a study's file references, and remember where they came from."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic.fields import FieldInfo
 
 from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading import places
@@ -124,8 +125,7 @@ class References:
                 filled[name] = self._network(value, (*at, name), node, of_feeders=of_feeders)
             elif inner is not Network and takes_file(field):
                 table = self._table(value, inner, (*at, name), filled)
-                columns = table and self.keeps_columns and takes_columns(field) and checked_columns(inner, table.values)
-                filled[name] = columns or (table.rows() if table else [])
+                filled[name] = self._filling(table, inner, field) if table else []
             else:
                 filled[name] = self.fill(value, inner, (*at, name))
         for place, profile in self._profiles.items() if not at else ():
@@ -133,6 +133,10 @@ class References:
         if not at and filled.get("renewable_profile") and filled.get("load_profile"):
             self._pair_profiles(filled)
         return filled
+
+    def _filling(self, table: ReadTable, row_model: Any, field: FieldInfo) -> Sequence[Any]:
+        as_columns = self.keeps_columns and takes_columns(field)
+        return (checked_columns(row_model, table.values) if as_columns else None) or table.rows()
 
     def _pair_profiles(self, study: dict[str, Any]) -> None:
         at, load_at = ("renewable_profile",), ("load_profile",)
@@ -393,5 +397,6 @@ class References:
                 return replace(fault, message=message.at(table.place(fault.location[len(at) :])))
         for at, reference in self._network_files.items():
             if fault.location[: len(at)] == at:
-                return replace(fault, message=fault.message.at(listed(reference.file)[0]))
+                file = listed(reference.file)[0]
+                return replace(fault, message=fault.message.at(None if file == "." else file))
         return fault

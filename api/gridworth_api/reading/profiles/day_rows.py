@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from gridworth_api.reading.dates import time_of_day
-from gridworth_api.reading.sheets import Row, Sheet
+from gridworth_api.reading.sheet_rows import Row
+from gridworth_api.reading.sheets import Sheet
 
 # With and without room for the long day on which clocks go back.
 _PERIODS_OF_A_DAY = {24: 24, 25: 24, 48: 48, 50: 48, 96: 96, 100: 96, 144: 144, 288: 288}

@@ -157,7 +157,7 @@ class LinearShedding:
             tried, own = np.delete(tried, idle), np.delete(own, idle)
             restored_mw = self._total_at(restored[tried], level[rows[tried]])[:, 0]
             matters[tried] = np.abs(restored_mw - shed_mw[own]) > close_mw[tried]
-        return matters | (top_mw[rows] == 0)
+        return np.asarray(matters | (top_mw[rows] == 0))
 
     def _shed_and_prices(self, states: States, levels: Floats) -> tuple[Floats, Floats]:
         """For each state: the MW shed, and what one more MW at each bus would save; infinite where it is not known."""
