@@ -183,6 +183,7 @@ def test_machines():
         ({"two_terminal": "'D',1,10,52.5,100\n1\n3"}, 52.5, 50),
         ({"two_terminal": "'D',2,10,500,100,0,10\n1\n3"}, 50, 47.5),
         ({"vsc": "'D',1,10\n1,1,2,100,1,100,1\n3,2,2,47.5,1,0,0,400"}, 51, 47.5),
+        ({"vsc": "'D',1,10\n1,2,2,-50,1\n3,2,2,48,1"}, 50, 48),
         ({"multi_terminal": "'D',2,1,1,1,3\n1,,,,,,,,,,,,30\n3,,,,,,,,,,,,250\n1,1\n1,2"}, 30, 30),
         ({"facts": "'D',1,3,1,20,0,1,0"}, 20, 20),
     ],
@@ -334,6 +335,23 @@ def test_versions_before_31_have_shunts_with_their_buses(header, shunt, after_vs
     )
     assert [(s.bus, s.consumed_mw, s.consumed_mvar) for s in read.network.shunts] == [("TOWN", 0.5, 2), ("TOWN", 0, -4)]
     assert (read.network.branches[0].length_km, read.stored_voltages) == (12, {"GRID": 1.02, "TOWN": 0.98})
+
+
+def test_a_dc_voltage_is_not_taken_for_a_power():
+    (message,) = messages_of(imported, vsc="'D',1,10\n1,2,2,100,1\n3,2,2,48,1")
+    assert "hold the DC voltage" in message
+
+
+@pytest.mark.parametrize("most", ["1.7976931348623157E308", "3.402823e+38", "Infinity"])
+def test_the_largest_float_is_no_limit(most):
+    network = imported(
+        bus="1,'GRID',110,3\n2,'TOWN',110,2",
+        machine=f"1,'1'\n2,'1',5,0,{most},-{most},1,0,100,0,1,0,0,1,1,100,{most},-{most}",
+        branch=f"1,2,'1',0.01,0.1,0,{most},{most}",
+    ).network
+    (unit,), (line,) = network.generators, network.branches
+    assert (unit.capacity_mw, unit.min_mvar, unit.max_mvar, line.rating_mva) == (5, None, None, None)
+    assert "PL should be a number" in messages_of(imported, load=f"2,'1',1,1,1,{most},2")[0]
 
 
 def test_switched_shunts_of_version_31_have_no_status():

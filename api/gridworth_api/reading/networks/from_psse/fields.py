@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from gridworth_api.reading.networks.from_psse.layouts import TEXT_COLUMNS
+from gridworth_api.reading.networks.from_psse.layouts import LIMIT_COLUMNS, TEXT_COLUMNS
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message
@@ -14,6 +14,8 @@ _FIELD = re.compile(r"""\s*+(?:(['"]).*?\1(?=[\s,/]|\Z)|[^\s,/'"][^\s,/]*|(?=,))
 _SEPARATOR = re.compile(r"\s*+,?")
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[ed][-+]?\d++)?", re.ASCII | re.IGNORECASE)
 _LARGEST = 1e30
+# For no limit, PowSyBl writes the largest float.
+_BOUNDLESS = re.compile(r"[-+]?(?:[1-9]\.?\d*+e\+?0?(?:[3-9]\d|[1-3]\d\d)|inf(?:inity)?)", re.ASCII | re.IGNORECASE)
 
 
 def place(record_id: str) -> str:
@@ -34,11 +36,11 @@ class Line(NamedTuple):
         return self.fields in (["Q"], ["q"])
 
     def cells(self, columns: Iterable[str]) -> dict[str, Any]:
-        """An empty field is left out, since it stands for the default."""
+        """An empty field is left out, since it stands for the default. So is a limit that is none."""
         return {
             column: text_of(field) if column in TEXT_COLUMNS else self.number(column, field)
             for column, field in zip(columns, self.fields, strict=False)
-            if field and column != "-"
+            if field and column != "-" and not (_BOUNDLESS.fullmatch(field) and LIMIT_COLUMNS.fullmatch(column))
         }
 
     def number(self, column: str, field: str) -> float:

@@ -7,6 +7,8 @@ VERSIONS = range(29, 36)
 HEADER = ("IC", "SBASE", "REV", "XFRRAT", "NXFRAT", "BASFRQ")
 TEXT_COLUMNS = frozenset(("NAME", "ID", "CKT"))
 BUS_COLUMNS = re.compile(r"[IJK]|IREG|(?:IP|IB|IBUS)\d+|VCONVN?")
+# Those that have no limit as their default.
+LIMIT_COLUMNS = re.compile(r"[PQ][TB]|RATE.*|M(?:AX|IN)Q\d|SHMX|[NE]V(?:HI|LO)")
 # In the file's order, each with the words by which the comment before it may announce it.
 SECTIONS = {
     "bus": "BUS",

@@ -43,6 +43,25 @@ def _kiloamperes(mw: float, kv: float, ohm: float) -> float:
     return 2 * mw / (kv + math.sqrt(square))
 
 
+def _vsc_injections(record: Record, types: list[int]) -> list[float]:
+    """In MW, at each end."""
+    # PowSyBl gives both ends their power. A DC voltage taken for one would make power out of nothing.
+    if types == [2, 2] and sum(both := [record.number("DCSET1"), record.number("DCSET2")]) <= 0:
+        return both
+    if sorted(types) != [1, 2]:
+        raise UnreadableError(
+            Message.error("psse_vsc_controls", "one converter should hold the DC voltage, and the other the power")
+        )
+    holding, other = types.index(1) + 1, types.index(2) + 1
+    kv, mw, ohm = record.positive(f"DCSET{holding}"), record.number(f"DCSET{other}"), record.number("RDC")
+    amperes = 1000 * abs(_kiloamperes(mw, kv, -ohm))
+    lost = ohm * (amperes / 1000) ** 2
+    for number in (1, 2):
+        kw = record.number(f"ALOSS{number}", 0) + record.number(f"BLOSS{number}", 0) * amperes
+        lost += max(kw, record.number(f"MINLOSS{number}", 0)) / 1000
+    return [mw if number == other else -mw - lost for number in (1, 2)]
+
+
 class Schedules:
     def __init__(self, buses: Buses) -> None:
         self._buses, self._builder = buses, buses.builder
@@ -98,19 +117,8 @@ class Schedules:
         types = [code(record, f"TYPE{number}", 1, range(3)) for number in (1, 2)]
         if not (ends := self._ends(record, in_service(record, "MDC") and all(types), ["IBUS1", "IBUS2"])):
             return
-        if sorted(types) != [1, 2]:
-            raise UnreadableError(
-                Message.error("psse_vsc_controls", "one converter should hold the DC voltage, and the other the power")
-            )
-        holding, other = types.index(1) + 1, types.index(2) + 1
-        kv, mw, ohm = record.positive(f"DCSET{holding}"), record.number(f"DCSET{other}"), record.number("RDC")
-        amperes = 1000 * abs(_kiloamperes(mw, kv, -ohm))
-        lost = ohm * (amperes / 1000) ** 2
-        for number in (1, 2):
-            kw = record.number(f"ALOSS{number}", 0) + record.number(f"BLOSS{number}", 0) * amperes
-            lost += max(kw, record.number(f"MINLOSS{number}", 0)) / 1000
-        for number, end in enumerate(ends, 1):
-            converter = self._add(record, end, psse_warnings.dc_lines, mw if number == other else -mw - lost)
+        for number, (end, mw) in enumerate(zip(ends, _vsc_injections(record, types), strict=True), 1):
+            converter = self._add(record, end, psse_warnings.dc_lines, mw)
             if code(record, f"MODE{number}", 1, range(1, 3)) == 1:
                 converter.voltage_pu = record.positive(f"ACSET{number}", 1)
                 converter.mvar_range = limit(record, f"MINQ{number}"), limit(record, f"MAXQ{number}")
