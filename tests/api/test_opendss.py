@@ -136,6 +136,32 @@ def test_an_open_delta_regulator_takes_in_its_jumper():
     assert (set(branches), branches["reg"].rating_mva) == ({"reg", "source impedance"}, pytest.approx(3**0.5))
 
 
+def test_a_regulator_of_one_phase_in_three_has_a_third_of_its_range():
+    text = f"""{HEAD}New Transformer.reg phases=1 buses=[a.1 b.1] kvs=[7.2 7.2] taps=[1 1.06]
+        New RegControl.reg transformer=reg winding=2\nNew Line.jumper a.2.3 b.2.3 phases=2 switch=y\n{LOAD}"""
+    reg = by_id(read_script(text).network.branches)["reg"]
+    gains = [1 / ratio for ratio in (reg.max_tap_ratio, reg.tap_ratio, reg.min_tap_ratio)]
+    assert (gains, reg.rating_mva) == (pytest.approx([1 - 0.1 / 3, 1.02, 1 + 0.1 / 3]), 3)
+
+
+def test_a_positive_sequence_circuit_counts_three_phases():
+    text = f"""{HEAD}Set CktModel=Positive\nNew Line.ab a b phases=1 r1=1 x1=1 normamps=100
+        New Load.end phases=1 bus1=b kv=7.2 kw=300 kvar=100 numcust=7\n"""
+    network = read_script(f"{text}Edit Vsource.source phases=1 basekv=7.2").network
+    (load,) = network.loads
+    assert (load.peak_mw, load.peak_mvar, load.customers) == pytest.approx((0.9, 0.3, 7))
+    assert by_id(network.branches)["ab"].rating_mva == pytest.approx(3 * 7.2 * 0.1, rel=1e-4)
+    assert warned(read_script(text), "import_options_ignored") == ["cktmodel=positive"]
+
+
+def test_powers_that_come_from_a_shape_are_named():
+    text = f"""{HEAD}{LINE}New LoadShape.metered npts=2 mult=[40 70] useactual=yes
+        New LoadShape.scaled npts=2 mult=[40 70] useactual=yes action=normalize
+        New Load.metered bus1=b kw=1 yearly=metered\nNew Generator.mill bus1=b daily=metered
+        New Load.stated bus1=b yearly=metered kw=70\nNew Load.scaled bus1=b kw=70 yearly=scaled"""
+    assert warned(read_script(text), "import_opendss_sized_by_shapes") == ["metered", "mill"]
+
+
 def test_a_four_wire_delta_is_one_bank():
     text = f"""{HEAD}New Transformer.light phases=1 windings=3 buses=[a.1 b.1.0 b.0.2] kvs=[7.2 .12 .12]
         ~ kvas=[25 25 25]\nNew Transformer.power phases=1 buses=[a.3 b.3.1] kvs=[7.2 .24] kvas=[25 25]

@@ -48,6 +48,29 @@ CIRCUITS = {
     "two wires": f"""{STIFF}New Transformer.t phases=1 buses=[a.1 x.1.2] kvs=[7.2 .48] {UNIT}
         New Line.l x.1.2 b.1.2 phases=2 rmatrix=[.04|.01 .04] xmatrix=[.02|.01 .02]
         New Load.end phases=1 bus1=b.1.2 kv=.48 kw=60""",
+    "lateral of two wires": f"""{STIFF}New Line.l a.1.2 x.1.2 phases=2 r1=2 x1=3 r0=5 x0=9
+        New Line.m x.1.2 y.1.2 phases=2 r1=2 x1=3
+        New Transformer.t phases=1 buses=[y.1.2 b.1] kvs=[12.47 .24] {UNIT}
+        New Load.end phases=1 bus1=b.1 kv=.24 kw=300""",
+    "lateral with a neutral": f"""{STIFF}New Line.l a.1.2 b.1.2 phases=2 r1=2 x1=3 r0=2 x0=3
+        New Load.end phases=2 bus1=b.1.2 kv=12.47 kw=500""",
+    "regulator of one phase": f"""{STIFF}New Transformer.t phases=1 buses=[a.1 x.1] kvs=[7.2 7.2] taps=[1 1.05]
+        New Line.jumper a.2.3 x.2.3 phases=2 switch=y\nNew Line.l x b r1=1 x1=2 r0=1 x0=2\n{LOAD}""",
+    "star point": f"{LINE}{LOAD}New Capacitor.c b star.1.1.1 kvar=600",
+    "positive sequence": f"""Edit Vsource.source phases=1 basekv=7.2 r1=.2 x1=.9\nSet CktModel=Positive
+        New Line.l a x phases=1 r1=2 x1=3\nNew Transformer.t phases=1 buses=[x b] kvs=[7.2 .277] {UNIT}
+        New Load.end phases=1 bus1=b kv=.277 kw=200\nNew Capacitor.c b phases=1 kv=.277 kvar=50
+        New Generator.g phases=1 bus1=b kv=.277 kw=40 pf=.9""",
+    **{
+        f"inverter with {limit}": f"{LINE}{LOAD}New PVSystem.p bus1=b pmpp=450 kva=500 {limit}"
+        for limit in (
+            "pf=.8 wattpriority=y",
+            "pf=.8 pfpriority=y",
+            "pf=.8 kvarmax=100 pfpriority=y",
+            "pf=-.8 kvarmax=100",
+            "pf=-.8 kvarmaxabs=100",
+        )
+    },
     "shunts": f"""{LINE}{LOAD}New Capacitor.c b kv=13.2 kvar=1800 numsteps=3 states=[1 1 0]
         New Capacitor.d b conn=delta cuf=3\nNew Reactor.r b kvar=200""",
     "in series": f"New Reactor.r a x r=1 x=9\nNew Capacitor.c x b cuf=600\n{LOAD}",

@@ -166,6 +166,15 @@ def shapes_unused(ids: Ids) -> Message:
     )
 
 
+def sized_by_shapes(ids: Ids) -> Message:
+    return Message.caution(
+        "import_opendss_sized_by_shapes",
+        "OpenDSS takes the power of these from the peak of a load shape with UseActual, which is not read, so their "
+        "power here may be far from it. Give kW and kvar after the shape's name: {ids}.",
+        ids=ids,
+    )
+
+
 def elements_dropped(ids: Ids) -> Message:
     return Message.caution(
         "import_opendss_elements_dropped", "Elements of a kind that cannot be represented, so dropped: {ids}.", ids=ids

@@ -17,6 +17,7 @@ _TYPES: dict[str, type[Element]] = {
     **{each.__name__: each for each in (conductors.LineSpacing, conductors.LineGeometry, lines.LineCode, lines.Line)},
     **{each.__name__: each for each in (equipment.Vsource, equipment.Load, equipment.Capacitor, equipment.Reactor)},
     "AutoTrans": transformers.AutoTrans,
+    "LoadShape": equipment.LoadShape,
 }
 
 
@@ -34,6 +35,7 @@ class Circuit:
         """By class, and by name in lower case."""
         self.voltage_bases: set[float] = set()
         self.multipliers = {"loadmult": 1.0, "genmult": 1.0}
+        self.is_positive_sequence = False
         self.stated_hertz: float | None = None
         self.places: dict[str, tuple[float, float]] = {}
         """By bus, in lower case: x and y in no stated unit."""

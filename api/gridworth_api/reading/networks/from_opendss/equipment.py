@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, ClassVar
 
 from gridworth_api.reading.networks.from_opendss import syntax
@@ -15,6 +16,7 @@ from gridworth_api.reading.networks.from_opendss.elements import (
 )
 from gridworth_api.reading.networks.from_opendss.lines import full_matrix
 from gridworth_api.reading.networks.phases import balanced_impedance
+from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Word
 
 Defaults = Mapping[str, Any]
@@ -66,7 +68,34 @@ class Vsource(Element):
         return complex(self["r1"], self["x1"])
 
 
-class Load(Element):
+class LoadShape(Element):
+    """Only whether it is in kW. Its values are not read."""
+
+    __slots__ = ()
+    PARSERS: ClassVar[Parsers] = {"useactual": syntax.is_yes}
+
+    def set(self, name: str, text: str, find: Finder) -> None:
+        super().set(name, text, find)
+        if name == "action" and text.lower().startswith("n"):  # normalize
+            self.forget("useactual")
+
+
+class _Shaped(Element):
+    """OpenDSS replaces its power with the peak of a shape in kW, until a power is given again."""
+
+    __slots__ = ()
+
+    def set(self, name: str, text: str, find: Finder) -> None:
+        super().set(name, text, find)
+        if name in ("yearly", "daily", "duty"):
+            with suppress(UnreadableError):
+                if find("LoadShape", text)["useactual"]:
+                    self.values["sized_by_shape"] = True
+        elif name == "kw" or (self.kind == "Load" and name in ("kva", "xfkva", "kwh")):
+            self.forget("sized_by_shape")
+
+
+class Load(_Shaped):
     __slots__ = ()
     DEFAULTS: ClassVar[Defaults] = {
         **{"phases": 3, "kw": 10.0, "pf": 0.88, "kvar": _kvar_at(10, 0.88), "kva": 0.0, "model": 1, "numcust": 1},
@@ -92,7 +121,7 @@ class Load(Element):
         self.values["kvar"] = _kvar_at(self["kw"], self["pf"])
 
 
-class Generator(Element):
+class Generator(_Shaped):
     """Or an induction machine."""
 
     __slots__ = ()
@@ -120,11 +149,16 @@ class Inverter(Element):
     DEFAULTS: ClassVar[Defaults] = {
         **{"phases": 3, "pf": 1.0, "kvar": None, "kva": None, "irradiance": 1.0, "pmpp": 500.0, "%pmpp": 100.0},
         **{"%cutout": 20.0, "kw": None, "kwrated": 25.0, "%discharge": 100.0, "%charge": 100.0, "state": "idling"},
+        **{"kvarmax": None, "kvarmaxabs": None},
     }
-    PARSERS: ClassVar[Parsers] = _POWER_PARSERS | dict.fromkeys(("state", "effcurve", "p-tcurve"), as_word)
+    PARSERS: ClassVar[Parsers] = {
+        **_POWER_PARSERS,
+        **dict.fromkeys(("state", "effcurve", "p-tcurve"), as_word),
+        **dict.fromkeys(("wattpriority", "pfpriority"), syntax.is_yes),
+    }
 
     def set(self, name: str, text: str, find: Finder) -> None:
-        super().set("%pmpp" if name == "pctpmpp" else name, text, find)
+        super().set({"pctpmpp": "%pmpp", "kvarlimit": "kvarmax"}.get(name, name), text, find)
         if name == "pf":
             self.forget("kvar")
         elif name == "kw":
@@ -139,19 +173,32 @@ class Inverter(Element):
             percent = {"d": self["%discharge"], "c": -self["%charge"]}.get(self["state"][0], 0.0)
             rating, kw = self["kva"] or self["kwrated"], self["kwrated"] * percent / 100
         kvar = _kvar_at(kw, self["pf"]) if self["kvar"] is None else self["kvar"]
-        # Reactive power has priority within the rating.
-        kvar = max(-rating, min(kvar, rating))
+        return self._within_limits(kw, kvar, rating)
+
+    def _within_limits(self, kw: float, kvar: float, rating: float) -> complex:
+        """Reactive power has priority, unless the watts or the power factor are given it."""
+        most = self["kvarmaxabs"] if kvar < 0 and self["kvarmaxabs"] is not None else self["kvarmax"]
+        most = math.inf if most is None else abs(most)
+        if self["pfpriority"] and (kw or kvar):
+            return complex(kw, kvar) * min(1, rating / math.hypot(kw, kvar), most / abs(kvar) if kvar else 1)
+        most = min(most, math.sqrt(max(rating**2 - kw**2, 0)) if self["wattpriority"] else rating)
+        kvar = max(-most, min(kvar, most))
         return complex(math.copysign(min(abs(kw), math.sqrt(max(rating**2 - kvar**2, 0))), kw), kvar)
 
 
 class Impedance(Element):
-    """A capacitor or a reactor: a shunt, unless its second terminal is at the phases of another bus."""
+    """A capacitor or a reactor: a shunt, unless its second terminal is at the phases of another bus.
+
+    Several phases that end at one node make a star point, whatever its bus is called.
+    """
 
     __slots__ = ()
 
     def is_in_series(self) -> bool:
-        far = self["bus2"]
-        return bool(far and far.bus.lower() != self.terminal().bus.lower() and any(far.conductors(self["phases"])))
+        if not (far := self["bus2"]) or far.bus.lower() == self.terminal().bus.lower():
+            return False
+        nodes = far.conductors(self["phases"])
+        return any(nodes) and not len({*nodes}) == 1 < len({*self.terminal().conductors(self["phases"])})
 
     def ohms(self, hertz: float) -> complex | None:
         """In each phase; None if nothing is switched in."""

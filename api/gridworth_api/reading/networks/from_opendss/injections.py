@@ -31,6 +31,8 @@ class Injections:
         builder.dropped_names[element.id] = element.name
         if any(element.values.get(name, "none") != "none" for name in _SHAPES):
             builder.warn(cautions.shapes_unused, element.id)
+        if element["sized_by_shape"]:
+            builder.warn(cautions.sized_by_shapes, element.id)
         if element.open_conductors:
             builder.warn(cautions.partly_open, element.id)
         if isinstance(element, Vsource):

@@ -52,8 +52,8 @@ def _balanced(ohms: Matrix, siemens: Matrix, nodes: tuple[int, ...], wiring: Wir
 
 
 class LineBranches:
-    def __init__(self, builder: NetworkBuilder, circuit: Circuit) -> None:
-        self._builder, self._circuit = builder, circuit
+    def __init__(self, builder: NetworkBuilder, circuit: Circuit, without_neutral: set[Element]) -> None:
+        self._builder, self._circuit, self._without_neutral = builder, circuit, without_neutral
         self._per_length: dict[Hashable, _Equivalent] = {}
 
     def _from_geometry(self, line: Line, nodes: tuple[int, ...], wiring: Wiring) -> _Equivalent:
@@ -106,7 +106,8 @@ class LineBranches:
 
     def add(self, section: Section, level: Level) -> Row:
         builder, first = self._builder, section.members[0]
-        parts, counts = zip(*(self._equivalent(member, level.wiring) for member in section.members), strict=True)
+        wiring = "delta" if level.wiring == "wye" and first in self._without_neutral else level.wiring
+        parts, counts = zip(*(self._equivalent(member, wiring) for member in section.members), strict=True)
         ohm = phases.in_parallel_phases([part.ohm for part in parts], counts)
         amperes = sum(part.amperes for part in parts) if all(part.amperes for part in parts) else None
         length_km = first.length_km() if isinstance(first, Line) else 0.0

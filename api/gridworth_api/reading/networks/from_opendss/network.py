@@ -16,11 +16,13 @@ from gridworth_api.reading.networks.from_opendss.injections import Injections, h
 from gridworth_api.reading.networks.from_opendss.levels import Levels
 from gridworth_api.reading.networks.from_opendss.line_branches import LineBranches
 from gridworth_api.reading.networks.from_opendss.phase_buses import merge_phase_buses
+from gridworth_api.reading.networks.from_opendss.positive_sequence import count_three_phases
 from gridworth_api.reading.networks.from_opendss.properties import CONTROLLERS, NOT_MODELLED
 from gridworth_api.reading.networks.from_opendss.script import Script, out_of_range
 from gridworth_api.reading.networks.from_opendss.sections import Section, bus_id, terminals
 from gridworth_api.reading.networks.from_opendss.syntax import Terminal
 from gridworth_api.reading.networks.from_opendss.transformer_branches import Bank, with_four_wire_deltas
+from gridworth_api.reading.networks.from_opendss.two_wire_laterals import without_neutral
 from gridworth_api.reading.networks.records import Record
 
 _BASE_MVA = 10.0
@@ -119,7 +121,7 @@ class _Import:
                 self._levels.link(near, far, closed=line.is_closed())
         named = [end for element in (*units, *series) for end in terminals(element)]
         self._add_buses((*named, *(element.terminal() for element in at_one_bus)), at_one_bus)
-        maker = LineBranches(self._builder, self._circuit)
+        maker = LineBranches(self._builder, self._circuit, without_neutral(lines, [*units, *at_one_bus]))
         add: dict[Element, tuple[Section, Bank | LineBranches]] = {b.section.members[0]: (b.section, b) for b in banks}
         add |= {line.members[0]: (line, maker) for line in lines}
         self._each(add, partial(self._add_branch, add))
@@ -181,5 +183,7 @@ def read(files: ModelFiles, paths: list[str]) -> NetworkBuilder:
         _Import(builder, circuit).run()
     except ArithmeticError:
         raise out_of_range() from None
+    if circuit.is_positive_sequence:
+        count_three_phases(builder, circuit)
     _warn_of_unused(builder, circuit)
     return builder

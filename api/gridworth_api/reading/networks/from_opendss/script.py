@@ -21,7 +21,7 @@ from gridworth_core.messages.message import Message, Word
 
 _NOT_FOLLOWED = ("allocateloads", "distribute", "estimate", "makeposseq", "reconductor", "reduce", "remove", "rephase")
 _VARIABLE = re.compile(r"@[^\s.,|^()\[\]]+")
-_ENABLED_ONLY = Vocabulary("enabled")
+_ENABLED_ONLY, _OF_A_SHAPE = Vocabulary("enabled"), Vocabulary("action useactual")
 # A few lines can ask for endless work, by batch edits or by including files again. These many steps are allowed.
 _FREE_STEPS, _STEPS_FOR_EACH_LINE = 500_000, 100
 
@@ -181,7 +181,10 @@ class Script:
             self._warn(cautions.changed_after_solve, element.id)
 
     def _edit(self, element: Element, given: list[Parameter]) -> None:
-        if (vocabulary := PROPERTIES.get(element.kind)) is None:
+        vocabulary = PROPERTIES.get(element.kind)
+        if element.kind == "LoadShape":
+            vocabulary, given = _OF_A_SHAPE, [each for each in given if _OF_A_SHAPE.word(each[0])]
+        elif vocabulary is None:
             vocabulary, given = _ENABLED_ONLY, [each for each in given if each[0].startswith("en")]
         at, find = -1, self.circuit.find
         for count, (name, text) in enumerate(given):
@@ -254,8 +257,10 @@ class Script:
                 self._active = self._named(text)
             elif option == "datapath":
                 self._change_folder(text)
-            elif option in ("year", "%normal", "allowduplicates", "longlinecorrection", "cktmodel") and not (
-                text == "0" or text.lower().startswith(("n", "f", "m"))
+            elif option == "cktmodel":
+                self.circuit.is_positive_sequence = text.lower().startswith("p")
+            elif option in ("year", "%normal", "allowduplicates", "longlinecorrection") and not (
+                text == "0" or text.lower().startswith(("n", "f"))
             ):
                 self._warn(import_warnings.options_ignored, f"{option}={text[:60]}")
 

@@ -10,7 +10,7 @@ from gridworth_api.reading.networks.from_opendss import cautions
 from gridworth_api.reading.networks.from_opendss.elements import Element
 from gridworth_api.reading.networks.from_opendss.levels import Levels, Wiring
 from gridworth_api.reading.networks.from_opendss.outages import outage_fields
-from gridworth_api.reading.networks.from_opendss.sections import Section
+from gridworth_api.reading.networks.from_opendss.sections import Section, phases_at
 from gridworth_api.reading.networks.from_opendss.transformers import Transformer
 from gridworth_api.reading.networks.windings import Windings, star_impedances
 
@@ -47,6 +47,18 @@ def _sides(unit: Element, *, centre_tapped: bool) -> list[_Side]:
         wiring = "split" if unit["phases"] == 1 and sides[1].wiring == "wye" else sides[1].wiring
         sides[1:] = [_Side(2, sides[1].kv, wiring, (legs[1] + legs[2]) / 4)]
     return sides
+
+
+def _spread_over_jumpers(regulators: Windings, share: float) -> None:
+    """They have this share of the phases. Jumpers carry the others, whose voltage no tap changes."""
+    gain = abs(regulators.rated_kv[1] / regulators.rated_kv[0])
+    mean = 1 + share * (gain - 1)
+    regulators.rated_kv[1] *= mean / gain
+    regulators.rated_mva /= share
+    regulators.impedance *= share**2
+    if regulators.ratio_range:
+        least, most = (mean / (1 + share * (gain / factor - 1)) for factor in regulators.ratio_range)
+        regulators.ratio_range = least, most
 
 
 class Bank:
@@ -102,9 +114,9 @@ class Bank:
             legs.append(leg)
         is_open_delta = len(legs) == 2 and any(side.wiring == "delta" for side in self._units[0])
         whole = phases.bank(legs, open_delta=is_open_delta)
-        if self.section.jumpers and not is_open_delta:  # they carry the other phases' share
-            whole.rated_mva *= 3 / len(legs)
-            whole.impedance *= (len(legs) / 3) ** 2
+        if self.section.jumpers and self.wiring(0) == "wye" and not is_open_delta:
+            own_phases, passing = len(self.section.phases), {n for j in self.section.jumpers for n in phases_at(j, 0)}
+            _spread_over_jumpers(whole, own_phases / (own_phases + len(passing)))
         return whole
 
     def add(self, builder: NetworkBuilder) -> list[tuple[Row, int]]:
