@@ -403,3 +403,24 @@ def test_a_converter_holds_its_voltage(mw):
     read = read_cim(rdf(FEEDER, equipment("VsConverter", "link", "C", p=mw, q=0, **control)))
     assert abs(intact_load_flow(read)[0].voltages["C"]) == pytest.approx(1.01)
     assert sum(load.peak_mw for load in read.network.loads) - read.network.generators[0].capacity_mw == 4 + mw
+
+
+@pytest.mark.parametrize("most", ["3.402823E38", "1" + "0" * 308, "INF"], ids=["single", "double", "infinite"])
+def test_the_largest_float_is_no_limit(most):
+    model = (
+        FEEDER
+        + equipment("SynchronousMachine", "plain", "C", p=-2, q=0, ratedS=most, minQ=f"-{most}", maxQ=most)
+        + equipment("SynchronousMachine", "curved", "C", p=-2, q=0, InitialReactiveCapabilityCurve="#curve")
+        + cim("CurveData", "point", Curve="#curve", xvalue=0, y1value=-3, y2value=1e38)
+        + cim("OperationalLimitSet", "set", Terminal="#main.1")
+        + cim("CurrentLimit", "patl", OperationalLimitSet="#set", value=most)
+    )
+    found = rows(read_cim(rdf(model)))
+    assert (found["plain"].capacity_mw, found["plain"].min_mvar, found["plain"].max_mvar) == (2, None, None)
+    assert (found["curved"].min_mvar, found["curved"].max_mvar, found["main"].rating_mva) == (-3, None, None)
+
+
+@pytest.mark.parametrize(("kv", "is_named"), [(21, False), (15, True)])
+def test_a_line_between_two_voltages_is_named(kv, is_named):
+    model = FEEDER + nodes(kv, "F") + equipment("ACLineSegment", "odd", "C", "F", r=1, x=1, length=1)
+    assert ("lines_between_voltages" in warned(read_cim(rdf(model)))) == is_named

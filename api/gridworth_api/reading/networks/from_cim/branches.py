@@ -30,6 +30,8 @@ SWITCHES = (
     "Cut",
 )
 SERIES_EQUIPMENT = ("SeriesCompensator", "EquivalentBranch")
+# Neighbouring areas may call one level 380 and 400 kV.
+_SAME_LEVEL = 1.1
 
 
 def open_disconnected_ends(grid: Grid, branch: Row, terminals: Sequence[Element | None]) -> None:
@@ -108,6 +110,7 @@ class Branches:
             return
         for kind, applies in (
             (cim_warnings.without_impedance, not segment.ohm),
+            (cim_warnings.lines_between_voltages, kv > _SAME_LEVEL * min(map(grid.kv, buses))),
             (cim_warnings.without_length, length is None),
             (cim_warnings.without_rating, rating is None),
         ):

@@ -34,6 +34,15 @@ def voltages_mended(ids: Ids) -> Message:
     )
 
 
+def lines_between_voltages(ids: Ids) -> Message:
+    return Message.caution(
+        "import_cim_lines_between_voltages",
+        "Lines whose ends differ by more than 10 % in nominal voltage. They do not transform it, so check that none "
+        "stands for a transformer: {ids}.",
+        ids=ids,
+    )
+
+
 def voltages_inferred(ids: Ids) -> Message:
     return Message.caution(
         "import_cim_voltages_inferred",

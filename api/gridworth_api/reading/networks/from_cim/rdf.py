@@ -20,6 +20,10 @@ _CODE_PAGE = re.compile(
 )
 _HARMLESS_IF_REPEATED = re.compile("^Name|^Diagram|^BaseVoltage|Region$|LimitType$|^CoordinateSystem")
 _CHUNK = 2**24
+# For no limit or rating, PowSyBl writes the largest float.
+BOUNDLESS = 1e30
+_LIMITS = {"minQ", "maxQ", "maxP", "maxOperatingP", "ratedNetMaxP", "nominalP", "ratedS", "baseS", "ratedCurrent"}
+_LIMITS |= {"value", "normalValue", "inductiveRating", "capacitiveRating"}
 
 
 @dataclass(eq=False)
@@ -44,6 +48,13 @@ def _property(tag: str) -> tuple[str, bool]:
     """Its short name, and whether it is the standard's own and no vendor's extension."""
     space, _, name = tag.rpartition(" ")
     return name.rpartition(".")[2], "iec.ch/TC57" in space or "ucaiug.io" in space
+
+
+def _is_boundless(text: str) -> bool:
+    try:
+        return abs(float(text)) >= BOUNDLESS
+    except ValueError:
+        return False
 
 
 class _Reader:
@@ -111,6 +122,8 @@ class _Reader:
             (name, is_standard), owner = _property(tag), self._owners[-1]
             if name == "profile":
                 self.profile.declared += f" {text}" * (len(self.profile.declared) < 4000)
+            elif name in _LIMITS and _is_boundless(text):
+                pass  # as if it were not given
             elif name not in owner.cells or (is_standard and depth == 3):
                 owner.cells[name] = text
         self._text.clear()

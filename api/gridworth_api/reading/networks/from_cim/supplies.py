@@ -18,6 +18,7 @@ from gridworth_api.reading.networks.from_cim.injections import (
     set_point,
     solved_power,
 )
+from gridworth_api.reading.networks.from_cim.rdf import BOUNDLESS
 
 _MOST_CURVE_POINTS = 200
 
@@ -84,7 +85,10 @@ class Supplies:
         curve = equipment.link("InitialReactiveCapabilityCurve") or equipment.link("ReactiveCapabilityCurve")
         if points := in_order(self._model.referring("CurveData", "Curve", curve)[:_MOST_CURVE_POINTS], "xvalue"):
             mw, *limits = ([p.number(name) * mega for p in points] for name in ("xvalue", "y1value", "y2value"))
-            least, most = (float(np.interp(output.real, mw, limit)) for limit in limits)
+            least, most = (
+                float(np.interp(output.real, mw, limit)) if max(map(abs, limit)) < BOUNDLESS * mega else None
+                for limit in limits
+            )
             return least, most
         given = equipment.optional("minQ"), equipment.optional("maxQ")
         if given == (0, 0) and abs(output.imag) > 1e-3:
