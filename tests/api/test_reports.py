@@ -18,6 +18,7 @@ from gridworth_api.commands.summary import print_summary
 from gridworth_api.languages import uncoded
 from gridworth_api.languages.catalogues import catalogue
 from gridworth_api.languages.translator import Translator
+from gridworth_api.reports import drawing
 from gridworth_api.reports.forms import Output
 from gridworth_api.reports.rendering import render_stored
 from gridworth_api.reports.result_tables import tables_of
@@ -115,6 +116,7 @@ def test_a_spanish_report_has_no_english_left(name, monkeypatch):
 
     monkeypatch.setattr(Translator, "text", listening)
     # Every label is translated before a chart is laid out and saved, which takes most of a report's time.
+    monkeypatch.setattr(drawing, "_lay_out", lambda _figure: None)
     monkeypatch.setattr(Figure, "savefig", lambda _figure, file, **_: file.write("<svg></svg>"))
     page, front = (
         words_in(rendered("html", example(name), data, "es").decode()),

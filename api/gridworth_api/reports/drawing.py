@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
@@ -294,6 +295,16 @@ def is_empty(chart: Chart) -> bool:
     return not chart.loads if isinstance(chart, Diagram) else not any(len(series.y) for series in chart.series)
 
 
+def _lay_out(figure: Figure) -> None:
+    """`savefig` would do it, but then draws everything twice."""
+    FigureCanvasSVG(figure)
+    figure.set_dpi(72)  # as in SVG, whose measures of text then hold
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+
+
 def svg_of(chart: Chart, translator: Translator, number: int) -> str:
     """`number` keeps the ids of one page's charts apart."""
     text = io.StringIO()
@@ -307,6 +318,7 @@ def svg_of(chart: Chart, translator: Translator, number: int) -> str:
             figure = _draw_diagram(chart, translator)
         else:
             figure = _draw_bars(chart, translator) if isinstance(chart, Bars) else _draw_curves(chart, translator)
+        _lay_out(figure)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = text.getvalue()
     svg = re.sub(r'(?<=<g) id="[^"]*"| xmlns(:\w+)?="http[^"]*"(?=[^<]*>)', "", svg[svg.index("<svg") :])
