@@ -6,11 +6,13 @@ other references are then made to follow the ids.
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
 from gridworth_core.columns import Columns
 from gridworth_core.inputs.faults import Fault
+from gridworth_core.inputs.fields import split_names
 from gridworth_core.messages.message import Message
 
 Row = dict[str, Any]
@@ -22,10 +24,20 @@ _REFERENCES = {
     "components": "id",
     "common_mode_outages": "members",
     "feeders": "branch",
+    "builds": "branch",
+    "candidates": "branch",
 }
 _ANYWHERE = ("element_id", "component_id")
 # PowerFactory writes an object as its folders, its name and its class: Grid.ElmNet\Norte.ElmSubstat\T2.ElmTr2.
-_CLASS = re.compile(r"\.(?:Elm|Rel)\w+$")
+_CLASS = re.compile(r"\.((?:Elm|Rel)\w+)$")
+# The types of branch that each tool's class can become. OpenDSS writes the class first: Line.L12.
+_POWERFACTORY_TYPES = {
+    "ElmLne": ("line", "cable"),
+    **dict.fromkeys(("ElmTr2", "ElmTr3"), ("transformer",)),
+    **dict.fromkeys(("ElmCoup", "RelFuse"), ("switch",)),
+    **dict.fromkeys(("ElmTerm", "ElmLod", "ElmLodmv", "ElmLodlv", "ElmShnt", "ElmRelay", "ElmSym", "ElmXnet"), ()),
+}
+_OPENDSS_TYPES = {"line": ("line", "cable", "switch"), "transformer": ("transformer",), "autotrans": ("transformer",)}
 
 
 def _rows(holder: Any, table: str) -> list[Row]:
@@ -43,12 +55,21 @@ def _has_names(network: Any, table: str) -> bool:
 
 def _in_rows(network: Any) -> Any:
     if isinstance(network, dict) and isinstance(branches := network.get("branches"), Columns):
-        return network | {"branches": branches.dumped("python", exclude_none=True)}
+        rows = branches.dumped("python", exclude_none=True)
+        # The default type says nothing of which class a name may have.
+        for row in () if "type" in branches.given else rows:
+            del row["type"]
+        return network | {"branches": rows}
     return network
 
 
 def _key(name: object) -> str:
     return " ".join(str(name).casefold().split())
+
+
+def _of_types(rows: list[Row], types: tuple[str, ...] | None) -> list[Row]:
+    """A breaker or a busbar often has the name of the transformer beside it."""
+    return [row for row in rows if types is None or row.get("type") in (None, *types)]
 
 
 class _Join:
@@ -61,14 +82,20 @@ class _Join:
         named = ((self.element(asset.get("id")), asset.get("id")) for asset in assets)
         self.new_ids = {str(row.get("id")): name for row, name in named if row and str(name) not in self.by_id}
 
-    def element(self, name: object) -> Row | None:
-        alike = self.by_name.get(_key(name), [])
-        if not alike and _CLASS.search(str(name)):
+    def called(self, name: object) -> list[Row]:
+        if alike := self.by_name.get(_key(name)):
+            return alike
+        if found := _CLASS.search(str(name)):
             steps = [_CLASS.sub("", step) for step in str(name).split("\\")[-8:]]
             # An import tells namesakes apart by their folders, as in Norte/T2.
             tails = (_key("/".join(steps[at:])) for at in range(len(steps)))
             alike = next((self.by_name[tail] for tail in tails if tail in self.by_name), [])
-        return self.by_id.get(str(name)) or (alike[0] if len(alike) == 1 else None)
+            return _of_types(alike, _POWERFACTORY_TYPES.get(found[1]))
+        kind, _, rest = _key(name).partition(".")
+        return _of_types(self.by_name.get(rest, []), _OPENDSS_TYPES[kind]) if kind in _OPENDSS_TYPES else []
+
+    def element(self, name: object) -> Row | None:
+        return self.by_id.get(str(name)) or (alike[0] if len(alike := self.called(name)) == 1 else None)
 
     def reference(self, name: Any) -> Any:
         if isinstance(name, list):
@@ -80,7 +107,9 @@ class _Join:
         if not isinstance(rows, list):
             return rows
         return [
-            row | {c: self.reference(row[c]) for c in columns if c in row} if isinstance(row, dict) else row
+            row | {c: self.reference(split_names(row[c]) if c == "members" else row[c]) for c in columns if c in row}
+            if isinstance(row, dict)
+            else row
             for row in rows
         ]
 
@@ -92,7 +121,7 @@ class _Join:
 
 
 def joined_by_name(document: dict[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
-    """A copy of the study, unless no element has a name or a year; and its references that fit several elements."""
+    """A copy of the study, unless no element has a name or a year; and the faults in its names."""
     if not any(_has_names(document.get(name), table) for name in _NETWORKS for table in _EQUIPMENT):
         return document, []
     document = document | {name: _in_rows(document[name]) for name in _NETWORKS if name in document}
@@ -110,15 +139,32 @@ def joined_by_name(document: dict[str, Any]) -> tuple[dict[str, Any], list[Fault
             joined[table] = (
                 join.table(rows, columns) if table in _REFERENCES or not rows[0].keys().isdisjoint(columns) else rows
             )
-    faults = []
+    return joined, [*_ambiguous(join, document), *_named_twice(join, _rows(document, "assets"))]
+
+
+def _named_twice(join: _Join, assets: list[Row]) -> Iterator[Fault]:
+    """Only one of the rows could get the element's consequence."""
+    first: dict[str, str] = {}
+    for index, asset in enumerate(assets):
+        row = join.element(name := str(asset.get("id")))
+        if row and (other := first.setdefault(str(row.get("id")), name)) != name:
+            message = Message.error(
+                "names_fit_one_element",
+                "'{name}' and '{other}' are the same element of the network; keep one row",
+                name=name,
+                other=other,
+            )
+            yield Fault(("assets", index, "id"), message, "duplicate")
+
+
+def _ambiguous(join: _Join, document: dict[str, Any]) -> Iterator[Fault]:
     for table in ("assets", "outage_data"):
         for index, row in enumerate(_rows(document, table)):
-            if not join.element(name := row.get("id")) and (alike := join.by_name.get(_key(name))):
+            if not join.element(name := row.get("id")) and (alike := join.called(name)):
                 message = Message.error(
                     "name_fits_several_elements",
                     "several elements are called '{name}'; give one of their ids: {ids}",
                     name=name,
                     ids=[element.get("id") for element in alike],
                 )
-                faults.append(Fault((table, index, "id"), message, "unknown_reference"))
-    return joined, faults
+                yield Fault((table, index, "id"), message, "unknown_reference")
