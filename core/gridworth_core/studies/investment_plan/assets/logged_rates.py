@@ -1,6 +1,8 @@
 """Repairable failures from the outage log. Each class of the register is one group."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,11 +13,36 @@ from gridworth_core.outages.failures import as_studied
 from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, Amount, OutageLog, means_by
 from gridworth_core.outages.major_events import storm_warnings
 from gridworth_core.outages.shrinkage import fit_group_rates
-from gridworth_core.outages.study import OutageLogStudy, RegisteredComponent
+from gridworth_core.outages.study import OutageEvent, OutageLogStudy, RegisteredComponent
 from gridworth_core.outages.wear import TREND_NEEDS_YEARS, carried_betas, carried_trend_warnings, days_in
 from gridworth_core.sampling.poisson import count_ci95
 from gridworth_core.studies.investment_plan.assets.register import Register
 from gridworth_core.studies.investment_plan.result import LoggedClass
+
+_NOTABLE_SHARE = 0.02
+
+
+def _events_by_asset(register: Register) -> list[OutageEvent]:
+    """A log may spell an asset in another letter case, or name one winding of a transformer."""
+
+    def key(name: str) -> str:
+        return " ".join(name.casefold().split())
+
+    events, assets = register.study.events, register.ids[: register.asset_count]
+    strange = {event.component_id for event in events}.difference(assets)
+    if not strange:
+        return events
+    counts, windings = Counter(map(key, assets)), register.transformer_of_winding
+    by_key = {key(name): name for name in assets if counts[key(name)] == 1}
+    of_elements = {name for name in strange if any(name in each for each in register.elements.values())}
+    meant = {name: windings.get(name) if name in of_elements else by_key.get(key(name)) for name in strange}
+    return [replace(event, component_id=name) if (name := meant.get(event.component_id)) else event for event in events]
+
+
+def _years_since(log: OutageLog, observed_year: int | None) -> int:
+    """Whole years from the end of the record to the year of the register's ages."""
+    end = log.last_moment
+    return max((observed_year or 0) - end.year - ((end.month, end.day) > (1, 1)), 0)
 
 
 def log_study_of(register: Register) -> OutageLogStudy:
@@ -25,19 +52,21 @@ def log_study_of(register: Register) -> OutageLogStudy:
         )
         for row, data in zip(register.assets, register.data, strict=False)
     ]
-    return part_of(register.study, OutageLogStudy, components=rows)
+    return part_of(register.study, OutageLogStudy, components=rows, events=_events_by_asset(register))
 
 
 class LoggedRates:
-    """Arrays are by position. The record is taken to end today, and a unit's failures count from its installation."""
+    """Arrays are by position. A unit's failures count from its installation, and a trend goes on from today."""
 
     def __init__(self, register: Register, log: OutageLog) -> None:
         self._whole_log, log = log, as_studied(log)
         self._register, self._log, self.years, count = register, log, log.years, len(register.ids)
-        self._watched_years = np.clip(register.column("age_years"), min(1 / 12, log.years), log.years)
+        age_at_end = register.column("age_years") - _years_since(log, register.study.observed_year)
+        self._watched_years = np.clip(age_at_end, min(1 / 12, log.years), log.years)
         self._km = register.column("length_km")
         known = np.flatnonzero(log.component < register.asset_count)
         installed = log.at_years[known] >= log.years - self._watched_years[log.component[known]] - 1e-9
+        installed &= age_at_end[log.component[known]] >= 0
         self.before_installation = np.bincount(log.component[known[~installed]], minlength=count)
         """The events that an earlier unit must have had."""
         known = known[installed]
@@ -56,6 +85,8 @@ class LoggedRates:
         """Whether the log has any own failure of its class. If not, its other ways to fail stand."""
         disturbed = np.isin(self._class, self._class[log.component[external]]) & (register.network_rates_per_year == 0)
         self.covered: Bools = (self.class_fails | disturbed) & np.isnan(register.column("scale")) & ~register.scored
+        self.set_aside = (self._counts + self._external) * ~self.covered * ~register.scored
+        """The outages in whose place a power law or a network's rate stands."""
         self.unmapped_count = int(np.count_nonzero(log.cause == UNMAPPED))
         self.scale, self.new_per_year, self.external_per_year = np.zeros((3, count))
         self.beta, self.interval_factors = np.ones(count), np.ones((count, 2))
@@ -114,8 +145,33 @@ class LoggedRates:
             beta=beta,
         )
 
+    def _join_warnings(self) -> Iterator[Message]:
+        log, register = self._log, self._register
+        components = log.component[np.isin(log.cause, (OWN, EXTERNAL))]
+        outside = Counter(log.component_ids[n] for n in components[components >= register.asset_count].tolist())
+        for name in outside.keys() & register.rated_elements:
+            del outside[name]
+        if outside and outside.total() >= _NOTABLE_SHARE * len(components):
+            yield Message.changes_decision(
+                "plan_outages_join_no_asset",
+                "Of the log's {total:,} unplanned outages, {count:,} name no asset of the register and are in no rate, "
+                "so lost energy and costs are too low. Match their names, or add to the register: {ids}.",
+                total=len(components),
+                count=outside.total(),
+                ids=[name for name, _ in outside.most_common()],
+            )
+        measured = np.isin(self._class, self._class[~np.isnan(self._km) & self.covered])
+        if unmeasured := register.ids_of(measured & self.covered & np.isnan(self._km)):
+            yield Message.caution(
+                "plan_class_not_by_km",
+                "These have no length_km, so the log's rates for their whole class are by unit, and its short lines "
+                "seem worse than they are. Give their lengths, or an asset_class of their own: {ids}.",
+                ids=unmeasured,
+            )
+
     def warnings(self) -> Iterator[Message]:
         yield from self._log.warnings()
+        yield from self._join_warnings()
         yield from storm_warnings(self._whole_log) if self.classes else ()
         if self.years < TREND_NEEDS_YEARS:
             if self.years < 1:

@@ -1,5 +1,6 @@
 """The register with its gaps filled from classes and networks. Its *positions* are the assets, then the builds."""
 
+from collections import Counter
 from functools import cached_property
 from typing import Any, Literal
 
@@ -122,6 +123,18 @@ class Register:
         return rates
 
     @cached_property
+    def rated_elements(self) -> set[str]:
+        """Those that fail at a rate from the network or `outage_data`. Another tool's default is no data."""
+        ids, types = ({getattr(row, field) for row in self.study.outage_data} for field in ("id", "type"))
+        return {
+            name
+            for elements in self.elements.values()
+            for name, each in elements.items()
+            if each.failures_per_year()
+            and (not (isinstance(each, Branch) and each.has_default_rates) or name in ids or each.type in types)
+        }
+
+    @cached_property
     def scored(self) -> Bools:
         """Which positions have a health class."""
         return np.array([bool(row.health_class) for row in self.health_rows])
@@ -146,6 +159,22 @@ class Register:
         """The ids of branches in `network` that are out with another."""
         branches = self.network.network.branches if self.network else []
         return {name for branch in branches if branch.out_with for name in (branch.id, branch.out_with)}
+
+    @cached_property
+    def transformer_of_winding(self) -> dict[str, str]:
+        """The further windings of three-winding transformers: those that meet their leader alone at a star point."""
+        found = {}
+        for part in (self.network, self.feeders):
+            branches = list(part.network.branches) if part else []
+            meeting = Counter(bus for branch in branches for bus in (branch.from_bus, branch.to_bus))
+            stars: dict[tuple[str, str], list[str]] = {}
+            for branch in (each for each in branches if each.type == "transformer"):
+                for bus in (branch.from_bus, branch.to_bus):
+                    stars.setdefault((branch.out_with or branch.id, bus), []).append(branch.id)
+            for (leader, bus), names in stars.items():
+                if len(names) == meeting[bus] == 3 and leader in names:
+                    found |= {name: leader for name in names if name != leader}
+        return found
 
     @cached_property
     def total_customers(self) -> float:

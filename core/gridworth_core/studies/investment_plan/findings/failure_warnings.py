@@ -89,8 +89,9 @@ def _log_warnings(utility: Utility, logged: LoggedRates) -> Iterator[Message]:
         )
     rated = failing & (register.network_rates_per_year > 0)
     ours, theirs = failures.present_unit(np.arange(len(rated)), np.ones(1))[1][:, 0], register.network_rates_per_year
-    for name in dict.fromkeys(register.classes[number] for number in np.flatnonzero(rated).tolist()):
-        own = rated & np.array([each == name for each in register.classes])
+    measured = rated & np.array([name in register.rated_elements for name in register.ids])
+    for name in dict.fromkeys(register.classes[number] for number in np.flatnonzero(measured).tolist()):
+        own = measured & np.array([each == name for each in register.classes])
         found, stated = ours[own].sum(), theirs[own].sum()
         if not 1 / _FAR_FACTOR <= found / stated <= _FAR_FACTOR:
             yield Message.changes_decision(
@@ -113,6 +114,14 @@ def _log_warnings(utility: Utility, logged: LoggedRates) -> Iterator[Message]:
             "Health scores give the failures of {classes}, so their outages in the log are in no rate: {count:,} of "
             "them. To scale the rates to your record, give failure_counts.",
             classes=_classes(register, logged.of_scored > 0),
+            count=count,
+        )
+    if count := int(logged.set_aside.sum()):
+        yield Message.caution(
+            "plan_log_set_aside",
+            "A power law, or the network's rate where their class has no own failure in the log, gives the failures of "
+            "{ids}. Their logged outages are not added to it: {count:,} of them.",
+            ids=register.ids_of(logged.set_aside > 0),
             count=count,
         )
     if count := int(logged.before_installation.sum()):

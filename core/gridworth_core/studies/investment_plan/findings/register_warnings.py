@@ -20,11 +20,20 @@ def register_warnings(candidates: Candidates) -> Iterator[Message]:
     ids = register.ids_of
     in_network = np.array([place is not None for place in register.places])
     losing = np.isin(np.arange(len(assets)), valuation.decisions[valuation.coefficients[..., MWH].any(axis=1)])
-    if idle := ids(in_network & ~losing):
+    # The loss of an asset that only its network's rate can take out stands in no term of its own.
+    if idle := ids(in_network & ~losing & (failures.mortal | failures.repairable | ~assets)):
         yield Message.caution(
             "plan_assets_without_effect",
             "No load was found to depend on these, so only their own costs count: {ids}.",
             ids=idle,
+        )
+    if windings := [name for name in ids(assets) if name in register.transformer_of_winding]:
+        yield Message.changes_decision(
+            "plan_assets_are_windings",
+            "These are single windings, and their failures leave the rest of the transformer in service: {ids}. Give "
+            "each transformer one row, under the id that its windings are out_with: {transformers}.",
+            ids=windings,
+            transformers=list(dict.fromkeys(register.transformer_of_winding[name] for name in windings)),
         )
     yield from _stray_warnings(register)
     yield from _unused_field_warnings(utility, in_network)
