@@ -315,3 +315,20 @@ def test_a_mapped_date_finds_its_time_of_day_or_says_that_it_did_not(heading, ho
     read = read_with(study, {"t.csv": table.encode()})
     assert read.study.events[0].start.isoformat() == f"2011-07-01T{hour:02}:00:00"
     assert ("time_column_ignored" in [warning.code for warning in read.warnings]) == warned
+
+
+@pytest.mark.parametrize(
+    ("model", "heading", "field"),
+    [
+        (RegisterAsset, "Asset ID", "id"),
+        (RegisterAsset, "Código del equipo", "id"),
+        (RegisterAsset, "Tipo de activo", "asset_class"),
+        (OutageEvent, "Equipment", "component_id"),
+        (OutageEvent, "Outage start", "start"),
+        (OutageEvent, "Customers affected", "customers"),
+        (OutageEvent, "Device", None),  # the one that tripped need not be the one that failed
+    ],
+)
+def test_the_usual_headings_of_a_register_and_a_log_need_no_map(model, heading, field):
+    column = Headings(model).meaning(heading)
+    assert (column and column.field) == field

@@ -89,7 +89,7 @@ def _no_jobs(best: ValuedPlan, left_out: tuple[str, float], currency: str | None
     reason = (
         Message.finding(
             "plan_limits_leave_no_job",
-            "The limits leave room for no job that pays in these {years:year|years}, although one on {id} would save "
+            "The limits leave room for no job that pays within {years:year|years}, although one on {id} would save "
             "{gain}.",
             years=years,
             id=name,
@@ -97,7 +97,7 @@ def _no_jobs(best: ValuedPlan, left_out: tuple[str, float], currency: str | None
         )
         if gain > 1e-6 * abs(best.present_cost.value) + 1e-6
         else Message.finding(
-            "plan_does_nothing", "Do no job in these {years:year|years}: none saves what it costs.", years=years
+            "plan_does_nothing", "Do no job within {years:year|years}: none saves what it costs.", years=years
         )
     )
     outlook = Message.finding(
