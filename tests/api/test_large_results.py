@@ -80,6 +80,12 @@ def test_nulls_come_last_either_way_and_ties_keep_their_order():
     assert pack(Table(["x"], [])).page(0, 9, [("x", True)], ["x"]) == []
 
 
+def test_accented_text_is_sorted_among_the_rest():
+    names = ["abeto", "Álamo", "Ñuble", "Osorno", "Zeta"]
+    table = pack(Table(["x"], [[name] for name in reversed(names)]))
+    assert [row["x"] for row in table.page(0, 9, [("x", False)], ["x"])] == names
+
+
 def test_requests_that_come_together_load_a_table_once_and_the_cache_is_bounded():
     cache, loads = TableCache(most_bytes=1), []
 

@@ -4,6 +4,7 @@ It is a few large buffers, so that passing it between processes and sorting it h
 """
 
 import json
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,9 +21,15 @@ _NULL = -1
 SortKey = tuple[str, bool]
 
 
+def _alphabetical(text: str) -> str:
+    if text.isascii():
+        return text.lower()
+    return "".join(each for each in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(each))
+
+
 def _ranks(cells: Sequence[Any]) -> list[int]:
-    """Equal cells have equal ranks. Numbers come before text, and text is in order whatever its case."""
-    distinct = sorted(set(cells) - {None}, key=lambda c: (1, c.casefold(), c) if isinstance(c, str) else (0, c))
+    """Equal cells have equal ranks. Numbers come before text, and text is in order whatever its case and accents."""
+    distinct = sorted(set(cells) - {None}, key=lambda c: (1, _alphabetical(c), c) if isinstance(c, str) else (0, c))
     rank = {cell: place for place, cell in enumerate(distinct)}
     return [rank.get(cell, _NULL) for cell in cells]
 
