@@ -286,3 +286,4 @@ def test_a_sweep_has_a_row_for_each_value_and_says_what_is_missing_or_unlike(mon
     named = [({"a": value}, *rest) for value, *rest in runs]
     assert "fallido" in render_sweep(Output("html", "es"), "/x", named).decode()
     assert "No study has figures" in render_sweep(Output("html"), "/x", runs[1:2]).decode()
+    assert "Only the study with /x at 2 has figures" in render_sweep(Output("html"), "/x", runs[:2]).decode()

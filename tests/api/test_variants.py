@@ -8,7 +8,7 @@ from gridworth_api.limits import ReadingLimits
 from gridworth_api.reading.files import UploadedFiles
 from gridworth_api.reading.references import References
 from gridworth_api.reading.studies import read_study
-from gridworth_api.variants.changes import location_of, patched
+from gridworth_api.variants.changes import location_of, patched, with_value
 from gridworth_api.variants.reading import read_sweep, read_variant
 from gridworth_core import run_study
 from gridworth_core.inputs.faults import InvalidStudyError
@@ -25,8 +25,8 @@ def parent_of(study, files=None):
     return Parent("parent", definition_of(read.study), list(zip(read.warnings_about, read.warnings, strict=True)))
 
 
-def references():
-    return References(UploadedFiles({}), ReadingLimits(), {})
+def references(files=None):
+    return References(UploadedFiles(files or {}), ReadingLimits(), {})
 
 
 def codes(variant):
@@ -54,6 +54,9 @@ def test_an_inherited_alternative_is_named_with_its_remedy():
         ({"simulation": {"samples": 500}}, ["variant_keeps_target_error"]),
         ({"simulation": {"samples": 500, "target_relative_error": None}}, []),
         ({"simulation": {"target_relative_error": 0.001}}, ["variant_keeps_samples"]),
+        ({"simulation": {"samples": 100_000}}, ["variant_keeps_target_error"]),
+        ({"simulation": {"target_relative_error": 0.01}}, ["variant_keeps_samples"]),
+        ({"simulation": {"samples": 100_000, "target_relative_error": 0.01}}, []),
         ({"horizon_years": 3}, ["variant_keeps_deferral"]),
         ({"horizon_years": 3, "economics": {"deferral_years": None}}, []),
     ],
@@ -61,6 +64,53 @@ def test_an_inherited_alternative_is_named_with_its_remedy():
 def test_a_filled_in_default_that_outlives_its_cause_is_pointed_out(patch, expected):
     parent = parent_of({name: v for name, v in example().items() if name != "simulation"} | {"method": "auto"})
     assert codes(read_variant(parent, patch, references())) == expected
+
+
+def test_a_filled_in_voltage_band_leaves_a_new_network_its_own_limits():
+    case = b"""function mpc = grid
+mpc.version = '2';
+mpc.baseMVA = 100;
+mpc.bus = [1 3 0 0 0 0 1 1 0 110 1 1.05 0.97; 2 1 9 1 0 0 1 1 0 110 1 1.05 0.97];
+mpc.gen = [1 9 0 50 -50 1 100 1 50 0];
+mpc.branch = [1 2 0.01 0.1 0 50 50 50 0 0 1];
+"""
+    files, network, band = {"grid.m": case}, {"network": {"file": "grid.m"}}, {"voltage_band": {"min_pu": 0.9}}
+
+    def sets_limits_aside(study, patch):
+        parent = parent_of({"kind": "network_adequacy"} | network | study, files)
+        return "import_voltage_limits_set_aside" in codes(read_variant(parent, network | patch, references(files)))
+
+    assert not sets_limits_aside({}, {})
+    assert sets_limits_aside({}, band) and sets_limits_aside(band, {})
+    parent = parent_of({"kind": "network_adequacy"} | network, files)
+    assert "variant_keeps_voltage_limits" in codes(read_variant(parent, band, references()))
+
+
+def test_a_misspelt_null_is_pointed_out_but_not_to_later_variants():
+    parent = parent_of(example())
+    (warning,) = read_variant(parent, {"economics": {"curency": None, "budget": None}}, references()).reading_warnings
+    assert warning.endswith("economics.curency is not a known field; did you mean 'currency'?")
+    child = Parent("child", parent.definition, [(("economics", "curency"), warning)])
+    assert codes(read_variant(child, {}, references())) == []
+
+
+def test_a_value_that_the_patch_sent_is_not_blamed_on_the_parent():
+    with pytest.raises(InvalidStudyError) as error:
+        read_variant(parent_of(example()), {"horizon_years": True}, references())
+    assert "parent" not in str(error.value)
+
+
+def test_a_sweep_keeps_the_seed_and_null_removes_a_row_or_nothing():
+    before = {"kind": "k", "rows": [{"id": "a"}, {"id": "b"}], "simulation": {"seed": 7, "samples": 9}}
+    for value, expected in [(None, {"seed": 7}), ({"samples": 5}, {"seed": 7, "samples": 5}), ({"seed": 2},) * 2]:
+        assert with_value(before, ("simulation",), value).after["simulation"] == expected
+    assert with_value(before, ("rows", 0), None).after["rows"] == [{"id": "b"}]
+    assert with_value(before, ("economics", "budget"), None).after == before
+
+
+def test_a_swept_horizon_that_equals_the_deferral_gets_no_warning():
+    variants = read_sweep(parent_of(example()), "horizon_years", [1, 3], references())
+    assert list(map(codes, variants)) == [[], ["variant_keeps_deferral"]]
 
 
 def test_reading_warnings_go_only_with_their_table():

@@ -65,6 +65,13 @@ def _chart(sweep: SweepTable, points: list[tuple[Any, MainFigure, Estimate]]) ->
 def _summary(sweep: SweepTable) -> Message:
     if not sweep.columns:
         return Message.finding("sweep_has_no_figures", "No study has figures to show.")
+    if len(shown := [row for row in sweep.rows if row.figures]) == 1:
+        return Message.finding(
+            "sweep_one_result",
+            "Only the study with {field} at {value} has figures, so there is nothing to compare it with.",
+            field=sweep.pointer,
+            value=value_text(shown[0].value),
+        )
     points = next(_varying(sweep), None)
     if points is None:
         return Message.finding(

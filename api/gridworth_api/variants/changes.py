@@ -19,6 +19,11 @@ class Change:
     after: Document
     replaced: list[Location]
     """Each value that was set or removed as a whole."""
+    named: list[Location]
+    """The same, and each that was sent as the parent has it already."""
+
+    def names(self, location: Location) -> bool:
+        return any(location[: len(each)] == each[: len(location)] for each in self.named)
 
     def replaces(self, location: Location) -> bool:
         return any(location[: len(each)] == each for each in self.replaced)
@@ -56,23 +61,32 @@ def _merged(target: Any, patch: Any) -> Any:
     return merged
 
 
-def _replaced(target: Document, patch: Document, at: Location = ()) -> Iterator[Location]:
+def _named(target: Document, patch: Document, at: Location = ()) -> Iterator[tuple[Location, bool]]:
+    """Each with whether it differs from the target's."""
     for name, value in patch.items():
         if _merges(target.get(name), value):
-            yield from _replaced(target[name], value, (*at, name))
-        elif value != target.get(name):
-            yield (*at, name)
+            yield from _named(target[name], value, (*at, name))
+        else:
+            yield (*at, name), value != target.get(name)
+
+
+def _with_seed(definition: Document, after: Document) -> Document:
+    """So that the two studies share their draws."""
+    seed, simulation = value_at(definition, ("simulation", "seed")), after.get("simulation", {})
+    if seed is None or not isinstance(simulation, dict) or after.get("kind") != definition["kind"]:
+        return after
+    return after | {"simulation": {"seed": seed} | simulation}
 
 
 def patched(definition: Document, patch: object) -> Change:
-    """As RFC 7396 has it. The seed stays even if `simulation` is removed, so that the two studies share their draws."""
+    """As RFC 7396 has it. The seed stays even if `simulation` is removed."""
     if not isinstance(patch, dict):
         message = Message.error("patch_not_an_object", "a patch should be an object with the fields to change")
         raise InvalidStudyError([Fault((), message)])
-    after, seed = _merged(definition, patch), value_at(definition, ("simulation", "seed"))
-    if seed is not None and "simulation" not in after and after.get("kind") == definition["kind"]:
-        after["simulation"] = {"seed": seed}
-    return Change(definition, after, list(_replaced(definition, patch)))
+    after, named = _merged(definition, patch), dict(_named(definition, patch))
+    if "simulation" not in after:
+        after = _with_seed(definition, after)
+    return Change(definition, after, [location for location, differs in named.items() if differs], list(named))
 
 
 def _set(node: Any, location: Location, value: Any) -> Any:
@@ -81,13 +95,19 @@ def _set(node: Any, location: Location, value: Any) -> Any:
     step = location[0]
     changed: Any = node.copy() if isinstance(node, dict | list) else {}
     changed[step] = _set(value_at(node, (step,)), location[1:], value)
-    if changed[step] is None and isinstance(changed, dict):
+    if changed[step] is None:
         del changed[step]
     return changed
 
 
 def with_value(definition: Document, location: Location, value: Any) -> Change:
-    return Change(definition, _set(definition, location, value), [location])
+    """Null removes a field or a row. The seed stays even if `simulation` is replaced."""
+    # Removing what is not there must not leave empty objects on the way to it.
+    absent = value is None and value_at(definition, location) is None
+    after = definition if absent else _set(definition, location, value)
+    if location == ("simulation",):
+        after = _with_seed(definition, after)
+    return Change(definition, after, [location], [location])
 
 
 def _refusal(message: Message) -> InvalidStudyError:

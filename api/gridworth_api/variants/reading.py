@@ -7,7 +7,7 @@ from typing import Any
 from gridworth_api.reading.references import References
 from gridworth_api.reading.studies import read_document
 from gridworth_api.variants.changes import Change, location_of, patched, with_value
-from gridworth_api.variants.inherited import surprises, with_remedy
+from gridworth_api.variants.inherited import surprises, with_remedy, without_default_band
 from gridworth_core.inputs.faults import Fault, InvalidStudyError
 from gridworth_core.messages.message import Message
 from gridworth_worker.jobs.studies import Parent, Submission
@@ -17,10 +17,14 @@ _LONGEST_LABEL = 60
 
 def _submission(parent: Parent, change: Change, references: References) -> Submission:
     try:
-        read = read_document(change.after, references)
+        read = read_document(without_default_band(change, (warning for _, warning in parent.warnings)), references)
     except InvalidStudyError as error:
         raise InvalidStudyError(with_remedy(fault, change) for fault in error.faults) from None
-    kept = [(about, warning) for about, warning in parent.warnings if not change.replaces(about)]
+    kept = [
+        (about, warning)
+        for about, warning in parent.warnings
+        if not change.replaces(about) and warning.code != "variant_null_removes_nothing"  # of the parent's own patch
+    ]
     added = [*zip(read.warnings_about, read.warnings, strict=True), *surprises(change)]
     warnings = [*kept, *(each for each in added if each not in kept)]
     submission = Submission.of(read.study, [warning for _, warning in warnings], [about for about, _ in warnings])
