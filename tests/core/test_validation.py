@@ -270,3 +270,8 @@ def test_a_refused_document_is_left_as_it_was():
     before = json.dumps(study)
     assert len(faults_of(study)) == 3
     assert json.dumps(study) == before
+
+
+def test_a_field_of_another_distribution_is_not_suggested_in_its_own_place():
+    life = {"distribution": "normal", "mean_years": 40, "sd_years": 5, "shape": 3}
+    assert faults_of(example(life=life)) == {"/life/shape": "life.shape is not a known field"}

@@ -110,7 +110,8 @@ def row_label(table: str, index: int, name: str | None) -> Message:
 
 @lru_cache(maxsize=256)  # an unknown column is unknown in every row
 def _unknown_field(model: type[Study], parents: Location, name: str, field: str) -> Message:
-    hint = suggestion(name, field_names(model, parents))
+    known = field_names(model, parents)
+    hint = None if name in known else suggestion(name, known)  # it may be known to another distribution alone
     return Message.error("field_unknown", "{field} is not a known field{suggestion}", field=field, suggestion=hint)
 
 

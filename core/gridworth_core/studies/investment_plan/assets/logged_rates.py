@@ -39,7 +39,7 @@ def _events_by_asset(register: Register) -> list[OutageEvent]:
     return [replace(event, component_id=name) if (name := meant.get(event.component_id)) else event for event in events]
 
 
-def _years_since(log: OutageLog, observed_year: int | None) -> int:
+def _years_since(log: OutageLog, observed_year: float | None) -> float:
     """Whole years from the end of the record to the year of the register's ages."""
     end = log.last_moment
     return max((observed_year or 0) - end.year - ((end.month, end.day) > (1, 1)), 0)

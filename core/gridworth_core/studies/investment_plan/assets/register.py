@@ -163,7 +163,7 @@ class Register:
     @cached_property
     def transformer_of_winding(self) -> dict[str, str]:
         """The further windings of three-winding transformers: those that meet their leader alone at a star point."""
-        found = {}
+        found: dict[str, str] = {}
         for part in (self.network, self.feeders):
             branches = list(part.network.branches) if part else []
             meeting = Counter(bus for branch in branches for bus in (branch.from_bus, branch.to_bus))
