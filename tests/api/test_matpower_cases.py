@@ -5,6 +5,8 @@ import math
 
 import pytest
 
+from gridworth_api.reading.networks.builder import NetworkBuilder
+from gridworth_api.reading.networks.from_matpower.case import read_matpower
 from gridworth_api.reading.networks.from_matpower.matrices import CaseProgram
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core import run_study
@@ -118,6 +120,23 @@ def test_a_feeders_reference_bus_is_its_source():
     assert result(two_units, "feeder_reliability", **FAILING)["indices"]["ens_mwh_per_year"]["value"] == pytest.approx(
         300
     )
+
+
+@pytest.mark.parametrize(
+    ("unit", "capacity_mw"),
+    [
+        ("0 0 10 -10 1 100 1 10", None),
+        ("0 0 99 -99 1 100 1 99", 99),
+        ("0 0 9 -9 1 100 1 50", 50),
+        ("5 0 10 -10 1 100 1 10", 10),
+    ],
+)
+def test_only_a_placeholder_below_the_load_is_no_limit(unit, capacity_mw):
+    found = read(text := LINE.replace("0 0 99 -99 1 100 1 500", unit))
+    stored = NetworkBuilder.of_record(json.loads(json.dumps(read_matpower(text).record())))
+    assert stored.placeholder_generators == ({"gen_1"} if capacity_mw is None else set())
+    assert [source.capacity_mw for source in found.study.network.sources] == [capacity_mw]
+    assert ("import_placeholder_capacities_dropped" in {w.code for w in found.warnings}) == (capacity_mw is None)
 
 
 @pytest.mark.parametrize(("band", "least_pu"), [({}, 0.95), ({"voltage_band": {"min_pu": 0.97}}, 0.97)])

@@ -65,6 +65,8 @@ class NetworkBuilder:
         self.branches_out_of_service: set[str] = set()
         """Out of service, but kept as ties if both their ends are fed."""
         self.reference_generators: set[str] = set()
+        self.placeholder_generators: set[str] = set()
+        """Reference generators whose capacity is no real limit."""
         self.stored_voltages: dict[str, float] = {}
         """By bus, in per unit, if the file was saved solved."""
         self.devices: dict[str, dict[int, Device]] = {}
@@ -109,6 +111,7 @@ class NetworkBuilder:
             "base_mva": self.base_mva,
             "tables": self.tables,
             "reference_generators": sorted(self.reference_generators),
+            "placeholder_generators": sorted(self.placeholder_generators),
             "warnings": [{"message": kind(ids).record(), "ids": ids} for kind, ids in self._warned.items()],
         }
 
@@ -117,6 +120,7 @@ class NetworkBuilder:
         builder = cls(record["base_mva"])
         builder.tables |= record["tables"]
         builder.reference_generators = set(record["reference_generators"])
+        builder.placeholder_generators = set(record.get("placeholder_generators", ()))
         for warning in record["warnings"]:
             message = Message.of(warning["message"])
             builder._warned[_STUDY_WARNINGS.get(message.code) or _settled(message)] = warning["ids"]
@@ -289,6 +293,9 @@ class NetworkBuilder:
         self.tables["generators"] = kept
         for source in sources.values():
             capacity_mw = source["capacity_mw"] or None
+            if source["id"] in self.placeholder_generators:
+                capacity_mw = None
+                self.warn(import_warnings.placeholder_capacities_dropped, source["id"])
             self.add(
                 "sources",
                 source["id"],

@@ -79,6 +79,15 @@ def reference_generators_unlimited(ids: Ids) -> Message:
     )
 
 
+def placeholder_capacities_dropped(ids: Ids) -> Message:
+    return Message.caution(
+        "import_placeholder_capacities_dropped",
+        "Sources taken as unlimited, since they have one number for PMAX and both reactive limits, and it cannot cover "
+        "the load: {ids}. For PMAX to hold, give them a PG.",
+        ids=ids,
+    )
+
+
 def slack_generators_unlimited(ids: Ids) -> Message:
     return Message.caution(
         "import_slack_generators_unlimited",

@@ -1,5 +1,6 @@
 """A MATPOWER case's matrices as a network."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,6 +8,7 @@ from gridworth_api.reading.networks import import_warnings
 from gridworth_api.reading.networks.builder import NetworkBuilder
 from gridworth_api.reading.networks.from_matpower.columns import BRANCH, BUS, GEN
 from gridworth_api.reading.networks.from_matpower.matrices import CaseProgram, Matrix
+from gridworth_api.reading.networks.graphs import joined
 from gridworth_api.reading.networks.records import Record
 from gridworth_api.reading.text import UnreadableError
 from gridworth_core.messages.message import Message, Word
@@ -104,6 +106,26 @@ def _dropped_columns(generators: list[Record], branches: list[Record]) -> Iterat
             yield name
 
 
+def _placeholders(builder: NetworkBuilder, generators: list[Record]) -> set[str]:
+    """MATPOWER's own feeders give their source 10 for every limit, whatever their load: its load flow reads none."""
+    tables = builder.tables
+    filled = {
+        unit.id
+        for unit in generators
+        if unit.id in builder.reference_generators
+        and not unit.optional("PG")
+        and unit.optional("PMAX") == unit.optional("QMAX") == -(unit.optional("QMIN") or 0)
+    }
+    if not (filled and builder.is_feeder()):
+        return set()
+    links = ((row["from_bus"], row["to_bus"]) for row in tables["branches"] if not row.get("normally_open"))
+    feeder, spare_mw = joined(builder.base_kv, links), defaultdict[str, float](float)
+    for row in (*tables["generators"], *tables["loads"]):
+        spare_mw[feeder[row["bus"]]] += row.get("capacity_mw", 0.0) - row.get("peak_mw", 0.0)
+    is_short = any(spare_mw[feeder[row["bus"]]] < 0 for row in tables["generators"] if row["id"] in filled)
+    return filled if is_short else set()
+
+
 def read_matpower(text: str) -> NetworkBuilder:
     program = CaseProgram(text, [*_COLUMNS, "dcline"])
     matrices = program.matrices
@@ -124,6 +146,8 @@ def read_matpower(text: str) -> NetworkBuilder:
     generators, branches = (_records(matrices[name], name, f"{name}_") for name in ("gen", "branch"))
     builder.each(generators, partial(_add_generator, builder, types))
     builder.each(branches, partial(_add_branch, builder))
+    builder.stop_if_faulty()
+    builder.placeholder_generators = _placeholders(builder, generators)
     for name in program.rescaled:
         builder.warn(import_warnings.data_rescaled, name)
     for name in (
