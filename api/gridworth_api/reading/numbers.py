@@ -56,7 +56,7 @@ def plain_numbers(cells: Sequence[str]) -> list[float | None] | None:
     """A whole column at once, if it is as a program writes it: with decimal points, and no more than a minus sign."""
     if not has_only_digits(text := ",".join(cells), b","):
         return None
-    with suppress(ValidationError):  # four times as quick as `float`, for numbers that are JSON too
+    with suppress(ValidationError):  # quicker than `float`, for numbers that are JSON too
         if len(numbers := _FLOATS.validate_json(f"[{text}]")) == len(cells):
             return cast(list[float | None], numbers)
     try:

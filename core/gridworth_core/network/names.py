@@ -63,7 +63,7 @@ def _in_rows(network: Any) -> Any:
     return network
 
 
-def _key(name: object) -> str:
+def name_key(name: object) -> str:
     return " ".join(str(name).casefold().split())
 
 
@@ -78,20 +78,20 @@ class _Join:
         self.by_name = defaultdict[str, list[Row]](list)
         for row in elements:
             if row.get("full_name"):
-                self.by_name[_key(row["full_name"])].append(row)
+                self.by_name[name_key(row["full_name"])].append(row)
         named = ((self.element(asset.get("id")), asset.get("id")) for asset in assets)
         self.new_ids = {str(row.get("id")): name for row, name in named if row and str(name) not in self.by_id}
 
     def called(self, name: object) -> list[Row]:
-        if alike := self.by_name.get(_key(name)):
+        if alike := self.by_name.get(name_key(name)):
             return alike
         if found := _CLASS.search(str(name)):
             steps = [_CLASS.sub("", step) for step in str(name).split("\\")[-8:]]
             # An import tells namesakes apart by their folders, as in Norte/T2.
-            tails = (_key("/".join(steps[at:])) for at in range(len(steps)))
+            tails = (name_key("/".join(steps[at:])) for at in range(len(steps)))
             alike = next((self.by_name[tail] for tail in tails if tail in self.by_name), [])
             return _of_types(alike, _POWERFACTORY_TYPES.get(found[1]))
-        kind, _, rest = _key(name).partition(".")
+        kind, _, rest = name_key(name).partition(".")
         return _of_types(self.by_name.get(rest, []), _OPENDSS_TYPES[kind]) if kind in _OPENDSS_TYPES else []
 
     def element(self, name: object) -> Row | None:

@@ -9,6 +9,7 @@ import numpy as np
 from gridworth_core.arrays import Bools, Floats, Ints
 from gridworth_core.inputs.parts import part_of
 from gridworth_core.messages.message import Message
+from gridworth_core.network.names import name_key
 from gridworth_core.outages.failures import as_studied
 from gridworth_core.outages.log import EXTERNAL, OWN, UNMAPPED, Amount, OutageLog, means_by
 from gridworth_core.outages.major_events import storm_warnings
@@ -24,18 +25,14 @@ _NOTABLE_SHARE = 0.02
 
 def _events_by_asset(register: Register) -> list[OutageEvent]:
     """A log may spell an asset in another letter case, or name one winding of a transformer."""
-
-    def key(name: str) -> str:
-        return " ".join(name.casefold().split())
-
     events, assets = register.study.events, register.ids[: register.asset_count]
     strange = {event.component_id for event in events}.difference(assets)
     if not strange:
         return events
-    counts, windings = Counter(map(key, assets)), register.transformer_of_winding
-    by_key = {key(name): name for name in assets if counts[key(name)] == 1}
+    counts, windings = Counter(map(name_key, assets)), register.transformer_of_winding
+    by_key = {name_key(name): name for name in assets if counts[name_key(name)] == 1}
     of_elements = {name for name in strange if any(name in each for each in register.elements.values())}
-    meant = {name: windings.get(name) if name in of_elements else by_key.get(key(name)) for name in strange}
+    meant = {name: windings.get(name) if name in of_elements else by_key.get(name_key(name)) for name in strange}
     return [replace(event, component_id=name) if (name := meant.get(event.component_id)) else event for event in events]
 
 
