@@ -22,7 +22,7 @@ from gridworth_core.sampling.states import bits_of, no_outages, put_back, states
 if TYPE_CHECKING:
     from gridworth_core.curtailment.ac.electrical_data import ElectricalData
 
-_MOST_TAKEN_AWAY = 20
+_MOST_TAKEN_AWAY, _SLICE_FIGURES = 20, 2**21
 
 
 class Shedding(Protocol):
@@ -113,11 +113,15 @@ class ZoneLoss:
         supplies, losing = self._supply_of_component[components], loss_mw[rows] > 0
         matters = losing | (supplies < 0)  # more supply never hurts, as a branch may
         if self._shedding.is_large and len(self._network.demand.levels) > 1:
-            distinct, own = np.unique(rows[losing], return_inverse=True)
-            restored = put_back(states[rows[losing]], components[losing])
-            before, after = (self._plans(each, None)[0][0] for each in (states[distinct], restored))
-            returns = Returns(before, loss_mw[distinct], own, after, supplies[losing])
-            matters[losing] = self._shedding.return_matters(returns)
+            grid, asked = self.zone.grid, np.flatnonzero(losing)
+            step = max(_SLICE_FIGURES // (grid.bus_count + len(grid.load_mw)), 1)
+            for some in (asked[first : first + step] for first in range(0, len(asked), step)):
+                distinct, own = np.unique(rows[some], return_inverse=True)
+                restored = put_back(states[rows[some]], components[some])
+                before, after = (self._plans(each, None)[0][0] for each in (states[distinct], restored))
+                matters[some] = self._shedding.return_matters(
+                    Returns(before, loss_mw[distinct], own, after, supplies[some])
+                )
         return matters
 
     @cached_property
