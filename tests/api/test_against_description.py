@@ -8,7 +8,7 @@ import pytest
 
 from gridworth_api import examples
 from gridworth_core.studies.registry import KINDS
-from tests.support.processes import GRIDWORTH, environment, outcome, serving, submit
+from tests.support.processes import GRIDWORTH, LONGEST_WAIT_SECONDS, environment, outcome, serving, submit
 from tests.support.studies import example
 
 pytestmark = [pytest.mark.slow, pytest.mark.early]
@@ -28,7 +28,11 @@ def test_no_request_gets_a_server_error_or_an_answer_that_is_not_described(postg
             'parameters = { "path.id" = { dictionary = "studies", probability = 0.8 } }\n'
         )
         options = {"seed": 1, "max-examples": 15, "phases": "examples,fuzzing", "mode": "all", "checks": CHECKS}
-        options |= {"header": "Authorization: Bearer key", "suppress-health-check": "all", "request-timeout": 120}
+        options |= {
+            "header": "Authorization: Bearer key",
+            "suppress-health-check": "all",
+        }
+        options["request-timeout"] = LONGEST_WAIT_SECONDS
         run = subprocess.run(
             [Path(GRIDWORTH).with_name("schemathesis"), "run", f"{client.base_url}/openapi.json"]
             + [f"--{name}={value}" for name, value in options.items()],

@@ -16,7 +16,7 @@ from gridworth_core.studies.registry import KINDS, parse_study
 from tests.compatibility.freeze import FOLDER, OWNER
 from tests.support.deployments import KEY, deployed
 from tests.support.kept import REGISTER, life_study
-from tests.support.processes import ROOT, wait_for
+from tests.support.processes import LONGEST_WAIT_SECONDS, ROOT, wait_for
 from tests.support.workbooks import opened
 
 pytestmark = pytest.mark.slow
@@ -41,7 +41,9 @@ class Generated:
         return self.caller(self.client.Client("http://127.0.0.1").set_httpx_client(test_client))
 
     def with_key(self, url, key):
-        return self.client.AuthenticatedClient(str(url), key, timeout=120, httpx_args={"trust_env": False})
+        return self.client.AuthenticatedClient(
+            str(url), key, timeout=LONGEST_WAIT_SECONDS, httpx_args={"trust_env": False}
+        )
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from gridworth_api import examples
-from tests.support.processes import serving
+from tests.support.processes import LONGEST_WAIT_SECONDS, serving
 from tests.support.servers import lacking
 from tests.support.studies import example, sampled
 from tests.support.workbooks import opened
@@ -23,9 +23,10 @@ MARKUP = "<img src=x onerror=alert(1)>"
 def page(sqlite_url):
     if not (program := next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)):
         lacking("no Chromium is on the PATH")
-    expect.set_options(timeout=90_000)
+    expect.set_options(timeout=1000 * LONGEST_WAIT_SECONDS)
     with serving(database_url=sqlite_url, api_keys="north:n-key") as (_, client), sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=program, args=QUIET).new_context(locale="en").new_page()
+        page.set_default_timeout(1000 * LONGEST_WAIT_SECONDS)
         errors = []
         page.on("pageerror", lambda error: errors.append(error))
         page.goto(str(client.base_url))
@@ -97,7 +98,7 @@ def check_files_and_run(page):
     expect(reading.get_by_role("row").filter(has_text="duration_hours")).to_contain_text("0.6 to 16.6")
     expect(page.locator("#studies tr")).to_have_count(1)
     reading.get_by_role("button", name="Run it as read").click()
-    with page.expect_download(timeout=120_000) as download:
+    with page.expect_download() as download:
         page.get_by_role("row").filter(has_text="Outage trends").get_by_role("button", name="Excel").click()
     assert "groups" in opened(download.value.path().read_bytes())
 

@@ -9,7 +9,7 @@ import pytest
 from gridworth_api.commands import submit
 from gridworth_api.commands.study_file import open_to_submit
 from tests.support.commands import invoke
-from tests.support.processes import GRIDWORTH, environment, free_port, serving, wait_for
+from tests.support.processes import GRIDWORTH, LONGEST_WAIT_SECONDS, environment, free_port, serving, wait_for
 from tests.support.studies import example, example_result, sampled
 
 pytestmark = pytest.mark.slow
@@ -49,7 +49,7 @@ def test_a_study_that_is_cancelled_meanwhile_exits_1(service, tmp_path):
     with subprocess.Popen([GRIDWORTH, "submit", study, "--json"], **options) as command:
         (running,) = wait_for(lambda: service.get("/v1/studies?status=running").json()["items"])
         service.post(running["links"]["cancel"])
-        assert (command.wait(60), "was cancelled" in command.stderr.read()) == (1, True)
+        assert (command.wait(LONGEST_WAIT_SECONDS), "was cancelled" in command.stderr.read()) == (1, True)
 
 
 def test_the_services_refusals_come_grouped_and_in_the_language(service, monkeypatch):

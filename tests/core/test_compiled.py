@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from tests.support.processes import LONGEST_WAIT_SECONDS
+
 pytestmark = pytest.mark.slow
 
 KERNELS = """
@@ -55,7 +57,7 @@ def run(tmp_path):
             process.stdout.readline()
         for process in processes:
             print(file=process.stdin, flush=True)
-        return sorted(process.communicate(timeout=120)[0].strip() for process in processes)
+        return sorted(process.communicate(timeout=LONGEST_WAIT_SECONDS)[0].strip() for process in processes)
 
     return together
 

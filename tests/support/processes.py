@@ -15,6 +15,8 @@ from gridworth_worker.processes import resident_mb
 
 GRIDWORTH = str(Path(sys.executable).with_name("gridworth"))
 ROOT = Path(__file__).parents[2]
+# It only keeps a broken test from hanging. A sound one may wait while every kernel is compiled on a busy machine.
+LONGEST_WAIT_SECONDS = 900
 
 
 def environment(**settings):
@@ -25,7 +27,7 @@ def environment(**settings):
 def gridworth(*arguments, stdin=None, **settings):
     command = [GRIDWORTH, *map(str, arguments)]
     return subprocess.run(
-        command, input=stdin, env=environment(**settings), capture_output=True, text=True, timeout=300
+        command, input=stdin, env=environment(**settings), capture_output=True, text=True, timeout=LONGEST_WAIT_SECONDS
     )
 
 
@@ -34,12 +36,12 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, seconds=120):
-    """The condition's first true value. The limit only keeps a broken test from hanging."""
+def wait_for(condition):
+    """The condition's first true value."""
     start = time.monotonic()
     while not (value := condition()):
         waited = time.monotonic() - start
-        assert waited < seconds, "waited in vain"
+        assert waited < LONGEST_WAIT_SECONDS, "waited in vain"
         time.sleep(min(0.03 + waited / 10, 0.3))  # asking often would take the cores from what is waited for
     return value
 
@@ -72,7 +74,7 @@ def started(*arguments, log=None, variables=None, **settings):
 
 
 def client_of(process, port):
-    client = httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=130)
+    client = httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=LONGEST_WAIT_SECONDS)
 
     def answers():
         assert process.poll() is None, "the service stopped"

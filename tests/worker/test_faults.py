@@ -10,7 +10,16 @@ import pytest
 from gridworth_worker.executors.broker import Broker
 from gridworth_worker.settings import WorkerSettings
 from tests.support.deployments import KEY, deployed
-from tests.support.processes import all_ended, family_of, kill, outcome, result_at, submit, wait_for
+from tests.support.processes import (
+    LONGEST_WAIT_SECONDS,
+    all_ended,
+    family_of,
+    kill,
+    outcome,
+    result_at,
+    submit,
+    wait_for,
+)
 from tests.support.servers import drop_connections, refusing_connections
 from tests.support.studies import example, sampled
 
@@ -101,7 +110,7 @@ def test_sigterm_lets_the_chunk_in_hand_finish_and_leaves_no_child(service):
             psutil.Process(service.host.pid).wait(1)
         assert worker in family
         service.release()
-        assert service.host.wait(60) == 0
+        assert service.host.wait(LONGEST_WAIT_SECONDS) == 0
         assert wait_for(lambda: all_ended(family))
         assert service.chunks()["running"] == 0
         service.start_workers()

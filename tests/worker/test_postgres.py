@@ -66,7 +66,7 @@ def test_a_silent_statement_times_out_but_not_in_a_migration(postgres_url, monke
         with suppress(DatabaseUnavailableError), transaction() as session:
             return session.execute(select(func.pg_sleep(seconds)))
 
-    assert wait_for(lambda: answers(database.writing_without_timeout, 0.45), seconds=20)
+    assert wait_for(lambda: answers(database.writing_without_timeout, 0.45))
     with pytest.raises(DatabaseUnavailableError, match="TIMEOUT_SECONDS"), database.writing() as session:
         session.execute(select(func.pg_sleep(5)))
     assert wait_for(lambda: answers(database.writing, 0))

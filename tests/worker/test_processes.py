@@ -11,7 +11,7 @@ from sqlalchemy import select
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import ChunkRow
 from tests.support.deployments import deployed
-from tests.support.processes import gridworth, result_at, serving, started, submit, wait_for
+from tests.support.processes import LONGEST_WAIT_SECONDS, gridworth, result_at, serving, started, submit, wait_for
 from tests.support.studies import example, sampled
 
 pytestmark = pytest.mark.slow
@@ -50,7 +50,7 @@ def test_stopping_answers_those_who_wait_and_their_study_goes_on_at_the_next_sta
         waiting = pool.submit(client.post, "/v1/studies", json=example(), headers={"Prefer": "wait=120"})
         wait_for(lambda: client.get("/v1/studies").json()["items"])
         service.terminate()
-        assert (waiting.result().status_code, service.wait(60)) == (202, 0)
+        assert (waiting.result().status_code, service.wait(LONGEST_WAIT_SECONDS)) == (202, 0)
     with serving(database_url=sqlite_url) as (_, client):
         assert result_at(client, waiting.result().headers["Location"])["recommended_count"] == 4
 
@@ -64,7 +64,7 @@ def test_a_celery_worker_warns_of_sqlite_and_exits_0_on_ctrl_c(sqlite_url, broke
     ):
         wait_for(heartbeat.exists)
         worker.send_signal(signal.SIGINT)
-        assert worker.wait(60) == 0
+        assert worker.wait(LONGEST_WAIT_SECONDS) == 0
     assert "only the studies of an API that uses this very file" in log.read_text()
 
 
