@@ -8,6 +8,7 @@ from typing import Any
 from gridworth_api.limits import ReadingLimits, too_large, too_long
 from gridworth_api.reading import places
 from gridworth_api.reading.cells import as_text
+from gridworth_api.reading.contradictions import contradictions
 from gridworth_api.reading.descriptions import TableDescription, describe_tables
 from gridworth_api.reading.documents import parse_document, syntax_of
 from gridworth_api.reading.files import Files
@@ -137,7 +138,7 @@ def read_document(document: Any, references: References, *, describe: bool = Fal
     with _with_places(references):
         if excess := list(too_large(document, limits)):
             raise InvalidStudyError(excess)
-        known = [*references.faults, *references.contradictions(document)]
+        known = [*references.faults, *contradictions(document, references.tables)]
         study = _parsed(document, references, [*known, *too_long(document, kind.study_model, limits)])
     tables = list(describe_tables(study, references.tables)) if describe else []
     located = list(references.located_warnings())
