@@ -47,15 +47,16 @@ def _in_zone(
         and (more := list(islice(likeliest, tried + 16)))
     ):
         sets, lost_mw, tried = sets + more, lost_mw + _added_mw(loss, more, count).tolist(), tried + len(more)
-    distinct = {}
+    distinct, chance_of = {}, chances.tolist()
     for bits, mw in zip(sets, lost_mw, strict=True):
         if mw:
-            out = [ids[bit] for bit in bits]
-            chance = math.prod(chances[bit] for bit in bits) * math.prod(
-                math.comb(units[name], out.count(name)) for name in set(out)
-            )
-            distinct[tuple(out)] = _Found(float(f"{mw * chance:.10e}"), chance, number, bits, out)
-    worst = sorted(distinct.values(), key=lambda each: (-each.mean_mw, each.bits))[:_MOST_CHECKED]
+            distinct[tuple([ids[bit] for bit in bits])] = bits, mw  # like units stand for each other
+    found = []
+    for out, (bits, mw) in distinct.items():
+        ways = math.prod(math.comb(units[name], out.count(name)) for name in set(out))
+        chance = math.prod(chance_of[bit] for bit in bits) * ways
+        found.append(_Found(float(f"{mw * chance:.10e}"), chance, number, bits, list(out)))
+    worst = sorted(found, key=lambda each: (-each.mean_mw, each.bits))[:_MOST_CHECKED]
     # One that loses only what two parts of it lose apart says nothing new.
     parts = [part for each in worst for bit in each.bits for part in ((bit,), tuple(b for b in each.bits if b != bit))]
     apart_mw = iter(_added_mw(loss, parts, count).reshape(-1, 2).sum(axis=1).tolist())

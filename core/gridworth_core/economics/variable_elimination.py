@@ -73,17 +73,19 @@ def _eliminate(cliques: Cliques, tables: Floats, sums: Floats, choice: Ints) -> 
     for clique in range(len(cliques.entry_start) - 1):
         own, start = cliques.members[cliques.member_start[clique + 1] - 1], cliques.entry_start[clique]
         count, size = first[own + 1] - first[own], cliques.entry_start[clique + 1] - start
-        for row in range(start, start + size, count):
+        own_sums, own_costs = sums[start : start + size], tables[first[own] :]
+        for row in range(0, size, count):
             for option in range(count):
-                sums[row + option] = tables[first[own] + option]
+                own_sums[np.uint64(row + option)] = own_costs[option]
         for each in range(cliques.input_start[clique], cliques.input_start[clique + 1]):
-            table, index = cliques.input_table[each], cliques.input_index[each]
+            # Slices, and an index that cannot be negative, spare numba three tests for each entry.
+            table, index = tables[cliques.input_table[each] :], cliques.indices[cliques.input_index[each] :]
             for entry in range(size):
-                sums[start + entry] += tables[table + cliques.indices[index + entry]]
+                own_sums[entry] += table[np.uint64(index[entry])]
         for row in range(size // count):
             least = np.inf
             for option in range(count):
-                least = min(least, sums[start + row * count + option])
+                least = min(least, own_sums[np.uint64(row * count + option)])
             tables[cliques.passed_start[clique] + row] = least
     for clique in range(len(cliques.entry_start) - 2, -1, -1):
         row, last = 0, cliques.member_start[clique + 1] - 1

@@ -35,11 +35,19 @@ class Likelihood:
 
     def __init__(self, family: Family, lifetimes: Lifetimes) -> None:
         self._family = family
-        self._deaths = lifetimes.retirements()
+        deaths, self._death_counts = lifetimes.retirements()
         watched = lifetimes.exit_years > lifetimes.entry_years
-        self._survivors = self._distinct(lifetimes.exit_years[watched & ~lifetimes.retired])
-        self._late = self._distinct(lifetimes.entry_years[watched & (lifetimes.entry_years > 0)])
-        self._typical_years = float(np.average(self._deaths[0], weights=self._deaths[1]))
+        survivors = self._distinct(lifetimes.exit_years[watched & ~lifetimes.retired])
+        late = self._distinct(lifetimes.entry_years[watched & (lifetimes.entry_years > 0)])
+        self._typical_years = float(np.average(deaths, weights=self._death_counts))
+        # A fit asks for thousands of values, so what no parameter changes is worked out once. Deaths come first.
+        ages = np.concatenate([deaths, survivors[0], late[0]])
+        with np.errstate(divide="ignore"):
+            self._ages = ages if family == "normal" else np.log(ages)
+        self._alive_counts, self._death_count = np.append(survivors[1], -late[1]), float(self._death_counts.sum())
+        self._constant = 0.0 if family == "normal" else -float(self._ages[: len(deaths)] @ self._death_counts)
+        if family != "weibull":
+            self._constant -= self._death_count * math.log(2 * math.pi) / 2
         self._log_spread, self.maximum = _peak(lambda x: self._best_location(x)[1], _LOG_SPREAD_WALLS)
         self._location = self._best_location(self._log_spread)[0]
 
@@ -54,13 +62,16 @@ class Likelihood:
         return LifeCurve(self._family, math.log(self._typical_years) + location, math.exp(log_spread))
 
     def _value(self, location: float, log_spread: float) -> float:
-        curve = self._curve(location, log_spread)
+        """The log densities of the deaths and the log survivals of the living, less those at late entry."""
+        curve, count = self._curve(location, log_spread), len(self._death_counts)
+        z = (self._ages - curve.location) / curve.spread
+        dead, alive = z[:count], z[count:]
         with np.errstate(invalid="ignore", over="ignore"):
-            total = float(
-                curve.log_density(self._deaths[0]) @ self._deaths[1]
-                + curve.log_survival(self._survivors[0]) @ self._survivors[1]
-                - curve.log_survival(self._late[0]) @ self._late[1]
-            )
+            if self._family == "weibull":
+                total = (dead - np.exp(dead)) @ self._death_counts - np.exp(alive) @ self._alive_counts
+            else:
+                total = scipy.special.log_ndtr(-alive) @ self._alive_counts - dead**2 @ self._death_counts / 2
+        total = float(total) + self._constant - self._death_count * math.log(curve.spread)
         # Where the terms overflow, still slope towards the data.
         return total if _IMPOSSIBLE < total < math.inf else _IMPOSSIBLE * (2 + abs(location) - log_spread / 10)
 

@@ -58,12 +58,6 @@ class LifeCurve:
         with np.errstate(over="ignore"):
             return np.asarray(-np.exp(z) if self.family == "weibull" else log_normal_tail(z))
 
-    def log_density(self, age_years: Floats) -> Floats:
-        z = self._standardised(age_years)
-        with np.errstate(over="ignore"):
-            standard = z - np.exp(z) if self.family == "weibull" else -(z**2 + math.log(2 * math.pi)) / 2
-        return np.asarray(standard - math.log(self.spread) - (0 if self.family == "normal" else np.log(age_years)))
-
     def chance_of_death(self, age_years: float, horizon_years: float) -> float:
         """Within the horizon, for a unit that is alive at this age."""
         now, then = self.log_survival(np.array([age_years, age_years + horizon_years])).tolist()

@@ -35,18 +35,22 @@ def _group_into_modes(critical: Floats) -> Ints:
 
     Samples count equally here: by their scores, each heavy one would become a mode of its own.
     """
-
-    distinct, which = np.unique(critical, axis=0, return_inverse=True)  # most samples repeat
+    # Most samples repeat, and like ones always belong to the same modes.
+    distinct, first, which, counts = np.unique(
+        critical, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    summed = distinct * counts[:, None]
 
     def refit(belonging: Floats) -> tuple[Floats, Floats, int]:
+        belonging = belonging[first]
         for _ in range(12):
-            mass = belonging.sum(axis=0) + 1e-9
-            seen = belonging.T @ critical
+            mass = counts @ belonging + 1e-9
+            seen = belonging.T @ summed
             odds = scipy.special.logit(np.clip(seen / mass[:, None], 1e-4, 0.99))
             logs = distinct @ odds.T + scipy.special.log_expit(-odds).sum(axis=1) + np.log(mass / mass.sum())
             fit = np.logaddexp.reduce(logs, axis=1)
-            belonging = np.exp(logs - fit[:, None])[which]
-        return belonging, fit[which], int(np.sum(seen > 0.5))
+            belonging = np.exp(logs - fit[:, None])
+        return belonging[which], fit[which], int(np.sum(seen > 0.5))
 
     belonging, fit, terms = refit(np.ones((len(critical), 1)))
     tried = np.zeros(len(critical), dtype=bool)

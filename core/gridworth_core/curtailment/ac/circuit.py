@@ -199,7 +199,7 @@ def zone_circuit(zone: Zone, electrical: ElectricalData, value: Floats, top_leve
     at_taps = ordering.branch_coupling[len(branches) :].reshape(2, -1)
     branches["from_tap_coupling"][tapped], branches["to_tap_coupling"][tapped] = at_taps
     plants, plant_of_supply = _plants(zone, electrical, base_mva)
-    plants["bus"] = number[plants["bus"]]
+    plants["bus"] = number.take(plants["bus"])
     # Where units at one bus disagree, the first one's voltage holds.
     holding = plants[plants["set_point"] != 0][::-1]
     buses["base_set_point"][holding["bus"]] = np.abs(holding["set_point"])

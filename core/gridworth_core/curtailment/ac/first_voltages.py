@@ -38,8 +38,11 @@ def first_voltages(zone: ZoneCircuit, closed: Bools) -> Array:
     sourced = np.bincount(island, held, islands) > 0
     share[sourced] = np.minimum(share[sourced], 1)
     held[np.unique(island, return_index=True)[1][~sourced]] = True
-    shift = np.angle(branches["from_to"] / branches["to_from"]) / 2
+    # Named with their types, or mypy takes seconds over these lines.
+    twice_turned: Array = branches["from_to"] / branches["to_from"]
+    squared_ratio: Array = branches["to_to"] / branches["from_from"]
+    shift = np.angle(twice_turned) / 2
     angle = solve(signed, shift, held, angle, output * np.where(output > 0, share[island], 0) - demand)
-    set_point, ratio = buses["base_set_point"], np.log(np.abs(branches["to_to"] / branches["from_from"])) / 2
+    set_point, ratio = buses["base_set_point"], np.log(np.abs(squared_ratio)) / 2
     log_size = solve(size, ratio, set_point > 0, np.log(np.where(set_point > 0, set_point, 1)), np.zeros(count))
     return np.asarray(np.where(buses["is_tap"], 1, np.exp(np.clip(log_size, -0.5, 0.5) + 1j * angle)))

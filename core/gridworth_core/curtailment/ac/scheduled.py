@@ -57,7 +57,9 @@ class ScheduledFlows:
             return None
         buses, grid = circuit.whole.buses[:-1], solver.zone.grid
         voltage = np.empty(grid.bus_count, dtype=complex)
-        voltage[circuit.zone_bus[~buses["is_tap"]]] = buses["base_voltage"][~buses["is_tap"]]
+        is_bus: Array = ~buses["is_tap"]
+        places: Array = circuit.zone_bus[is_bus]
+        voltage[places] = buses["base_voltage"][is_bus]
         at_ends = voltage[np.column_stack([grid.from_bus, grid.to_bus])]
         currents = np.einsum("bij,bj->bi", self._electrical.admittance[grid.branch_index], at_ends)
         turned = voltage * np.exp(1j * np.radians(self._electrical.bus_degrees))
