@@ -1,6 +1,7 @@
 """Databases, brokers and clients for tests."""
 
 import os
+import shutil
 from contextlib import ExitStack
 
 import pytest
@@ -10,6 +11,8 @@ from hypothesis import settings
 from gridworth_api.http.app import create_app
 from gridworth_api.settings import ApiSettings
 from gridworth_worker.jobs.working import Worker
+from gridworth_worker.storage.database import Database
+from gridworth_worker.storage.schema import migrate
 from tests.support.both_ways import both_ways
 from tests.support.repeats import repeats
 from tests.support.servers import Redis, new_postgres
@@ -44,13 +47,24 @@ def broker():
         yield server
 
 
+@pytest.fixture(scope="session")
+def empty_sqlite_file(tmp_path_factory):
+    """Copying it is quicker than migrating a new one for each test."""
+    database = Database(f"sqlite:///{(file := tmp_path_factory.mktemp('empty') / 'studies.db')}")
+    migrate(database)
+    database.engine.dispose()
+    return file
+
+
 @pytest.fixture
-def make_client(sqlite_url, loaded_fork_server):
+def make_client(sqlite_url, tmp_path, empty_sqlite_file, loaded_fork_server):
     """A service with no workers of its own; `client.work()` runs all that waits."""
     with ExitStack() as stack:
 
         def make(**options):
             settings = ApiSettings(**{"database_url": sqlite_url, **options})
+            if options.get("database_url", sqlite_url) == sqlite_url and not (tmp_path / "studies.db").exists():
+                shutil.copy(empty_sqlite_file, tmp_path / "studies.db")
             client = stack.enter_context(TestClient(create_app(settings, 0), base_url="http://127.0.0.1"))
             worker = Worker(client.app.state.database, settings)
             client.work = lambda: [worker.work_on(claim) for claim in iter(worker.leases.claim, None)]

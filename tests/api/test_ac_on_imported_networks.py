@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pandapower as pp
-import pandapower.networks as shipped
 import pytest
 
 from gridworth_api.reading.files import UploadedFiles
 from gridworth_core import run_study
 from gridworth_core.curtailment.ac.scheduled import ScheduledFlows
 from gridworth_core.network.study import NetworkStudy
+from tests.support.pandapower_networks import shipped
 from tests.support.reading import read_network
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")]

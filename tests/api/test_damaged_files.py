@@ -7,7 +7,6 @@ import zipfile
 from functools import cache
 
 import pandapower as pp
-import pandapower.networks as shipped
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,6 +18,7 @@ from gridworth_api.templates import write_template
 from gridworth_core import InvalidStudyError
 from gridworth_core.studies.registry import KINDS, definition_of
 from tests.support.matpower import CASE
+from tests.support.pandapower_networks import shipped
 from tests.support.reading import read_network, read_study
 from tests.support.studies import example
 from tests.support.workbooks import opened, saved

@@ -8,7 +8,6 @@ import subprocess
 import sys
 
 import pandapower as pp
-import pandapower.networks as shipped
 import pandas as pd
 import pytest
 from pandapower.control import ContinuousTapControl
@@ -16,6 +15,7 @@ from pandapower.converter.pypower import to_ppc
 
 from gridworth_api.reading.files import UploadedFiles
 from gridworth_core import InvalidStudyError
+from tests.support.pandapower_networks import shipped
 from tests.support.power_balance import worst_mismatch_mva
 from tests.support.reading import read_network
 

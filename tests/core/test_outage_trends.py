@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from surpyval import recurrent
 
 from gridworth_api.languages.translator import Translator
 from gridworth_core import run_study
@@ -22,6 +21,8 @@ def only_group(events, **options):
 @pytest.mark.parametrize("years", [6, None])
 @pytest.mark.parametrize("beta", [0.6, 1, 2.2])
 def test_the_fit_and_the_laplace_test_are_surpyvals(beta, years):
+    from surpyval import recurrent  # noqa: PLC0415  (slow to load, in every test process)
+
     times = power_law_times(np.random.default_rng(1), 60, beta)
     own = only_group(events_at(times), years=years)[0]["own"]
     peer = recurrent.CrowAMSAA.fit([*times, 6], c=[0] * 60 + [1]) if years else recurrent.CrowAMSAA.fit(times)

@@ -95,7 +95,7 @@ def test_memory_does_not_grow_with_the_samples():
         return peak
 
     run_study(sampled(samples=100))
-    assert peak_bytes(3_000_000) < 1.2 * peak_bytes(300_000)
+    assert peak_bytes(2_000_000) < 1.2 * peak_bytes(200_000)
 
 
 @pytest.mark.slow

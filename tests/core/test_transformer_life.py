@@ -5,8 +5,6 @@ import math
 
 import numpy as np
 import pytest
-from relife.lifetime_models import Weibull
-from relife.policies import AgeReplacementPolicy
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 from scipy.stats import poisson
@@ -152,6 +150,9 @@ def priced(age, **economics):
 
 
 def test_without_thermal_effects_it_is_the_age_replacement_optimum():
+    from relife.lifetime_models import Weibull  # noqa: PLC0415  (slow to load, in every test process)
+    from relife.policies import AgeReplacementPolicy  # noqa: PLC0415
+
     rate = math.log(1.05)
 
     def cost_of_a_new_unit(age):

@@ -35,6 +35,12 @@ def test_every_kind_and_setting_is_in_the_manual():
     assert [name for name in ApiSettings.model_fields if f"`GRIDWORTH_{name.upper()}`" not in operations] == []
 
 
+@pytest.fixture(scope="module")
+def service_url(tmp_path_factory):
+    with serving(database_url=f"sqlite:///{tmp_path_factory.mktemp('service')}/studies.db") as (_, client):
+        yield str(client.base_url)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "file", "words"),
@@ -45,12 +51,12 @@ def test_every_kind_and_setting_is_in_the_manual():
         ("docs/reports.md", "ranking.csv", '1;"T5"'),
     ],
 )
-def test_the_commands_that_a_page_shows_work(page, file, words, sqlite_url, tmp_path):
+def test_the_commands_that_a_page_shows_work(page, file, words, service_url, tmp_path):
     lines = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)).splitlines()
     # The environment and the service are the test's own.
     script = "\n".join(line for line in lines if not line.startswith(("make", ". .venv", "gridworth serve")))
-    with serving(database_url=sqlite_url) as (_, client), (tmp_path / "printed").open("w") as printed:
-        script = script.replace("http://127.0.0.1:8000", str(client.base_url))
+    with (tmp_path / "printed").open("w") as printed:
+        script = script.replace("http://127.0.0.1:8000", service_url)
         environment = os.environ | {"PATH": f"{Path(GRIDWORTH).parent}:{os.environ['PATH']}", "no_proxy": "*"}
         strict = 'curl() { command curl --fail "$@"; }\n'
         subprocess.run(["bash", "-ec", strict + script], cwd=tmp_path, env=environment, stdout=printed, check=True)

@@ -57,6 +57,10 @@ class Deployment:
         else:
             self.start_api()
 
+    def workers(self):
+        children = psutil.Process(self.host.pid).children()
+        return [child for child in children if self.way == "celery" or "spawn_main" in " ".join(child.cmdline())]
+
     def undisturbed(self, study):
         """Its result from `gridworth run`, in the same chunks."""
         command, variables = [GRIDWORTH, "run", "-", "--json", "--workers", "1"], environment() | self._hooks

@@ -1,5 +1,6 @@
 """Whatever befalls the service mid-study, the study goes on from its saved chunks to the same figures."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -35,7 +36,8 @@ def deployments(tmp_path_factory):
 
     @cache
     def start(way):
-        deployment = stack.enter_context(deployed(way, tmp_path_factory.mktemp(way), lease_seconds=5))
+        settings = {"lease_seconds": 5, "max_attempts": 2, "max_memory_mb": 600}
+        deployment = stack.enter_context(deployed(way, tmp_path_factory.mktemp(way), **settings))
         expected.update(expected or deployment.undisturbed(STUDY))
         deployment.expected = expected
         return deployment
@@ -231,23 +233,30 @@ def test_every_line_of_the_log_is_json_with_its_ids_and_no_key(service):
 
 
 def assert_fails_for(service, name, cause, reason):
+    def chunks_lost():
+        found = re.search(rf'chunks_lost_total{{cause="{cause}"}} (\d+)', service.client.get("/metrics").text)
+        return int(found[1]) if found else 0
+
+    before = chunks_lost()
     error = outcome(service.client, submit(service.client, example("fleet-life", name=name)))["error"]
     assert error == f"a part of the study was tried 2 times and never finished: {reason}"
-    assert f'chunks_lost_total{{cause="{cause}"}} 2' in service.client.get("/metrics").text
+    assert chunks_lost() == before + 2
+
+
+def test_a_chunk_that_always_crashes_or_takes_too_much_memory_fails_its_study_alone(service):
+    sound = submit(service.client, STUDY)
+    assert_fails_for(service, "crashing", "crash", "its worker crashed or was killed, perhaps for lack of memory")
+    assert_fails_for(service, "greedy", "memory", "it needed more than 600 MB (GRIDWORTH_MAX_MEMORY_MB)")
+    assert outcome(service.client, sound)["status"] == "succeeded"
+    assert result_at(service.client, submit(service.client, example("fleet-life")))["retired_count"] == 13
 
 
 @pytest.mark.parametrize("way", ["embedded", "celery"])
-def test_a_chunk_that_always_crashes_or_takes_too_much_memory_fails_its_study_alone(way, tmp_path):
-    with deployed(way, tmp_path, max_attempts=2, max_memory_mb=600) as service:
-        sound = submit(service.client, STUDY)
-        assert_fails_for(service, "crashing", "crash", "its worker crashed or was killed, perhaps for lack of memory")
-        assert_fails_for(service, "greedy", "memory", "it needed more than 600 MB (GRIDWORTH_MAX_MEMORY_MB)")
-        assert outcome(service.client, sound)["status"] == "succeeded"
-        assert result_at(service.client, submit(service.client, example("fleet-life")))["retired_count"] == 13
-
-
-@pytest.mark.parametrize("way", ["embedded", "celery"])
-def test_a_chunk_that_never_ends_fails_its_study(way, tmp_path):
+def test_workers_run_at_nice_10_and_a_chunk_that_never_ends_fails_its_study(way, tmp_path, monkeypatch):
     """By itself, since on a busy machine a sound study could pass so short a limit too."""
+    monkeypatch.setenv("GRIDWORTH_TEST_REAL_PRIORITIES", "1")
     with deployed(way, tmp_path, max_attempts=2, max_chunk_seconds=2) as service:
+        ours = psutil.Process().nice()
+        assert wait_for(lambda: [worker.nice() for worker in service.workers()] == [min(ours + 10, 19)] * 2)
+        assert psutil.Process(service.api.pid).nice() == ours
         assert_fails_for(service, "endless", "time", "it ran for more than 2 seconds (GRIDWORTH_MAX_CHUNK_SECONDS)")

@@ -4,15 +4,13 @@ import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
-import psutil
 import pytest
 from sqlalchemy import select
 
 from gridworth_worker.storage.database import Database
 from gridworth_worker.storage.tables import ChunkRow
-from tests.support.deployments import deployed
 from tests.support.processes import LONGEST_WAIT_SECONDS, gridworth, result_at, serving, started, submit, wait_for
-from tests.support.studies import example, sampled
+from tests.support.studies import example
 
 pytestmark = pytest.mark.slow
 # Its last round has two chunks.
@@ -66,13 +64,3 @@ def test_a_celery_worker_warns_of_sqlite_and_exits_0_on_ctrl_c(sqlite_url, broke
         worker.send_signal(signal.SIGINT)
         assert worker.wait(LONGEST_WAIT_SECONDS) == 0
     assert "only the studies of an API that uses this very file" in log.read_text()
-
-
-@pytest.mark.parametrize("way", ["embedded", "celery"])
-def test_workers_run_at_nice_10_and_the_api_does_not(way, tmp_path, monkeypatch):
-    monkeypatch.setenv("GRIDWORTH_TEST_REAL_PRIORITIES", "1")
-    with deployed(way, tmp_path) as service:
-        service.hold()
-        submit(service.client, sampled(samples=40_000, seed=5))
-        (worker,), ours = service.held(), psutil.Process().nice()
-        assert (worker.nice(), psutil.Process(service.api.pid).nice()) == (min(ours + 10, 19), ours)

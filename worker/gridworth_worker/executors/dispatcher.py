@@ -47,6 +47,7 @@ class Dispatcher:
             yield
         finally:
             self._stopping = True
+            self._submitted.put(None)  # wakes the loop
             thread.join()
             workers.stop()
 
@@ -69,7 +70,7 @@ class Dispatcher:
         reconcile_at = 0.0
         while not self._stopping:
             try:
-                if (submitted := self._take_submitted()) and self.broker:
+                if (submitted := self._take_submitted()) and self.broker and not self._stopping:
                     self.broker.announce(submitted)
                     time.sleep(_BETWEEN_ANNOUNCEMENTS_SECONDS)
                 if not self._stopping:
