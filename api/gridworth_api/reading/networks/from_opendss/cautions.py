@@ -117,6 +117,15 @@ def partly_open(ids: Ids) -> Message:
     )
 
 
+def dead_phases(ids: Ids) -> Message:
+    return Message.caution(
+        "import_opendss_dead_phases",
+        "Loads on a phase that no source reaches, which OpenDSS leaves wholly or partly unserved but which are served "
+        "here; check their nodes: {ids}.",
+        ids=ids,
+    )
+
+
 def open_points(ids: Ids) -> Message:
     return Message.caution(
         "import_opendss_open_points",

@@ -18,6 +18,7 @@ from gridworth_api.reading.networks.from_opendss.line_branches import LineBranch
 from gridworth_api.reading.networks.from_opendss.phase_buses import merge_phase_buses
 from gridworth_api.reading.networks.from_opendss.positive_sequence import count_three_phases
 from gridworth_api.reading.networks.from_opendss.properties import CONTROLLERS, NOT_MODELLED
+from gridworth_api.reading.networks.from_opendss.reached_phases import loads_on_dead_phases
 from gridworth_api.reading.networks.from_opendss.script import Script, out_of_range
 from gridworth_api.reading.networks.from_opendss.sections import Section, bus_id, terminals
 from gridworth_api.reading.networks.from_opendss.syntax import Terminal
@@ -95,6 +96,8 @@ class _Import:
         else:
             branch = maker.add(section, self._levels.of[section.buses[0]])
             ends = [(branch, 0), (branch, 1)]
+        if ends[0][0] is ends[1][0]:  # a bank with a star point is several branches
+            builder.name_units(ends[0][0], [member.name for member in section.members])
         members = section.members + section.jumpers
         for member in members:
             is_turned = (
@@ -144,6 +147,8 @@ class _Import:
         if any(each["switch"] for each in series):
             others = [each.terminal() for each in at_one_bus] + [end for unit in units for end in terminals(unit)]
             self._close_open_points(series, others)
+        for load in loads_on_dead_phases(series, units, at_one_bus):
+            builder.warn(cautions.dead_phases, load.id)
         for bus in merge_phase_buses([*units, *series], at_one_bus):
             builder.warn(cautions.phase_buses_merged, bus)
         self._add_branches(series, units, at_one_bus)
