@@ -149,6 +149,7 @@ def test_a_dataset_is_its_owners_and_no_study_needs_it_afterwards(make_client, d
     assert upload(client, {"fleet.csv": REGISTER}).status_code == 201
 
 
+@pytest.mark.slow
 def test_a_faulty_upload_is_refused_with_its_reason_and_not_kept(client):
     for files, options, code in (
         ({"f.m": CASE.replace(b"2 3 0.01", b"2 9 0.01")}, {}, "import_bus_unknown"),

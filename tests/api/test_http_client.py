@@ -58,6 +58,7 @@ def notify(make_client, server):
     client.post(f"{submit(client, example('fleet-life'))}/cancel")
 
 
+@pytest.mark.slow
 def test_only_other_machines_are_called_through_the_proxy(make_client, monkeypatch):
     with listening() as proxy, listening() as service:
         monkeypatch.setenv("http_proxy", proxy.url)

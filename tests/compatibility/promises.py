@@ -1,6 +1,8 @@
 """What a caller may rely on in an OpenAPI description, and what a later description breaks of it."""
 
+import json
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 LEAST = ("minimum", "exclusiveMinimum", "minLength", "minItems")
 MOST = ("maximum", "exclusiveMaximum", "maxLength", "maxItems")
@@ -84,8 +86,14 @@ def _changes(old, new):
             yield "takes less"
 
 
+@lru_cache(maxsize=1)
+def _promises_in(text):
+    """Many descriptions are held against the same one."""
+    return Promises(json.loads(text))
+
+
 def breaks(old_description, new_description):
-    old, new = Promises(old_description), Promises(new_description)
+    old, new = _promises_in(json.dumps(old_description)), Promises(new_description)
     gone = old.keys() - new.keys()
     found = [f"{place} is removed" for place in sorted(gone) if old[place].holder not in gone]
     for place, promise in new.items():

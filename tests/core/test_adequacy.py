@@ -9,6 +9,7 @@ import pytest
 from scipy.stats import binom
 
 from gridworth_core import run_study
+from gridworth_core.curtailment import zone_loss
 from gridworth_core.curtailment.linear import linear
 from gridworth_core.curtailment.linear.fair_programme import FairProgramme
 from gridworth_core.curtailment.zone_loss import ZoneLoss
@@ -47,6 +48,7 @@ def radial(*lines, loads, **tables):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(repeats(45)))
 def test_random_networks_match_brute_force_load_by_load(seed):
     rng, model = random.Random(seed), ("connectivity", "capacity", "dc")[seed % 3]
@@ -323,6 +325,8 @@ def test_returns_that_a_large_mesh_passes_over_would_have_saved_nothing(rating_m
     monkeypatch.setattr(ZoneLoss, "return_matters", watched)
     quick = run_study(study)
     assert len(passed_over) > 5
+    monkeypatch.setattr(zone_loss, "_SLICE_FIGURES", 37 * 2 * count)  # 37 returns at a time
+    assert run_study(study) == quick
     monkeypatch.setattr(ZoneLoss, "return_matters", lambda *given: np.ones(len(given[-1]), dtype=bool))
     found, expected = (
         {row["id"]: row["eens_saved_mwh_per_year"]["value"] for row in result["components"]}

@@ -62,6 +62,7 @@ def test_the_best_choice_within_limits_is_found_or_proven_not_to_exist(seed):
     )
 
 
+@pytest.mark.slow
 def test_a_hasty_search_claims_no_more_than_it_has_proven():
     rng, count = np.random.default_rng(1), 150
     decisions = LinkedDecisions(np.arange(count + 1) * 4, [(n, n + 1) for n in range(0, count, 2)])

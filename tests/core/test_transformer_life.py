@@ -107,6 +107,7 @@ def test_a_heat_wave_costs_its_ageing_with_a_unit_out_times_the_chance_of_that(r
     assert found["std_error"] < 0.005 * expected
 
 
+@pytest.mark.slow
 def test_sampling_stops_on_the_advice_only_if_nothing_else_is_asked():
     def stop(study):
         result = run_study(study)

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.processes import ROOT, environment
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.early]
 
 
 def output(*command, **options):
@@ -45,7 +45,7 @@ def test_installed_outside_the_checkout_it_runs_the_main_job(origin, repository,
         (package,) = tmp_path.glob("*.whl")
     venv.create(tmp_path / "env", symlinks=True)
     python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/gridworth"
-    output(*pip, "--python", python, "install", "--no-deps", package)
+    output(*pip, "--python", python, "install", "--no-deps", "--no-compile", package)
     shutil.rmtree(repository)
     # The locked libraries are lent, not fetched again. A path named in a .pth file brings no editable install along.
     (site,) = tmp_path.glob("env/lib/*/site-packages")

@@ -314,6 +314,7 @@ def test_a_study_of_a_few_quick_steps_takes_one_claim_and_one_commit(database, m
     assert result_of(database, study_id) == run_study(example())
 
 
+@pytest.mark.slow
 def test_a_first_claim_saves_its_rounds_when_its_turn_is_over_and_each_step_has_the_whole_time_limit(database):
     study, restarts = sampled(samples=5000), []
     study_id, worker = submit(database, study), worker_on(database)

@@ -12,7 +12,7 @@ from gridworth_worker.storage.tables import ChunkRow
 from tests.support.processes import LONGEST_WAIT_SECONDS, gridworth, result_at, serving, started, submit, wait_for
 from tests.support.studies import example
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.early]
 # Its last round has two chunks.
 LONG = example("rts79-network", simulation={"seed": 1, "samples": 260_000})
 
