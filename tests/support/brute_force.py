@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import milp
 from scipy.stats import weibull_min
 
 
@@ -70,10 +70,14 @@ def _programme(network, model, out, level):
     return balance, bounds + [(None, None)] * len(buses)
 
 
-def _most(gains, balance, bounds, **inequalities):
+def _most(gains, balance, bounds, rows=(), limits=()):
+    """By `milp` with no integers, which starts sooner than `linprog`."""
     cost = -np.pad(np.array(gains, dtype=float), (0, len(bounds) - len(gains)))
-    found = linprog(
-        cost, A_eq=balance, b_eq=np.zeros(len(balance)), bounds=bounds, options={"presolve": False}, **inequalities
+    least = [-np.inf if low is None else low for low, _ in bounds]
+    most = [np.inf if high is None else high for _, high in bounds]
+    ends = np.append(np.zeros(len(balance)), np.full(len(limits), -np.inf)), np.append(np.zeros(len(balance)), limits)
+    found = milp(
+        cost, bounds=(least, most), constraints=(np.vstack([balance, *rows]), *ends), options={"presolve": False}
     )
     assert found.success
     return -found.fun
@@ -97,8 +101,8 @@ def fair_shed_mw(network, model, out, level):
     unit = np.eye(len(bounds) + 1)
     while rising:
         rows = {
-            "A_ub": [keep_cost, *(peaks[j] * unit[-1] - unit[j] for j in rising)],
-            "b_ub": [least] + [0] * len(rising),
+            "rows": [keep_cost, *(peaks[j] * unit[-1] - unit[j] for j in rising)],
+            "limits": [least] + [0] * len(rising),
         }
         common = _most(unit[-1], balance, [*bounds, (0, level)], **rows)
         held = [*bounds, (max(common - 1e-10, 0), level)]

@@ -14,7 +14,10 @@ def raise_odds(probability: Floats) -> Floats:
     wanted = min(2 * probability.sum() + 1, np.count_nonzero(probability) / 2)
     if scipy.special.expit(odds).sum() >= wanted:
         return probability
-    shift = scipy.optimize.brentq(lambda x: scipy.special.expit(odds + x).sum() - wanted, 0, 300)
+    # By halving: scipy.optimize takes longer to import than a small study takes to run.
+    shift, step = 150.0, 75.0
+    while step > 1e-10:
+        shift, step = shift + (step if scipy.special.expit(odds + shift).sum() < wanted else -step), step / 2
     return np.asarray(np.maximum(np.minimum(scipy.special.expit(odds + shift), _LIKELIEST), probability))
 
 
