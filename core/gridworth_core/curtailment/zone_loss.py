@@ -89,7 +89,7 @@ class ZoneLoss:
     def restart(self) -> None:
         self._shedding.restart()
         self.load_flow_counts: Ints = np.zeros(len(LoadFlowOutcome), dtype=np.int64)
-        self._troubled: dict[LoadFlowOutcome, States] = {}
+        self._simplest_with: dict[LoadFlowOutcome, States] = {}
 
     @property
     def work_done(self) -> float:
@@ -102,8 +102,8 @@ class ZoneLoss:
             outcomes = self._ac.outcomes(switched)
             self.load_flow_counts = self.load_flow_counts + outcomes.sum(axis=0)
             for outcome in (each for each in LoadFlowOutcome if each and outcomes[:, each].any()):
-                troubled = np.vstack([self._troubled.get(outcome, states[:0]), states[outcomes[:, outcome]]])
-                self._troubled[outcome] = troubled[np.argmin(np.bitwise_count(troubled).sum(axis=1))]
+                met = np.vstack([self._simplest_with.get(outcome, states[:0]), states[outcomes[:, outcome]]])
+                self._simplest_with[outcome] = met[np.argmin(np.bitwise_count(met).sum(axis=1))]
         return self._shedding.losses(switched) if losses is None else losses
 
     def return_matters(self, states: States, loss_mw: Floats, rows: Ints, components: Ints) -> Bools:
@@ -154,7 +154,7 @@ class ZoneLoss:
 
     def load_flow_examples(self, known: Collection[str] = ()) -> Iterator[LoadFlowExample]:
         """For each outcome since the restart that is not `known`. Outages that it does not need are taken away."""
-        for outcome, state in self._troubled.items():
+        for outcome, state in self._simplest_with.items():
             if self._ac and (name := outcome.name.lower()) not in known:
                 bits, count = bits_of(state).tolist(), len(self.zone.components)
                 for bit in list(bits)[:_MOST_TAKEN_AWAY]:

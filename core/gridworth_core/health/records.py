@@ -121,9 +121,9 @@ class Records:
     def warnings(self) -> Iterator[Message]:
         """Once every asset has been looked up."""
         yield from self._reading_warnings()
-        yield from self._doubt_warnings()
+        yield from self._too_good_warnings()
 
-    def _doubt_warnings(self) -> Iterator[Message]:
+    def _too_good_warnings(self) -> Iterator[Message]:
         """Of records that may make an asset look better than it is."""
         if ids := list(self._noted["furan_fell"]):
             yield Message.changes_decision(

@@ -50,7 +50,7 @@ class Rows:
         names = (getattr(row, field, None) for field in ("id", "component_id", "type"))
         return next(filter(None, names), None)
 
-    def doubt(
+    def unlikely(
         self,
         field: str,
         wrong: Bools,
@@ -95,7 +95,7 @@ class Rows:
 
     def outside(self, field: str, usual: Range, among: Bools | bool = True) -> Iterator[Message]:
         values = self.column(field)
-        yield from self.doubt(field, usual.excludes(values) & among, usual.question, certain=usual.certain)
+        yield from self.unlikely(field, usual.excludes(values) & among, usual.question, certain=usual.certain)
 
     def mostly_outside(self, field: str, usual: Range, among: Bools | bool = True) -> Iterator[Message]:
         """For a range that a few rows may well leave, but not the median one. A row for a type stands for many."""

@@ -21,7 +21,7 @@ _LEAST_COST_MWH = 0.1
 _LOW_PRICES = dict.fromkeys(_ENS_PRICES, (30, 3000)) | dict.fromkeys(("loss_cost_per_mwh",), (1, 200_000))
 
 
-def money_doubts(tables: list[Rows], transformer_mva: Mapping[str, float]) -> Iterator[Message]:
+def unlikely_money_values(tables: list[Rows], transformer_mva: Mapping[str, float]) -> Iterator[Message]:
     costs = [(t, field, values) for t in tables for field in _COSTS if ((values := t.column(field)) > 0).any()]
     if not costs:
         return
@@ -36,14 +36,14 @@ def money_doubts(tables: list[Rows], transformer_mva: Mapping[str, float]) -> It
             if np.nanmax(values / mva) < _LEAST_COST_MWH * price:
                 # One cheap item, such as a fuse, may be meant; a study in which nothing costs more is not.
                 certain = bool(all_costs.max() < price or mva.max() > 1)
-                yield from table.doubt(field, values > 0, IN_THOUSANDS, certain=certain, beside=(name, price))
+                yield from table.unlikely(field, values > 0, IN_THOUSANDS, certain=certain, beside=(name, price))
     median_cost = Word("the median cost"), float(np.median(all_costs))
     for table in tables:
         for field, (low, most_mwh) in _LOW_PRICES.items():
             values = table.column(field)
             wrong = (values > 0) & (values < min(low, median_cost[1] / most_mwh))
-            yield from table.doubt(field, wrong, _PER_KWH, beside=median_cost)
+            yield from table.unlikely(field, wrong, _PER_KWH, beside=median_cost)
         for field in ("budget", "yearly_budget"):
             if not table.is_table and isinstance(budget := getattr(table.rows[0], field, None), float):
                 wrong = np.array([0 < budget < all_costs.min() / 20])
-                yield from table.doubt(field, wrong, IN_THOUSANDS, beside=(Word("the least cost"), all_costs.min()))
+                yield from table.unlikely(field, wrong, IN_THOUSANDS, beside=(Word("the least cost"), all_costs.min()))

@@ -21,12 +21,12 @@ LONGEST_KM, _LONGEST_SECTION_KM, _LONGEST_KM_PER_KV = 2000, 300, 4
 _NO_RATING_MVA = (999, 9900, 9999, 99999)
 
 
-def network_doubts(network: Network, path: tuple[str, ...], *, radial: bool, rates: Rows) -> Iterator[Message]:
+def unlikely_network_values(network: Network, path: tuple[str, ...], *, radial: bool, rates: Rows) -> Iterator[Message]:
     """`rates` is the study's `outage_data`."""
     branches, loads = Rows((*path, "branches"), network.branches), Rows((*path, "loads"), network.loads)
-    yield from _length_doubts(network, branches, rates, radial=radial)
-    yield from _load_doubts(network, loads, radial=radial)
-    yield from rate_doubts(branches, radial=radial)
+    yield from _unlikely_length_values(network, branches, rates, radial=radial)
+    yield from _unlikely_load_values(network, loads, radial=radial)
+    yield from unlikely_rate_values(branches, radial=radial)
     # One stray voltage matters only where impedances are in ohms.
     buses, in_volts = Rows((*path, "buses"), network.buses), Range(Word("Is it in volts?"), 1200)
     in_ohms = any(rows_with(network.branches, field) for field in ("x_ohm", "x_ohm_per_km"))
@@ -37,7 +37,7 @@ def network_doubts(network: Network, path: tuple[str, ...], *, radial: bool, rat
         yield from branches.mostly_outside("rating_mva", usual, ~np.isin(ratings, _NO_RATING_MVA))
 
 
-def rate_doubts(table: Rows, *, radial: bool) -> Iterator[Message]:
+def unlikely_rate_values(table: Rows, *, radial: bool) -> Iterator[Message]:
     """Of branches, or of `outage_data`. Cables and transformers can take weeks to repair, but overhead lines do not."""
     lines, transformers = table.of_type("line"), table.of_type("transformer")
     yield from table.outside("failure_rate_per_year", Range(IN_PERCENT, 1, certain=False), transformers)
@@ -47,7 +47,7 @@ def rate_doubts(table: Rows, *, radial: bool) -> Iterator[Message]:
         yield from table.mostly_outside("planned_hours", Range(IN_MINUTES, 48, certain=False), lines)
 
 
-def _length_doubts(network: Network, branches: Rows, rates: Rows, *, radial: bool) -> Iterator[Message]:
+def _unlikely_length_values(network: Network, branches: Rows, rates: Rows, *, radial: bool) -> Iterator[Message]:
     base_kv = dict(zip(column(network.buses, "id"), column(network.buses, "base_kv"), strict=True))
     km = branches.column("length_km")
     kv = np.array(list(map(base_kv.get, column(network.branches, "from_bus"))) if base_kv else np.nan, dtype=float)
@@ -60,15 +60,15 @@ def _length_doubts(network: Network, branches: Rows, rates: Rows, *, radial: boo
     used = any(
         (table.column(field) > 0).any() for table in (branches, rates) for field in table.fields() if "per_km" in field
     )
-    yield from branches.doubt("length_km", km > longest, IN_METRES, certain=used)
+    yield from branches.unlikely("length_km", km > longest, IN_METRES, certain=used)
 
 
-def _load_doubts(network: Network, loads: Rows, *, radial: bool) -> Iterator[Message]:
+def _unlikely_load_values(network: Network, loads: Rows, *, radial: bool) -> Iterator[Message]:
     """The surest sign first, since one unit explains them all."""
     peak_mw, kva = loads.column("peak_mw"), loads.column("installed_kva")
     question = Word("Is the load in kW, or the installed power in MVA?")
     wrong = (kva > 0) & (1000 * peak_mw > MOST_OVERLOAD * kva)
-    yield from loads.doubt("peak_mw", wrong, question, beside=("installed_kva", kva))
+    yield from loads.unlikely("peak_mw", wrong, question, beside=("installed_kva", kva))
 
     ratings = numbers_or(network.branches, "rating_mva", np.inf)
     branch_mva, supply_mw = defaultdict[str, float](float), defaultdict[str, float](float)
@@ -89,7 +89,7 @@ def _load_doubts(network: Network, loads: Rows, *, radial: bool) -> Iterator[Mes
     most_mw = np.array(list(map(supply_mw.get, at, repeat(0.0))))
     most_mw += np.minimum(list(map(branch_mva.get, at, repeat(0.0))), sent_mw)
     wrong = (most_mw > 0) & (peak_mw > MOST_OVERLOAD * most_mw)
-    yield from loads.doubt("peak_mw", wrong, LOAD_IN_KW, beside=(Word("the most that can reach it"), most_mw))
+    yield from loads.unlikely("peak_mw", wrong, LOAD_IN_KW, beside=(Word("the most that can reach it"), most_mw))
     if radial:
         yield from loads.mostly_outside("peak_mw", Range(IN_KW, 50))
     yield from loads.mostly_outside("peak_mw", Range(IN_KW, 5000, certain=False))

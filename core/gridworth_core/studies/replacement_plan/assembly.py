@@ -59,10 +59,10 @@ def assemble_result(options: ReplacementOptions, done: Tally) -> ReplacementPlan
         findings = list(plan_findings(options, plan, ranking, meets_target))
     else:
         findings = [front_finding(options, front[-1])]
-    doubts = list(filter(None, observed.findings())) if observed else []
+    cautions = list(filter(None, observed.findings())) if observed else []
     at_observed_rates = observed.outcome if observed and options.candidates.observed else None
     return ReplacementPlanResult(
-        summary=Message.sentences(*doubts, *findings, forecast_finding(options, at_observed_rates, doubts)),
+        summary=Message.sentences(*cautions, *findings, forecast_finding(options, at_observed_rates, cautions)),
         warnings=[
             *(observed.warnings() if observed else ()),
             *_plan_warnings(plan, cheapest, ranking),

@@ -96,7 +96,7 @@ def assemble_result(
         warnings=[
             *(sampling.warnings(Word("the energy not supplied")) if sampling else overlap_warnings(hours)),
             *_warnings(reinforcements, options, chosen, appraised - len(options)),
-            *_investment_doubts(options),
+            *_unlikely_investment_values(options),
             *reinforcements.warnings,
             *life_warnings,
             *system.warnings(),
@@ -161,13 +161,13 @@ def _pays_best(option: Option, currency: str | None) -> Message:
     )
 
 
-def _investment_doubts(options: list[Option]) -> Iterator[Message]:
+def _unlikely_investment_values(options: list[Option]) -> Iterator[Message]:
     paying = [option for option in options if option.investment and option.saving_per_year.value > 0]
     savings = np.array([option.saving_per_year.value for option in paying])
     at_once = np.array([option.investment for option in paying]) < _QUICKEST_PAYBACK_YEARS * savings
     if 2 * at_once.sum() > len(paying):
         beside = Word("its yearly saving"), savings
-        yield from Rows(("candidates",), paying).doubt("investment", at_once, IN_THOUSANDS, beside=beside)
+        yield from Rows(("candidates",), paying).unlikely("investment", at_once, IN_THOUSANDS, beside=beside)
 
 
 def _warnings(

@@ -69,7 +69,7 @@ class Branches:
             if field in first and field in branch:
                 first[field] += branch[field]
         self._builder.tables["branches"].pop()
-        self._builder.name_units(first, [*(units_of(first) or [first.get("full_name")]), branch.get("full_name")])
+        self._builder.name_units(first, [first.get("full_name"), *units_of(first), branch.get("full_name")])
         self._builder.warn(cim_warnings.phases_joined, branch["id"])
         return True
 

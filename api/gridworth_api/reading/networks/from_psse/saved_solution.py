@@ -38,7 +38,7 @@ class SavedSolution:
         self.node = joined(builder.base_kv, ((row["from_bus"], row["to_bus"]) for row in closed if _joins(row)))
         self.missing_mva = defaultdict[str, complex](complex)
         """By node, what must be injected besides that of its machines and loads."""
-        self._doubt_mva = defaultdict[str, float](lambda: _TOLERANCE_PU * builder.base_mva)
+        self._tolerance_mva = defaultdict[str, float](lambda: _TOLERANCE_PU * builder.base_mva)
         for branch in closed:
             self._add_flows(branch)
         for shunt in builder.tables["shunts"]:
@@ -50,7 +50,7 @@ class SavedSolution:
         self._bare_swings = {self.node[bus] for bus in swings}
         free = self._bare_swings | {self.node[bus] for bus in converter_buses}
         checked = [node for node in dict.fromkeys(self.node[bus] for bus in self._voltages) if node not in free]
-        self.unbalanced = [node for node in checked if abs(self.missing_mva[node]) > self._doubt_mva[node]]
+        self.unbalanced = [node for node in checked if abs(self.missing_mva[node]) > self._tolerance_mva[node]]
         self.unbalanced.sort(key=lambda node: -abs(self.missing_mva[node]))
         self.is_flat = len({cmath.phase(voltage) for voltage in self._voltages.values()}) <= 1
         self._is_solved = not self.is_flat and len(self.unbalanced) <= _MOST_UNBALANCED_SHARE * len(checked)
@@ -58,7 +58,7 @@ class SavedSolution:
     def _add_flows(self, branch: Row) -> None:
         ends = branch["from_bus"], branch["to_bus"]
         if not all(end in self._voltages for end in ends):
-            self._doubt_mva |= {self.node[end]: math.inf for end in ends}
+            self._tolerance_mva |= {self.node[end]: math.inf for end in ends}
             return
         ratio = cmath.rect(branch.get("tap_ratio", 1), math.radians(branch.get("shift_degrees", 0)))
         voltages = self._voltages[ends[0]] / ratio, self._voltages[ends[1]]
@@ -67,9 +67,9 @@ class SavedSolution:
         for end, near, far in zip(ends, voltages, reversed(voltages), strict=True):
             current = (near - far) * series + near * shunt
             self.missing_mva[self.node[end]] += near * current.conjugate() * self._base_mva
-            self._doubt_mva[self.node[end]] += _ROUNDING_PU * abs(series) * self._base_mva
+            self._tolerance_mva[self.node[end]] += _ROUNDING_PU * abs(series) * self._base_mva
 
     def tells(self, node: str) -> bool:
         """Whether `missing_mva` is what the converters there inject."""
         known = node in self._voltages and node not in self._bare_swings
-        return self._is_solved and known and self._doubt_mva[node] < 0.05 * self._base_mva
+        return self._is_solved and known and self._tolerance_mva[node] < 0.05 * self._base_mva

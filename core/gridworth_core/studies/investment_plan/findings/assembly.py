@@ -94,8 +94,8 @@ def assemble_result(
     if found.plan is not None:
         benefit, held_cost = no_jobs_cost - found.cost, float(outputs[BEST]["held_cost"])
         slight = held_cost <= _SLIGHT_SHARE * abs(benefit)
-        doubt, feeders = found.gap + 2 * held_cost * slight, consequences.feeders
-        gap = 0.0 if not doubt else doubt / abs(benefit) if benefit and doubt < np.inf else None
+        shortfall, feeders = found.gap + 2 * held_cost * slight, consequences.feeders
+        gap = 0.0 if not shortfall else shortfall / abs(benefit) if benefit and shortfall < np.inf else None
         proven = slight and not (
             candidates.valuation.pooled.any() or consequences.large_zones or (feeders and not feeders.is_whole)
         )

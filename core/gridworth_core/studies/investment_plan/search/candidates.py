@@ -150,21 +150,23 @@ class Candidates:
         return ({} if best is None else {BEST: best}) | self._rivals(outputs)
 
     def scenarios(self) -> list[Scenario]:
-        doubt, failures = self.utility.study.uncertainty, self.utility.failures
-        moves = (doubt.life_share and failures.mortal.any()) or (doubt.failure_rate_share and failures.repairable.any())
+        uncertainty, failures = self.utility.study.uncertainty, self.utility.failures
+        moves = (uncertainty.life_share and failures.mortal.any()) or (
+            uncertainty.failure_rate_share and failures.repairable.any()
+        )
         return [
             *([Scenario("shorter_lives", outlook=-1), Scenario("longer_lives", outlook=1)] if moves else []),
             *(
                 [
-                    Scenario("cheaper_ens", price_factor=1 / doubt.ens_cost_factor),
-                    Scenario("dearer_ens", price_factor=doubt.ens_cost_factor),
+                    Scenario("cheaper_ens", price_factor=1 / uncertainty.ens_cost_factor),
+                    Scenario("dearer_ens", price_factor=uncertainty.ens_cost_factor),
                 ]
-                if doubt.ens_cost_factor > 1
+                if uncertainty.ens_cost_factor > 1
                 else []
             ),
             *(
                 [Scenario("lower_growth", growth=-1), Scenario("higher_growth", growth=1)]
-                if doubt.load_growth_per_year
+                if uncertainty.load_growth_per_year
                 else []
             ),
         ]
