@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from gridworth_api.reading import units
-from gridworth_api.reading.cells import Cell, Labelled, is_empty_mark
+from gridworth_api.reading.cells import Cell, Labelled, as_text, is_empty_mark, scaled
+from gridworth_api.reading.dates import duration
 from gridworth_api.reading.header_rows import AdjacentUnit
-from gridworth_api.reading.headings import Column, Headings
+from gridworth_api.reading.headings import CLOCK_UNIT, Column, Headings
 from gridworth_api.reading.numbers import split_unit
 from gridworth_api.reading.sheets import Sheet
 from gridworth_api.reading.text import UnreadableError
@@ -26,11 +28,15 @@ class ColumnUnits:
         self.warnings: list[Message] = []
         self._titles = list(sheet.titles)
         self._currencies: list[str] = []
+        self._unit_columns: list[Sequence[Cell]] = []
+        self.by_row: dict[int, Sequence[Cell]] = {}
+        """By position, the unit of each cell of a column whose rows differ in unit."""
         for heading, cells in zip(sheet.header, columns, strict=False):
             is_currency = is_called(heading, "settings", "currency")
             if is_currency or is_called(heading, "settings", "unit"):
                 named = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and units.is_unit(cell)]
                 self._currencies += named
+                self._unit_columns += [cells] * bool(named[1:])
                 # A currency alone does not undo the "thousands" of a heading or title.
                 if not (is_currency and all(map(units.is_currency, named))):
                     self._titles += named
@@ -52,6 +58,8 @@ class ColumnUnits:
         if given := self._given_for(column):
             return self._in(column, given) or self._refuse_unit(heading, given, column)
         own = list(self._own_statements(column, heading))
+        if not (own or column.unit) and (mixed := self._with_units_by_row(column)):
+            return mixed
         statements = own or list(self._title_statements(column))
         if column.unit:
             agreeing = [each for each in statements if _same(each[1], column)]
@@ -148,9 +156,20 @@ class ColumnUnits:
                 if not (column.unit and named and any(named <= words(heading) for heading in self._sheet.header)):
                     yield text, stated
 
+    def _with_units_by_row(self, column: Column) -> Column | None:
+        """As where a register has cables in m and lines in km. One unit for them all would be wrong."""
+        for cells in () if units.is_money(column.field) else self._unit_columns:
+            stated = [each for unit in dict.fromkeys(cells) if (each := self._in(column, as_text(unit), exactly=True))]
+            if len({each.factor for each in stated}) > 1 and len({each.field for each in stated}) == 1:
+                self.by_row[column.position] = cells
+                return replace(stated[0], factor=units.ONE, unit=", ".join(each.unit for each in stated))
+        return None
+
     def _with_units_in_cells(self, column: Column) -> Column:
         """Each cell is converted by its own unit, so the column needs none if no number is bare."""
         found: dict[str, None] = {}
+        if column.factor is None and column.field.endswith("_hours") and _all_clocks(self._columns[column.position]):
+            return replace(column, factor=units.ONE, unit=CLOCK_UNIT)
         for cell in self._columns[column.position]:
             if cell != "" and not is_empty_mark(cell):
                 if not (unit := split_unit(cell)[1] if isinstance(cell, str) else ""):
@@ -158,6 +177,25 @@ class ColumnUnits:
                 found[unit] = None
         stated = next(filter(None, (self._in(column, unit, exactly=True) for unit in found)), None)
         return replace(stated, unit=", ".join(list(found)[:5])) if stated else column
+
+
+def _all_clocks(cells: Sequence[Cell]) -> bool:
+    """With seconds, since 1:30 could be minutes and seconds."""
+    filled = [cell for cell in set(cells) if cell != "" and not is_empty_mark(cell)]
+    return bool(filled) and all(duration(cell) is not None and str(cell).count(":") == 2 for cell in filled)
+
+
+def in_units_of_rows(values: list[Any], cells: Sequence[Cell], row_units: Sequence[Cell], field: str) -> list[Any]:
+    """A number whose row names no fitting unit becomes text, for validation to name."""
+    factors = {unit: units.factor_of(as_text(unit), field, exactly=True) for unit in set(row_units)}
+
+    def converted(value: Any, cell: Cell, unit: Cell) -> Any:
+        has_own_unit = (isinstance(cell, str) and split_unit(cell)[1]) or duration(cell) is not None
+        if not isinstance(value, float) or not value or has_own_unit:
+            return value
+        return scaled(value, factor) if (factor := factors[unit]) else f"{as_text(cell)} {as_text(unit) or '?'}"
+
+    return list(map(converted, values, cells, row_units))
 
 
 def _same(first: Column, second: Column) -> bool:

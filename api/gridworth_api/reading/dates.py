@@ -28,6 +28,12 @@ _WEEKDAY = re.compile(
     re.IGNORECASE,
 )
 _CLOCK = re.compile(r"(\d{1,4})[:h]([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?:\s*([ap])\.?\s?m\.?)?", re.IGNORECASE)
+# As Oracle writes it: 02.05.00.000000 PM.
+_DOTTED_CLOCK = re.compile(r"^(\d\d?)\.(\d\d)\.(\d\d)(?:[.,]\d+)?")
+# What databases and spreadsheets put for a date that nobody entered.
+_NULL_DATE = re.compile(
+    r"(?:00?[-/.]00?[-/.]0000|0000-00-00|(?:0001|1753)-01-01)(?:[T ][0:.]+)?|0?1[-/.]00?[-/.]1900|00[-/.]01[-/.]1900"
+)
 _REST = r"(?:[\sT,]+(?P<clock>.+))?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _NUMERIC = re.compile(rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_YEAR}{_REST}")
@@ -39,7 +45,8 @@ _PLAIN = [
         rf"(?P<day>\d\d?)(?: de |[-/ ]|\. )(?P<month>[a-z]{{3,10}})\.?(?: del? |[-/ ]|, ){_YEAR}",
         r"(?P<month>[a-z]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
     )
-]
+] + [re.compile(rf"(?P<day>\d\d)(?P<month>[a-z]{{3}}){_YEAR}(?:[: ](?P<clock>.+))?", re.IGNORECASE)]
+_RUN_TOGETHER = re.compile(r"^((?:19|20)\d{6}) ?(\d\d)(\d\d)(\d\d)?$")
 
 
 def duration(cell: Cell) -> timedelta | None:
@@ -80,6 +87,8 @@ def orders_shown(cells: Iterable[Cell]) -> dict[Order | None, str]:
 def _from_text(text: str, order: Order) -> datetime | None:
     if (weekday := _WEEKDAY.match(text)) and not _NUMERIC.fullmatch(text, weekday.end()):  # its order may be in doubt
         text = text[weekday.end() :]
+    if digits := _RUN_TOGETHER.match(text):
+        text = f"{digits[1]} {digits[2]}:{digits[3]}:{digits[4] or '00'}"
     if parts := _NUMERIC.fullmatch(text):
         day, month = parts.group("first", "second") if order == "day_first" else parts.group("second", "first")
     elif parts := next(filter(None, (pattern.fullmatch(text) for pattern in _PLAIN)), None):
@@ -87,7 +96,8 @@ def _from_text(text: str, order: Order) -> datetime | None:
     else:
         return parse_moment(float(text.replace(",", ".")), order) if re.fullmatch(r"\d{5}([.,]\d+)?", text) else None
     year = int(parts["year"]) + (0 if len(parts["year"]) == 4 else 1900 if int(parts["year"]) > 68 else 2000)
-    if (clock := time_of_day(parts["clock"] or "0:00")) is None:
+    written = parts["clock"] or "0:00"
+    if (clock := time_of_day(written if ":" in written else _DOTTED_CLOCK.sub(r"\1:\2:\3", written))) is None:
         return None
     try:
         return datetime(year, _MONTHS.get(month.lower()) or int(month), int(day)) + clock  # noqa: DTZ001
@@ -107,6 +117,13 @@ def parse_moment(cell: Cell, order: Order) -> datetime | None:
     if isinstance(cell, float) and is_serial(cell):
         return _EXCEL_DAY_ZERO + timedelta(seconds=round(cell * 86_400))
     return _from_text(cell, order) if isinstance(cell, str) else None
+
+
+def is_null_date(cell: Cell) -> bool:
+    if isinstance(cell, str) and _NULL_DATE.fullmatch(cell):
+        return True
+    moment = parse_moment(cell, "day_first") or parse_moment(cell, "month_first")
+    return cell == time() or (moment is not None and timedelta() <= moment - _EXCEL_DAY_ZERO <= timedelta(days=2))
 
 
 def looks_like_date(cell: Cell) -> bool:

@@ -1,7 +1,8 @@
 """Rows that are no data: totals, notes, and the header repeated on each page."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import cast
@@ -9,8 +10,9 @@ from typing import cast
 from gridworth_api.reading.cells import Cell, as_text
 from gridworth_api.reading.dates import looks_like_date
 from gridworth_api.reading.misreading import is_summary
-from gridworth_api.reading.sheet_rows import Row, first_cells
+from gridworth_api.reading.sheet_rows import Row, columns_of, first_cells
 from gridworth_api.reading.sheets import Sheet
+from gridworth_api.reading.subtotals import find_subtotals, is_worded_as_total
 from gridworth_core.messages.message import Message
 
 _NOTE = re.compile(
@@ -21,6 +23,7 @@ _NOTE = re.compile(
 _SUBTOTAL = re.compile(r"sub-? ?total\b|total(?:$|:| )", re.IGNORECASE)
 _FIRST_LETTERS = frozenset("FSNOEPRLTfsnoeprlt*(#†¹²³")
 _WORDS_OF_A_SENTENCE, _CELLS_OF_A_RECORD = 4, 4
+_PAGE_MARK = re.compile(r"[-=_+ ]{3,}|(?:page|p[aá]gina|p[aá]g\.):? \d+(?: ?(?:of|de|/) ?\d+)?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+$€£ ]*\d[\d.,' ]*")
 
 
@@ -44,17 +47,40 @@ def _kind(cell: Cell) -> str:
     return "date" if sum(map(str.isdigit, text)) >= 4 and not text[:4].isalpha() and looks_like_date(cell) else "text"
 
 
-def _record_test(rows: Sequence[Row]) -> Callable[[Sequence[Cell]], bool]:
-    """Tells a record that only begins like a total or a note: "Total" is also a kind of outage.
-
-    It fills the columns as the other rows do. A total may do that too, but has no date.
-    """
+def _usual_kinds(rows: Sequence[Row]) -> dict[int, set[str]]:
+    """Of the columns that the first records all fill."""
     ordinary = [
         list(map(_kind, cells))
         for _, cells in rows[:20]
         if _filled(cells)[1:] and not _is_marked(cells) and not is_summary(cells, of_series=False)
     ]
-    usual = {at: set(kinds) for at, kinds in enumerate(zip(*ordinary, strict=False)) if all(kinds)}
+    return {at: set(kinds) for at, kinds in enumerate(zip(*ordinary, strict=False)) if all(kinds)}
+
+
+def _oddness_test(rows: Sequence[Row]) -> Callable[[Sequence[Cell]], bool]:
+    """Tells a row with no date that lacks what most rows have, or has words where they have numbers."""
+    sample = [
+        dict(enumerate(map(_kind, cells)))
+        for _, cells in rows[:20]
+        if _filled(cells)[1:] and not is_worded_as_total(cells)
+    ]
+    counts = Counter(pair for kinds in sample for pair in kinds.items() if pair[1])
+    usual = [pair for pair, count in counts.items() if count > len(sample) / 2]
+
+    def is_odd(cells: Sequence[Cell]) -> bool:
+        kinds = dict(enumerate(map(_kind, cells)))
+        is_dated = any(kind == kinds.get(at) == "date" for at, kind in usual)
+        return not is_dated and any(not kinds.get(at) or kinds[at] == "text" != kind for at, kind in usual)
+
+    return is_odd
+
+
+def _record_test(rows: Sequence[Row]) -> Callable[[Sequence[Cell]], bool]:
+    """Tells a record that only begins like a total or a note: "Total" is also a kind of outage.
+
+    It fills the columns as the other rows do. A total may do that too, but has no date.
+    """
+    usual = _usual_kinds(rows)
 
     def is_record(cells: Sequence[Cell]) -> bool:
         kinds = dict(enumerate(map(_kind, cells)))
@@ -95,6 +121,55 @@ def _suspects(labels: Sequence[Cell]) -> set[str]:
     return {text for text in texts if _NOTE.match(text) or _SUBTOTAL.match(text)}
 
 
+def _lone_texts(rows: Sequence[Row]) -> dict[int, str]:
+    """By row. There are none in a table of one column, or if two columns are filled throughout."""
+    columns = columns_of(rows, 0)
+    if not columns[1:] or sum(map(all, columns[:4])) >= 2:
+        return {}
+    alone = ((number, cells) for number, cells in rows if cells.count("") == len(cells) - 1)
+    return {number: text for number, cells in alone if isinstance(text := _filled(cells)[0], str)}
+
+
+def _page_breaks(sheet: Sheet, rows: Sequence[Row], repeated: list[int]) -> Iterator[int]:
+    """Rules and page numbers, and the titles and units that come again with the header."""
+    titles = set(sheet.titles) if repeated else ()
+    yield from (number for number, text in _lone_texts(rows).items() if _PAGE_MARK.fullmatch(text) or text in titles)
+    near = {number + offset for number in repeated for offset in (-1, 1)}
+    for number, cells in rows if near else ():
+        if number in near and all(cell == "" or cell in sheet.beside.get(at, ()) for at, cell in enumerate(cells)):
+            yield number
+
+
+def _group_headings(rows: Sequence[Row]) -> dict[int, str]:
+    """Lone texts that are unlike the ids of the full rows: wordier, or with no digit where those all have one."""
+    if not (lone := _lone_texts(rows)):
+        return {}
+    ids = [as_text(_filled(cells)[0]) for number, cells in rows if number not in lone]
+    if len(ids) <= len(lone):
+        return {}
+    most_words, numbered = max(len(text.split()) for text in ids), all(re.search(r"\d", text) for text in ids)
+    return {
+        n: text for n, text in lone.items() if text.split()[most_words:] or (numbered and not re.search(r"\d", text))
+    }
+
+
+def _doubts(rows: Sequence[Row], possible_totals: list[int]) -> Iterator[Message]:
+    if possible_totals:
+        yield Message.changes_decision(
+            "rows_may_be_totals",
+            "these rows look like totals, but were read as data: {rows}. Delete any that is a total.",
+            rows=possible_totals[:1000],
+        )
+    if headings := _group_headings(rows):
+        yield Message.changes_decision(
+            "rows_may_be_headings",
+            "these rows hold one text only, but were read as data: {rows} ({texts:list3}). Delete any that is the "
+            "heading of a group.",
+            rows=list(headings)[:1000],
+            texts=[f"'{text[:100]}'" for text in headings.values()][:1000],
+        )
+
+
 def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
     """The notes join the titles, since they too may name a unit."""
     is_record = _record_test(sheet.rows)
@@ -114,10 +189,16 @@ def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
             notes[number] = cells
         elif cells[0] in suspect and (is_summary(cells, of_series=False) or as_text(cells[0]).lower()[:3] == "sub"):
             totals.append(number)
-    if gone := {*totals, *notes, *repeated}:
+    repeated = sorted({*repeated, *_page_breaks(sheet, rows, repeated)} - {*totals, *notes})
+    if gone := {*notes, *repeated}:
         rows = [row for row in rows if row[0] not in gone]
+    # The totals that are known already stay until now, since they show where each group ends.
+    subtotals, doubtful = find_subtotals(rows, _oddness_test(rows), is_record)
+    if summing := {*totals, *subtotals}:
+        rows = [row for row in rows if row[0] not in summing]
+    totals, gone = list(summing), gone | summing
     texts = [", ".join(map(as_text, _filled(notes[number])))[:300] for number in sorted(notes)]
-    warnings = list(sheet.warnings)
+    warnings = [*sheet.warnings, *_doubts(rows, [number for number in doubtful if number not in gone])]
     if totals:
         warnings.append(
             Message.note(
@@ -145,6 +226,10 @@ def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
         )
     if repeated:
         warnings.append(
-            Message.note("header_rows_left_out", "rows that repeat the header were left out: {rows}.", rows=repeated)
+            Message.note(
+                "header_rows_left_out",
+                "rows that repeat the header or mark a page were left out: {rows}.",
+                rows=repeated,
+            )
         )
     return replace(sheet, rows=rows, titles=[*sheet.titles, *texts], warnings=warnings, rows_left_out=sorted(gone))

@@ -1,5 +1,6 @@
 """Tell which field each of a file's columns holds, and in what unit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,8 @@ from gridworth_core.messages.message import Message
 
 # A field's own name beats its other names, and those beat the names of a time of day.
 _MAPPED, _OWN, TIME_OF_DAY = -1, 0, 1000
+_CLOCK_FORMAT = re.compile(r"\bh{1,2}\]?:mm(?::ss)?\b", re.IGNORECASE)
+CLOCK_UNIT = "h:mm"
 _DATE_WORDS, _TIME_WORDS = words("date day fecha día"), words("time hour hora")
 
 
@@ -182,6 +185,12 @@ class Headings:
 
     def meaning(self, heading: str) -> Column | None:
         column = self._by_key.get(self._key(heading)) or _known(self._model).get(words(heading))
+        if column is None and (form := _CLOCK_FORMAT.search(heading)):
+            column = _known(self._model).get(words(heading.replace(form[0], " ")))
+            if column and column.field.endswith("_hours"):
+                column = replace(column, factor=units.ONE, unit=CLOCK_UNIT)
+            elif not column or column.rank != TIME_OF_DAY:
+                return None
         if column is None:
             rest, multiple, size = units.split_multiple(heading[:200])
             column = _known(self._model).get(words(rest)) if multiple else None

@@ -1,7 +1,7 @@
 """How a table writes its numbers and dates, as its cells show it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import chain
@@ -17,6 +17,7 @@ from gridworth_core.inputs.files import FileReference
 from gridworth_core.messages.message import Message
 
 Cells = Sequence[Any]
+_SHORT_DATE, _LEAST_DATES = re.compile(r"(\d\d)([-/.])\d\d\2(\d\d)(?!\d)"), 10
 _SURE_POINT, _TWO_POINTS = re.compile(r"\d\.(?!\d{3}(?!\d))\d++(?![^\0])"), re.compile(r"\.[^.\0]*+\.")
 
 
@@ -127,6 +128,23 @@ def decimal_mark(sheet: Sheet, numbers: dict[int, Cells], table: CellPlaces) -> 
 def _span(dates: dict[int, Cells], order: Order) -> timedelta:
     moments = [moment for text in _texts(dates) if (moment := parse_moment(text, order))]
     return max(moments) - min(moments) if moments else timedelta()
+
+
+def year_may_be_first(dates: dict[int, Cells], table: CellPlaces) -> Iterator[Message]:
+    """Of dates such as 20-03-15. A log has more days of the month than it has years."""
+    for position, cells in dates.items():
+        if not _SHORT_DATE.match(str(next(filter(None, cells), ""))):
+            continue
+        found = [parts for text in _texts({position: cells}) if (parts := _SHORT_DATE.match(text))]
+        firsts, lasts = ({int(parts[group]) for parts in found} for group in (1, 3))
+        if len(lasts) >= _LEAST_DATES and lasts <= set(range(1, 32)) and max(firsts) - min(firsts) < len(lasts) / 2:
+            yield Message.changes_decision(
+                "year_may_be_first",
+                "dates such as {text} in '{column}' were read with the year last, but may have it first. Write the "
+                "years in full.",
+                text=found[0][0],
+                column=table.header[position],
+            )
 
 
 def date_order(dates: dict[int, Cells], table: CellPlaces, *, are_consecutive: bool) -> Order:

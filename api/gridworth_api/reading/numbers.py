@@ -24,13 +24,16 @@ _CLEANERS = {
 }
 
 
+_TRAILING_MINUS = re.compile(r"\d[\d.,]*-")
 _WITH_UNIT = re.compile(
     r"(?P<before>[A-Z]{3}|US\$)?[\s$€£]*+(?P<number>[-+\u2212]?[\d.,][\d.,\s'\u2019]*+)(?P<after>[^\d]{1,30})?"
 )
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """Of 250 kW, or USD 1,000."""
+    """Of 250 kW, or USD 1,000. SAP's trailing minus is no unit, and is put in front."""
+    if text.endswith("-") and _TRAILING_MINUS.fullmatch(text):
+        return f"-{text[:-1]}", ""
     if (parts := _WITH_UNIT.fullmatch(text)) and (unit := f"{parts['after'] or ''} {parts['before'] or ''}".strip()):
         return parts["number"].strip(), unit
     return text, ""

@@ -4,15 +4,24 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
 from gridworth_api.reading import places, units
 from gridworth_api.reading.cells import Cell, ErrorCell, as_text, is_empty_mark
-from gridworth_api.reading.column_units import ColumnUnits
-from gridworth_api.reading.dates import DAYS_1900_TO_1904, Order, is_serial, parse_moment, time_of_day
-from gridworth_api.reading.headings import Column, Columns, Headings
+from gridworth_api.reading.clocks import end_from_clock, missing_clocks, spell_out_clocks
+from gridworth_api.reading.column_units import ColumnUnits, in_units_of_rows
+from gridworth_api.reading.dates import (
+    DAYS_1900_TO_1904,
+    Order,
+    duration,
+    is_null_date,
+    is_serial,
+    parse_moment,
+    time_of_day,
+)
+from gridworth_api.reading.headings import CLOCK_UNIT, Column, Columns, Headings
 from gridworth_api.reading.misreading import could_be_decimals
 from gridworth_api.reading.notations import (
     CellPlaces,
@@ -20,6 +29,7 @@ from gridworth_api.reading.notations import (
     check_conversions,
     date_order,
     decimal_mark,
+    year_may_be_first,
 )
 from gridworth_api.reading.numbers import plain_numbers
 from gridworth_api.reading.read_tables import ColumnSource, ReadTable
@@ -32,6 +42,7 @@ from gridworth_api.reading.vocabulary import currency_in
 from gridworth_core.inputs.files import FileReference
 from gridworth_core.messages.message import Message
 
+_AS_FORMULA = re.compile(r'^="([^"]*)"$')
 _ISO_DATES = re.compile(r"(?:\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d[-+:.\dZ]*+)?+(?:\0|\Z)|\0)*+", re.ASCII)
 
 
@@ -53,6 +64,7 @@ class _Reader:
     def read(self) -> ReadTable:
         table, sheet, headings = self._table, self._sheet, self._headings
         self._find_long_rows()
+        spell_out_clocks(self._header, self._cells, headings)
         stated = ColumnUnits(sheet, self._cells, headings, self._reference.units or {})
         samples = [next((c for c in cells if c != "" and not is_empty_mark(c)), "") for cells in self._cells]
         matched = headings.match(self._header, samples, stated.settled)
@@ -64,6 +76,10 @@ class _Reader:
         notation = self._notation(columns)
         for column in columns:
             values = self._values(column, matched.times_of_day.get(column.field), notation)
+            if row_units := stated.by_row.get(column.position):
+                values = in_units_of_rows(
+                    values, self._cells[column.position], row_units, headings.measure(column.field)
+                )
             earlier = table.values.get(column.field)
             table.values[column.field] = values if earlier is None else list(map(_sum, earlier, values))
         for name in matched.by_field:
@@ -71,7 +87,9 @@ class _Reader:
                 [c for c in columns if c.field == name], matched.times_of_day.get(name), stated
             )
         table.unread = {self._header[p]: self._cells[p] for p in matched.ignored if self._header[p]}
+        self._warnings += missing_clocks(table, self._cells, matched)
         table.warnings += [warning.at(table.source) for warning in self._warnings]
+        end_from_clock(table, headings)
         read_retirements(table, list(headings.fields))
         still_ignored = [p for p in matched.ignored if not self._header[p] or self._header[p] in table.unread]
         for warning in headings.ignored_warnings(self._header, matched, still_ignored):
@@ -152,6 +170,7 @@ class _Reader:
             check_conversions(self._places, numbers, dates, given)
         else:
             dates = {position: cells for position, cells in dates.items() if not _all(_ISO_DATES, cells)}
+        self._warnings += year_may_be_first(dates, self._places)
         return Notation(
             given.decimal or decimal_mark(self._sheet, numbers, self._places),
             given.dates or date_order(dates, self._places, are_consecutive=self._headings.dates_are_consecutive),
@@ -160,6 +179,8 @@ class _Reader:
     def _values(self, column: Column, clock: int | None, notation: Notation) -> list[Any]:
         name, cells, factor = column.field, self._cells[column.position], column.factor or units.ONE
         kind = self._headings.kind(name)
+        if column.unit == CLOCK_UNIT:
+            return [_hours_shown(cell) for cell in self._without_marks(column, cells)]
         if self._sheet.delimiter and clock is None:
             is_plain = kind in (int, float) and notation.decimal == "." and factor == 1
             if is_plain and (numbers := plain_numbers(cells)) is not None:
@@ -169,7 +190,7 @@ class _Reader:
                 return _none_if_empty(cells)
         cells = self._without_marks(column, cells)
         if kind is str:
-            cells = _spelt_alike(cells)
+            cells = _spelt_alike(_unwrapped(cells) if self._sheet.delimiter else cells)
         if self._sheet.delimiter and kind is str:
             return _none_if_empty(cells)
         if self._sheet.counts_from_1904 and (kind is datetime or is_year(name)):
@@ -196,6 +217,8 @@ class _Reader:
         if is_text and (field is None or field.is_required()):
             return cells
         marks = {cell for cell in set(cells) if is_empty_mark(cell, in_names=is_text)}
+        if is_year(column.field):
+            marks |= set(filter(is_null_date, set(cells)))
         if not marks:
             return cells
         self._warnings.append(
@@ -203,11 +226,18 @@ class _Reader:
                 "marks_read_as_empty",
                 "in the column '{column}', {marks} counted as empty in {count:row|rows}.",
                 column=self._header[column.position],
-                marks=[f"'{mark}'" for mark in sorted(marks)],
+                marks=[f"'{mark}'" for mark in sorted(map(as_text, marks))],
                 count=sum(cell in marks for cell in cells),
             )
         )
         return ["" if cell in marks else cell for cell in cells]
+
+
+def _hours_shown(cell: Cell) -> float | str | None:
+    """Under h:mm, a bare 1.30 could be hours, hours and minutes, or days."""
+    if (span := duration(cell)) is not None:
+        return span / timedelta(hours=1)
+    return None if cell == "" else 0.0 if as_text(cell) == "0" else f"{as_text(cell)} ({CLOCK_UNIT})"
 
 
 def _none_if_empty(cells: Cells) -> list[Any]:
@@ -216,6 +246,11 @@ def _none_if_empty(cells: Cells) -> list[Any]:
 
 def _all(pattern: re.Pattern[str], cells: Cells) -> bool:
     return bool(pattern.fullmatch("\0".join(cells)))
+
+
+def _unwrapped(cells: Cells) -> Cells:
+    """An export writes ="007" so that a spreadsheet keeps the zeros."""
+    return [_AS_FORMULA.sub(r"\1", cell) for cell in cells] if '="' in "".join(cells) else cells
 
 
 def _spelt_alike(cells: Cells) -> Cells:

@@ -18,6 +18,8 @@ _TIME_UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
 _LABORATORY_FIELDS = ("_ppm", "_mg_koh_per_g", "breakdown_kv")
 _YEAR_IN_DATE = re.compile(r"(\d{4})[-/](?:0?[1-9]|1[0-2])(?:-\d\dT.+)?|(?:0?[1-9]|1[0-2])[-/](\d{4})")
 _NEVER = 9999  # how asset systems date what has not happened
+_PAST_YEARS, _FAR_AHEAD = ("installed_year", "built_year"), 2045
+_AMOUNTS = ("_mw", "_kw", "_mva", "_kva", "_mvar", "_mwh", "_km", "_hours", "_years")
 _NO_DATE = re.compile(r"9999(?:1231)?(?:[.,]0+)?|0{8}")
 _NOT_DETECTED = re.compile(r"[<≤]\s*[\d.,]+|n\.?d\.?|not detected|no detectado", re.IGNORECASE)
 
@@ -37,6 +39,8 @@ def _number(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> A
             # A currency alone does not undo the "thousands" of its heading.
             return cell if own is None else scaled(number, factor if is_money(field) and own == 1 else own)
         cell = Percent(scaled(number, PERCENT)) if cell.endswith("%") else number
+    if isinstance(cell, Percent) and field.endswith(_AMOUNTS) and "_per_" not in field:
+        return f"{cell * 100:g}%"  # of something that the file does not give
     if isinstance(cell, Percent):
         return scaled(float(f"{cell:.15g}"), 1 / PERCENT if field.endswith("_percent") else ONE)
     if isinstance(cell, float):
@@ -75,6 +79,8 @@ def _year(cell: Cell, field: str, factor: Fraction, decimal: DecimalMark) -> Any
     if _NO_DATE.fullmatch(as_text(cell)):
         return None
     if year := year_of(cell):
+        if field in _PAST_YEARS and year >= _FAR_AHEAD and isinstance(cell, str) and str(year) not in cell:
+            year -= 100 * (not cell[:5].isdigit())  # written with two digits, and no serial number
         return None if year == _NEVER else float(year)
     return _number(cell, field, factor, decimal)
 

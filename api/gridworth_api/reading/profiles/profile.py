@@ -143,7 +143,9 @@ class Profile:
             del table.values["region"]
             table.superseded += table.sources.pop("region").headings
         if table.values.keys() & {"load_mwh", "load_mvarh"}:
-            shown = minutes_between(times)[1] if times else next(iter(table.step_minutes.values()), None)
+            steps, usual, _ = minutes_between(times or [])
+            quantities.check_one_step(table, steps)
+            shown = usual if times else next(iter(table.step_minutes.values()), None)
             quantities.energy_to_power(table, shown or _number(self._study.get("step_minutes")) or 60)
         if not self._is_hourly:
             if times:

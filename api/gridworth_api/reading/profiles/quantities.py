@@ -1,7 +1,8 @@
 """From what a meter records to what a study takes: MVA, a share of the peak, or a share of a plant's capacity."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby, pairwise
 from typing import Any
 
 from gridworth_api.reading import units
@@ -11,7 +12,10 @@ from gridworth_core.messages.message import Message
 
 # Numbers with no unit are shares if none is above this.
 _MOST_PU, _PEAK_TOLERANCE, _OVER_CAPACITY = 2.0, 0.02, 1.05
-_LEAST_RISING = 12
+_LEAST_RISING, _RISES_FOR_A_FALL = 12, 30
+# Fewer equal steps in a row may be gaps.
+_LEAST_EQUAL_STEPS = 12
+_SPIKE, _LEAST_HOURS = 3, 24
 
 
 def _all_numbers(values: list[Any]) -> bool:
@@ -55,18 +59,44 @@ def keep_only(table: ReadTable, name: str, *others: str) -> None:
             table.superseded += table.sources.pop(other).headings
 
 
+def _is_running_total(readings: list[float]) -> bool:
+    """It may fall now and then, where the meter rolls over, is changed or is not read."""
+    rises = sum(after > before for before, after in pairwise(readings))
+    falls = sum(after < before for before, after in pairwise(readings))
+    return len(set(readings)) >= _LEAST_RISING and rises >= _RISES_FOR_A_FALL * falls
+
+
+def check_one_step(table: ReadTable, steps: Sequence[float]) -> None:
+    """After a change of meter, the same power gives another energy in each row."""
+    lasting = list(
+        dict.fromkeys(step for step, run in groupby(steps) if step > 0 and len(list(run)) >= _LEAST_EQUAL_STEPS)
+    )
+    if lasting[1:] and any(
+        f"load_{unit}h" in table.values and f"load_{unit}" not in table.values for unit in ("mw", "mvar")
+    ):
+        raise UnreadableError(
+            Message.error(
+                "profile_energy_steps_differ",
+                "it gives energy, but its step changes from {first:g} to {second:g} minutes. Divide each energy by "
+                "the hours of its own step, and head the column with a unit of power",
+                first=lasting[0],
+                second=lasting[1],
+            )
+        )
+
+
 def energy_to_power(table: ReadTable, step_minutes: float) -> None:
     for energy, power in (("load_mwh", "load_mw"), ("load_mvarh", "load_mvar")):
         if power in table.values:
             keep_only(table, power, energy)
         elif energy in table.values:
             readings = _numbers(table.values[energy])
-            if len(set(readings)) >= _LEAST_RISING and readings == sorted(readings):
+            if _is_running_total(readings):
                 raise UnreadableError(
                     Message.error(
                         "profile_cumulative",
-                        "the column '{column}' never falls, so it looks like a meter's running total; give the energy "
-                        "of each step",
+                        "the column '{column}' hardly ever falls, so it looks like a meter's running total; give the "
+                        "energy of each step",
                         column=table.heading(energy),
                     )
                 )
@@ -154,6 +184,7 @@ def share_of_peak(table: ReadTable, name: str) -> float | None:
             row=table.row_numbers[table.values[name].index(peak)],
         )
     )
+    _doubt_shape(table, name, numbers)
     if negative := sum(number < 0 for number in numbers):
         table.warn(
             Message.caution(
@@ -164,6 +195,30 @@ def share_of_peak(table: ReadTable, name: str) -> float | None:
         )
     _make(table, "load_pu", lambda load: max(load, 0.0) / peak, name)
     return peak if name == "load_mw" else None
+
+
+def _doubt_shape(table: ReadTable, name: str, numbers: list[float]) -> None:
+    """Every hour is scaled by the peak, so one false reading spoils them all."""
+    ordered = sorted(number for number in numbers if number > 0)
+    if sum(number < 0 for number in numbers) > len(numbers) / 2:
+        table.warn(
+            Message.changes_decision(
+                "profile_mostly_negative",
+                "the column '{column}' is negative in most hours, which count as no load. If the meter gives load a "
+                "minus sign, turn the signs round.",
+                column=table.heading(name),
+            )
+        )
+    elif len(ordered) >= _LEAST_HOURS and ordered[-1] > _SPIKE * (high := ordered[int(0.95 * len(ordered)) - 1]):
+        table.warn(
+            Message.changes_decision(
+                "profile_peak_is_spike",
+                "its peak, in row {row}, is {ratio:figure3} times the load of other high hours. If that is a false "
+                "reading or a total, correct it.",
+                row=table.row_numbers[table.values[name].index(ordered[-1])],
+                ratio=ordered[-1] / high,
+            )
+        )
 
 
 def compare_peaks(table: ReadTable, metered_mw: float, study_mw: float) -> None:
