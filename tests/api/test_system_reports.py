@@ -1,9 +1,11 @@
 """Tables as asset, outage and metering systems print them: with subtotals, pages, and their own clocks."""
 
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 import pytest
 
+from gridworth_core import InvalidStudyError
 from tests.support.reading import messages_of, read_with
 from tests.support.workbooks import workbook
 
@@ -141,3 +143,36 @@ def test_energy_that_would_give_a_wrong_power_is_refused():
     assert "running total" in str(messages_of(meter, "kWh", reset)[0])
     minutes = [*range(0, 1440, 60), *range(1440, 2880, 15)]
     assert "from 60 to 15" in str(messages_of(meter, "kWh", [400] * 24 + [100] * 96, minutes)[0])
+
+
+def line(heading, field, title="", **reference):
+    others = {"length_km": "failure_rate_per_km_year", "failure_rate_per_km_year": "length_km"}
+    table = f"{title}id,from_bus,to_bus,repair_hours,{others[field]},{heading}\nL,S,A,4,1,2\n"
+    network = {"sources": [{"id": "grid", "bus": "S"}], "loads": [{"id": "town", "bus": "A", "peak_mw": 1}]}
+    study = read(table, kind="feeder_reliability", network=network | {"branches": FILE | reference}).study
+    return getattr(study.network.branches[0], field)
+
+
+@pytest.mark.parametrize(
+    ("heading", "field", "value"),
+    [
+        ("Length (ft)", "length_km", 0.0006096),
+        ("LENGTH_KFT", "length_km", 0.6096),
+        ("Length (miles)", "length_km", 3.218688),
+        ("Longitud (millas)", "length_km", 3.218688),
+        ("Failure rate per 100 km year", "failure_rate_per_km_year", 0.02),
+        ("Fallas/100 km-año", "failure_rate_per_km_year", 0.02),
+        ("Failure rate (/mile/yr)", "failure_rate_per_km_year", 2 / 1.609344),
+        ("Failure rate per 100 miles per year", "failure_rate_per_km_year", 0.02 / 1.609344),
+    ],
+)
+def test_feet_miles_and_rates_per_hundred(heading, field, value):
+    assert line(heading, field) == pytest.approx(value)
+    with suppress(InvalidStudyError):  # mapped by the study, it is right or refused
+        assert line(heading, field, columns={field: heading}) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("heading", "title"), [("Longitud (miles)", ""), ("Longitud", "Valores en miles\n")])
+def test_miles_in_spanish_are_no_distance(heading, title):
+    with pytest.raises(InvalidStudyError):
+        line(heading, "length_km", title)

@@ -153,7 +153,7 @@ def _group_headings(rows: Sequence[Row]) -> dict[int, str]:
     }
 
 
-def _doubts(rows: Sequence[Row], possible_totals: list[int]) -> Iterator[Message]:
+def _row_warnings(rows: Sequence[Row], possible_totals: list[int]) -> Iterator[Message]:
     if possible_totals:
         yield Message.changes_decision(
             "rows_may_be_totals",
@@ -198,7 +198,7 @@ def without_notes(sheet: Sheet, *, is_series: bool) -> Sheet:
         rows = [row for row in rows if row[0] not in summing]
     totals, gone = list(summing), gone | summing
     texts = [", ".join(map(as_text, _filled(notes[number])))[:300] for number in sorted(notes)]
-    warnings = [*sheet.warnings, *_doubts(rows, [number for number in doubtful if number not in gone])]
+    warnings = [*sheet.warnings, *_row_warnings(rows, [number for number in doubtful if number not in gone])]
     if totals:
         warnings.append(
             Message.note(

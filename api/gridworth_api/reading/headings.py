@@ -22,6 +22,7 @@ from gridworth_core.messages.message import Message
 _MAPPED, _OWN, TIME_OF_DAY = -1, 0, 1000
 _CLOCK_FORMAT = re.compile(r"\bh{1,2}\]?:mm(?::ss)?\b", re.IGNORECASE)
 CLOCK_UNIT = "h:mm"
+_ENGLISH_MILES = re.compile(r"(?:length|failure).*mile", re.IGNORECASE)
 _DATE_WORDS, _TIME_WORDS = words("date day fecha día"), words("time hour hora")
 
 
@@ -185,6 +186,8 @@ class Headings:
 
     def meaning(self, heading: str) -> Column | None:
         column = self._by_key.get(self._key(heading)) or _known(self._model).get(words(heading))
+        if column is None and _ENGLISH_MILES.search(heading):
+            column = _known(self._model).get(words(re.sub(r"(?i)(?<![a-z])miles?(?![a-z])", "mi", heading)))
         if column is None and (form := _CLOCK_FORMAT.search(heading)):
             column = _known(self._model).get(words(heading.replace(form[0], " ")))
             if column and column.field.endswith("_hours"):

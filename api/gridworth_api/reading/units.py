@@ -10,6 +10,7 @@ from gridworth_api.reading.vocabulary import CURRENCIES, Words, currency_in, wor
 
 Spellings = dict[str, Fraction]
 ONE, PERCENT = Fraction(1), Fraction(1, 100)
+_FOOT_KM, _MILE_KM = Fraction(3048, 10**7), Fraction(1_609_344, 10**6)
 
 
 def _same(*spellings: str, factor: Fraction = ONE) -> Spellings:
@@ -33,7 +34,11 @@ def _time(minutes_each: int) -> Spellings:
 
 # By the end of a field's name; the longer ends first.
 _UNITS: dict[str, Spellings] = {
-    "per_km_year": _same("km year", "km yr", "km año"),
+    "per_km_year": {
+        f"{length} {year}": 1 / km
+        for length, km in (("km", ONE), ("mi", _MILE_KM), ("100 km", 100 * ONE), ("100 mi", 100 * _MILE_KM))
+        for year in ("year", "yr", "año")
+    },
     "ohm_per_km": _same("ohm km", "Ω km", "ohmios km"),
     "per_year": _same("year", "yr", "año", "anual"),
     "per_mwh": {"mwh": ONE, "kwh": Fraction(1000)},
@@ -46,7 +51,10 @@ _UNITS: dict[str, Spellings] = {
     "mwh": _prefixed("m", "wh"),
     "mvarh": _prefixed("m", "varh"),
     "kv": {"kv": ONE, "v": Fraction(1, 1000)},
-    "km": {"km": ONE} | _same("m", "metres", "meters", "metros", factor=Fraction(1, 1000)),
+    "km": {"km": ONE, "kft": 1000 * _FOOT_KM}
+    | _same("m", "metres", "meters", "metros", factor=Fraction(1, 1000))
+    | _same("ft", "feet", "pies", factor=_FOOT_KM)
+    | _same("mi", "millas", factor=_MILE_KM),  # not "miles", which is Spanish for thousands
     "hours": _time(60),
     "minutes": _time(1),
     "years": _same("years", "yr", "años") | _same("months", "meses", factor=Fraction(1, 12)),

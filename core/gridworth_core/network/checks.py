@@ -153,7 +153,8 @@ def outage_data_faults(row: HasOutageData, at: Location, label: Message | None =
     elif row.repair_hours and all(value is None for value in given):
         message = Message.error(
             "failure_rate_missing",
-            "repair_hours needs one of {fields:commas}; give a rate of 0 if it never fails",
+            "repair_hours needs one of {fields:commas}. If the rate is given in another way, convert it; a rate of 0 "
+            "is only for what never fails",
             fields=ways,
         )
         yield Fault((*at, ways[0]), message.at(label), "missing")

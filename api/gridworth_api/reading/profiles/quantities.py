@@ -184,7 +184,7 @@ def share_of_peak(table: ReadTable, name: str) -> float | None:
             row=table.row_numbers[table.values[name].index(peak)],
         )
     )
-    _doubt_shape(table, name, numbers)
+    _warn_of_shape(table, name, numbers)
     if negative := sum(number < 0 for number in numbers):
         table.warn(
             Message.caution(
@@ -197,7 +197,7 @@ def share_of_peak(table: ReadTable, name: str) -> float | None:
     return peak if name == "load_mw" else None
 
 
-def _doubt_shape(table: ReadTable, name: str, numbers: list[float]) -> None:
+def _warn_of_shape(table: ReadTable, name: str, numbers: list[float]) -> None:
     """Every hour is scaled by the peak, so one false reading spoils them all."""
     ordered = sorted(number for number in numbers if number > 0)
     if sum(number < 0 for number in numbers) > len(numbers) / 2:

@@ -42,7 +42,7 @@ def _sum_among(names: Sequence[str], loads: Mapping[str, Sequence[Any]], toleran
     return largest if names[2:] and _is_sum(largest, names, loads, tolerance) else None
 
 
-def _doubts(names: Sequence[str], loads: Mapping[str, Sequence[Any]]) -> list[Message]:
+def _region_warnings(names: Sequence[str], loads: Mapping[str, Sequence[Any]]) -> list[Message]:
     if not (total := _sum_among(names, loads, _LOSSES)):
         return []
     return [
@@ -62,7 +62,7 @@ def _without_totals(loads: Mapping[str, Sequence[Any]]) -> tuple[list[str], list
         names = parts
     total = _sum_among(names, loads, _ROUNDING)
     names = [name for name in names if name != total]
-    warnings = _doubts(names, loads)
+    warnings = _region_warnings(names, loads)
     if totals := [name for name in loads if name not in names]:
         warnings.append(
             Message.caution(
@@ -113,7 +113,7 @@ def region_columns(sheet: Sheet, headings: MeterHeadings) -> list[str]:
 def check_summed_columns(sheet: Sheet, names: Sequence[str]) -> None:
     """Those that the study itself lists are all summed."""
     loads = _column_loads(sheet, names)
-    sheet.warnings.extend(_doubts(list(loads), loads))
+    sheet.warnings.extend(_region_warnings(list(loads), loads))
 
 
 def regions_summed(regions: list[str]) -> Message:
