@@ -244,7 +244,6 @@ def test_three_tanks_are_one_bank():
     read = read_cim(rdf(SERVICE, equipment("PowerTransformer", "bank", "A", "C"), *tanks, datasheet(7200, 120)))
     (unit,) = read.network.branches
     assert (unit.rating_mva, impedance(unit)) == pytest.approx((0.3, (0.02 + 0.04j) * 100 / 0.3))
-    assert unit.phase_units == "tank A; tank B; tank C"
 
 
 def test_a_line_from_its_spacing_has_the_reactance_of_its_mean_distance():

@@ -173,7 +173,7 @@ def test_single_phase_units_make_a_bank_and_no_loop(conductors, low, x_pu, mva):
     bank = row_of(read := model.read(), "U0")
     assert (bank.x_pu, bank.rating_mva, bank.repair_hours) == pytest.approx((x_pu, mva, 8))
     assert bank.failure_rate_per_year == pytest.approx(0.01 * len(conductors))
-    assert "U0 + U1" in warned(read, "banks_joined") and bank.phase_units.startswith("U0; U1")
+    assert "U0 + U1" in warned(read, "banks_joined")
     assert run({"kind": "feeder_reliability"}, model.ascii())["feeders"]
 
 

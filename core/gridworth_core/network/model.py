@@ -145,8 +145,6 @@ class Branch(Operated):
     """The feeder that begins with this branch, unless the study names its own `feeders`."""
     out_with: Name | None = None
     """Another branch, with which this one is always out: the windings of a three-winding transformer name the first."""
-    phase_units: Annotated[str, Field(max_length=1000)] | None = None
-    """The names of the single-phase units that it stands for, with semicolons between. A register may list those."""
 
     def failures_per_year(self) -> float:
         if self.failure_rate_per_km_year is not None:

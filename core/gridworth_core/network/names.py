@@ -1,13 +1,12 @@
 """Join a study's tables to its networks by the elements' full names, before anything is checked.
 
 An element that the register calls by its name takes that as its id, so that results speak as the register does. All
-other references are then made to follow the ids. A single-phase unit's name stands for its branch, unless the register
-or the rates name such units: then each is an element.
+other references are then made to follow the ids.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
@@ -15,7 +14,6 @@ from gridworth_core.columns import Columns
 from gridworth_core.inputs.faults import Fault
 from gridworth_core.inputs.fields import split_names
 from gridworth_core.messages.message import Message
-from gridworth_core.network.phase_units import units_of, with_units_apart
 
 Row = dict[str, Any]
 _NETWORKS, _EQUIPMENT = ("network", "feeder_network"), ("sources", "generators", "branches")
@@ -30,7 +28,6 @@ _REFERENCES = {
     "candidates": "branch",
 }
 _ANYWHERE = ("element_id", "component_id")
-_OF_ELEMENTS = ("assets", "outage_data")
 # PowerFactory writes an object as its folders, its name and its class: Grid.ElmNet\Norte.ElmSubstat\T2.ElmTr2.
 _CLASS = re.compile(r"\.((?:Elm|Rel)\w+)$")
 # The types of branch that each tool's class can become. OpenDSS writes the class first: Line.L12.
@@ -49,7 +46,7 @@ def _rows(holder: Any, table: str) -> list[Row]:
 
 
 def _has_names(network: Any, table: str) -> bool:
-    fields = ("full_name", "built_year", "phase_units")
+    fields = ("full_name", "built_year")
     if isinstance(network, dict) and isinstance(columns := network.get(table), Columns):
         return any(any(columns.given.get(field, ())) for field in fields)
     rows = _rows(network, table)
@@ -75,19 +72,6 @@ def _of_types(rows: list[Row], types: tuple[str, ...] | None) -> list[Row]:
     return [row for row in rows if types is None or row.get("type") in (None, *types)]
 
 
-def _called(name: object, by_name: Mapping[str, list[Row]]) -> list[Row]:
-    if alike := by_name.get(name_key(name)):
-        return alike
-    if found := _CLASS.search(str(name)):
-        steps = [_CLASS.sub("", step) for step in str(name).split("\\")[-8:]]
-        # An import tells namesakes apart by their folders, as in Norte/T2.
-        tails = (name_key("/".join(steps[at:])) for at in range(len(steps)))
-        alike = next((by_name[tail] for tail in tails if tail in by_name), [])
-        return _of_types(alike, _POWERFACTORY_TYPES.get(found[1]))
-    kind, _, rest = name_key(name).partition(".")
-    return _of_types(by_name.get(rest, []), _OPENDSS_TYPES[kind]) if kind in _OPENDSS_TYPES else []
-
-
 class _Join:
     def __init__(self, elements: list[Row], assets: list[Row]) -> None:
         self.by_id = {str(row.get("id")): row for row in elements}
@@ -95,18 +79,20 @@ class _Join:
         for row in elements:
             if row.get("full_name"):
                 self.by_name[name_key(row["full_name"])].append(row)
-        self._by_unit = defaultdict[str, list[Row]](list)
-        for row in elements:
-            for unit in units_of(row):
-                self._by_unit[name_key(unit)].append(row)
         named = ((self.element(asset.get("id")), asset.get("id")) for asset in assets)
         self.new_ids = {str(row.get("id")): name for row, name in named if row and str(name) not in self.by_id}
 
     def called(self, name: object) -> list[Row]:
-        return _called(name, self.by_name) or _called(name, self._by_unit)
-
-    def names_a_unit(self, name: object) -> bool:
-        return str(name) not in self.by_id and not _called(name, self.by_name) and self.element(name) is not None
+        if alike := self.by_name.get(name_key(name)):
+            return alike
+        if found := _CLASS.search(str(name)):
+            steps = [_CLASS.sub("", step) for step in str(name).split("\\")[-8:]]
+            # An import tells namesakes apart by their folders, as in Norte/T2.
+            tails = (name_key("/".join(steps[at:])) for at in range(len(steps)))
+            alike = next((self.by_name[tail] for tail in tails if tail in self.by_name), [])
+            return _of_types(alike, _POWERFACTORY_TYPES.get(found[1]))
+        kind, _, rest = name_key(name).partition(".")
+        return _of_types(self.by_name.get(rest, []), _OPENDSS_TYPES[kind]) if kind in _OPENDSS_TYPES else []
 
     def element(self, name: object) -> Row | None:
         return self.by_id.get(str(name)) or (alike[0] if len(alike := self.called(name)) == 1 else None)
@@ -134,33 +120,13 @@ class _Join:
         return asset if year is None else asset | {"installed_year": year}
 
 
-def _elements(document: dict[str, Any]) -> list[Row]:
-    return [row for name in _NETWORKS for table in _EQUIPMENT for row in _rows(document.get(name), table)]
-
-
-def _with_named_units_apart(document: dict[str, Any]) -> dict[str, Any]:
-    if not any(map(units_of, elements := _elements(document))):
-        return document
-    join = _Join(elements, [])
-    names = [row.get("element_id") or row.get("id") for table in _OF_ELEMENTS for row in _rows(document, table)]
-    ids = {str(row.get("id")) for name in names if join.names_a_unit(name) and (row := join.element(name))}
-    document = dict(document)
-    for name in _NETWORKS if ids else ():
-        if branches := _rows(document.get(name), "branches"):
-            buses = (network := document[name]).get("buses")
-            buses = buses.dumped("python", exclude_none=True) if isinstance(buses, Columns) else _rows(network, "buses")
-            branches, buses = with_units_apart(branches, buses, ids)
-            document[name] = network | {"branches": branches} | ({"buses": buses} if buses else {})
-    return document
-
-
 def joined_by_name(document: dict[str, Any]) -> tuple[dict[str, Any], list[Fault]]:
     """A copy of the study, unless no element has a name or a year; and the faults in its names."""
     if not any(_has_names(document.get(name), table) for name in _NETWORKS for table in _EQUIPMENT):
         return document, []
     document = document | {name: _in_rows(document[name]) for name in _NETWORKS if name in document}
-    document = _with_named_units_apart(document)
-    join, joined = _Join(_elements(document), _rows(document, "assets")), dict(document)
+    elements = [row for name in _NETWORKS for table in _EQUIPMENT for row in _rows(document.get(name), table)]
+    join, joined = _Join(elements, _rows(document, "assets")), dict(document)
     for table, rows in document.items():
         if table in _NETWORKS and isinstance(rows, dict):
             joined[table] = rows | {
@@ -192,7 +158,7 @@ def _named_twice(join: _Join, assets: list[Row]) -> Iterator[Fault]:
 
 
 def _ambiguous(join: _Join, document: dict[str, Any]) -> Iterator[Fault]:
-    for table in _OF_ELEMENTS:
+    for table in ("assets", "outage_data"):
         for index, row in enumerate(_rows(document, table)):
             if not join.element(name := row.get("id")) and (alike := join.called(name)):
                 message = Message.error(

@@ -20,7 +20,7 @@ TABLES = ("buses", "sources", "generators", "branches", "loads", "shunts")
 _MOST_CAUSES = 50
 _VOLTAGE_LIMITS = ("min_voltage_pu", "max_voltage_pu")
 _REFERENCES = {"bus": "buses", "from_bus": "buses", "to_bus": "buses", "out_with": "branches"}
-_LONGEST_NAME, _MOST_UNITS = 150, 6
+_LONGEST_NAME = 150
 _MODELS: tuple[type[BaseModel], ...] = (Bus, Source, Generator, Branch, Load, Shunt)
 _ROW_FIELDS = {table: {*model.model_fields, "full_name"} for table, model in zip(TABLES, _MODELS, strict=True)}
 # What a study's own rules may add to after the import, by code.
@@ -197,12 +197,6 @@ class NetworkBuilder:
     @staticmethod
     def name(row: Row, text: object) -> None:
         row |= {"full_name": name} if (name := _as_name(text)) else {}
-
-    @staticmethod
-    def name_units(branch: Row, texts: Iterable[object]) -> None:
-        """Of the single-phase elements that a branch stands for."""
-        names = dict.fromkeys(name for name in map(_as_name, texts) if name and ";" not in name)
-        branch |= {"phase_units": "; ".join(list(names)[:_MOST_UNITS])} if len(names) > 1 else {}
 
     def counts(self) -> dict[str, int]:
         return {table: len(rows) for table, rows in self.tables.items()}

@@ -12,7 +12,6 @@ from gridworth_api.reading.networks.from_cim.grid import Grid, is_connected
 from gridworth_api.reading.networks.from_cim.limits import Limits
 from gridworth_api.reading.networks.from_cim.line_impedances import phases_in, segment_of
 from gridworth_api.reading.networks.phases import in_parallel_phases
-from gridworth_core.network.phase_units import units_of
 
 _PROTECTION: dict[str, Literal["breaker", "recloser", "fuse"]] = {
     "Breaker": "breaker",
@@ -69,7 +68,6 @@ class Branches:
             if field in first and field in branch:
                 first[field] += branch[field]
         self._builder.tables["branches"].pop()
-        self._builder.name_units(first, [first.get("full_name"), *units_of(first), branch.get("full_name")])
         self._builder.warn(cim_warnings.phases_joined, branch["id"])
         return True
 

@@ -166,7 +166,6 @@ class Transformers:
             self._add_branch(
                 owner.id, first.name if owner.name == f"={first.name}" else owner.name, unit, tanks[0].terminals
             )
-            self._builder.name_units(self._builder.tables["branches"][-1], [tank.element.name for tank in tanks])
             self._builder.warn(cim_warnings.reduced_to_balanced, owner.id)
             for tank in tanks:
                 if tank.transformer is not tanks[0].transformer:

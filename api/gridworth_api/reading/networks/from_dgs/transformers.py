@@ -137,7 +137,6 @@ class Transformers:
         }
         for key, name in model.units(first.row, "ntnum"):
             branch = model.builder.add_transformer(key, whole, full_name=name, **fields)
-            model.builder.name_units(branch, [model.name(unit.row) for unit in units])
             for unit in units:
                 for end, connection in unit.sides.items():
                     self._switchgear.equip(unit.row, branch, end, connection)

@@ -96,8 +96,6 @@ class _Import:
         else:
             branch = maker.add(section, self._levels.of[section.buses[0]])
             ends = [(branch, 0), (branch, 1)]
-        if ends[0][0] is ends[1][0]:  # a bank with a star point is several branches
-            builder.name_units(ends[0][0], [member.name for member in section.members])
         members = section.members + section.jumpers
         for member in members:
             is_turned = (

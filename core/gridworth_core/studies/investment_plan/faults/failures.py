@@ -84,7 +84,7 @@ def failure_faults(utility: Utility, incomplete: set[int]) -> Iterator[Fault]:
             names = [name for elements in register.elements.values() for name in elements if len(elements) < 2000]
             message = Message.error(
                 "plan_consequence_missing",
-                "no network has an element of this id; use its id there (a bank of three-winding units is one element, "
+                "no network has an element of this id; use its id there (a bank of single-phase units is one element, "
                 "and takes one row), or give its interrupted_mw, which is 0 only if no load depends on it{suggestion}",
                 suggestion=suggestion(register.ids[number], names) if number < 200 else None,
             )
