@@ -63,8 +63,8 @@ def make_client(sqlite_url, tmp_path, empty_sqlite_file, loaded_fork_server):
 
         def make(**options):
             settings = ApiSettings(**{"database_url": sqlite_url, **options})
-            if options.get("database_url", sqlite_url) == sqlite_url and not (tmp_path / "studies.db").exists():
-                shutil.copy(empty_sqlite_file, tmp_path / "studies.db")
+            if options.get("database_url", sqlite_url) == sqlite_url and not (file := tmp_path / "studies.db").exists():
+                shutil.copy(empty_sqlite_file, file)
             client = stack.enter_context(TestClient(create_app(settings, 0), base_url="http://127.0.0.1"))
             worker = Worker(client.app.state.database, settings)
             client.work = lambda: [worker.work_on(claim) for claim in iter(worker.leases.claim, None)]

@@ -31,8 +31,8 @@ def test_no_request_gets_a_server_error_or_an_answer_that_is_not_described(postg
         options |= {
             "header": "Authorization: Bearer key",
             "suppress-health-check": "all",
+            "request-timeout": LONGEST_WAIT_SECONDS,
         }
-        options["request-timeout"] = LONGEST_WAIT_SECONDS
         run = subprocess.run(
             [Path(GRIDWORTH).with_name("schemathesis"), "run", f"{client.base_url}/openapi.json"]
             + [f"--{name}={value}" for name, value in options.items()],

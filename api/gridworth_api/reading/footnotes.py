@@ -47,16 +47,6 @@ def _kind(cell: Cell) -> str:
     return "date" if sum(map(str.isdigit, text)) >= 4 and not text[:4].isalpha() and looks_like_date(cell) else "text"
 
 
-def _usual_kinds(rows: Sequence[Row]) -> dict[int, set[str]]:
-    """Of the columns that the first records all fill."""
-    ordinary = [
-        list(map(_kind, cells))
-        for _, cells in rows[:20]
-        if _filled(cells)[1:] and not _is_marked(cells) and not is_summary(cells, of_series=False)
-    ]
-    return {at: set(kinds) for at, kinds in enumerate(zip(*ordinary, strict=False)) if all(kinds)}
-
-
 def _oddness_test(rows: Sequence[Row]) -> Callable[[Sequence[Cell]], bool]:
     """Tells a row with no date that lacks what most rows have, or has words where they have numbers."""
     sample = [
@@ -80,7 +70,12 @@ def _record_test(rows: Sequence[Row]) -> Callable[[Sequence[Cell]], bool]:
 
     It fills the columns as the other rows do. A total may do that too, but has no date.
     """
-    usual = _usual_kinds(rows)
+    ordinary = [
+        list(map(_kind, cells))
+        for _, cells in rows[:20]
+        if _filled(cells)[1:] and not _is_marked(cells) and not is_summary(cells, of_series=False)
+    ]
+    usual = {at: set(kinds) for at, kinds in enumerate(zip(*ordinary, strict=False)) if all(kinds)}
 
     def is_record(cells: Sequence[Cell]) -> bool:
         kinds = dict(enumerate(map(_kind, cells)))

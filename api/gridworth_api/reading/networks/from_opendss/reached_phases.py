@@ -1,11 +1,12 @@
 """Which phases of each bus a source can reach. A balanced network would serve a load on any of them."""
 
-from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, pairwise
 
 from gridworth_api.reading.networks.from_opendss.elements import Element
 from gridworth_api.reading.networks.from_opendss.sections import bus_id, conductor_count, is_closed, terminals
 from gridworth_api.reading.networks.from_opendss.syntax import Terminal, is_phase
+from gridworth_api.reading.networks.graphs import joined
 
 Node = tuple[str, int]
 
@@ -17,23 +18,19 @@ def _phases(terminal: Terminal, count: int) -> list[Node]:
 
 def loads_on_dead_phases(series: list[Element], units: list[Element], at_one_bus: list[Element]) -> Iterator[Element]:
     """Those on a bus that is reached, but not in all their phases. A transformer passes any phase to all of its own."""
-    near = defaultdict[Node, list[Node]](list)
+    links = list[tuple[Node, Node]]()
     for line in filter(is_closed, series):
         ends = [[(bus_id(end), node) for node in end.conductors(conductor_count(line))] for end in terminals(line)]
         for at, (one, other) in enumerate(zip(*ends, strict=True), 1):
             if one[1] and other[1] and {(0, at), (1, at)}.isdisjoint(line.open_conductors):
-                near[one].append(other)
-                near[other].append(one)
+                links.append((one, other))
     for unit in filter(is_closed, units):
-        nodes = [node for terminal in terminals(unit) for node in _phases(terminal, unit["phases"])]
-        for node in nodes:
-            near[node] += nodes
+        links += pairwise(node for terminal in terminals(unit) for node in _phases(terminal, unit["phases"]))
     sources = [each for each in at_one_bus if each.kind == "Vsource"]
-    waiting = [node for source in sources for node in _phases(source.terminal(), source["phases"])]
-    reached = set(waiting)
-    while waiting:
-        waiting += (new := set(near[waiting.pop()]) - reached)
-        reached |= new
+    fed = [node for source in sources for node in _phases(source.terminal(), source["phases"])]
+    group = joined(dict.fromkeys(chain(fed, *links)), links)
+    live = {group[node] for node in fed}
+    reached = {node for node, first in group.items() if first in live}
     buses = {bus for bus, _ in reached}
     for load in (each for each in at_one_bus if each.kind == "Load" and bus_id(each.terminal()) in buses):
         if not reached.issuperset(_phases(load.terminal(), load["phases"])):
