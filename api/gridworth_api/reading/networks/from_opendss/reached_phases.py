@@ -1,7 +1,7 @@
 """Which phases of each bus a source can reach. A balanced network would serve a load on any of them."""
 
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from gridworth_api.reading.networks.from_opendss.elements import Element
 from gridworth_api.reading.networks.from_opendss.sections import bus_id, conductor_count, is_closed, terminals
@@ -28,9 +28,7 @@ def loads_on_dead_phases(series: list[Element], units: list[Element], at_one_bus
         links += pairwise(node for terminal in terminals(unit) for node in _phases(terminal, unit["phases"]))
     sources = [each for each in at_one_bus if each.kind == "Vsource"]
     fed = [node for source in sources for node in _phases(source.terminal(), source["phases"])]
-    group = joined(dict.fromkeys(chain(fed, *links)), links)
-    live = {group[node] for node in fed}
-    reached = {node for node, first in group.items() if first in live}
+    reached = set(joined(fed, links))
     buses = {bus for bus, _ in reached}
     for load in (each for each in at_one_bus if each.kind == "Load" and bus_id(each.terminal()) in buses):
         if not reached.issuperset(_phases(load.terminal(), load["phases"])):
